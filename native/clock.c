@@ -1,0 +1,48 @@
+#include "clock.h"
+
+#include <errno.h>
+#include <time.h>
+
+#if SIMULATED
+
+void clock_start(void) {}
+
+double clock_now(void) { return MPI_Wtime(); }
+
+/* A simulated process never waits for a core. */
+double clock_cpu(void) { return MPI_Wtime(); }
+
+#else
+
+static time_t origin;
+
+static double read_clock(clockid_t clock, time_t zero) {
+  struct timespec now;
+  clock_gettime(clock, &now);
+  return (double)(now.tv_sec - zero) + 1e-9 * (double)now.tv_nsec;
+}
+
+void clock_start(void) { origin = (time_t)read_clock(CLOCK_MONOTONIC, 0); }
+
+double clock_now(void) { return read_clock(CLOCK_MONOTONIC, origin); }
+
+double clock_cpu(void) { return read_clock(CLOCK_THREAD_CPUTIME_ID, 0); }
+
+#endif
+
+/* smpicc turns nanosleep into a simulated sleep. */
+void clock_sleep(double seconds) {
+  struct timespec left;
+  left.tv_sec = (time_t)seconds;
+  left.tv_nsec = (long)(1e9 * (seconds - (double)left.tv_sec));
+  while (nanosleep(&left, &left) != 0 && errno == EINTR) continue;
+}
+
+void clock_spin(double seconds) {
+  if (SIMULATED) {
+    clock_sleep(seconds);
+    return;
+  }
+  const double end = clock_now() + seconds;
+  while (clock_now() < end) continue;
+}

@@ -1,0 +1,25 @@
+/* Time as the probe sees it: monotonic on real MPI, simulated under SimGrid. */
+#ifndef SMPITUNE_CLOCK_H
+#define SMPITUNE_CLOCK_H
+
+#include <mpi.h>
+
+/* SimGrid's mpi.h is the only one that brings in smpi.h. */
+#ifdef SMPI_H
+#define SIMULATED 1
+#else
+#define SIMULATED 0
+#endif
+
+/* Makes now the zero of clock_now, so that a double keeps nanoseconds. */
+void clock_start(void);
+double clock_now(void);
+
+/* The processor time that this thread has used, in seconds. */
+double clock_cpu(void);
+
+/* Both wait outside MPI. The first gives the core away; the second keeps it warm. */
+void clock_sleep(double seconds);
+void clock_spin(double seconds);
+
+#endif

@@ -1,0 +1,40 @@
+/* Usage: probe PATIENCE_SECONDS [BATCH]. Without a batch, rank 0 reads batches from standard input. */
+#include <mpi.h>
+#include <stdlib.h>
+
+#include "buffer.h"
+#include "clock.h"
+#include "pair.h"
+#include "protocol.h"
+#include "serve.h"
+#include "watchdog.h"
+
+static const double DEFAULT_PATIENCE_SECONDS = 60;
+
+/* MPI_Finalize can hang, and by then every answer is out. */
+static const double FINALIZE_PATIENCE_SECONDS = 2;
+
+int main(int argc, char **argv) {
+  const double patience_seconds = argc > 1 ? atof(argv[1]) : DEFAULT_PATIENCE_SECONDS;
+  pair self;
+
+  clock_start();
+  watchdog_start(patience_seconds);
+  MPI_Init(&argc, &argv);
+  pair_form(&self);
+
+  const int measures = self.ranks > 1 && (self.leads || self.rank == self.partner);
+  const double round_trip_seconds = measures ? pair_warm_up(&self) : 0;
+  watchdog_feed(patience_seconds);
+  if (!self.leads) {
+    serve_as_follower(&self);
+  } else {
+    protocol_hello(&self, round_trip_seconds);
+    if (measures) serve_as_leader(&self, argc > 2 ? argv[2] : NULL, patience_seconds);
+  }
+
+  watchdog_feed(FINALIZE_PATIENCE_SECONDS);
+  MPI_Finalize();
+  buffer_release(&self);
+  return 0;
+}

@@ -1,0 +1,73 @@
+#include "pair.h"
+
+#include <string.h>
+
+#include "clock.h"
+
+/* Open MPI opens its shared-memory fast path after 16 messages to a peer. */
+enum { WARM_UP_ROUND_TRIPS = 24 };
+
+/* Simulated time passes only when a process asks it to, so a hold is cut into this many polls. */
+enum { SIMULATED_POLLS = 32 };
+
+void pair_form(pair *self) {
+  char own[MPI_MAX_PROCESSOR_NAME] = {0};
+  int length;
+  memset(self, 0, sizeof *self);
+  MPI_Comm_rank(MPI_COMM_WORLD, &self->rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &self->ranks);
+  MPI_Get_processor_name(own, &length);
+  self->leads = self->rank == 0;
+
+  memcpy(self->hosts[0], own, sizeof own);
+  MPI_Bcast(self->hosts[0], sizeof own, MPI_CHAR, 0, MPI_COMM_WORLD);
+  int candidate = strcmp(own, self->hosts[0]) != 0 ? self->rank : self->ranks;
+  MPI_Allreduce(&candidate, &self->partner, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+  if (self->partner == self->ranks) self->partner = self->ranks > 1 ? 1 : 0;
+
+  memcpy(self->hosts[1], own, sizeof own);
+  MPI_Bcast(self->hosts[1], sizeof own, MPI_CHAR, self->partner, MPI_COMM_WORLD);
+  self->other = self->leads ? self->partner : 0;
+}
+
+double pair_warm_up(const pair *self) {
+  double shortest = 0;
+  for (int i = 0; i < WARM_UP_ROUND_TRIPS; i++) {
+    const double start = clock_now();
+    pair_meet(self);
+    const double took = clock_now() - start;
+    if (i == 0 || took < shortest) shortest = took;
+  }
+  return shortest;
+}
+
+void pair_signal(const pair *self) { MPI_Send(NULL, 0, MPI_BYTE, self->other, TAG_SIGNAL, MPI_COMM_WORLD); }
+
+void pair_await(const pair *self) {
+  MPI_Recv(NULL, 0, MPI_BYTE, self->other, TAG_SIGNAL, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
+void pair_meet(const pair *self) {
+  if (self->leads) pair_signal(self);
+  pair_await(self);
+  if (!self->leads) pair_signal(self);
+}
+
+double pair_swap(const pair *self, double value) {
+  double theirs;
+  MPI_Sendrecv(&value, 1, MPI_DOUBLE, self->other, TAG_VALUE, &theirs, 1, MPI_DOUBLE, self->other, TAG_VALUE,
+               MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return theirs;
+}
+
+int pair_poll_for_token(const pair *self, double seconds) {
+  const double end = clock_now() + seconds;
+  for (;;) {
+    /* The clock is read first: a process that lost its core still polls once more. */
+    const int last = clock_now() >= end;
+    int seen;
+    MPI_Iprobe(self->other, TAG_TOKEN, MPI_COMM_WORLD, &seen, MPI_STATUS_IGNORE);
+    if (seen || last) return seen;
+    if (SIMULATED) clock_sleep(seconds / SIMULATED_POLLS);
+  }
+}

@@ -1,0 +1,62 @@
+#include "protocol.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "../probes/experiments.h"
+
+/* Launchers pass on whole lines up to about 4 KiB. */
+enum { LINE_BYTES = 3072, TEXT_BYTES = 255 };
+
+/* Launchers may put a tag in the middle of a line. The checksum lets the controller notice and ask again. */
+static void print_marked(const char *body) {
+  unsigned checksum = 0;
+  for (const char *at = body; *at != '\0'; at++) checksum = (checksum * 31 + (unsigned char)*at) % 65521;
+  printf("@smpitune %s *%u*\n", body, checksum);
+  fflush(stdout);
+}
+
+/* Hexadecimal keeps any text to one word. */
+static int append_text(char *at, const char *text) {
+  int length = sprintf(at, " x");
+  for (int i = 0; i < TEXT_BYTES && text[i] != '\0'; i++) {
+    length += sprintf(at + length, "%02x", (unsigned char)text[i]);
+  }
+  return length;
+}
+
+int protocol_parse(const char *word, request *parsed) {
+  char name[16];
+  const int fields = sscanf(word, "%d:%15[a-z-]:%d:%d:%lf", &parsed->id, name, &parsed->size_bytes, &parsed->calls,
+                            &parsed->hold_seconds);
+  if (fields != 5 || parsed->size_bytes < 0 || parsed->calls < 0 || parsed->calls > MAX_CALLS) return 0;
+  for (parsed->experiment = 0; EXPERIMENTS[parsed->experiment].name != NULL; parsed->experiment++) {
+    if (strcmp(EXPERIMENTS[parsed->experiment].name, name) == 0) return parsed->hold_seconds >= 0;
+  }
+  return 0;
+}
+
+void protocol_hello(const pair *self, double round_trip_seconds) {
+  char line[LINE_BYTES];
+  char version[MPI_MAX_LIBRARY_VERSION_STRING] = {0};
+  int length;
+  MPI_Get_library_version(version, &length);
+  length = sprintf(line, "hello %d %.6g", self->ranks, round_trip_seconds);
+  length += append_text(line + length, self->hosts[0]);
+  length += append_text(line + length, self->hosts[1]);
+  append_text(line + length, version);
+  print_marked(line);
+}
+
+void protocol_outcome(int id, const outcome *out) {
+  char line[LINE_BYTES];
+  int length = sprintf(line, "values %d", id);
+  for (int i = 0; i < out->count; i++) length += sprintf(line + length, " %.10g", out->values[i]);
+  print_marked(line);
+}
+
+void protocol_say(const char *word, int number) {
+  char line[LINE_BYTES];
+  snprintf(line, sizeof line, "%s %d", word, number);
+  print_marked(line);
+}

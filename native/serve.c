@@ -1,0 +1,140 @@
+#include "serve.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "../probes/experiments.h"
+#include "buffer.h"
+#include "clock.h"
+#include "orders.h"
+#include "protocol.h"
+#include "watchdog.h"
+
+/* Holds the longest batch that the controller sends as one line. */
+enum { INPUT_BYTES = 16384 };
+
+/* How often the leader shows the others that it lives, and at the latest prints what it has. */
+enum { BEAT_MILLISECONDS = 1000 };
+
+/* After printing, the launcher and the controller need a core for a moment. */
+static const double SETTLE_SECONDS = 0.01;
+
+typedef struct {
+  pair *self;
+  double patience_seconds;
+  double last_beat;
+  outcome outcomes[MAX_GROUP];
+} leader;
+
+/* Returns 0, on both ranks, if either lacks the memory. */
+static int run_request(pair *self, const request *asked, outcome *out, double patience_seconds) {
+  watchdog_feed(patience_seconds);
+  out->count = 0;
+  if (!buffer_reserve(self, asked->size_bytes)) return 0;
+  pair_meet(self);
+  EXPERIMENTS[asked->experiment].run(self, asked, out);
+  return 1;
+}
+
+static void beat(leader *state, int partner_is_idle) {
+  watchdog_feed(state->patience_seconds);
+  if (!SIMULATED) orders_announce(state->self, 0, state->patience_seconds, partner_is_idle);
+  state->last_beat = clock_now();
+}
+
+static int beat_is_due(const leader *state) { return clock_now() - state->last_beat > 1e-3 * BEAT_MILLISECONDS; }
+
+/* Printing waits for the end of the group, so that nothing else runs during the timings. */
+static int lead_group(leader *state, const orders *group) {
+  int printed = 0;
+  orders_send(group, state->self->partner);
+  for (int i = 0; i < group->count; i++) {
+    const int ran = run_request(state->self, &group->requests[i], &state->outcomes[i], state->patience_seconds);
+    const int due = beat_is_due(state);
+    if (!ran || due || i + 1 == group->count) {
+      for (; printed < i + ran; printed++) protocol_outcome(group->requests[printed].id, &state->outcomes[printed]);
+    }
+    if (!ran) {
+      protocol_say("memory", group->requests[i].size_bytes);
+      return 0;
+    }
+    if (due) beat(state, 0);
+  }
+  return 1;
+}
+
+/* A batch is "patience,request,request...". Returns 0 if the probe cannot go on. */
+static int lead_batch(leader *state, char *batch) {
+  char *rest;
+  char *word = strtok_r(batch, ",", &rest);
+  if (word == NULL) return 1;
+  const double patience_seconds = atof(word);
+  if (patience_seconds > state->patience_seconds) {
+    state->patience_seconds = patience_seconds;
+    beat(state, 1);
+  }
+
+  int last_id = 0;
+  for (word = strtok_r(NULL, ",", &rest); word != NULL;) {
+    orders group = {.patience_seconds = state->patience_seconds};
+    for (; word != NULL && group.count < MAX_GROUP; word = strtok_r(NULL, ",", &rest)) {
+      if (!protocol_parse(word, &group.requests[group.count])) {
+        protocol_say("refused", last_id);
+        return 0;
+      }
+      last_id = group.requests[group.count++].id;
+    }
+    if (!lead_group(state, &group)) return 0;
+    if (word != NULL) clock_sleep(SETTLE_SECONDS);
+  }
+  /* Twice, because a launcher's tag may break one line. */
+  protocol_say("done", last_id);
+  protocol_say("done", last_id);
+  return 1;
+}
+
+/* The controller sends a line only after the last was answered, so a read never holds two. */
+static int read_line(leader *state, char *line) {
+  for (size_t used = 0; used + 1 < INPUT_BYTES;) {
+    struct pollfd input = {STDIN_FILENO, POLLIN, 0};
+    if (poll(&input, 1, BEAT_MILLISECONDS) <= 0) {
+      beat(state, 1);
+      continue;
+    }
+    const ssize_t got = read(STDIN_FILENO, line + used, INPUT_BYTES - 1 - used);
+    if (got < 0 && (errno == EINTR || errno == EAGAIN)) continue;
+    if (got <= 0) return 0;
+    used += (size_t)got;
+    if (line[used - 1] == '\n') {
+      line[used - 1] = '\0';
+      return strcmp(line, "quit") != 0;
+    }
+  }
+  return 0;
+}
+
+void serve_as_leader(pair *self, char *batch, double patience_seconds) {
+  leader state = {.self = self, .patience_seconds = patience_seconds, .last_beat = clock_now()};
+  char line[INPUT_BYTES];
+  if (batch != NULL) {
+    lead_batch(&state, batch);
+  } else {
+    while (read_line(&state, line) && lead_batch(&state, line)) continue;
+  }
+  protocol_say("bye", 0);
+  orders_announce(self, ORDER_QUIT, 0, 1);
+}
+
+void serve_as_follower(pair *self) {
+  orders group;
+  outcome unused;
+  for (orders_receive(self, &group); group.count != ORDER_QUIT; orders_receive(self, &group)) {
+    watchdog_feed(group.patience_seconds);
+    for (int i = 0; i < group.count; i++) {
+      if (!run_request(self, &group.requests[i], &unused, group.patience_seconds)) break;
+    }
+  }
+}
