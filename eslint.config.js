@@ -11,7 +11,7 @@ const MAY_IMPORT = {
   fit: ['schema'],
   files: ['schema'],
   measure: ['schema', 'launch', 'fit'],
-  simgrid: ['schema', 'launch', 'files'],
+  simgrid: ['schema', 'launch', 'fit', 'files'],
   compare: ['schema', 'fit'],
   report: ['schema', 'fit', 'simgrid'],
   tasks: ['schema', 'launch', 'search', 'measure', 'fit', 'files', 'simgrid', 'compare', 'report'],

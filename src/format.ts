@@ -1,0 +1,50 @@
+/** Numbers for people to read. */
+
+export function formatBytes(bytes: number): string {
+  return scaled(bytes, 1024, ['B', 'KiB', 'MiB', 'GiB']);
+}
+
+export function formatBandwidth(bytesPerSecond: number): string {
+  return scaled(bytesPerSecond, 1000, ['B/s', 'kB/s', 'MB/s', 'GB/s', 'TB/s']);
+}
+
+export function formatSeconds(seconds: number): string {
+  return seconds === 0 ? '0 s' : scaled(seconds * 1e9, 1000, ['ns', 'µs', 'ms', 's']);
+}
+
+export function formatPercent(fraction: number): string {
+  const percent = Math.abs(fraction) * 100;
+  const digits = percent.toFixed(percent >= 100 ? 0 : 1);
+  return `${fraction < 0 && Number(digits) > 0 ? '-' : ''}${digits}%`;
+}
+
+export function formatSignedPercent(fraction: number): string {
+  const text = formatPercent(fraction);
+  return text.startsWith('-') ? text : `+${text}`;
+}
+
+/** An inclusive range of sizes, exact to the byte. */
+export function formatRange({ fromBytes, toBytes }: { fromBytes: number; toBytes: number }): string {
+  return `${fromBytes} to ${toBytes} B`;
+}
+
+/** A command line that a POSIX shell would split back into these words. */
+export function formatCommand(words: readonly string[]): string {
+  return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(' ');
+}
+
+/** Makes text safe in XML and HTML, inside attributes too. */
+export function escapeXml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function significant(value: number, digits: number): number {
+  return Number(value.toPrecision(digits));
+}
+
+function scaled(value: number, step: number, units: readonly string[]): string {
+  const exact = Math.floor(Math.log(Math.abs(value)) / Math.log(step) + 1e-9);
+  const power = Math.min(units.length - 1, Math.max(0, exact));
+  const amount = value / step ** power;
+  return `${amount >= 1000 ? Math.round(amount) : significant(amount, 3)} ${units[power] ?? ''}`;
+}

@@ -1,0 +1,49 @@
+import type { Warning } from './schema/common.js';
+
+/** What a task reports while it runs. Later releases may add types. */
+export type ProgressEvent =
+  | { type: 'stage'; message: string }
+  | { type: 'measuring'; fraction: number; secondsLeft: number }
+  | { type: 'notice'; message: string }
+  | { type: 'warning'; warning: Warning };
+
+export interface TaskOptions {
+  onProgress?: (event: ProgressEvent) => void;
+  /** Stops the task and its ranks. The task then rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/** Passes a task's events on, and keeps its warnings for the result. Each is told once. */
+export class Reporter {
+  readonly warnings: Warning[] = [];
+  readonly #noticed = new Set<string>();
+
+  constructor(private readonly options: TaskOptions = {}) {}
+
+  get signal(): AbortSignal | undefined {
+    return this.options.signal;
+  }
+
+  stage(message: string): void {
+    this.signal?.throwIfAborted();
+    this.options.onProgress?.({ type: 'stage', message });
+  }
+
+  measuring(fraction: number, secondsLeft: number): void {
+    this.options.onProgress?.({ type: 'measuring', fraction, secondsLeft });
+  }
+
+  notice(message: string): void {
+    if (this.#noticed.has(message)) return;
+    this.#noticed.add(message);
+    this.options.onProgress?.({ type: 'notice', message });
+  }
+
+  readonly warn = (warning: Warning): void => {
+    if (this.warnings.some(({ message }) => message === warning.message)) return;
+    this.warnings.push(warning);
+    this.options.onProgress?.({ type: 'warning', warning });
+  };
+}
+
+export type Warn = (warning: Warning) => void;

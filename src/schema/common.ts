@@ -1,0 +1,28 @@
+// The JSON documents are defined once, in this folder. The stages import only the types, so zod loads only to read a file.
+import { z } from 'zod';
+
+export const formatSchema = z.literal(1).describe('The version of this layout. Fields may be added without a change.');
+
+export const bytesSchema = z.int().min(0);
+
+export const protocolSchema = z.enum(['eager', 'detached', 'blocking']);
+export type Protocol = z.infer<typeof protocolSchema>;
+
+export const thresholdsSchema = z
+  .object({ asyncSmall: bytesSchema.nullable(), sendIsDetached: bytesSchema.nullable() })
+  .describe('The smallest size without the behaviour: 0 if no size has it, null if every size searched has it.');
+export type Thresholds = z.infer<typeof thresholdsSchema>;
+
+export const warningSchema = z.object({
+  code: z.string().describe('A stable name for the kind of warning.'),
+  message: z.string(),
+  remedy: z.string(),
+});
+export type Warning = z.infer<typeof warningSchema>;
+
+/** Where the probe ran. */
+export const siteShape = {
+  hosts: z.array(z.string()).describe('The hosts of the two measuring ranks.'),
+  mpiVersion: z.string(),
+  command: z.array(z.string()).describe('The launcher and its arguments, without the probe.'),
+};

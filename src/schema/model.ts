@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { bytesSchema } from './common.js';
+
+const pointSchema = z.object({
+  sizeBytes: bytesSchema,
+  seconds: z.number().positive().describe('The trimmed mean.'),
+  heldOut: z.boolean().describe('Kept out of the fit, to score it.'),
+  noise: z.number().nullable().describe('The median relative difference between two launches.'),
+});
+export type Point = z.infer<typeof pointSchema>;
+
+const segmentSchema = z
+  .object({
+    fromBytes: bytesSchema,
+    seconds: z.number().min(0),
+    secondsPerByte: z.number().min(0),
+    uncertainty: z.number().nullable().describe('Relative half-width of a 95% interval, from the launches.'),
+  })
+  .describe('time = seconds + secondsPerByte * size, from this size up to the next segment.');
+export type Segment = z.infer<typeof segmentSchema>;
+
+const curveSchema = z.object({ segments: z.array(segmentSchema).min(1), points: z.array(pointSchema).min(1) });
+export type Curve = z.infer<typeof curveSchema>;
+
+const callSchema = z.number().min(0).nullable();
+
+export const modelSchema = z.object({
+  range: z.object({ fromBytes: bytesSchema, toBytes: bytesSchema }).describe('The calibrated sizes.'),
+  outliers: z.number().describe('The quantile trimmed from each end.'),
+  limits: z.enum(['automatic', 'given']),
+  curves: z.object({ roundTrip: curveSchema, send: curveSchema, isend: curveSchema, recv: curveSchema }),
+  calls: z
+    .object({ iprobe: callSchema, test: callSchema, wtime: callSchema })
+    .describe('Seconds a call as timed, clock included. Null without timings.'),
+});
+export type Model = z.infer<typeof modelSchema>;

@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import { formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
+import { modelSchema } from './model.js';
+import { searchSchema } from './search.js';
+import { validationSchema } from './validation.js';
+
+const routeSchema = z.object({ bytesPerSecond: z.number().positive(), latencySeconds: z.number().positive() });
+export type Route = z.infer<typeof routeSchema>;
+
+export const resultSchema = z
+  .object({
+    format: formatSchema,
+    version: z.string().describe('The release of smpitune that made the fit.'),
+    folder: z.string().describe('Where the files were written.'),
+    prefix: z.string(),
+    thresholds: thresholdsSchema,
+    search: searchSchema.nullable().describe('Null if the thresholds were given.'),
+    model: modelSchema,
+    route: routeSchema.describe('The nominal values that the factors are relative to.'),
+    settings: z.record(z.string(), z.string()).describe("SimGrid's settings by name."),
+    validation: validationSchema,
+    warnings: z.array(warningSchema),
+    hosts: siteShape.hosts,
+    mpiVersion: siteShape.mpiVersion.nullable(),
+    command: siteShape.command.nullable(),
+    seed: z.int().nullable(),
+    measuredAt: z.string().nullable(),
+  })
+  .meta({
+    title: 'smpitune result',
+    description: 'PREFIX_result.json, and the output of calibrate and fit with --json.',
+  });
+export type CalibrationResult = z.infer<typeof resultSchema>;

@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import { EXPERIMENTS } from '../timings.js';
+import { bytesSchema, formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
+import { searchSchema } from './search.js';
+
+/** An experiment, its size in bytes and its number of calls. A tuple, because a plan holds thousands. */
+const burstSchema = z.tuple([z.enum(EXPERIMENTS), bytesSchema, z.int().min(1).max(10)]);
+export type Burst = z.infer<typeof burstSchema>;
+
+/** Round trips at a few sizes, from which the time of any burst is estimated. */
+const pilotSchema = z.array(z.object({ sizeBytes: bytesSchema, seconds: z.number().min(0) })).min(1);
+export type Pilot = z.infer<typeof pilotSchema>;
+
+const planSchema = z.object({
+  seed: z.int(),
+  /** Null for a list of experiments that runs whole, however long it takes. */
+  budgetSeconds: z.number().nullable(),
+  pilot: pilotSchema,
+  /** Each round runs in a launch of its own. */
+  rounds: z.array(z.array(burstSchema)),
+  heldOut: z.array(bytesSchema),
+  /** The round that starts by looking for jumps and adding sizes there; null once that is done. */
+  refineAtRound: z.int().nullable(),
+});
+export type Plan = z.infer<typeof planSchema>;
+
+const fitChoicesSchema = z.object({
+  outliers: z.number().optional(),
+  bandwidth: z.number().optional(),
+  latency: z.number().optional(),
+  limits: z.array(bytesSchema).optional(),
+});
+export type FitChoices = z.infer<typeof fitChoicesSchema>;
+
+/** PREFIX_run.json: all that a live run knows besides its timings. */
+export const runRecordSchema = z.object({
+  format: formatSchema,
+  measuredAt: z.string(),
+  /** The options of the call, to repeat or resume it. */
+  launch: z.object({
+    launcher: z.string().optional(),
+    launcherArgs: z.array(z.string()).optional(),
+    mpicc: z.string().optional(),
+    probeDir: z.string().optional(),
+  }),
+  planFlags: z.array(z.string()),
+  fit: fitChoicesSchema,
+  ...siteShape,
+  thresholds: thresholdsSchema,
+  search: searchSchema.nullable(),
+  /** What the search found, which differs from `thresholds` when one of them was given by hand. */
+  found: thresholdsSchema.nullable(),
+  warnings: z.array(warningSchema),
+  /** A row belongs to the last launch that started before it. */
+  launches: z.array(z.object({ round: z.int(), startSeconds: z.number(), cpuShare: z.number() })),
+  roundsDone: z.int(),
+  plan: planSchema,
+});
+export type RunRecord = z.infer<typeof runRecordSchema>;

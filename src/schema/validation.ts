@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { OPERATIONS } from '../timings.js';
+import { bytesSchema, protocolSchema } from './common.js';
+
+const errorsSchema = z
+  .object({ median: z.number(), mean: z.number(), p95: z.number(), bias: z.number() })
+  .describe('Of (predicted - measured) / measured, as fractions: absolute, except the bias, its signed mean.');
+export type Errors = z.infer<typeof errorsSchema>;
+
+const scoreSchema = z.object({
+  operation: z.enum(OPERATIONS),
+  range: z.enum(['all', ...protocolSchema.options]),
+  sizes: z.int(),
+  error: errorsSchema,
+  defaultsError: errorsSchema.nullable().describe("With SimGrid's default settings on the same links."),
+  noise: z.number().nullable().describe('The median relative difference between two launches.'),
+});
+export type Score = z.infer<typeof scoreSchema>;
+
+const predictionSchema = z.object({
+  operation: z.enum(OPERATIONS),
+  sizeBytes: bytesSchema,
+  measuredSeconds: z.number(),
+  predictedSeconds: z.number(),
+  defaultsSeconds: z.number().nullable(),
+});
+export type Prediction = z.infer<typeof predictionSchema>;
+
+const protocolCheckSchema = z.object({ sizeBytes: bytesSchema, expected: protocolSchema, simulated: protocolSchema });
+export type ProtocolCheck = z.infer<typeof protocolCheckSchema>;
+
+export const validationSchema = z.object({
+  method: z.enum(['simgrid', 'formula']).describe('Whether smpirun gave the predictions, or only our formula.'),
+  simgridVersion: z.string().nullable(),
+  scoredOn: z.enum(['held-out', 'fitted']).describe('Sizes kept out of the fit, or those that made it.'),
+  scores: z.array(scoreSchema),
+  protocolChecks: z.array(protocolCheckSchema),
+  predictions: z.array(predictionSchema),
+});
+export type Validation = z.infer<typeof validationSchema>;
