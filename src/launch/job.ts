@@ -1,0 +1,109 @@
+import { once } from 'node:events';
+import type { Readable } from 'node:stream';
+import { execa } from 'execa';
+
+export interface JobCommand {
+  file: string;
+  args: string[];
+  env: Record<string, string>;
+  cwd?: string;
+}
+
+/** A launcher's process, with everything that it starts on this host. */
+export interface Job {
+  /** Resolves, never rejects, with how the launcher ended: `exit code 1`. */
+  ended: Promise<string>;
+  write(text: string): void;
+  /** Gives the launcher this long to end by itself, then ends it. Resolves with whether it had to. */
+  stop(graceSeconds: number): Promise<boolean>;
+}
+
+/** Open MPI takes up to two seconds to end its ranks after SIGTERM. */
+const TERMINATE_SECONDS = 3;
+
+/** Output may still be in the pipes at exit, and an orphan may hold them open for ever. */
+const DRAIN_SECONDS = 0.3;
+
+const MAX_LINE_LENGTH = 16_384;
+
+// A killed controller runs no clean-up. This process outlives it, sees its pipe close, and stops the job.
+const GUARDIAN = `read -r _ && exit
+kill -s TERM -- "-$1" || exit
+left=${TERMINATE_SECONDS}
+while [ "$left" -gt 0 ]; do sleep 1; kill -s 0 -- "-$1" || exit; left=$((left - 1)); done
+kill -s KILL -- "-$1"`;
+
+export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: string) => void): Job {
+  // A process group of its own, so that one signal reaches a wrapper script and the launcher under it.
+  const child = execa(file, args, { env, cwd, detached: true, buffer: false, reject: false });
+  const guardian =
+    child.pid === undefined
+      ? undefined
+      : execa('/bin/sh', ['-c', GUARDIAN, 'smpitune-guardian', String(child.pid)], {
+          detached: true,
+          reject: false,
+          stdout: 'ignore',
+          stderr: 'ignore',
+        });
+  const drained = Promise.all([child.stdout, child.stderr].map((stream) => readLines(stream, onLine)));
+
+  const signalGroup = (signal: NodeJS.Signals): void => {
+    try {
+      if (child.pid !== undefined) process.kill(-child.pid, signal);
+    } catch {
+      // The group is already empty.
+    }
+  };
+
+  const ended = once(child, 'exit')
+    .then(
+      ([code, signal]) => (code === null ? `signal ${String(signal)}` : `exit code ${String(code)}`),
+      (error: unknown) => `it could not be started: ${error instanceof Error ? error.message : String(error)}`,
+    )
+    .then(async (how) => {
+      await settlesWithin(drained, DRAIN_SECONDS);
+      signalGroup('SIGKILL');
+      for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
+      guardian?.stdin.end('released\n');
+      return how;
+    });
+
+  return {
+    ended,
+    write: (text) => {
+      if (child.stdin.writable) child.stdin.write(text);
+    },
+    async stop(graceSeconds) {
+      if (await settlesWithin(ended, graceSeconds)) return false;
+      signalGroup('SIGTERM');
+      if (!(await settlesWithin(ended, TERMINATE_SECONDS))) signalGroup('SIGKILL');
+      await settlesWithin(ended, TERMINATE_SECONDS);
+      return true;
+    },
+  };
+}
+
+function readLines(stream: Readable, onLine: (line: string) => void): Promise<void> {
+  let partial = '';
+  stream.setEncoding('utf8').on('data', (text: string) => {
+    const lines = (partial + text).split('\n');
+    partial = (lines.pop() ?? '').slice(-MAX_LINE_LENGTH);
+    lines.forEach(onLine);
+  });
+  return new Promise((resolve) => {
+    stream.on('close', () => {
+      if (partial !== '') onLine(partial);
+      resolve();
+    });
+  });
+}
+
+function settlesWithin(promise: Promise<unknown>, seconds: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, seconds * 1000, false);
+    void promise.then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}

@@ -1,0 +1,68 @@
+// The controller's side of native/protocol.c.
+
+export interface Request {
+  /** A name in probes/experiments.c. */
+  experiment: string;
+  sizeBytes: number;
+  calls: number;
+  holdSeconds: number;
+}
+
+export interface Hello {
+  ranks: number;
+  roundTripSeconds: number;
+  /** Of rank 0 and its partner. */
+  hosts: [string, string];
+  mpiVersion: string;
+}
+
+export type Reply =
+  | ({ type: 'hello' } & Hello)
+  | { type: 'values'; id: number; values: number[] }
+  | { type: 'done' | 'bye' | 'memory' | 'refused'; number: number };
+
+export function encodeBatch(requests: ReadonlyMap<number, Request>, patienceSeconds: number): string {
+  const words = [...requests].map(
+    ([id, { experiment, sizeBytes, calls, holdSeconds }]) =>
+      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}`,
+  );
+  return [Math.ceil(patienceSeconds), ...words].join(',');
+}
+
+/** Finds a reply anywhere in a line. Undefined for other text and for a reply that was damaged on the way. */
+export function decodeLine(line: string): Reply | undefined {
+  const [, body, checksum] = /@smpitune ([^*@]*) \*(\d+)\*/.exec(line) ?? [];
+  if (body === undefined || checksumOf(body) !== Number(checksum)) return undefined;
+  const [type, first, ...rest] = body.split(' ');
+  switch (type) {
+    case 'hello': {
+      const [leader = '', partner = '', version = ''] = rest.slice(1).map(decodeText);
+      const mpiVersion = (version.split('\n')[0] ?? '').replace(/\s+/g, ' ').replace(/(, package:|\. Copyright).*/, '');
+      return { type, ranks: Number(first), roundTripSeconds: Number(rest[0]), hosts: [leader, partner], mpiVersion };
+    }
+    case 'values':
+      return { type, id: Number(first), values: rest.map(Number) };
+    case 'done':
+    case 'bye':
+    case 'memory':
+    case 'refused':
+      return { type, number: Number(first) };
+    default:
+      return undefined;
+  }
+}
+
+/** Is this line the probe's, whole or in part? Such lines say nothing about a failure. */
+export function isProbeOutput(line: string): boolean {
+  return /@smpitune|\*\d+\*\s*$/.test(line);
+}
+
+function checksumOf(body: string): number {
+  let checksum = 0;
+  for (let index = 0; index < body.length; index++) checksum = (checksum * 31 + body.charCodeAt(index)) % 65521;
+  return checksum;
+}
+
+function decodeText(word: string): string {
+  return Buffer.from(word.slice(1), 'hex').toString();
+}

@@ -1,0 +1,62 @@
+// The probe's experiments as typed calls.
+import { at } from '../lists.js';
+import type { Observation } from '../schema/search.js';
+import type { Experiment, Timing } from '../timings.js';
+import type { Request } from './protocol.js';
+import type { Session } from './session.js';
+
+const PROBE_NAMES: Record<Experiment, string> = {
+  PingPong: 'ping-pong',
+  Recv: 'recv',
+  Isend: 'isend',
+  Iprobe: 'iprobe',
+  Test: 'test',
+  Wtime: 'wtime',
+};
+
+/** Several of the scheduler's time slices. */
+const CPU_SHARE_SECONDS = 0.03;
+
+/** Before anything is known of a link, a message may travel as slowly as 10 Mbit/s. */
+const SLOWEST_BYTES_PER_SECOND = 1.25e6;
+
+export function timingRequest(experiment: Experiment, sizeBytes: number, calls: number, holdSeconds = 0): Request {
+  return { experiment: PROBE_NAMES[experiment], sizeBytes, calls, holdSeconds };
+}
+
+export function timingsFrom({ experiment, sizeBytes }: Request, values: readonly number[]): Timing[] {
+  const width = experiment === PROBE_NAMES.PingPong ? 3 : 2;
+  return Array.from({ length: values.length / width }, (_, call) => ({
+    sizeBytes,
+    startSeconds: at(values, call * width),
+    seconds: at(values, call * width + 1),
+    ...(width === 3 && { echoSeconds: at(values, call * width + 2) }),
+  }));
+}
+
+export async function runTimings(
+  session: Session,
+  requests: readonly Request[],
+  longestSeconds = 0,
+): Promise<Timing[][]> {
+  const answers = await session.run(requests, { longestSeconds });
+  return answers.map((values, index) => timingsFrom(at(requests, index), values));
+}
+
+export async function askQuestions(
+  session: Session,
+  questions: readonly Pick<Observation, 'question' | 'sizeBytes' | 'holdSeconds'>[],
+): Promise<{ yes: boolean; lagSeconds: number }[]> {
+  const requests = questions.map(({ question, ...rest }) => ({ experiment: question, calls: 1, ...rest }));
+  const longestSeconds = Math.max(...questions.map(({ sizeBytes }) => sizeBytes)) / SLOWEST_BYTES_PER_SECOND / 3;
+  const answers = await session.run(requests, { longestSeconds });
+  return answers.map((values) => ({ yes: at(values, 0) === 1, lagSeconds: at(values, 1) }));
+}
+
+/** The share of a core that each rank gets while both want one. */
+export async function measureCpuShare(session: Session): Promise<number> {
+  const answers = await session.run([
+    { experiment: 'cpu-share', sizeBytes: 0, calls: 1, holdSeconds: CPU_SHARE_SECONDS },
+  ]);
+  return at(at(answers, 0), 0);
+}
