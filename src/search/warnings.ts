@@ -1,0 +1,33 @@
+import { formatBytes } from '../format.js';
+import { THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../protocols.js';
+import type { Thresholds, Warning } from '../schema/common.js';
+import type { Search, UnstableRange } from '../schema/search.js';
+
+/** What the user should know before trusting these thresholds. */
+export function searchWarnings(thresholds: Thresholds, search: Search): Warning[] {
+  return THRESHOLD_KEYS.flatMap((key): Warning[] => {
+    const setting = THRESHOLD_SETTINGS[key];
+    const range = search.unstable[key];
+    if (range) {
+      return [
+        {
+          code: 'unstable-threshold',
+          message: `${setting} is unstable: the MPI switched ${describeUnstable(range)}.`,
+          remedy: 'The switch may depend on buffers or load. Repeat on quiet hosts, or choose a value in that range.',
+        },
+      ];
+    }
+    if (thresholds[key] !== null) return [];
+    return [
+      {
+        code: 'lower-bound',
+        message: `No switch for ${setting} up to ${formatBytes(search.maxBytes)}: its value is only a lower bound.`,
+        remedy: 'Raise --max-size if your programs send larger messages.',
+      },
+    ];
+  });
+}
+
+export function describeUnstable({ fromBytes, toBytes }: UnstableRange): string {
+  return toBytes === null ? `at ${fromBytes} B or above` : `between ${fromBytes} and ${toBytes} B`;
+}
