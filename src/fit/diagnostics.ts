@@ -1,0 +1,145 @@
+// Signs in the round trips that the model should not be trusted blindly.
+import { ckmeans, mean, median, variance } from 'simple-statistics';
+import { formatBytes, formatPercent, formatRange, formatSeconds, formatSignedPercent } from '../format.js';
+import { at } from '../lists.js';
+import { protocolRanges, type Switches } from '../protocols.js';
+import type { Warning } from '../schema/common.js';
+import type { Model } from '../schema/model.js';
+import type { Timing } from '../timings.js';
+import { predict } from './line.js';
+import type { SizeSummary } from './summary.js';
+
+interface Evidence {
+  samples: readonly Timing[];
+  summaries: readonly SizeSummary[];
+  model: Model;
+  switches: Switches;
+}
+
+/** Two modes: each holds a fifth of the timings, they are 30% apart, and that is 4 deviations (Ashman's D). */
+const MODES = { minShare: 0.2, minRatio: 1.3, minSeparation: 4, minTimings: 20, minShareOfSizes: 0.15 };
+
+/** Well above the 2 to 4% by which launches differ on quiet hosts. */
+const DRIFT = 0.1;
+const NOISY_LAUNCHES = 0.15;
+
+/** Enough for a median or a share, and keeps the checks quick on large runs. */
+const SAMPLE_LIMIT = 200;
+
+const MIN_SIZES_IN_RANGE = 3;
+
+export function diagnoseTimings(evidence: Evidence): Warning[] {
+  return [multiModal, drifting, noisyLaunches, coarseClock, sparseRanges, unresolvedBandwidth].flatMap((check) =>
+    check(evidence),
+  );
+}
+
+function multiModal({ summaries }: Evidence): Warning[] {
+  const checked = thin(
+    summaries.filter(({ kept }) => kept.length >= MODES.minTimings),
+    SAMPLE_LIMIT,
+  );
+  const share = checked.filter(({ kept }) => hasTwoModes(thin(kept, SAMPLE_LIMIT))).length / checked.length;
+  if (!(share >= MODES.minShareOfSizes)) return [];
+  return [
+    {
+      code: 'multi-modal',
+      message: `The round trips are multi-modal at ${formatPercent(share)} of the sizes; the model gives their mean.`,
+      remedy:
+        'Pin the ranks to cores, and check frequency scaling and interrupt coalescing. Expect single messages to differ.',
+    },
+  ];
+}
+
+function hasTwoModes(sorted: number[]): boolean {
+  if (at(sorted, 0) <= 0 || at(sorted, -1) < MODES.minRatio * at(sorted, 0)) return false;
+  const [low = [], high = []] = ckmeans(sorted.map(Math.log), 2);
+  if (Math.min(low.length, high.length) < MODES.minShare * sorted.length) return false;
+  const distance = mean(high) - mean(low);
+  const spread = Math.sqrt((variance(low) + variance(high)) / 2);
+  return distance > Math.log(MODES.minRatio) && distance > MODES.minSeparation * spread;
+}
+
+function drifting({ samples, model }: Evidence): Warning[] {
+  const ratios = thin(samples, 30 * SAMPLE_LIMIT)
+    .sort((a, b) => a.startSeconds - b.startSeconds)
+    .map(({ sizeBytes, seconds }) => seconds / predict(model.curves.roundTrip.segments, sizeBytes));
+  const quarter = Math.floor(ratios.length / 4);
+  const change = quarter < 10 ? 0 : median(ratios.slice(-quarter)) / median(ratios.slice(0, quarter)) - 1;
+  if (!(Math.abs(change) > DRIFT)) return [];
+  return [
+    {
+      code: 'drift',
+      message: `The timings drift: round trips changed by ${formatSignedPercent(change)} from the start of the run to its end.`,
+      remedy: 'Other jobs or a changing clock speed are likely. Repeat on hosts that you have to yourself.',
+    },
+  ];
+}
+
+function noisyLaunches({ model }: Evidence): Warning[] {
+  const noises = model.curves.roundTrip.points.flatMap(({ noise }) => noise ?? []);
+  if (noises.length === 0 || median(noises) <= NOISY_LAUNCHES) return [];
+  return [
+    {
+      code: 'noisy-launches',
+      message: `The same round trip differs by a median of ${formatPercent(median(noises))} between launches.`,
+      remedy: 'Pin the ranks to the same cores and hosts in every launch, on hosts that you have to yourself.',
+    },
+  ];
+}
+
+function coarseClock({ samples, summaries }: Evidence): Warning[] {
+  const values = thin(samples, 5 * SAMPLE_LIMIT).map(({ seconds }) => seconds);
+  const onGrid = (tick: number): boolean =>
+    values.every((value) => Math.abs(value / tick - Math.round(value / tick)) < 0.06);
+  // A real clock of 1 µs often ticks in steps of 2^-20 s, through rounding.
+  const tick = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 2 ** -20, 1e-7].find(
+    (step) => values.some((value) => value > step / 2) && onGrid(step),
+  );
+  const shortest = summaries.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
+  const zeros = values.filter((value) => value === 0).length / values.length;
+  if (zeros < 0.01 && (tick === undefined || tick < 0.05 * shortest)) return [];
+  const steps = tick === undefined ? 'often reads no time at all' : `moves in steps of ${formatSeconds(tick)}`;
+  return [
+    {
+      code: 'coarse-clock',
+      message: `The clock is coarse: it ${steps}, and the shortest round trip takes ${formatSeconds(shortest)}.`,
+      remedy: "Do not trust the values for small messages. Check the hosts' clock source (tsc is best).",
+    },
+  ];
+}
+
+function sparseRanges({ summaries, model, switches }: Evidence): Warning[] {
+  return protocolRanges(switches, 0, Infinity).flatMap((range) => {
+    const count = summaries.filter(
+      ({ sizeBytes }) => sizeBytes >= range.fromBytes && sizeBytes <= range.toBytes,
+    ).length;
+    // Sizes under the smallest that could be measured do not count against a narrow range.
+    if (count >= Math.min(MIN_SIZES_IN_RANGE, range.toBytes - range.fromBytes)) return [];
+    const sizes = Number.isFinite(range.toBytes) ? formatRange(range) : `from ${range.fromBytes} B`;
+    return {
+      code: 'sparse-range',
+      message: `The ${range.protocol} range (${sizes}) has ${count} measured sizes, so its settings are a guess.`,
+      remedy: `The run covers ${formatRange(model.range)}. Measure more sizes in that range (--min-size, --max-size, --budget).`,
+    };
+  });
+}
+
+function unresolvedBandwidth({ model }: Evidence): Warning[] {
+  const { segments } = model.curves.roundTrip;
+  const largest = model.range.toBytes;
+  if (at(segments, -1).secondsPerByte * largest > 0.2 * predict(segments, largest)) return [];
+  return [
+    {
+      code: 'unresolved-bandwidth',
+      message: `At the largest size (${formatBytes(largest)}) the time hardly grows with the size, so the bandwidth is a guess.`,
+      remedy: 'Measure larger messages with --max-size before you simulate any.',
+    },
+  ];
+}
+
+/** At most `limit` items, evenly spread. */
+function thin<T>(items: readonly T[], limit: number): T[] {
+  const count = Math.min(limit, items.length);
+  return Array.from({ length: count }, (_, index) => at(items, Math.floor((index * items.length) / count)));
+}

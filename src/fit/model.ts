@@ -1,0 +1,96 @@
+import { SmpituneError } from '../errors.js';
+import { at } from '../lists.js';
+import type { Warn } from '../progress.js';
+import type { Switches } from '../protocols.js';
+import type { Curve, Model } from '../schema/model.js';
+import { OPERATION_NAMES, OPERATIONS, perOperation, samplesOf, type Timing, type Timings } from '../timings.js';
+import { diagnoseTimings } from './diagnostics.js';
+import { fitPiecewise } from './piecewise.js';
+import { launchNoise, summarise, type SizeSummary } from './summary.js';
+import { levelUncertainty } from './uncertainty.js';
+
+export interface FitInput {
+  /** Each Wtime timing is that of one call. */
+  timings: Timings;
+  switches: Switches;
+  outliers: number;
+  /** These replace the automatic limits. */
+  limits: readonly number[] | undefined;
+  heldOut: readonly number[];
+  launchStarts: readonly number[];
+}
+
+/** Fits a piecewise line to each operation. */
+export function fitModel(input: FitInput, warn: Warn): Model {
+  const { timings, outliers, launchStarts } = input;
+  const samples = perOperation((operation) => samplesOf(timings, operation));
+  const summaries = perOperation((operation) => summarise(samples[operation], outliers, launchStarts));
+  assertEnough(samples, summaries.roundTrip);
+
+  const callTime = (calls: Timing[] = []): number | null =>
+    summarise(
+      calls.map((call) => ({ ...call, sizeBytes: 0 })),
+      outliers,
+      [],
+    )[0]?.seconds ?? null;
+  const model: Model = {
+    range: { fromBytes: at(summaries.roundTrip, 0).sizeBytes, toBytes: at(summaries.roundTrip, -1).sizeBytes },
+    outliers,
+    limits: input.limits ? 'given' : 'automatic',
+    curves: perOperation((operation) => fitCurve(summaries[operation], input)),
+    calls: { iprobe: callTime(timings.Iprobe), test: callTime(timings.Test), wtime: callTime(timings.Wtime) },
+  };
+  diagnoseTimings({
+    samples: samples.roundTrip,
+    summaries: summaries.roundTrip,
+    model,
+    switches: input.switches,
+  }).forEach(warn);
+  return model;
+}
+
+function fitCurve(summaries: readonly SizeSummary[], { switches, limits, heldOut }: FitInput): Curve {
+  const wanted = new Set(heldOut);
+  // A run that was cut short may have too few sizes to spare any.
+  const spare = summaries.filter(({ sizeBytes }) => !wanted.has(sizeBytes)).length >= summaries.length / 2 + 1;
+  const isHeldOut = ({ sizeBytes }: SizeSummary): boolean => spare && wanted.has(sizeBytes);
+  const fitted = summaries.filter((summary) => !isHeldOut(summary));
+  const pieces = fitPiecewise(fitted, [switches.asyncSmall, switches.sendIsDetached, ...(limits ?? [])], !limits);
+  return {
+    segments: pieces.map((piece, index) => {
+      const end = pieces[index + 1]?.fromBytes ?? Infinity;
+      const inside = fitted.filter(({ sizeBytes }) => sizeBytes >= piece.fromBytes && sizeBytes < end);
+      return { ...piece, uncertainty: levelUncertainty(inside) };
+    }),
+    points: summaries.map((summary) => ({
+      sizeBytes: summary.sizeBytes,
+      seconds: summary.seconds,
+      heldOut: isHeldOut(summary),
+      noise: launchNoise(summary),
+    })),
+  };
+}
+
+function assertEnough(
+  samples: Record<(typeof OPERATIONS)[number], Timing[]>,
+  roundTrips: readonly SizeSummary[],
+): void {
+  const refuse = (message: string, remedy: string): never => {
+    throw new SmpituneError('input', 'too-little-data', message, remedy);
+  };
+  for (const operation of OPERATIONS) {
+    if (samples[operation].length > 0) continue;
+    const remedy = 'A fit needs PingPong, Recv and Isend timings. Finish a cut run with calibrate --resume.';
+    refuse(`The run has no timings for ${OPERATION_NAMES[operation]}.`, remedy);
+  }
+  if (roundTrips.length < 2) {
+    const message = `The run has round trips of one size only (${at(roundTrips, 0).sizeBytes} B).`;
+    refuse(message, 'Latency and bandwidth cannot be told apart from one size. Measure a range of sizes.');
+  }
+  if (roundTrips.some(({ kept }) => at(kept, -1) === 0)) {
+    refuse(
+      'Some sizes have round trips of 0 s: the clock was too coarse.',
+      'Measure again on hosts with a finer clock.',
+    );
+  }
+}
