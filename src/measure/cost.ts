@@ -1,0 +1,46 @@
+import { at } from '../lists.js';
+import type { Switches } from '../protocols.js';
+import type { Burst, Pilot } from '../schema/run-record.js';
+import type { Experiment } from '../timings.js';
+
+/** Sending a request, printing its rows, and writing them to disk. */
+const BURST_OVERHEAD_SECONDS = 100e-6;
+
+/** Estimates how long measurements will take, from the pilot. */
+export class CostModel {
+  constructor(
+    private readonly pilot: Pilot,
+    private readonly switches: Switches,
+  ) {}
+
+  roundTrip(sizeBytes: number): number {
+    const index = this.pilot.findIndex((point) => point.sizeBytes >= sizeBytes);
+    if (index === 0) return at(this.pilot, 0).seconds;
+    const high = at(this.pilot, index);
+    if (index < 0) return (high.seconds * sizeBytes) / high.sizeBytes;
+    const low = at(this.pilot, index - 1);
+    return (
+      low.seconds + ((high.seconds - low.seconds) * (sizeBytes - low.sizeBytes)) / (high.sizeBytes - low.sizeBytes)
+    );
+  }
+
+  /** How long a message gets to arrive before `MPI_Recv` is timed. Of a blocking one, only the start can come early. */
+  recvHold(sizeBytes: number): number {
+    return 5e-6 + 1.5 * this.roundTrip(Math.min(sizeBytes, this.switches.sendIsDetached));
+  }
+
+  call(experiment: Experiment, sizeBytes: number): number {
+    const oneWay = (this.roundTrip(sizeBytes) + this.roundTrip(0)) / 2;
+    if (experiment === 'PingPong') return this.roundTrip(sizeBytes);
+    if (experiment === 'Isend') return oneWay;
+    return experiment === 'Recv' ? oneWay + this.recvHold(sizeBytes) : 0;
+  }
+
+  burst([experiment, sizeBytes, calls]: Burst): number {
+    return BURST_OVERHEAD_SECONDS + this.roundTrip(0) + calls * this.call(experiment, sizeBytes);
+  }
+
+  bursts(bursts: readonly Burst[]): number {
+    return bursts.reduce((sum, burst) => sum + this.burst(burst), 0);
+  }
+}

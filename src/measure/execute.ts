@@ -1,0 +1,148 @@
+import { measureCpuShare, timingRequest, timingsFrom } from '../launch/requests.js';
+import { Session } from '../launch/session.js';
+import type { Target } from '../launch/target.js';
+import { at } from '../lists.js';
+import type { Switches } from '../protocols.js';
+import type { Burst, RunRecord } from '../schema/run-record.js';
+import type { Experiment, Timing, Timings } from '../timings.js';
+import { CostModel } from './cost.js';
+import { Pace, stopwatch } from './pace.js';
+import { largestSize } from './plan.js';
+import { refineRounds } from './refine.js';
+import { isFinished, remainingBursts } from './remaining.js';
+import { RunClock } from './run-clock.js';
+
+/** Where a run is kept while it goes on. */
+export interface Journal {
+  append(experiment: Experiment, timings: readonly Timing[]): void;
+  save(record: RunRecord): void;
+}
+
+/** The planned time of one batch: how often progress is shown and the budget is checked. */
+const BATCH_SECONDS = { resident: 0.2, relaunch: 3 };
+
+/** The pilot has had the rest of the budget. */
+const ROUNDS_SHARE = 0.92;
+
+/** Runs what remains of a recorded plan, a launch to a round, and updates the record and `timings` as it goes. */
+export class Execution {
+  readonly #cost: CostModel;
+  readonly #clock: RunClock;
+  readonly #pace: Pace;
+
+  constructor(
+    private readonly target: Target,
+    private readonly record: RunRecord,
+    private readonly switches: Switches,
+    private readonly timings: Timings,
+    private readonly journal: Journal,
+  ) {
+    const { plan } = record;
+    this.#cost = new CostModel(plan.pilot, switches);
+    this.#clock = new RunClock(timings, record.launches.at(-1)?.startSeconds ?? 0);
+    const shareLeft = 1 - record.roundsDone / plan.rounds.length;
+    this.#pace = new Pace((plan.budgetSeconds ?? Infinity) * shareLeft * ROUNDS_SHARE);
+  }
+
+  async run(): Promise<void> {
+    while (!isFinished(this.record)) {
+      const launching = stopwatch();
+      await Session.with(this.target, 'timings', (session) => this.#runRound(session, launching()));
+    }
+  }
+
+  async #runRound(session: Session, launchSeconds: number): Promise<void> {
+    const { record } = this;
+    await this.#prepare(session);
+    const bursts = remainingBursts(record, this.timings);
+    const later = record.plan.rounds.slice(record.roundsDone + 1);
+    const allowed = this.#pace.beginRound(
+      this.#cost.bursts(bursts),
+      this.#cost.bursts(later.flat()),
+      later.length,
+      launchSeconds,
+    );
+
+    let [done, spent] = [0, 0];
+    while (done < bursts.length && (done === 0 || spent < allowed)) {
+      const batch = this.#nextBatch(bursts, done, session);
+      const seconds = await this.#runBatch(session, batch);
+      [done, spent] = [done + batch.length, spent + seconds];
+      this.#pace.spend(seconds, this.#cost.bursts(batch));
+      this.target.reporter.measuring(this.#pace.fraction, this.#pace.secondsLeft);
+    }
+    if (done < bursts.length) {
+      // The order is random, so what is skipped favours no size.
+      this.#warn(
+        'budget-exceeded',
+        'Measuring went slower than planned, so some repetitions were skipped to keep to the budget.',
+        'Raise --budget, or use quieter hosts.',
+      );
+    }
+    record.roundsDone++;
+    this.journal.save(record);
+  }
+
+  async #prepare(session: Session): Promise<void> {
+    const { record, switches, timings } = this;
+    const { plan, roundsDone } = record;
+    const elapsed = stopwatch();
+    if (session.hello.hosts.join() !== record.hosts.join()) {
+      this.#warn(
+        'hosts-changed',
+        'The launches of this run did not all use the same two hosts.',
+        'To calibrate one pair, name its hosts or run inside one allocation.',
+      );
+    }
+    const cpuShare = await measureCpuShare(session);
+    if (session.resident) await this.#warmUp(session, largestSize(at(plan.rounds, roundsDone)));
+    if (plan.refineAtRound === roundsDone) {
+      plan.rounds = await refineRounds(session, { plan, fromRound: roundsDone, switches, timings });
+      plan.refineAtRound = null;
+    }
+    record.launches.push({ round: roundsDone, startSeconds: this.#clock.beginLaunch(), cpuShare });
+    this.journal.save(record);
+    if (session.resident) this.#pace.spend(elapsed());
+  }
+
+  /** The first transfer through a page of the buffer can be ten times slower than the next, so it is not timed. */
+  async #warmUp(session: Session, sizeBytes: number): Promise<void> {
+    await session.run([timingRequest('PingPong', sizeBytes, 1)], { longestSeconds: this.#cost.roundTrip(sizeBytes) });
+  }
+
+  #nextBatch(bursts: readonly Burst[], from: number, session: Session): Burst[] {
+    let room = session.resident ? BATCH_SECONDS.resident : BATCH_SECONDS.relaunch;
+    const candidates = bursts.slice(from, from + session.batchLimit - 1);
+    const end = candidates.findIndex((burst) => (room -= this.#cost.burst(burst)) < 0);
+    return end < 0 ? candidates : candidates.slice(0, end + 1);
+  }
+
+  /** Returns the time that counts against the budget. Launching does not. */
+  async #runBatch(session: Session, batch: readonly Burst[]): Promise<number> {
+    const warmUp: Burst[] = session.resident ? [] : [['PingPong', largestSize(batch), 1]];
+    const bursts = [...warmUp, ...batch];
+    const requests = bursts.map(([experiment, size, calls]) =>
+      timingRequest(experiment, size, calls, experiment === 'Recv' ? this.#cost.recvHold(size) : 0),
+    );
+    const elapsed = stopwatch();
+    const starts: number[] = [];
+    await session.run(requests, {
+      longestSeconds: Math.max(...bursts.map((burst) => this.#cost.burst(burst))),
+      onValues: (index, values) => {
+        if (index < warmUp.length) return;
+        const [experiment] = at(bursts, index);
+        const placed = this.#clock.place(timingsFrom(at(requests, index), values));
+        this.journal.append(experiment, placed);
+        (this.timings[experiment] ??= []).push(...placed);
+        starts.push(at(placed, 0).startSeconds);
+      },
+    });
+    return session.resident ? elapsed() : at(starts, -1) - at(starts, 0) + this.#cost.burst(at(batch, -1));
+  }
+
+  #warn(code: string, message: string, remedy: string): void {
+    this.target.reporter.warn({ code, message, remedy });
+    if (!this.record.warnings.some((warning) => warning.code === code))
+      this.record.warnings.push({ code, message, remedy });
+  }
+}

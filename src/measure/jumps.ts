@@ -1,0 +1,80 @@
+// Narrows down where the round trip jumps between two measured sizes.
+// The sizes of a gap are timed side by side in one launch, so that the differences between launches do not look like jumps.
+import { median } from 'simple-statistics';
+import { segmentAt, timeOn, type Sample } from '../fit/line.js';
+import { fitPiecewise } from '../fit/piecewise.js';
+import { at, neighbours, spreadBetween } from '../lists.js';
+import type { Switches } from '../protocols.js';
+
+export type Gap = readonly [low: number, high: number];
+
+/** Times round trips of these sizes, or gives undefined if there is no time left for them. */
+export type TimeSizes = (sizes: number[]) => Promise<Map<number, number> | undefined>;
+
+/** A step counts as a jump when it is this large, and this many times the usual step. */
+const MIN_JUMP = 0.004;
+const NOISE_MULTIPLE = 6;
+
+const MAX_GAPS = 16;
+const INNER_SIZES = 7;
+
+/** A gap can hide two jumps: SimGrid's own overheads and factors switch 16 bytes apart. */
+const JUMPS_PER_GAP = 2;
+
+/** The gaps that hold a limit of the first fit or an unusual step, the largest steps first. */
+export function suspectGaps(samples: readonly Sample[], { asyncSmall, sendIsDetached }: Switches): Gap[] {
+  if (samples.length < 2) return [];
+  const pieces = fitPiecewise(samples, [asyncSmall, sendIsDetached], true);
+  const steps = neighbours(samples).map(([left, right]) => {
+    const piece = segmentAt(pieces, left.sizeBytes);
+    const expected = (left.seconds * timeOn(piece, right.sizeBytes)) / timeOn(piece, left.sizeBytes);
+    return {
+      gap: [left.sizeBytes, right.sizeBytes] as const,
+      step: Math.abs(Math.log(right.seconds / expected)) || 0,
+      atLimit: piece !== segmentAt(pieces, right.sizeBytes),
+    };
+  });
+  const unusual = significance(steps.map(({ step }) => step));
+  return steps
+    .filter(({ gap, step, atLimit }) => gap[1] - gap[0] > 1 && (atLimit || step > unusual))
+    .sort((a, b) => Number(b.atLimit) - Number(a.atLimit) || b.step - a.step)
+    .slice(0, MAX_GAPS)
+    .map(({ gap }) => gap);
+}
+
+/** The narrowest gaps that still show a jump. A gap that shows none comes back as it was. */
+export async function narrowGaps(gaps: readonly Gap[], timeSizes: TimeSizes): Promise<Gap[]> {
+  const settled: Gap[] = [];
+  for (let open = [...gaps]; open.length > 0;) {
+    const grids = open.map(([low, high]) => [low, ...spreadBetween(low, high, INNER_SIZES), high]);
+    const seconds = await timeSizes(grids.flat());
+    const next = open.flatMap((gap, index) => {
+      const jumps = seconds ? jumpsIn(at(grids, index), seconds) : [];
+      settled.push(...(jumps.length === 0 ? [gap] : jumps.filter(([low, high]) => high - low === 1)));
+      return jumps.filter(([low, high]) => high - low > 1);
+    });
+    settled.push(...next.slice(MAX_GAPS));
+    open = next.slice(0, MAX_GAPS);
+  }
+  return settled;
+}
+
+function jumpsIn(grid: readonly number[], seconds: ReadonlyMap<number, number>): Gap[] {
+  const timeAt = (size: number): number => seconds.get(size) ?? NaN;
+  const gaps = neighbours(grid);
+  // With few sizes a median is no guide, but then the gap is a few bytes wide and its slope does not matter.
+  const typical = (values: number[]): number => (values.length > 4 ? median(values) : 0);
+  const slope = typical(gaps.map(([low, high]) => (timeAt(high) - timeAt(low)) / (high - low)));
+  const steps = gaps.map(([low, high]) => Math.abs(timeAt(high) - timeAt(low) - slope * (high - low)) / timeAt(low));
+  const unusual = Math.max(MIN_JUMP, NOISE_MULTIPLE * typical(steps));
+  return gaps
+    .map((gap, index) => ({ gap, step: at(steps, index) }))
+    .filter(({ step }) => step > unusual)
+    .sort((a, b) => b.step - a.step)
+    .slice(0, JUMPS_PER_GAP)
+    .map(({ gap }) => gap);
+}
+
+function significance(steps: number[]): number {
+  return Math.max(MIN_JUMP, NOISE_MULTIPLE * median(steps));
+}

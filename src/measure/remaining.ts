@@ -1,0 +1,24 @@
+import type { Burst, RunRecord } from '../schema/run-record.js';
+import { EXPERIMENTS, type Timings } from '../timings.js';
+
+/** What is left of the first unfinished round. The rows on disk are the record of what was done. */
+export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timings: Timings): Burst[] {
+  const roundStart = launches.find(({ round }) => round === roundsDone)?.startSeconds ?? Infinity;
+  const done = new Map<string, number>();
+  for (const experiment of EXPERIMENTS) {
+    for (const { sizeBytes, startSeconds } of timings[experiment] ?? []) {
+      const key = `${experiment} ${sizeBytes}`;
+      if (startSeconds >= roundStart) done.set(key, (done.get(key) ?? 0) + 1);
+    }
+  }
+  return (plan.rounds[roundsDone] ?? []).flatMap(([experiment, sizeBytes, calls]): Burst[] => {
+    const key = `${experiment} ${sizeBytes}`;
+    const present = Math.min(calls, done.get(key) ?? 0);
+    done.set(key, (done.get(key) ?? 0) - present);
+    return present < calls ? [[experiment, sizeBytes, calls - present]] : [];
+  });
+}
+
+export function isFinished({ plan, roundsDone }: RunRecord): boolean {
+  return roundsDone >= plan.rounds.length;
+}
