@@ -1,0 +1,44 @@
+// `Limit, Name` rows. A segment starts at each limit, and the name labels the one that ends there.
+import { badFile } from '../errors.js';
+import { MAX_BREAKPOINTS } from '../limits.js';
+import { at } from '../lists.js';
+import type { Warn } from '../progress.js';
+import { protocolAt, type Switches } from '../protocols.js';
+import { readSize, startsLikeNumber } from './fields.js';
+import { readTable, rowError } from './table.js';
+import type { TextFile } from './text.js';
+
+const LAYOUT =
+  'Write a header "Limit, Name", then rows such as "1420, Small", in rising order and with no separator in a number.';
+
+export function parseBreakpoints(file: TextFile, warn: Warn): number[] {
+  const limits: number[] = [];
+  let column: number | undefined;
+  readTable(file, {
+    warn,
+    isData: (fields) => column !== undefined || startsLikeNumber(fields[0]),
+    onHeader({ fields, separated }) {
+      const index = fields.findIndex((field) => /^limits?$/i.test(field));
+      if (index >= 0 && (separated || fields.length <= 2)) column = index;
+    },
+    onRow(row) {
+      const [text = '', next = ''] = row.fields.slice(column);
+      if (/^\d+$/.test(text) && /^(\d{3}|\d+e[+-]?\d+|[kmg]i?b)$/i.test(next)) {
+        throw rowError(row, `it is unclear whether "${next}" is part of the limit or a name.`, LAYOUT);
+      }
+      const limit = readSize(text, row);
+      if (limits.length > 0 && limit < at(limits, -1)) {
+        throw rowError(row, `the limits are in the wrong order: ${limit} comes after ${at(limits, -1)}.`, LAYOUT);
+      }
+      if (limits.push(limit) > MAX_BREAKPOINTS)
+        throw rowError(row, `more than the limit of ${MAX_BREAKPOINTS} rows.`, 'Keep a few.');
+    },
+  });
+  if (limits.length === 0 && column === undefined) throw badFile(file.name, 'holds no limits.', LAYOUT);
+  return limits;
+}
+
+export function formatBreakpoints(limits: readonly number[], switches: Switches): string {
+  const rows = limits.map((limit, index) => `${limit}, ${protocolAt(switches, limit - 1)}-${index + 1}\n`);
+  return `Limit, Name\n${rows.join('')}`;
+}

@@ -1,0 +1,81 @@
+import { appendFileSync, closeSync, existsSync, openSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { SmpituneError } from '../errors.js';
+import { MAX_TIMINGS_BYTES } from '../limits.js';
+import type { RunRecord } from '../schema/run-record.js';
+import { EXPERIMENTS, type Experiment, type Timing } from '../timings.js';
+import { measuredNames, SUFFIXES, timingsName } from './names.js';
+import { readBytes } from './text.js';
+import { formatTimings, withoutTornEnd } from './timings-csv.js';
+import { makeFolder, writeWhole, writing } from './write.js';
+
+/** Writes a live run's timings as they arrive, and its record. */
+export class RunWriter {
+  readonly recordPath: string;
+  readonly #open = new Map<Experiment, number>();
+
+  constructor(
+    private readonly folder: string,
+    private readonly prefix: string,
+  ) {
+    this.recordPath = join(folder, prefix + SUFFIXES.record);
+  }
+
+  assertNoRun(): void {
+    const found = measuredNames(this.prefix).find((name) => existsSync(join(this.folder, name)));
+    if (found === undefined) return;
+    const remedy = 'Name another folder with -d, finish the run with --resume, or replace it with --force.';
+    throw new SmpituneError('input', 'run-exists', `${this.folder} already holds a run (${found}).`, remedy);
+  }
+
+  create(record: RunRecord, replace: boolean): void {
+    makeFolder(this.folder);
+    for (const path of replace ? measuredNames(this.prefix).map((name) => join(this.folder, name)) : []) {
+      writing(path, () => rmSync(path, { force: true }));
+    }
+    this.assertNoRun();
+    // Exclusive, so that of two runs that start into one folder, one stops here.
+    for (const path of EXPERIMENTS.map((experiment) => this.#path(experiment))) {
+      writing(path, () => writeFileSync(path, '', { flag: 'wx' }));
+    }
+    this.save(record);
+  }
+
+  /** Cuts off what a killed run left half written, so that new rows start on a line of their own. Says if there was any. */
+  repair(): boolean {
+    let torn = false;
+    for (const path of EXPERIMENTS.map((experiment) => this.#path(experiment)).filter((file) => existsSync(file))) {
+      const text = readBytes(path, MAX_TIMINGS_BYTES).toString('latin1');
+      const { length } = withoutTornEnd(text);
+      if (length === text.length) continue;
+      writing(path, () => truncateSync(path, length));
+      torn = true;
+    }
+    return torn;
+  }
+
+  append(experiment: Experiment, timings: readonly Timing[]): void {
+    const path = this.#path(experiment);
+    writing(path, () => {
+      const file = this.#open.get(experiment) ?? openSync(path, 'a');
+      this.#open.set(experiment, file);
+      appendFileSync(file, formatTimings(experiment, timings));
+    });
+  }
+
+  save(record: RunRecord): void {
+    writeWhole(new Map([[this.recordPath, `${JSON.stringify(record)}\n`]]));
+  }
+
+  /** A network file system may report a full disk only here. */
+  close(): void {
+    for (const [experiment, file] of this.#open) {
+      this.#open.delete(experiment);
+      writing(this.#path(experiment), () => closeSync(file));
+    }
+  }
+
+  #path(experiment: Experiment): string {
+    return join(this.folder, timingsName(this.prefix, experiment));
+  }
+}

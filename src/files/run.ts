@@ -1,0 +1,109 @@
+// Finds and reads the measurements of a run: ours, the old tool's, or peanut's.
+import { posix } from 'node:path';
+import { badFile, quote } from '../errors.js';
+import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../limits.js';
+import { at, groupBy } from '../lists.js';
+import type { Warn } from '../progress.js';
+import type { RunRecord } from '../schema/run-record.js';
+import { EXPERIMENTS, isSized, type Experiment, type Timing, type Timings } from '../timings.js';
+import { SUFFIXES, timingsName } from './names.js';
+import type { Source } from './source.js';
+import type { TextFile } from './text.js';
+import { parseTimings, withoutTornEnd } from './timings-csv.js';
+
+export interface Run {
+  prefix: string;
+  /** Only our own runs have one. */
+  record: RunRecord | undefined;
+  /** Each Wtime timing is that of one call. */
+  timings: Timings;
+}
+
+const TIMINGS_NAME = new RegExp(`^(.+)_(${EXPERIMENTS.join('|')})\\.csv$`, 'i');
+
+/** The old tool once timed all its calls of MPI_Wtime in one row of size 0. */
+const WTIME_CALLS = { singleRow: 10_000_000, row: 10 };
+
+/** The prefixes that have timings, each with the folder that it has inside the source. */
+export function findStems({ names }: Source): string[] {
+  const visible = names.filter((name) => !posix.basename(name).startsWith('._'));
+  return [...new Set(visible.flatMap((name) => TIMINGS_NAME.exec(name)?.[1] ?? []))];
+}
+
+export function chooseStem(path: string, stems: readonly string[], prefix: string | undefined): string {
+  const matching = stems.filter((stem) => prefix === undefined || stem === prefix || posix.basename(stem) === prefix);
+  if (matching.length === 1) return at(matching, 0);
+  if (stems.length === 0) {
+    throw badFile(
+      path,
+      'holds no run.',
+      'Give a folder or a zip with PREFIX_PingPong.csv, PREFIX_Recv.csv and PREFIX_Isend.csv.',
+    );
+  }
+  const cause =
+    matching.length === 0 ? `has no run with the prefix ${quote(prefix ?? '')}` : 'holds runs with several prefixes';
+  throw badFile(path, `${cause}: there are ${stems.slice(0, 10).map(quote).join(', ')}.`, 'Choose one with -p PREFIX.');
+}
+
+export async function readRun(source: Source, stem: string, warn: Warn): Promise<Run> {
+  const recordName = stem + SUFFIXES.record;
+  const record = source.names.includes(recordName)
+    ? await parseRecord(source.read(recordName, MAX_DOCUMENT_BYTES))
+    : undefined;
+  const unfinished = record !== undefined && record.roundsDone < record.plan.rounds.length;
+  const byLowerCase = groupBy(source.names, (name) => name.toLowerCase());
+  const prefix = posix.basename(stem);
+
+  const timings: Timings = {};
+  for (const experiment of EXPERIMENTS) {
+    const [name, twin] = (byLowerCase.get(timingsName(stem, experiment).toLowerCase()) ?? []).filter((found) =>
+      found.startsWith(stem),
+    );
+    if (twin !== undefined) throw badFile(source.path, `has both ${name ?? ''} and ${twin}.`, 'Remove one of them.');
+    if (name === undefined && isSized(experiment)) {
+      throw badFile(
+        source.path,
+        `${timingsName(prefix, experiment)} is missing.`,
+        'A fit needs the PingPong, Recv and Isend files.',
+      );
+    }
+    const file = name === undefined ? undefined : source.read(name, MAX_TIMINGS_BYTES);
+    const rows = file ? parseTimings(unfinished ? dropTornEnd(file, warn) : file, experiment, warn) : [];
+    timings[experiment] = experiment === 'Wtime' ? perCall(rows, record !== undefined) : rows;
+    if (rows.length === 0 && !isSized(experiment)) warnMissing(prefix, experiment, warn);
+  }
+  return { prefix, record, timings };
+}
+
+export async function parseRecord(file: TextFile): Promise<RunRecord> {
+  const [{ parseJson }, { runRecordSchema }] = await Promise.all([
+    import('./json.js'),
+    import('../schema/run-record.js'),
+  ]);
+  return parseJson(file, runRecordSchema, 'the record of a run');
+}
+
+function dropTornEnd(file: TextFile, warn: Warn): TextFile {
+  const text = withoutTornEnd(file.text);
+  if (text !== file.text) {
+    warn({
+      code: 'torn-line',
+      message: `${file.name} ends in a torn row, which is dropped.`,
+      remedy: 'Nothing else is lost.',
+    });
+  }
+  return { ...file, text };
+}
+
+function perCall(rows: Timing[], ours: boolean): Timing[] {
+  const calls = !ours && rows.length === 1 && at(rows, 0).sizeBytes === 0 ? WTIME_CALLS.singleRow : WTIME_CALLS.row;
+  return rows.map((row) => ({ ...row, seconds: row.seconds / calls }));
+}
+
+function warnMissing(prefix: string, experiment: Experiment, warn: Warn): void {
+  warn({
+    code: 'missing-timings',
+    message: `${timingsName(prefix, experiment)} is missing or empty, so smpi/${experiment.toLowerCase()} is left out.`,
+    remedy: "SimGrid's default applies. Calibrate again if your programs make many such calls.",
+  });
+}

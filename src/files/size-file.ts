@@ -1,0 +1,50 @@
+// One size a line, or one `Op,size` a line.
+import { badFile, quote } from '../errors.js';
+import { at } from '../lists.js';
+import type { Warn } from '../progress.js';
+import { EXPERIMENTS, isSized, type SizeList } from '../timings.js';
+import { experimentNamed, readSize, startsLikeNumber } from './fields.js';
+import { readTable, rowError, type Row } from './table.js';
+import type { TextFile } from './text.js';
+
+const LAYOUT = `Write one size a line, or one "Op,size" a line, where Op is one of ${EXPERIMENTS.join(', ')}.`;
+
+export function parseSizeFile(file: TextFile, warn: Warn): SizeList {
+  const entries: SizeList['entries'] = [];
+  readTable(file, {
+    warn,
+    isData: ([first = '', second, ...more]) =>
+      startsLikeNumber(first) ||
+      (experimentNamed(first) !== undefined && more.length === 0 && !/^size/i.test(second ?? '')),
+    onHeader(row) {
+      // Two fields that end in a number are a misspelt experiment sooner than a title.
+      if (row.fields.length === 2 && startsLikeNumber(row.fields[1]) && row.separated) entryOf(row);
+    },
+    onRow(row) {
+      const entry = entryOf(row);
+      if (entries.length > 0 && !entry.experiment !== !at(entries, 0).experiment) {
+        throw rowError(row, 'plain sizes and experiments are mixed.', LAYOUT);
+      }
+      entries.push(entry);
+    },
+  });
+  if (entries.length === 0) throw badFile(file.name, 'holds no sizes.', LAYOUT);
+  return { kind: at(entries, 0).experiment ? 'experiments' : 'sizes', entries };
+}
+
+function entryOf(row: Row): SizeList['entries'][number] {
+  const [first = '', ...rest] = row.fields;
+  // `4 MiB` and `4,00E+05` are one size, though they split like two fields.
+  if (startsLikeNumber(first)) {
+    const isOneSize =
+      rest.length === 0 || (rest.length === 1 && /^([a-z]+|\d+e[+-]?\d+|\d{3}|0{1,2})$/i.test(at(rest, 0)));
+    if (!isOneSize || (!row.separated && startsLikeNumber(rest[0])))
+      throw rowError(row, 'the line holds more than one value.', LAYOUT);
+    return { sizeBytes: readSize(row.fields.join(row.separated ? ',' : ' '), row) };
+  }
+  const experiment = experimentNamed(first);
+  if (!experiment) throw rowError(row, `${quote(first)} is neither a size nor an experiment.`, LAYOUT);
+  if (rest.length === 0 && !isSized(experiment)) return { experiment, sizeBytes: experiment === 'Wtime' ? 0 : 1 };
+  if (rest.length !== 1) throw rowError(row, `${experiment} needs exactly one size.`, LAYOUT);
+  return { experiment, sizeBytes: readSize(at(rest, 0), row) };
+}

@@ -1,0 +1,46 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { badFile, causeOf } from '../errors.js';
+import { readText, type TextFile } from './text.js';
+
+/** The files of a run, in a folder or in a zip. */
+export interface Source {
+  path: string;
+  /** Relative, with `/` between folders. */
+  names: string[];
+  read(name: string, limitBytes: number): TextFile;
+}
+
+/** Where an unpacked peanut archive keeps its timings. */
+const PEANUT_FOLDER = 'exp';
+
+export async function openSource(path: string): Promise<Source> {
+  if (!isFolder(path)) return (await import('./archive.js')).openArchive(path);
+  const names = listFolder(path);
+  const nested =
+    names.includes(PEANUT_FOLDER) && isFolder(join(path, PEANUT_FOLDER)) && !names.some((name) => /\.csv$/i.test(name));
+  return {
+    path,
+    names: [
+      ...names,
+      ...(nested ? listFolder(join(path, PEANUT_FOLDER)).map((name) => `${PEANUT_FOLDER}/${name}`) : []),
+    ],
+    read: (name, limitBytes) => readText(join(path, name), limitBytes),
+  };
+}
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+export function listFolder(path: string): string[] {
+  try {
+    return readdirSync(path).sort();
+  } catch (error) {
+    throw badFile(path, `cannot be read: ${causeOf(error)}.`, 'Check the path and its permissions.');
+  }
+}

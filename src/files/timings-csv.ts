@@ -1,0 +1,123 @@
+// PREFIX_Op.csv: operation,bytes,start,duration. A ping-pong is an MPI_Send row and then an MPI_Recv row.
+import { quote } from '../errors.js';
+import { at } from '../lists.js';
+import type { Warn } from '../progress.js';
+import type { Experiment, Timing } from '../timings.js';
+import { bareName, experimentNamed, readSeconds, readSize, startsLikeNumber } from './fields.js';
+import { readTable, rowError, type Row } from './table.js';
+import type { TextFile } from './text.js';
+
+const COLUMN_NAMES = [
+  /^(op|func|call|name|type)/i,
+  /^(bytes|size|msg|message)/i,
+  /^(start|timestamp)/i,
+  /^(dur|time$|time\W|elapsed)/i,
+];
+const LAYOUT = 'Each row is operation,bytes,start,duration. With decimal commas, separate the fields with semicolons.';
+
+export function formatTimings(experiment: Experiment, timings: readonly Timing[]): string {
+  const row = (name: string, { sizeBytes, startSeconds }: Timing, seconds: number): string =>
+    `MPI_${name},${sizeBytes},${startSeconds.toFixed(6)},${seconds.toExponential(6).replace(/(?<=e[+-])(?=\d$)/, '0')}\n`;
+  return timings
+    .map((timing) =>
+      experiment === 'PingPong'
+        ? row('Send', timing, timing.seconds) + row('Recv', timing, timing.echoSeconds ?? 0)
+        : row(experiment, timing, timing.seconds),
+    )
+    .join('');
+}
+
+export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn): Timing[] {
+  const timings: Timing[] = [];
+  const expected = experiment === 'PingPong' ? ['send', 'recv'] : [experiment.toLowerCase()];
+  const names = new Map<string, string>();
+  let columns = [0, 1, 2, 3];
+  let width = 4;
+  let unpaired: Row | undefined;
+  let lastRows: [Row?, Row?] = [];
+
+  readTable(file, {
+    warn,
+    // A title may name the operation too, but has fewer numbers.
+    isData: (fields) =>
+      fields.some(isOperation) && fields.filter(startsLikeNumber).length >= (/^mpi_/i.test(at(fields, 0)) ? 1 : 2),
+    onHeader(row) {
+      const found = COLUMN_NAMES.map((name) => row.fields.findIndex((field) => name.test(field)));
+      if (!found.includes(-1)) [columns, width] = [found, row.fields.length];
+      assertHeader(row, !found.includes(-1));
+    },
+    onRow(row) {
+      if (row.fields.length !== width)
+        throw rowError(row, `the row has ${row.fields.length} fields, not ${width}.`, LAYOUT);
+      const field = (column: number): string => at(row.fields, at(columns, column));
+      const name = names.get(field(0)) ?? bareName(field(0));
+      names.set(field(0), name);
+      if (!expected.includes(name)) {
+        throw rowError(
+          row,
+          `${quote(field(0))} does not belong in a ${experiment} file.`,
+          'Correct or remove the row.',
+        );
+      }
+      const sizeBytes = readSize(field(1), row);
+      const startSeconds = readSeconds(field(2), 'start', row);
+      const seconds = readSeconds(field(3), 'duration', row);
+      lastRows = [lastRows[1], row];
+      if (experiment === 'PingPong' && name === 'recv') {
+        if (!unpaired) throw lonely(row, 'MPI_Recv', 'MPI_Send row before it');
+        if (at(timings, -1).sizeBytes !== sizeBytes)
+          throw lonely(unpaired, 'MPI_Send', 'MPI_Recv row of the same size after it');
+        at(timings, -1).echoSeconds = seconds;
+        unpaired = undefined;
+        return;
+      }
+      if (unpaired) throw lonely(unpaired, 'MPI_Send', 'MPI_Recv row after it');
+      if (experiment === 'PingPong') unpaired = row;
+      timings.push({ sizeBytes, startSeconds, seconds });
+    },
+  });
+  if (unpaired) throw lonely(unpaired, 'MPI_Send', 'MPI_Recv row after it');
+  if (!/[\r\n]$/.test(file.text.slice(-1))) assertWhole(lastRows, at(columns, 3));
+  return timings;
+}
+
+/** The text without what a killed writer left half done: a last line with no end, or a ping-pong with no echo. */
+export function withoutTornEnd(text: string): string {
+  const whole = text.slice(0, text.lastIndexOf('\n') + 1);
+  const lastLineStart = whole.lastIndexOf('\n', whole.length - 2) + 1;
+  return whole.startsWith('MPI_Send', lastLineStart) ? whole.slice(0, lastLineStart) : whole;
+}
+
+function isOperation(field: string): boolean {
+  return /^mpi_\w+$/i.test(field) || bareName(field) === 'send' || experimentNamed(field) !== undefined;
+}
+
+function assertHeader(row: Row, namesColumns: boolean): void {
+  if (row.fields.length >= 3 && row.fields.slice(1).every(startsLikeNumber)) {
+    throw rowError(row, `${quote(at(row.fields, 0))} is not an MPI operation.`, LAYOUT);
+  }
+  const unit = /[([_ ](ms|[uµμ]s|ns|[kmg]i?b)[)\]]?$/i;
+  const scaled = namesColumns ? row.fields.find((field) => unit.test(field)) : undefined;
+  if (scaled !== undefined)
+    throw rowError(row, `the column ${quote(scaled)} is in another unit.`, 'Convert it to seconds or bytes.');
+}
+
+/** Cutting `2.31e-06` short leaves a valid number that is a million times too large. */
+function assertWhole([before, last]: [Row?, Row?], column: number): void {
+  const [previous = '', final = ''] = [before?.fields[column], last?.fields[column]];
+  if (last && /e-\d\d$/i.test(previous) && /^[1-9]([.,]\d*)?(e-0)?$/i.test(final)) {
+    throw rowError(
+      last,
+      `the last row is cut off: its duration is ${quote(final)}.`,
+      'Remove that row, and its partner in a ping-pong file.',
+    );
+  }
+}
+
+function lonely(row: Row, name: string, partner: string): Error {
+  return rowError(
+    row,
+    `this ${name} row has no ${partner}.`,
+    'A ping-pong is two rows. Restore the partner, or remove this row.',
+  );
+}

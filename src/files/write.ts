@@ -1,0 +1,58 @@
+import { randomBytes } from 'node:crypto';
+import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { causeOf, SmpituneError } from '../errors.js';
+
+/** Writes files whole or not at all: every text is on disk before the first takes its name. */
+export function writeWhole(files: ReadonlyMap<string, string>): void {
+  const drafts = [...files].map(([path, text]) => ({
+    path,
+    text,
+    draft: join(dirname(path), `.smpitune-${randomBytes(6).toString('hex')}`),
+  }));
+  try {
+    for (const { path, text, draft } of drafts)
+      writing(path, () => writeFileSync(draft, text, { flag: 'wx', flush: true }));
+    for (const { path, draft } of drafts) writing(path, () => renameSync(draft, path));
+  } finally {
+    for (const { draft } of drafts) if (existsSync(draft)) rmSync(draft);
+  }
+}
+
+/** Gives a failure to write its cause and its remedy. */
+export function writing<T>(path: string, write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    throw new SmpituneError(
+      'run',
+      'write-failed',
+      `${path} cannot be written: ${causeOf(error)}.`,
+      'Free some space, or use another folder.',
+    );
+  }
+}
+
+export function makeFolder(folder: string): void {
+  writing(folder, () => mkdirSync(folder, { recursive: true }));
+}
+
+/** Checks, without making it, that a folder can be written. `flag` is the option that names another. */
+export function assertWritable(folder: string, flag: string): void {
+  let existing = resolve(folder);
+  while (!existsSync(existing)) existing = dirname(existing);
+  try {
+    const stats = statSync(existing);
+    if (!stats.isDirectory()) throw new Error(`${existing} is a file`);
+    // Root may write anywhere, but a folder with no write permission at all is meant to stay as it is.
+    if ((stats.mode & 0o222) === 0) throw new Error(`${existing} is read-only`);
+    accessSync(existing, constants.W_OK | constants.X_OK);
+  } catch (error) {
+    throw new SmpituneError(
+      'input',
+      'bad-folder',
+      `The folder ${folder} cannot be written: ${causeOf(error)}.`,
+      `Name another with ${flag}.`,
+    );
+  }
+}
