@@ -1,0 +1,67 @@
+// The words and tables for settings and their validation, shared by the terminal and the report.
+import { formatPercent, formatSeconds, formatSignedPercent, significant } from '../format.js';
+import { sortedUnique } from '../lists.js';
+import type { Score, Validation } from '../schema/validation.js';
+import { OPERATION_NAMES } from '../timings.js';
+import { ENVELOPE_BYTES } from './constants.js';
+import { overheadAt, parseSteps, valuesAt, type Settings } from './syntax.js';
+
+export function describeMethod({ method, simgridVersion }: Validation): string {
+  return method === 'simgrid'
+    ? `Error in ${simgridVersion ?? 'SimGrid'}`
+    : "Error of the formula's prediction (not checked in SimGrid)";
+}
+
+export function describeScoredOn({ scoredOn }: Validation): string {
+  return scoredOn === 'held-out'
+    ? 'on held-out sizes, which the fit never saw'
+    : 'on the sizes that were fitted (in-sample)';
+}
+
+export function describeProtocolChecks({ protocolChecks }: Validation): string | undefined {
+  if (protocolChecks.length === 0) return undefined;
+  const wrong = protocolChecks.filter(({ expected, simulated }) => expected !== simulated);
+  if (wrong.length === 0) return 'The simulated MPI switches protocol at the thresholds.';
+  const cases = wrong.map(({ sizeBytes, expected, simulated }) => `${sizeBytes} B is ${simulated}, not ${expected}`);
+  return `The simulated MPI does not switch protocol at the thresholds: ${cases.join('; ')}.`;
+}
+
+export function roundTripScore({ scores }: Validation): Score | undefined {
+  return scores.find(({ operation, range }) => operation === 'roundTrip' && range === 'all');
+}
+
+/** A header and its rows. The first two columns are names. */
+export function scoreTable({ scores }: Validation): string[][] {
+  const optional = (fraction: number | null | undefined): string =>
+    typeof fraction === 'number' ? formatPercent(fraction) : '-';
+  return [
+    ['Operation', 'Range', 'Sizes', 'Median', 'Mean', '95th', 'Bias', 'Defaults (mean)', 'Launch noise'],
+    ...scores.map(({ operation, range, sizes, error, defaultsError, noise }) => [
+      range === 'all' ? OPERATION_NAMES[operation] : '',
+      range,
+      String(sizes),
+      ...[error.median, error.mean, error.p95].map(formatPercent),
+      formatSignedPercent(error.bias),
+      optional(defaultsError?.mean),
+      optional(noise),
+    ]),
+  ];
+}
+
+/** A header, and a row for each size at which a factor changes, with the overheads at that size. */
+export function factorTable(settings: Settings): string[][] {
+  const stepsOf = (name: string): ReturnType<typeof parseSteps> => parseSteps(settings[`smpi/${name}`] ?? '');
+  const [factors, overheads] = [
+    ['bw-factor', 'lat-factor'],
+    ['os', 'or', 'ois'],
+  ];
+  const starts = sortedUnique(factors.flatMap(stepsOf).map(({ limit }) => Math.max(0, limit - ENVELOPE_BYTES + 1)));
+  return [
+    ['From (B)', ...factors, ...overheads],
+    ...starts.map((size) => [
+      String(size),
+      ...factors.map((name) => String(significant(valuesAt(stepsOf(name), size + ENVELOPE_BYTES)[0] ?? 0, 3))),
+      ...overheads.map((name) => formatSeconds(overheadAt(stepsOf(name), size))),
+    ]),
+  ];
+}

@@ -1,0 +1,50 @@
+// The route's nominal bandwidth and latency. The factors make up for any choice, but only on links with those values.
+import { predict } from '../fit/line.js';
+import { formatBandwidth, formatSeconds, significant } from '../format.js';
+import type { Warn } from '../progress.js';
+import type { Model } from '../schema/model.js';
+import type { Route } from '../schema/result.js';
+import type { FitChoices } from '../schema/run-record.js';
+import { DEFAULT_TCP_GAMMA } from './constants.js';
+
+/** A link cannot beat its nominal values, and MPI rarely falls this far short of them. Bits for bytes is a factor of 8. */
+const BANDWIDTH_RATIOS = { low: 1 / 1.2, high: 6 };
+const LATENCY_RATIOS = { low: 1 / 100, high: 1.5 };
+
+export function chooseRoute(model: Model, { bandwidth, latency }: FitChoices, warn: Warn): Route {
+  const { segments, points } = model.curves.roundTrip;
+  const oneWay = (sizeBytes: number): number => predict(segments, sizeBytes) / 2;
+  // Only the largest sizes show the sustained rate: smaller ones can ride on a cache or on a shaper's burst.
+  const large = points.filter(({ sizeBytes }) => sizeBytes >= model.range.toBytes / 4);
+  const rate = large.reduce((best, { sizeBytes }) => Math.max(best, sizeBytes / oneWay(sizeBytes)), 0);
+  const delay = points.reduce((best, { sizeBytes }) => Math.min(best, oneWay(sizeBytes) || best), Infinity);
+
+  const check = (flag: string, ratio: number, { low, high }: typeof LATENCY_RATIOS, comparison: string): void => {
+    if (ratio >= low && ratio <= high) return;
+    warn({
+      code: 'nominal-values',
+      message: `The nominal ${flag} looks wrong: ${comparison}.`,
+      remedy: `Two hosts still simulate correctly, but contention will not. Give the link's real value with --${flag}.`,
+    });
+  };
+  if (bandwidth !== undefined) {
+    const comparison = `it is ${formatBandwidth(bandwidth)}, and large messages reached ${formatBandwidth(rate)}`;
+    // Small messages alone never reach the link's rate, however right it is.
+    check(
+      'bandwidth',
+      bandwidth / rate,
+      { ...BANDWIDTH_RATIOS, ...(model.range.toBytes < 1e5 && { high: Infinity }) },
+      comparison,
+    );
+  }
+  if (latency !== undefined) {
+    const comparison = `it is ${formatSeconds(latency)}, and the quickest message took ${formatSeconds(delay)}`;
+    check('latency', latency / delay, LATENCY_RATIOS, comparison);
+  }
+  return { bytesPerSecond: bandwidth ?? significant(rate, 3), latencySeconds: latency ?? significant(delay, 3) };
+}
+
+/** The rate that smpi/bw-factor multiplies: the links', unless the TCP window allows less. */
+export function usableBandwidth({ bytesPerSecond, latencySeconds }: Route, tcpGamma = DEFAULT_TCP_GAMMA): number {
+  return tcpGamma > 0 ? Math.min(bytesPerSecond, tcpGamma / (2 * latencySeconds)) : bytesPerSecond;
+}

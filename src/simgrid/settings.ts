@@ -1,0 +1,83 @@
+// The model as SimGrid's ten settings.
+import { mean } from 'simple-statistics';
+import { predict } from '../fit/line.js';
+import type { Piece } from '../fit/piecewise.js';
+import { formatPercent } from '../format.js';
+import type { Warn } from '../progress.js';
+import type { Switches } from '../protocols.js';
+import type { Curve, Model } from '../schema/model.js';
+import type { Route } from '../schema/result.js';
+import { ENVELOPE_BYTES } from './constants.js';
+import { clockSeconds, decompose, netOfClock, type Parts } from './decompose.js';
+import { usableBandwidth } from './nominal.js';
+import { formatNumber, formatSteps, parseSteps, thresholdSettings, type Settings } from './syntax.js';
+
+/** A smaller cut is within the fit's own error. */
+const NOTABLE_CUT = 0.05;
+
+export function toSettings(model: Model, switches: Switches, route: Route, warn: Warn): Settings {
+  const parts = decompose(model, switches);
+  warnOfCuts(model, parts, switches, warn);
+  const { wtime, iprobe, test } = model.calls;
+  const net = (seconds: number): string => formatNumber(netOfClock(seconds, clockSeconds(model)));
+  return {
+    'smpi/os': overhead(parts.os),
+    'smpi/ois': overhead(parts.ois),
+    'smpi/or': overhead(parts.or),
+    'smpi/bw-factor': factor(parts.wire, (wire) => 1 / (wire.secondsPerByte * usableBandwidth(route))),
+    'smpi/lat-factor': factor(
+      parts.wire,
+      (wire) => (wire.seconds - ENVELOPE_BYTES * wire.secondsPerByte) / route.latencySeconds,
+    ),
+    ...thresholdSettings(switches),
+    ...(wtime !== null && { 'smpi/wtime': formatNumber(wtime) }),
+    ...(iprobe !== null && { 'smpi/iprobe': net(iprobe) }),
+    ...(test !== null && { 'smpi/test': net(test) }),
+  };
+}
+
+/** The same times on another route. `to` holds the rate that a flow really gets there. */
+export function rescale(settings: Settings, from: Route, to: Route): Settings {
+  const times = (name: string, ratio: number): Settings => ({
+    [name]: formatSteps(
+      parseSteps(settings[name] ?? '').map(({ limit, values }) => ({
+        limit,
+        values: values.map((value) => value * ratio),
+      })),
+    ),
+  });
+  return {
+    ...settings,
+    ...times('smpi/bw-factor', usableBandwidth(from) / to.bytesPerSecond),
+    ...times('smpi/lat-factor', from.latencySeconds / to.latencySeconds),
+  };
+}
+
+/** An entry applies to the sizes above its limit. */
+function overhead(pieces: readonly Piece[]): string {
+  return formatSteps(
+    pieces.map((piece) => ({ limit: Math.max(0, piece.fromBytes - 1), values: [piece.seconds, piece.secondsPerByte] })),
+  );
+}
+
+/** Factors are looked up with the envelope added. */
+function factor(pieces: readonly Piece[], valueOf: (wire: Piece) => number): string {
+  const limitOf = ({ fromBytes }: Piece): number => (fromBytes === 0 ? 0 : fromBytes + ENVELOPE_BYTES - 1);
+  return formatSteps(pieces.map((piece) => ({ limit: limitOf(piece), values: [valueOf(piece)] })));
+}
+
+function warnOfCuts(model: Model, parts: Parts, { sendIsDetached }: Switches, warn: Warn): void {
+  const meanCut = ({ points, segments }: Curve, given: Piece[]): number => {
+    const cuts = points
+      .filter(({ sizeBytes }) => sizeBytes < sendIsDetached)
+      .map(({ sizeBytes }) => 1 - (predict(given, sizeBytes) + clockSeconds(model)) / predict(segments, sizeBytes));
+    return cuts.length === 0 ? 0 : mean(cuts.map((cut) => Math.max(0, cut)));
+  };
+  const [os, or] = [meanCut(model.curves.send, parts.os), meanCut(model.curves.recv, parts.or)];
+  if (Math.max(os, or) < NOTABLE_CUT) return;
+  warn({
+    code: 'overheads-cut',
+    message: `Send and Recv overlap in reality, and SimGrid adds them up: on average smpi/os is cut by ${formatPercent(os)} and smpi/or by ${formatPercent(or)}.`,
+    remedy: 'Round trips stay right. Expect a simulated MPI_Recv of a waiting message to be too quick.',
+  });
+}
