@@ -1,0 +1,79 @@
+import { formatPercent } from '../format.js';
+import type { CalibrationResult } from '../schema/result.js';
+import type { RunRecord } from '../schema/run-record.js';
+import { describeMethod, describeProtocolChecks, describeScoredOn, scoreTable } from '../simgrid/describe.js';
+import { OPERATIONS, type Timings } from '../timings.js';
+import { markup, section, table, type Markup } from './markup.js';
+import { bandwidthPlot, measurementsPlot, residualsPlot, simulationPlot } from './model-plots.js';
+import { page } from './page.js';
+import { renderPlot, type Plot } from './plot.js';
+import { evidencePlot, timelinePlot } from './run-plots.js';
+import { summary } from './summary.js';
+import { callsTable, evidenceTable, provenanceTable, segmentsTable } from './tables.js';
+
+/** One self-contained HTML file. */
+export function renderReport(
+  result: CalibrationResult,
+  { timings, record }: { timings: Timings; record: RunRecord | undefined },
+): string {
+  const { model, validation, search } = result;
+  const launchStarts = record?.launches.map(({ startSeconds }) => startSeconds) ?? [];
+  return page(`SimGrid calibration: ${result.prefix}`, [
+    summary(result),
+    section(
+      'Measurements and fit',
+      `Each dot is one call. At each size, the fastest and the slowest ${formatPercent(model.outliers)} are trimmed, and the segments are fitted to the mean of the rest.`,
+      plots(OPERATIONS.map((operation) => measurementsPlot(result, timings, operation))),
+    ),
+    section(
+      describeMethod(validation),
+      [
+        `Relative error against the trimmed means, ${describeScoredOn(validation)}. `,
+        'SimGrid has no setting of its own for a blocking Send or Recv: those follow from the round trip, and can be far off. ',
+        describeProtocolChecks(validation),
+      ],
+      table(scoreTable(validation), 2),
+      plots(OPERATIONS.map((operation) => simulationPlot(result, operation))),
+    ),
+    section(
+      'Residuals',
+      'How far the fitted segments are from the trimmed mean of each size. A pattern here is behaviour that the segments miss.',
+      plots(OPERATIONS.map((operation) => residualsPlot(result, operation))),
+    ),
+    section(
+      'Bandwidth and stability',
+      'The one-way time is half the round trip. On steady hosts, the medians over the run lie level.',
+      plots([bandwidthPlot(result), timelinePlot(result, timings, launchStarts)]),
+    ),
+    search
+      ? section(
+          'Evidence for the thresholds',
+          `${search.evidence.length} questions in two launches. A yes is proof. A no may be a late process, so at a threshold it is asked again with longer holds.`,
+          table(evidenceTable(result, search), 1),
+          plots([evidencePlot(result, search, 'send-returns'), evidencePlot(result, search, 'eager')]),
+        )
+      : section(
+          'Evidence for the thresholds',
+          'None: they were given, not searched for. find-breakpoints measures them.',
+        ),
+    section(
+      'Segments',
+      `Time is the fixed time plus the size over the rate; a round trip carries the size twice. The limits are ${model.limits}. The interval comes from the spread between launches, where those are known.`,
+      table(segmentsTable(result), 2),
+    ),
+    section(
+      'Iprobe, Test and Wtime',
+      'The cost of one call. A timing includes one reading of the clock, which the setting leaves out.',
+      table(callsTable(result), 2),
+    ),
+    section(
+      'Repeating the run',
+      'The seed fixes the sizes and their order. RUN is the folder of the timings.',
+      table(provenanceTable(result, record), 2),
+    ),
+  ]);
+}
+
+function plots(some: Plot[]): Markup {
+  return markup`<div class="pair">${some.map(renderPlot)}</div>`;
+}

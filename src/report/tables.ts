@@ -1,0 +1,109 @@
+// The report's tables, each as a header and its rows.
+import { formatBandwidth, formatCommand, formatPercent, formatSeconds } from '../format.js';
+import { groupBy, sortedUnique } from '../lists.js';
+import { protocolAt, switchesOf } from '../protocols.js';
+import type { CalibrationResult } from '../schema/result.js';
+import type { RunRecord } from '../schema/run-record.js';
+import type { Search } from '../schema/search.js';
+import { OPERATION_NAMES, OPERATIONS } from '../timings.js';
+
+export function segmentsTable(result: CalibrationResult): string[][] {
+  const rows = OPERATIONS.flatMap((operation) => {
+    const { segments, points } = result.model.curves[operation];
+    return segments.map(({ fromBytes, seconds, secondsPerByte, uncertainty }, index) => {
+      const end = segments[index + 1]?.fromBytes ?? Infinity;
+      const passes = operation === 'roundTrip' ? 2 : 1;
+      return [
+        index === 0 ? OPERATION_NAMES[operation] : '',
+        protocolAt(switchesOf(result), fromBytes),
+        String(fromBytes),
+        end === Infinity ? 'and up' : String(end - 1),
+        String(points.filter(({ sizeBytes, heldOut }) => !heldOut && sizeBytes >= fromBytes && sizeBytes < end).length),
+        formatSeconds(seconds),
+        secondsPerByte > 0 ? formatBandwidth(passes / secondsPerByte) : 'flat',
+        uncertainty === null ? '-' : `±${formatPercent(uncertainty)}`,
+      ];
+    });
+  });
+  return [['Operation', 'Protocol', 'From (B)', 'To (B)', 'Sizes', 'Fixed time', 'Rate', '95% interval'], ...rows];
+}
+
+export function callsTable({ model, settings }: CalibrationResult): string[][] {
+  const rows = (['Iprobe', 'Test', 'Wtime'] as const).map((name) => {
+    const key = name.toLowerCase() as Lowercase<typeof name>;
+    const [timed, setting] = [model.calls[key], settings[`smpi/${key}`]];
+    return [
+      `MPI_${name}`,
+      `smpi/${key}`,
+      timed === null ? 'not measured' : formatSeconds(timed),
+      setting === undefined ? 'left out' : formatSeconds(Number(setting)),
+    ];
+  });
+  return [['Call', 'Setting', 'As timed', 'Value'], ...rows];
+}
+
+/** The answers one byte below each threshold, and at it. */
+export function evidenceTable(result: CalibrationResult, { evidence }: Search): string[][] {
+  const { asyncSmall, sendIsDetached } = switchesOf(result);
+  const sizes = sortedUnique([asyncSmall - 1, asyncSmall, sendIsDetached - 1, sendIsDetached]);
+  const near = evidence
+    .filter(({ sizeBytes }) => sizes.includes(sizeBytes))
+    .sort((a, b) => b.question.localeCompare(a.question) || a.sizeBytes - b.sizeBytes);
+  const rows = [...groupBy(near, ({ question, sizeBytes, launch }) => `${question},${sizeBytes},${launch}`)].map(
+    ([key, some]) => {
+      const [question, size = '', launch = ''] = key.split(',');
+      const count = (answer: boolean): string =>
+        String(some.filter((observation) => observation.answer === answer).length);
+      const longest = formatSeconds(Math.max(...some.map(({ holdSeconds }) => holdSeconds)));
+      return [
+        question === 'eager' ? 'Does the data move?' : 'Does MPI_Send return?',
+        size,
+        launch,
+        count(true),
+        count(false),
+        longest,
+      ];
+    },
+  );
+  return [['Question', 'Size (B)', 'Launch', 'Yes', 'No', 'Longest hold'], ...rows];
+}
+
+export function provenanceTable(result: CalibrationResult, record: RunRecord | undefined): string[][] {
+  const { model, route, search } = result;
+  const { asyncSmall, sendIsDetached } = switchesOf(result);
+  const thresholds = ['--eager-threshold', String(asyncSmall), '--detached-threshold', String(sendIsDetached)];
+  const fitting = [
+    '--bandwidth',
+    String(route.bytesPerSecond),
+    '--latency',
+    String(route.latencySeconds),
+    '--outliers',
+    String(model.outliers),
+  ];
+  const limits = model.limits === 'given' ? ['--breakpoints', `${result.prefix}_breakpoints`] : ['--auto-breakpoints'];
+  const rows: [string, string | null | undefined][] = [
+    [
+      'Measure again',
+      record &&
+        formatCommand(['calibrate', ...record.planFlags, ...(search ? [] : thresholds), ...launchFlags(record)]),
+    ],
+    ['Fit again', formatCommand(['smpitune', 'fit', 'RUN', ...thresholds, ...fitting, ...limits])],
+    ['Launcher', result.command && formatCommand(result.command)],
+    ['Hosts', result.hosts.join(', ')],
+    ['MPI', result.mpiVersion],
+    ['Seed', result.seed?.toString()],
+    ['Launches', record?.launches.length.toString()],
+    ['Started', result.measuredAt],
+    ['Simulator', result.validation.simgridVersion],
+    ['smpitune', result.version],
+  ];
+  return [['What', 'Value'], ...rows.flatMap(([name, value]) => (value ? [[name, value]] : []))];
+}
+
+function launchFlags({ launch: { launcher, mpicc, launcherArgs = [] } }: RunRecord): string[] {
+  return [
+    ...(launcher === undefined ? [] : ['--launcher', launcher]),
+    ...(mpicc === undefined ? [] : ['--mpicc', mpicc]),
+    ...(launcherArgs.length > 0 ? ['--', ...launcherArgs] : []),
+  ];
+}
