@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+import { parseFraction } from '../../units.js';
+import type { Context } from '../main.js';
+import { examples, jsonFlag, parser } from '../options.js';
+
+const EXIT_DIFFERENT = 3;
+
+/** Nobody means 1000% by `10`. */
+const tolerance = parser((text) => parseFraction(Number(text) >= 1 ? `${text}%` : text), 'a share, such as 10% or 0.1');
+
+export function defineCompare(command: Command, { terminal }: Context): void {
+  command.description('Say what changed between two runs. Exits with 3 on a difference');
+  command.argument('<a>', 'a run, or a saved output of find-breakpoints --json').argument('<b>', 'another');
+  command.option(
+    '--tolerance <share>',
+    "the change in time to accept on top of the runs' noise (default: 10%)",
+    tolerance,
+  );
+  jsonFlag(command);
+  examples(command, ['smpitune compare last-week today --tolerance 5%', 'smpitune compare before.json after.json']);
+
+  command.action(async (a: string, b: string, flags: { tolerance?: number }) => {
+    const [{ compare }, { viewComparison }] = await Promise.all([
+      import('../../tasks/compare.js'),
+      import('../views/comparison.js'),
+    ]);
+    const result = await terminal.run((task) => compare([a, b], { ...flags, ...task }));
+    terminal.print(result, () => viewComparison(result));
+    if (result.differs) process.exitCode = EXIT_DIFFERENT;
+  });
+}

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import type { FitOptions } from '../../tasks/fit.js';
+import type { Context } from '../main.js';
+import { examples, flag, jsonFlag, modelFlags, prefixFlag } from '../options.js';
+
+export function defineFit(command: Command, { terminal }: Context): void {
+  command
+    .description("Fit a recorded run, ours or the old tool's. Needs no MPI")
+    .argument('<run>', 'a folder or a zip');
+  flag(command, 'outputDir', '-o, --output <dir>', "where to write (default: the run's folder)");
+  prefixFlag(command);
+  modelFlags(command);
+  jsonFlag(command);
+  examples(command, [
+    'smpitune fit my-run --outliers 0.05',
+    'smpitune fit old-run -o refit --eager-threshold 65481 --detached-threshold 65481',
+    'smpitune fit job.zip',
+  ]);
+
+  command.action(async (run: string, flags: FitOptions) => {
+    const [{ fit }, { viewResult }] = await Promise.all([import('../../tasks/fit.js'), import('../views/result.js')]);
+    const result = await terminal.run((task) => fit(run, { ...flags, ...task }));
+    terminal.print(result, () => viewResult(result, flags.report !== false));
+  });
+}

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import type { ValidateOptions } from '../../tasks/validate.js';
+import type { Context } from '../main.js';
+import { examples, jsonFlag, prefixFlag, toolFlags } from '../options.js';
+
+export function defineValidate(command: Command, { terminal }: Context): void {
+  command
+    .description('Replay a run in SimGrid and print the error')
+    .argument('<run>', 'a folder that calibrate or fit wrote');
+  prefixFlag(command);
+  toolFlags(command, 'smpirun');
+  jsonFlag(command);
+  examples(command, ['smpitune validate my-run', 'smpitune validate my-run --launcher /opt/simgrid/bin/smpirun']);
+
+  command.action(async (run: string, flags: ValidateOptions) => {
+    const [{ validate }, { switchesAsExpected }, { viewValidation }] = await Promise.all([
+      import('../../tasks/validate.js'),
+      import('../../tasks/check-in-simgrid.js'),
+      import('../views/result.js'),
+    ]);
+    const result = await terminal.run((task) => validate(run, { ...flags, ...task }));
+    terminal.print(result, () => viewValidation(result.validation));
+    if (!switchesAsExpected(result.validation)) process.exitCode = 1;
+  });
+}

@@ -1,0 +1,109 @@
+// Results go to standard output. Progress, warnings and errors go to standard error.
+import type { ChalkInstance } from 'chalk';
+import type { Ora } from 'ora';
+import { causeOf, SmpituneError } from '../errors.js';
+import type { ProgressEvent, TaskOptions } from '../progress.js';
+
+const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
+
+/** In a log, progress takes a line each time. */
+const LOG_EVERY_MILLISECONDS = 5000;
+
+export class Terminal {
+  /** Standard output carries one JSON document, even after a failure. */
+  json = false;
+  readonly #abort = new AbortController();
+  #spinner: Ora | undefined;
+  #chalk: ChalkInstance | undefined;
+  #lastLogged = -Infinity;
+  #stoppedBy: keyof typeof SIGNAL_EXIT_CODES | undefined;
+
+  constructor() {
+    // A reader that has left, such as `head`, must not cost a run.
+    for (const stream of [process.stdout, process.stderr]) {
+      stream.on('error', (error: NodeJS.ErrnoException) => {
+        if (error.code === 'EPIPE' || stream === process.stderr) return;
+        process.exitCode = 1;
+        process.stderr.write(`error: The result cannot be written: ${causeOf(error)}.\n`);
+      });
+    }
+  }
+
+  /** Runs a task with its progress shown, and stops it on Ctrl-C. */
+  async run<T>(task: (options: TaskOptions) => Promise<T>): Promise<T> {
+    if (process.stderr.isTTY) {
+      const [{ default: ora }, { chalkStderr }] = await Promise.all([import('ora'), import('chalk')]);
+      this.#chalk = chalkStderr;
+      // A terminal that reports no width would make the spinner clear lines for ever.
+      if (process.stderr.columns > 0) this.#spinner = ora({ discardStdin: false });
+    }
+    for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) {
+      process.on(signal, () => {
+        // At a second signal the user means now. Each launch has a guardian that still ends its ranks.
+        if (this.#stoppedBy) process.exit(SIGNAL_EXIT_CODES[signal]);
+        this.#stoppedBy = signal;
+        this.#abort.abort();
+      });
+    }
+    try {
+      return await task({ signal: this.#abort.signal, onProgress: (event) => this.#show(event) });
+    } finally {
+      this.#spinner?.stop();
+    }
+  }
+
+  print(document: object, text: () => string): void {
+    process.stdout.write(`${this.json ? JSON.stringify(document, null, 2) : printable(text())}\n`);
+  }
+
+  fail(thrown: unknown): void {
+    const error = this.#stoppedBy
+      ? stopped(this.#stoppedBy)
+      : thrown instanceof SmpituneError
+        ? thrown
+        : unexpected(thrown);
+    const { code, message, remedy, lastLines } = error;
+    const quoted = lastLines.length > 0 ? ['Its last lines:', ...lastLines.map((line) => `  | ${line}`)] : [];
+    this.#say('error', [message, ...quoted, ...remedy.split('\n')].join('\n  '));
+    if (process.env.SMPITUNE_DEBUG && thrown instanceof Error) this.#say('note', thrown.stack ?? '');
+    if (this.json) this.print({ format: 1, error: { code, message, remedy, lastLines } }, String);
+    process.exitCode = this.#stoppedBy ? SIGNAL_EXIT_CODES[this.#stoppedBy] : error.kind === 'input' ? 2 : 1;
+  }
+
+  #show(event: ProgressEvent): void {
+    if (event.type === 'notice') this.#say('note', event.message);
+    if (event.type === 'warning') this.#say('warning', `${event.warning.message}\n  ${event.warning.remedy}`);
+    if (event.type === 'stage') this.#status(event.message);
+    if (event.type !== 'measuring') return;
+    if (!this.#spinner && performance.now() - this.#lastLogged < LOG_EVERY_MILLISECONDS) return;
+    this.#lastLogged = performance.now();
+    this.#status(`Measuring: ${Math.floor(100 * event.fraction)}%, about ${Math.ceil(event.secondsLeft)} s left`);
+  }
+
+  #status(text: string): void {
+    if (this.#spinner) this.#spinner.start(printable(text)).text = printable(text);
+    else process.stderr.write(`${printable(text)}\n`);
+  }
+
+  #say(kind: 'note' | 'warning' | 'error', text: string): void {
+    const colour = ({ note: 'cyan', warning: 'yellow', error: 'red' } as const)[kind];
+    const spinning = this.#spinner?.isSpinning;
+    this.#spinner?.stop();
+    process.stderr.write(`${this.#chalk?.[colour](`${kind}:`) ?? `${kind}:`} ${printable(text)}\n`);
+    if (spinning) this.#spinner?.start();
+  }
+}
+
+/** Host names and launchers' output must not steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, '?');
+}
+
+function stopped(signal: string): SmpituneError {
+  return new SmpituneError('run', 'interrupted', `Stopped by ${signal}.`, 'Any ranks were ended.');
+}
+
+function unexpected(thrown: unknown): SmpituneError {
+  const remedy = 'This is a fault in smpitune. Set SMPITUNE_DEBUG=1 to see where, and please report it.';
+  return new SmpituneError('run', 'internal', `Unexpected failure: ${causeOf(thrown)}.`, remedy);
+}

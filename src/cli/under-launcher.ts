@@ -1,0 +1,28 @@
+import { SmpituneError } from '../errors.js';
+
+/** Where each launcher puts a process's rank, and the number of ranks. */
+const RANK_VARIABLES = [
+  ['OMPI_COMM_WORLD_RANK', 'OMPI_COMM_WORLD_SIZE'],
+  ['PMI_RANK', 'PMI_SIZE'],
+  ['PALS_RANKID', 'PALS_LOCAL_SIZE'],
+  ['SLURM_PROCID', 'SLURM_STEP_NUM_TASKS'],
+] as const;
+
+/**
+ * The old tool was started as `mpirun -np 2 calibrate`. Rank 0 throws the advice; for the others this returns true,
+ * and they end quietly with success, so that the launcher does not kill rank 0 before it has spoken.
+ */
+export function refuseUnderLauncher(name: string): boolean {
+  const { env } = process;
+  // The shell of `srun --pty` has such variables too, and it is a fine place to work from.
+  const interactive = env.SLURM_PTY_PORT !== undefined && env.OMPI_COMM_WORLD_RANK === undefined;
+  const found = RANK_VARIABLES.find(([rank, size]) => env[rank] !== undefined && Number(env[size]) > 1);
+  if (!found || interactive) return false;
+  if (env[found[0]] !== '0') return true;
+  throw new SmpituneError(
+    'input',
+    'under-launcher',
+    `${name} starts MPI itself, so it must not be run under mpirun or srun.`,
+    `Type instead: ${name} [options] -- -np 2 --hostfile hosts`,
+  );
+}

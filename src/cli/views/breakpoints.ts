@@ -1,0 +1,50 @@
+import { formatLegacy } from '../../files/legacy-thresholds.js';
+import { formatBytes, formatRange } from '../../format.js';
+import { protocolRanges, switchesOf, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../protocols.js';
+import type { Thresholds } from '../../schema/common.js';
+import type { BreakpointsResult, Search } from '../../schema/search.js';
+import { describeUnstable } from '../../search/warnings.js';
+import { formatConfig, formatProps, thresholdSettings } from '../../simgrid/syntax.js';
+import { formatTable } from './table.js';
+
+const MEANINGS = {
+  eager: 'MPI_Send returns at once, and the data moves at once',
+  detached: 'MPI_Send returns at once; the data waits for the receive',
+  blocking: 'MPI_Send waits for the receive',
+};
+
+export function viewBreakpoints(result: BreakpointsResult, format = 'text'): string {
+  const settings = thresholdSettings(switchesOf(result));
+  if (format === 'xml') return formatConfig(settings);
+  if (format === 'cfg')
+    return Object.entries(settings)
+      .map(([name, value]) => `--cfg=${name}:${value}`)
+      .join(' ');
+  if (format === 'legacy') return formatLegacy(result.thresholds, result.search.maxBytes);
+  const site = formatTable([
+    ['Hosts', result.hosts.join(', ')],
+    ['MPI', result.mpiVersion],
+  ]);
+  return [viewThresholds(result), viewRanges(result), site, formatProps(settings).join('\n')].join('\n\n');
+}
+
+export function viewThresholds({ thresholds, search }: { thresholds: Thresholds; search: Search | null }): string {
+  return formatTable(
+    THRESHOLD_KEYS.map((key) => {
+      const unstable = search?.unstable[key];
+      const value = thresholds[key] ?? (search ? `none up to ${formatBytes(search.maxBytes)}` : 'none found');
+      return [THRESHOLD_SETTINGS[key], `${value}${unstable ? `  (unstable: ${describeUnstable(unstable)})` : ''}`];
+    }),
+  );
+}
+
+function viewRanges(result: BreakpointsResult): string {
+  const ranges = protocolRanges(switchesOf(result), 0, result.search.maxBytes);
+  return formatTable(
+    Object.entries(MEANINGS).map(([protocol, meaning]) => {
+      const range = ranges.find((some) => some.protocol === protocol);
+      const sizes = !range ? 'no size' : protocol === 'blocking' ? `${range.fromBytes} B and up` : formatRange(range);
+      return [protocol, sizes, meaning];
+    }),
+  );
+}

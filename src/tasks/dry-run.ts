@@ -1,0 +1,53 @@
+import { badOption } from '../errors.js';
+import { DerivedFiles } from '../files/derived.js';
+import { RunWriter } from '../files/run-writer.js';
+import { CostModel } from '../measure/cost.js';
+import { plannedSizes } from '../measure/plan.js';
+import { Reporter } from '../progress.js';
+import { switchesOf } from '../protocols.js';
+import type { Thresholds, Warning } from '../schema/common.js';
+import type { Burst } from '../schema/run-record.js';
+import { runPlace, type CalibrateOptions } from './calibrate-options.js';
+import { checkModelOptions, fitChoices, loadConfig } from './model-options.js';
+import { planOutputs } from './publish.js';
+import { startRun } from './start-run.js';
+
+export interface DryRun {
+  format: 1;
+  thresholds: Thresholds;
+  seed: number;
+  budgetSeconds: number | null;
+  estimatedSeconds: number;
+  sizes: number[];
+  heldOut: number[];
+  /** For each launch, its bursts as [experiment, bytes, calls]. */
+  launches: Burst[][];
+  warnings: Warning[];
+}
+
+/** Makes every check of a calibration, its search and its plan. Measures and writes nothing. */
+export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
+  if (options.resume)
+    throw badOption('--dry-run plans a new run, so it cannot go with --resume.', 'Give only one of them.');
+  checkModelOptions(options);
+  const reporter = new Reporter(options);
+  const config = await loadConfig(options.configFile, reporter.warn);
+  const { dir, prefix } = runPlace(options, config);
+  if (!options.force) new RunWriter(dir, prefix).assertNoRun();
+  const choices = fitChoices(options, config, {}, reporter.warn);
+  planOutputs(new DerivedFiles(dir, prefix), options, '-d');
+
+  const { record } = await startRun(options, config, choices, reporter);
+  const { plan } = record;
+  return {
+    format: 1,
+    thresholds: record.thresholds,
+    seed: plan.seed,
+    budgetSeconds: plan.budgetSeconds,
+    estimatedSeconds: new CostModel(plan.pilot, switchesOf(record)).bursts(plan.rounds.flat()),
+    sizes: plannedSizes(plan),
+    heldOut: plan.heldOut,
+    launches: plan.rounds,
+    warnings: reporter.warnings,
+  };
+}

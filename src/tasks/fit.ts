@@ -1,0 +1,30 @@
+import { parse } from 'node:path';
+import { DerivedFiles } from '../files/derived.js';
+import { isFolder, openSource } from '../files/source.js';
+import { Reporter } from '../progress.js';
+import type { CalibrationResult } from '../schema/result.js';
+import { checkModelOptions, fitChoices, NO_CONFIG, type ModelOptions } from './model-options.js';
+import { openRun } from './open-run.js';
+import { planOutputs, publish } from './publish.js';
+
+export interface FitOptions extends ModelOptions {
+  /** Where to write. Default: the run's folder; for `job.zip`, `job-fit` in the working folder. */
+  outputDir?: string;
+}
+
+/** Fits a recorded run, a folder or a zip, and writes its settings. Needs no MPI. */
+export async function fit(run: string, options: FitOptions = {}): Promise<CalibrationResult> {
+  checkModelOptions(options);
+  const reporter = new Reporter(options);
+  reporter.stage('Reading the run');
+  const job = await openRun(await openSource(run), options, reporter);
+  const files = new DerivedFiles(options.outputDir ?? (isFolder(run) ? run : `${parse(run).name}-fit`), job.run.prefix);
+
+  const edited = [new DerivedFiles(run, job.run.prefix), files].find((some) => some.state('breakpoints') === 'edited');
+  if (edited && options.breakpointsFile === undefined && !options.autoBreakpoints) {
+    options = { ...options, breakpointsFile: edited.path('breakpoints') };
+    reporter.notice(`Using the edited limits in ${edited.path('breakpoints')} (--auto-breakpoints finds them again).`);
+    job.choices = fitChoices(options, NO_CONFIG, job.choices, reporter.warn);
+  }
+  return publish(job, planOutputs(files, options, '-o'), options, reporter);
+}

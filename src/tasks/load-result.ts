@@ -1,0 +1,44 @@
+import { dirname } from 'node:path';
+import { parseJson } from '../files/json.js';
+import { SUFFIXES } from '../files/names.js';
+import { chooseStem, findStems } from '../files/run.js';
+import { isFolder, openSource } from '../files/source.js';
+import { readText } from '../files/text.js';
+import { MAX_DOCUMENT_BYTES } from '../limits.js';
+import type { Reporter } from '../progress.js';
+import { resultSchema, type CalibrationResult } from '../schema/result.js';
+import { analyse } from './analyse.js';
+import { openRun } from './open-run.js';
+
+export interface LoadedResult {
+  result: CalibrationResult;
+  /** The folder that holds its files now, if they are on disk. */
+  folder: string | undefined;
+}
+
+const WHAT = 'the result of a calibration';
+
+export function isDocument(path: string): boolean {
+  return !isFolder(path) && !/\.zip$/i.test(path);
+}
+
+/** The result in a run's folder, in a zip or in a JSON file. A run that has none yet is fitted in memory. */
+export async function loadResult(path: string, prefix: string | undefined, reporter: Reporter): Promise<LoadedResult> {
+  if (isDocument(path)) return { result: parseJson(readText(path), resultSchema, WHAT), folder: dirname(path) };
+
+  const source = await openSource(path);
+  const fitted = source.names
+    .filter((name) => name.endsWith(SUFFIXES.result))
+    .map((name) => name.slice(0, -SUFFIXES.result.length));
+  const stem = chooseStem(
+    path,
+    [...new Set([...fitted, ...(fitted.length === 0 || prefix ? findStems(source) : [])])],
+    prefix,
+  );
+  if (fitted.includes(stem)) {
+    const result = parseJson(source.read(stem + SUFFIXES.result, MAX_DOCUMENT_BYTES), resultSchema, WHAT);
+    return { result: { ...result, prefix: stem }, folder: isFolder(path) ? path : undefined };
+  }
+  reporter.notice(`${path} has no result yet, so it is fitted in memory. smpitune fit offers more choices.`);
+  return { result: analyse(await openRun(source, { prefix }, reporter), path, reporter), folder: undefined };
+}

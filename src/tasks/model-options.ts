@@ -1,0 +1,99 @@
+// The options that calibrate and fit share, and how they combine with a config file.
+import { badOption } from '../errors.js';
+import { parseBreakpoints } from '../files/breakpoints-file.js';
+import type { Config } from '../files/config.js';
+import { assertPrefix } from '../files/names.js';
+import { readText } from '../files/text.js';
+import type { TaskOptions, Warn } from '../progress.js';
+import type { Thresholds } from '../schema/common.js';
+import type { FitChoices } from '../schema/run-record.js';
+import { assertSize } from '../units.js';
+
+export interface ModelOptions extends TaskOptions {
+  /** An XML config of the old tool. The other options win over it. */
+  configFile?: string;
+  /** The start of the names of the run's files. */
+  prefix?: string;
+  /** Ignore a config's breakpoints file and, where a run can find its own, its thresholds. */
+  autoBreakpoints?: boolean;
+  /** `smpi/async-small-thresh`, in bytes. */
+  eagerThreshold?: number;
+  /** `smpi/send-is-detached-thresh`, in bytes. */
+  detachedThreshold?: number;
+  /** Segment limits that replace the automatic ones. */
+  breakpointsFile?: string;
+  /** The route's nominal bytes a second. Default: estimated. */
+  bandwidth?: number;
+  /** The route's nominal latency in seconds. Default: estimated. */
+  latency?: number;
+  /** The quantile trimmed from each end. Default: 0.1. */
+  outliers?: number;
+  /** Write the HTML report. Default: true. */
+  report?: boolean;
+  /** Check the settings with `smpirun`, if it is installed. Default: true. */
+  validate?: boolean;
+  /** Replace measurements, and files that smpitune did not write or that were edited. */
+  force?: boolean;
+}
+
+export interface ConfigFile {
+  values: Config;
+  /** The path of a file that the config names. */
+  locate(name: string): string;
+}
+
+export const NO_CONFIG: ConfigFile = { values: {}, locate: (name) => name };
+
+export function checkModelOptions(options: ModelOptions): void {
+  const { prefix, eagerThreshold, detachedThreshold, outliers } = options;
+  if (prefix !== undefined) assertPrefix(prefix);
+  if (eagerThreshold !== undefined) assertSize('--eager-threshold', eagerThreshold);
+  if (detachedThreshold !== undefined) assertSize('--detached-threshold', detachedThreshold);
+  assertOrdered({ asyncSmall: eagerThreshold ?? 0, sendIsDetached: detachedThreshold ?? null });
+  checkRouteOptions(options);
+  if (outliers !== undefined && !(outliers >= 0 && outliers < 0.5)) {
+    throw badOption(`--outliers is ${outliers}.`, 'Give the quantile to trim from each end, from 0 to below 0.5.');
+  }
+}
+
+export function checkRouteOptions({ bandwidth, latency }: Pick<ModelOptions, 'bandwidth' | 'latency'>): void {
+  if (bandwidth !== undefined && !(bandwidth >= 1 && bandwidth <= 1e18)) {
+    throw badOption(
+      `The bandwidth is ${bandwidth} B/s.`,
+      'Give --bandwidth the rate of a real link, such as 10Gbps or 1.25e9.',
+    );
+  }
+  if (latency !== undefined && !(latency >= 1e-12 && latency <= 1e3)) {
+    throw badOption(`The latency is ${latency} s.`, 'Give --latency a time above 0, such as 24us or 2.4e-5.');
+  }
+}
+
+/** SimGrid aborts if the first threshold exceeds the second. */
+export function assertOrdered({ asyncSmall, sendIsDetached }: Thresholds): void {
+  if ((asyncSmall ?? Infinity) <= (sendIsDetached ?? Infinity)) return;
+  throw badOption(
+    `The thresholds are in the wrong order: the eager one (${asyncSmall ?? 'none'}) exceeds the detached one (${sendIsDetached ?? 'none'}).`,
+    'Give both, with --eager-threshold at most --detached-threshold.',
+  );
+}
+
+export async function loadConfig(path: string | undefined, warn: Warn): Promise<ConfigFile> {
+  if (path === undefined) return NO_CONFIG;
+  const { findBesideConfig, parseConfig } = await import('../files/config.js');
+  return { values: parseConfig(readText(path), warn), locate: (name) => findBesideConfig(path, name) };
+}
+
+/** The options first, then the config, then what the run was first fitted with. */
+export function fitChoices(options: ModelOptions, config: ConfigFile, recorded: FitChoices, warn: Warn): FitChoices {
+  const named = options.autoBreakpoints ? undefined : config.values.breakpoints_file;
+  const breakpointsFile = options.breakpointsFile ?? (named === undefined ? undefined : config.locate(named));
+  const earlierLimits = options.autoBreakpoints ? undefined : recorded.limits;
+  const choices = {
+    outliers: options.outliers ?? config.values.outliers_threshold ?? recorded.outliers,
+    bandwidth: options.bandwidth ?? config.values.expected_bandwidth ?? recorded.bandwidth,
+    latency: options.latency ?? config.values.expected_latency ?? recorded.latency,
+    limits: breakpointsFile === undefined ? earlierLimits : parseBreakpoints(readText(breakpointsFile), warn),
+  };
+  checkModelOptions(choices);
+  return choices;
+}

@@ -1,0 +1,50 @@
+import { SmpituneError } from '../errors.js';
+import type { LaunchOptions } from '../launch/options.js';
+import { Session } from '../launch/session.js';
+import { Target } from '../launch/target.js';
+import { Reporter } from '../progress.js';
+import type { Protocol, Warning } from '../schema/common.js';
+import { Inquiry } from '../search/inquiry.js';
+import { assertSize } from '../units.js';
+import { oracleOf, siteOf } from './find-breakpoints.js';
+
+/** Two running ranks that say how a size is sent. */
+export interface Prober {
+  readonly hosts: string[];
+  readonly mpiVersion: string;
+  readonly warnings: Warning[];
+  /** Calls that overlap are answered in turn. */
+  classify(sizeBytes: number): Promise<Protocol>;
+  /** Ends the ranks. Until then, the prober keeps the program running. */
+  close(): Promise<void>;
+}
+
+export async function openProber(options: LaunchOptions = {}): Promise<Prober> {
+  const reporter = new Reporter(options);
+  const target = await Target.prepare(options, reporter);
+  const session = await Session.open(target, 'questions');
+  const inquiry = new Inquiry(oracleOf(session));
+  let queue: Promise<unknown> = Promise.resolve();
+  let closed = false;
+  const inTurn = <T>(task: () => Promise<T>): Promise<T> => {
+    const result = queue.then(task);
+    queue = result.catch(() => undefined);
+    return result;
+  };
+
+  const { hosts, mpiVersion } = siteOf(target, session.hello);
+  return {
+    hosts,
+    mpiVersion,
+    warnings: reporter.warnings,
+    async classify(sizeBytes) {
+      assertSize('The size', sizeBytes);
+      if (closed) throw new SmpituneError('input', 'closed', 'The prober is closed.', 'Open another with openProber.');
+      return inTurn(() => inquiry.classify(sizeBytes));
+    },
+    close() {
+      closed = true;
+      return inTurn(() => session.close());
+    },
+  };
+}

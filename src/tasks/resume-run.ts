@@ -1,0 +1,85 @@
+// Picks up a run that was cut short, after checking that it would go on in the same conditions.
+import { basename } from 'node:path';
+import { compareSides } from '../compare/compare.js';
+import { badOption, SmpituneError } from '../errors.js';
+import { SUFFIXES } from '../files/names.js';
+import { chooseStem } from '../files/run.js';
+import { isFolder, listFolder } from '../files/source.js';
+import { formatCommand } from '../format.js';
+import { Session } from '../launch/session.js';
+import { Target } from '../launch/target.js';
+import type { Reporter } from '../progress.js';
+import { formatThreshold, THRESHOLD_KEYS } from '../protocols.js';
+import type { Thresholds } from '../schema/common.js';
+import type { RunRecord } from '../schema/run-record.js';
+import type { CalibrateOptions, GivenThresholds } from './calibrate-options.js';
+import { searchOn, siteOf } from './find-breakpoints.js';
+import type { ConfigFile } from './model-options.js';
+
+export function findResumable(options: CalibrateOptions, { values }: ConfigFile): { dir: string; prefix: string } {
+  const dir = options.dir ?? values.dirname;
+  if (dir === undefined) throw badOption('--resume needs the folder of the run.', 'Name it with -d.');
+  const prefixes = (isFolder(dir) ? listFolder(dir) : [])
+    .filter((name) => name.endsWith(SUFFIXES.record))
+    .map((name) => basename(name, SUFFIXES.record));
+  if (prefixes.length === 0) {
+    throw new SmpituneError(
+      'input',
+      'nothing-to-resume',
+      `${dir} holds no run that calibrate started.`,
+      'Start one without --resume.',
+    );
+  }
+  return { dir, prefix: chooseStem(dir, prefixes, options.prefix ?? values.prefix) };
+}
+
+export function assertSameThresholds(record: RunRecord, given: GivenThresholds): void {
+  const { asyncSmall = record.thresholds.asyncSmall, sendIsDetached = record.thresholds.sendIsDetached } = given;
+  const asked = { asyncSmall, sendIsDetached };
+  if (THRESHOLD_KEYS.some((key) => asked[key] !== record.thresholds[key])) {
+    throw changed('thresholds', describe(record.thresholds), describe(asked));
+  }
+}
+
+/** The recorded launcher and arguments serve unless new ones are given, as a new job's hosts may need. */
+export async function resumeTarget(record: RunRecord, options: CalibrateOptions, reporter: Reporter): Promise<Target> {
+  const recorded = options.launcher === undefined || options.launcher === record.launch.launcher ? record.launch : {};
+  const target = await Target.prepare(
+    {
+      ...options,
+      launcher: options.launcher ?? recorded.launcher,
+      launcherArgs: options.launcherArgs?.length ? options.launcherArgs : recorded.launcherArgs,
+      mpicc: options.mpicc ?? recorded.mpicc,
+      probeDir: options.probeDir ?? record.launch.probeDir,
+    },
+    reporter,
+  );
+  reporter.notice(
+    `Resuming the recorded plan at launch ${record.roundsDone + 1} of ${record.plan.rounds.length}: ${formatCommand(target.command)}`,
+  );
+
+  const site = await Session.with(target, 'timings', (session) => Promise.resolve(siteOf(target, session.hello)));
+  if (site.mpiVersion !== record.mpiVersion) throw changed('MPI', record.mpiVersion, site.mpiVersion);
+  if (new Set(site.hosts).size !== new Set(record.hosts).size)
+    throw changed('hosts', record.hosts.join(' and '), site.hosts.join(' and '));
+  if (record.search && record.found) {
+    const now = await searchOn(target, record.search.maxBytes);
+    if (compareSides({ ...record, thresholds: record.found }, now, 0).differs) {
+      throw changed('thresholds', describe(record.found), describe(now.thresholds));
+    }
+  }
+  return target;
+}
+
+function describe({ asyncSmall, sendIsDetached }: Thresholds): string {
+  return `${formatThreshold(asyncSmall)} and ${formatThreshold(sendIsDetached)}`;
+}
+
+function changed(what: string, before: string, now: string): SmpituneError {
+  return new SmpituneError(
+    'input',
+    'cannot-resume',
+    `The run cannot be resumed with ${what === 'MPI' ? 'a ' : ''}different ${what}: it had ${before}, and now has ${now}.`,
+    'Resume with the same MPI and settings, start a new run in another folder, or fit what there is with smpitune fit.',
+  );
+}

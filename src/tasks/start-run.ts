@@ -1,0 +1,84 @@
+// All that comes before the first measurement of a new run: the search, the pilot and the plan.
+import { resolve } from 'node:path';
+import { timingRequest } from '../launch/requests.js';
+import { Session } from '../launch/session.js';
+import { Target } from '../launch/target.js';
+import { runPilot } from '../measure/pilot.js';
+import { largestSize, makePlan } from '../measure/plan.js';
+import type { Reporter } from '../progress.js';
+import { formatThreshold, switchesOf } from '../protocols.js';
+import type { FitChoices, RunRecord } from '../schema/run-record.js';
+import { DEFAULT_SEARCH_BYTES } from '../search/search.js';
+import { searchWarnings } from '../search/warnings.js';
+import { givenThresholds, requestedPlan, type CalibrateOptions, type GivenThresholds } from './calibrate-options.js';
+import { searchOn, siteOf } from './find-breakpoints.js';
+import { assertOrdered, type ConfigFile } from './model-options.js';
+
+/** A list of experiments has no budget, and its pilot still needs a bound. */
+const UNBUDGETED_PILOT_SECONDS = 30;
+
+export async function startRun(
+  options: CalibrateOptions,
+  config: ConfigFile,
+  fit: FitChoices,
+  reporter: Reporter,
+): Promise<{ target: Target; record: RunRecord }> {
+  const given = givenThresholds(options, config);
+  const { request, flags } = requestedPlan(options, config, reporter.warn);
+  const target = await Target.prepare(options, reporter);
+  const askedBytes = options.maxBytes ?? config.values.maxSize ?? 0;
+  const settled = await settleThresholds(target, given, Math.max(DEFAULT_SEARCH_BYTES, askedBytes));
+
+  reporter.stage('Planning');
+  const { plan, site } = await Session.with(target, 'timings', async (session) => {
+    const site = siteOf(target, session.hello);
+    const pilot = await runPilot(session, request.maxBytes, request.budgetSeconds ?? UNBUDGETED_PILOT_SECONDS);
+    const plan = makePlan(request, switchesOf(settled), pilot, reporter);
+    // No calls: this only finds out, before anything is written, whether the ranks have the memory.
+    await session.run([timingRequest('PingPong', largestSize(plan.rounds.flat()), 0)]);
+    return { plan, site };
+  });
+
+  const { launcher, launcherArgs, mpicc, probeDir } = options;
+  const record: RunRecord = {
+    format: 1,
+    measuredAt: new Date().toISOString(),
+    launch: {
+      launcher,
+      launcherArgs: launcherArgs && [...launcherArgs],
+      mpicc,
+      probeDir: probeDir && resolve(probeDir),
+    },
+    planFlags: flags,
+    fit,
+    ...site,
+    ...settled,
+    warnings: [...reporter.warnings],
+    launches: [],
+    roundsDone: 0,
+    plan,
+  };
+  return { target, record };
+}
+
+/** Searches for whichever threshold is not given. */
+async function settleThresholds(
+  target: Target,
+  { asyncSmall, sendIsDetached }: GivenThresholds,
+  maxBytes: number,
+): Promise<Pick<RunRecord, 'thresholds' | 'search' | 'found'>> {
+  if (asyncSmall !== undefined && sendIsDetached !== undefined) {
+    return { thresholds: { asyncSmall, sendIsDetached }, search: null, found: null };
+  }
+  const { thresholds: found, search } = await searchOn(target, maxBytes);
+  const thresholds = {
+    asyncSmall: asyncSmall ?? found.asyncSmall,
+    sendIsDetached: sendIsDetached ?? found.sendIsDetached,
+  };
+  target.reporter.notice(
+    `Found the thresholds: ${formatThreshold(found.asyncSmall)} and ${formatThreshold(found.sendIsDetached)}.`,
+  );
+  assertOrdered(thresholds);
+  searchWarnings(thresholds, search).forEach(target.reporter.warn);
+  return { thresholds, search, found };
+}

@@ -1,0 +1,45 @@
+import { SmpituneError } from '../errors.js';
+import { DerivedFiles } from '../files/derived.js';
+import { readText } from '../files/text.js';
+import { findCommand } from '../launch/find-command.js';
+import { Reporter, type TaskOptions } from '../progress.js';
+import type { Thresholds, Warning } from '../schema/common.js';
+import type { Validation } from '../schema/validation.js';
+import { formatPlatform } from '../simgrid/platform.js';
+import type { SimulatorOptions } from '../simgrid/simulate.js';
+import { checkInSimgrid } from './check-in-simgrid.js';
+import { loadResult } from './load-result.js';
+
+/** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
+export interface ValidateOptions extends TaskOptions, SimulatorOptions {
+  /** Chooses among several runs in one folder. */
+  prefix?: string;
+}
+
+export interface ValidationResult {
+  format: 1;
+  thresholds: Thresholds;
+  validation: Validation;
+  warnings: Warning[];
+}
+
+/** Replays a run under the real `smpirun`, on the platform in its folder. Writes nothing. */
+export async function validate(run: string, options: ValidateOptions = {}): Promise<ValidationResult> {
+  const reporter = new Reporter(options);
+  const { result, folder } = await loadResult(run, options.prefix, reporter);
+  if (!findCommand(options.launcher ?? 'smpirun')) {
+    const remedy = 'Install SimGrid (apt install libsimgrid-dev), or copy the folder to a machine that has it.';
+    throw new SmpituneError('input', 'no-simgrid', `${options.launcher ?? 'smpirun'} was not found.`, remedy);
+  }
+
+  const files = folder === undefined ? undefined : new DerivedFiles(folder, result.prefix);
+  const onDisk = (kind: 'platform' | 'hostfile'): string | undefined => {
+    if (!files || files.state(kind) === 'absent') return undefined;
+    if (files.state(kind) === 'edited')
+      reporter.notice(`${files.path(kind)} was edited; it is simulated as it is now.`);
+    return readText(files.path(kind)).text;
+  };
+  const platform = onDisk('platform') ?? formatPlatform(result.route, result.settings);
+  const validation = await checkInSimgrid(result, { platform, hostfile: onDisk('hostfile') }, options, reporter);
+  return { format: 1, thresholds: result.thresholds, validation, warnings: reporter.warnings };
+}
