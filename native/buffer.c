@@ -8,6 +8,8 @@ enum { PAGE_BYTES = 4096 };
 
 int buffer_reserve(pair *self, int size_bytes) {
   if (self->buffer != NULL && size_bytes <= self->buffer_bytes) return 1;
+  /* The leader may still be timing the last call of the request before. */
+  pair_meet(self);
   buffer_release(self);
 
   void *memory = NULL;

@@ -1,23 +1,26 @@
-// Signs in the round trips that the model should not be trusted blindly.
+// Signs in the timings that the model should not be trusted blindly.
 import { ckmeans, mean, median, variance } from 'simple-statistics';
 import { formatBytes, formatPercent, formatRange, formatSeconds, formatSignedPercent } from '../format.js';
 import { at } from '../lists.js';
 import { protocolRanges, type Switches } from '../protocols.js';
 import type { Warning } from '../schema/common.js';
 import type { Model } from '../schema/model.js';
-import type { Timing } from '../timings.js';
+import { OPERATION_NAMES, OPERATIONS, type Operation, type Timing } from '../timings.js';
 import { predict } from './line.js';
 import type { SizeSummary } from './summary.js';
 
 interface Evidence {
-  samples: readonly Timing[];
-  summaries: readonly SizeSummary[];
+  roundTrips: readonly Timing[];
+  summaries: Record<Operation, readonly SizeSummary[]>;
   model: Model;
   switches: Switches;
 }
 
 /** Two modes: each holds a fifth of the timings, they are 30% apart, and that is 4 deviations (Ashman's D). */
 const MODES = { minShare: 0.2, minRatio: 1.3, minSeparation: 4, minTimings: 20, minShareOfSizes: 0.15 };
+
+/** Closer than this, two modes may be two ticks of the clock. */
+const MIN_MODE_GAP_SECONDS = 2e-7;
 
 /** Well above the 2 to 4% by which launches differ on quiet hosts. */
 const DRIFT = 0.1;
@@ -35,16 +38,21 @@ export function diagnoseTimings(evidence: Evidence): Warning[] {
 }
 
 function multiModal({ summaries }: Evidence): Warning[] {
-  const checked = thin(
-    summaries.filter(({ kept }) => kept.length >= MODES.minTimings),
-    SAMPLE_LIMIT,
-  );
-  const share = checked.filter(({ kept }) => hasTwoModes(thin(kept, SAMPLE_LIMIT))).length / checked.length;
-  if (!(share >= MODES.minShareOfSizes)) return [];
+  const found = OPERATIONS.flatMap((operation) => {
+    const checked = thin(
+      summaries[operation].filter(({ kept }) => kept.length >= MODES.minTimings),
+      SAMPLE_LIMIT / 4,
+    );
+    const share = checked.filter(({ kept }) => hasTwoModes(thin(kept, SAMPLE_LIMIT / 4))).length / checked.length;
+    return share >= MODES.minShareOfSizes
+      ? `${OPERATION_NAMES[operation]} at about ${Math.round(100 * share)}% of the sizes`
+      : [];
+  });
+  if (found.length === 0) return [];
   return [
     {
       code: 'multi-modal',
-      message: `The round trips are multi-modal at ${formatPercent(share)} of the sizes; the model gives their mean.`,
+      message: `The timings are multi-modal (${found.join('; ')}), and the model gives their mean.`,
       remedy:
         'Pin the ranks to cores, and check frequency scaling and interrupt coalescing. Expect single messages to differ.',
     },
@@ -57,11 +65,12 @@ function hasTwoModes(sorted: number[]): boolean {
   if (Math.min(low.length, high.length) < MODES.minShare * sorted.length) return false;
   const distance = mean(high) - mean(low);
   const spread = Math.sqrt((variance(low) + variance(high)) / 2);
-  return distance > Math.log(MODES.minRatio) && distance > MODES.minSeparation * spread;
+  const gap = Math.exp(mean(high)) - Math.exp(mean(low));
+  return gap > MIN_MODE_GAP_SECONDS && distance > Math.log(MODES.minRatio) && distance > MODES.minSeparation * spread;
 }
 
-function drifting({ samples, model }: Evidence): Warning[] {
-  const ratios = thin(samples, 30 * SAMPLE_LIMIT)
+function drifting({ roundTrips, model }: Evidence): Warning[] {
+  const ratios = thin(roundTrips, 30 * SAMPLE_LIMIT)
     .sort((a, b) => a.startSeconds - b.startSeconds)
     .map(({ sizeBytes, seconds }) => seconds / predict(model.curves.roundTrip.segments, sizeBytes));
   const quarter = Math.floor(ratios.length / 4);
@@ -88,15 +97,15 @@ function noisyLaunches({ model }: Evidence): Warning[] {
   ];
 }
 
-function coarseClock({ samples, summaries }: Evidence): Warning[] {
-  const values = thin(samples, 5 * SAMPLE_LIMIT).map(({ seconds }) => seconds);
+function coarseClock({ roundTrips, summaries }: Evidence): Warning[] {
+  const values = thin(roundTrips, 5 * SAMPLE_LIMIT).map(({ seconds }) => seconds);
   const onGrid = (tick: number): boolean =>
     values.every((value) => Math.abs(value / tick - Math.round(value / tick)) < 0.06);
   // A real clock of 1 µs often ticks in steps of 2^-20 s, through rounding.
   const tick = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 2 ** -20, 1e-7].find(
     (step) => values.some((value) => value > step / 2) && onGrid(step),
   );
-  const shortest = summaries.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
+  const shortest = summaries.roundTrip.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
   const zeros = values.filter((value) => value === 0).length / values.length;
   if (zeros < 0.01 && (tick === undefined || tick < 0.05 * shortest)) return [];
   const steps = tick === undefined ? 'often reads no time at all' : `moves in steps of ${formatSeconds(tick)}`;
@@ -111,7 +120,7 @@ function coarseClock({ samples, summaries }: Evidence): Warning[] {
 
 function sparseRanges({ summaries, model, switches }: Evidence): Warning[] {
   return protocolRanges(switches, 0, Infinity).flatMap((range) => {
-    const count = summaries.filter(
+    const count = summaries.roundTrip.filter(
       ({ sizeBytes }) => sizeBytes >= range.fromBytes && sizeBytes <= range.toBytes,
     ).length;
     // Sizes under the smallest that could be measured do not count against a narrow range.

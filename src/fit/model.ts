@@ -3,7 +3,15 @@ import { at } from '../lists.js';
 import type { Warn } from '../progress.js';
 import type { Switches } from '../protocols.js';
 import type { Curve, Model } from '../schema/model.js';
-import { OPERATION_NAMES, OPERATIONS, perOperation, samplesOf, type Timing, type Timings } from '../timings.js';
+import {
+  OPERATION_NAMES,
+  OPERATIONS,
+  perOperation,
+  samplesOf,
+  type Operation,
+  type Timing,
+  type Timings,
+} from '../timings.js';
 import { diagnoseTimings } from './diagnostics.js';
 import { fitPiecewise } from './piecewise.js';
 import { launchNoise, summarise, type SizeSummary } from './summary.js';
@@ -41,8 +49,8 @@ export function fitModel(input: FitInput, warn: Warn): Model {
     calls: { iprobe: callTime(timings.Iprobe), test: callTime(timings.Test), wtime: callTime(timings.Wtime) },
   };
   diagnoseTimings({
-    samples: samples.roundTrip,
-    summaries: summaries.roundTrip,
+    roundTrips: samples.roundTrip,
+    summaries,
     model,
     switches: input.switches,
   }).forEach(warn);
@@ -71,10 +79,7 @@ function fitCurve(summaries: readonly SizeSummary[], { switches, limits, heldOut
   };
 }
 
-function assertEnough(
-  samples: Record<(typeof OPERATIONS)[number], Timing[]>,
-  roundTrips: readonly SizeSummary[],
-): void {
+function assertEnough(samples: Record<Operation, Timing[]>, roundTrips: readonly SizeSummary[]): void {
   const refuse = (message: string, remedy: string): never => {
     throw new SmpituneError('input', 'too-little-data', message, remedy);
   };

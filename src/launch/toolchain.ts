@@ -63,7 +63,10 @@ async function recognise(launcher: Command): Promise<Family> {
 /** `/opt/x/mpirun.mpich` gives `/opt/x/mpicc.mpich`. A compiler beside the launcher wins over one on the PATH. */
 function compilerFor(launcher: Command, family: Family): Command | undefined {
   const name = basename(launcher.file);
-  const alike = /mpi(run|exec)/.test(name) ? [name.replace(/mpi(run|exec)/, 'mpicc').replace('.hydra', '.mpich')] : [];
+  const alike =
+    /mpi(run|exec)/.test(name) && family.compilers.includes('mpicc')
+      ? [name.replace(/mpi(run|exec)/, 'mpicc').replace('.hydra', '.mpich')]
+      : [];
   const beside = (compiler: string): string => join(dirname(launcher.file), compiler);
   // srun belongs to no MPI, so the user's environment decides; on a Cray the MPI compiler is cc.
   const fallbacks = process.env.CRAYPE_VERSION === undefined ? family.compilers : [...family.compilers, 'cc'];

@@ -51,7 +51,7 @@ export function residualsPlot(result: CalibrationResult, operation: Operation): 
   return {
     ...base,
     y: linearAxis(
-      'Fitted over measured',
+      'Relative error of the fit',
       -reach,
       reach,
       (percent) => `${percent > 0 ? '+' : ''}${significant(percent, 3)}%`,
@@ -149,7 +149,7 @@ function pointLayers({ points }: Curve, valueOf: (point: Point) => number): Laye
     points.filter((point) => point.heldOut === heldOut).map((point) => [point.sizeBytes, valueOf(point)]);
   return [
     { name: 'trimmed mean', colour: 'blue', width: 4, dots: dots(false) },
-    { name: 'held out', colour: 'green', width: 5.5, dots: dots(true) },
+    { name: 'held out', colour: 'ink', width: 5, dots: dots(true) },
   ];
 }
 

@@ -36,6 +36,7 @@ th, td:first-child, .number { white-space: nowrap; }
 .number { text-align: right; }
 tr { break-inside: avoid; }
 @media screen and (max-width: 860px) { .pair { grid-template-columns: minmax(0, 1fr); } }
+@page { margin: 14mm; }
 @media print {
   body { padding: 0; font-size: 11px; }
   button { display: none; }

@@ -28,13 +28,13 @@ export interface Plot {
 }
 
 const [WIDTH, HEIGHT] = [580, 380];
-const BOX = { left: 78, right: 566, top: 66, bottom: 334 };
+const BOX = { left: 88, right: 566, top: 66, bottom: 334 };
 
 /** Keeps the report small whatever the run's size. */
 const MAX_DOTS = 9000;
 
 /** The width of a character at the plots' font size, on the wide side. */
-const CHARACTER_WIDTH = 6.6;
+const CHARACTER_WIDTH = 6.4;
 
 export function renderPlot(plot: Plot): Markup {
   const { id, title, x, y, layers } = plot;
@@ -76,7 +76,7 @@ function legend(layers: readonly Layer[]): Markup[] {
   return layers.flatMap((layer) => {
     if (layer.name === undefined || (layer.dots ?? layer.lines)?.length === 0) return [];
     const start = next;
-    next += 32 + CHARACTER_WIDTH * layer.name.length;
+    next += 38 + CHARACTER_WIDTH * layer.name.length;
     const sample = layer.dots ? `M${start + 9} 36h0` : `M${start} 36h16`;
     const style = styleOf(layer.dots ? { ...layer, width: 7 } : layer);
     return markup`<path d="${sample}" ${style}/><text x="${start + 21}" y="40">${layer.name}</text>`;

@@ -8,7 +8,7 @@ import { bandwidthPlot, measurementsPlot, residualsPlot, simulationPlot } from '
 import { page } from './page.js';
 import { renderPlot, type Plot } from './plot.js';
 import { evidencePlot, timelinePlot } from './run-plots.js';
-import { summary } from './summary.js';
+import { summary, titleOf } from './summary.js';
 import { callsTable, evidenceTable, provenanceTable, segmentsTable } from './tables.js';
 
 /** One self-contained HTML file. */
@@ -18,11 +18,11 @@ export function renderReport(
 ): string {
   const { model, validation, search } = result;
   const launchStarts = record?.launches.map(({ startSeconds }) => startSeconds) ?? [];
-  return page(`SimGrid calibration: ${result.prefix}`, [
+  return page(titleOf(result), [
     summary(result),
     section(
       'Measurements and fit',
-      `Each dot is one call. At each size, the fastest and the slowest ${formatPercent(model.outliers)} are trimmed, and the segments are fitted to the mean of the rest.`,
+      `Each dot is one call. At each size, the fastest and the slowest ${formatPercent(model.outliers).replace('.0', '')} are trimmed, and the segments are fitted to the mean of the rest.`,
       plots(OPERATIONS.map((operation) => measurementsPlot(result, timings, operation))),
     ),
     section(

@@ -1,16 +1,27 @@
 // The report's first screen.
+import { basename } from 'node:path';
 import { formatBandwidth, formatBytes, formatPercent, formatSeconds } from '../format.js';
+import { at } from '../lists.js';
 import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../protocols.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { describeMethod, describeScoredOn, roundTripScore } from '../simgrid/describe.js';
 import { formatConfig } from '../simgrid/syntax.js';
 import { markup, type Markup } from './markup.js';
 
+export function titleOf({ prefix, folder }: CalibrationResult): string {
+  // Under the default prefix, only the folder tells runs apart.
+  return `SimGrid calibration: ${prefix === 'calibration' ? basename(folder) : prefix}`;
+}
+
 export function summary(result: CalibrationResult): Markup {
-  const { prefix, hosts, mpiVersion, measuredAt, model, route, settings, warnings } = result;
-  const facts = [hosts.join(' and '), mpiVersion, measuredAt?.slice(0, 10)].filter(Boolean);
+  const { hosts, mpiVersion, measuredAt, model, route, settings, warnings } = result;
+  const facts = [
+    new Set(hosts).size === 1 ? `both ranks on ${at(hosts, 0)}` : hosts.join(' and '),
+    mpiVersion,
+    measuredAt?.slice(0, 10),
+  ].filter(Boolean);
   const range = `${formatBytes(model.range.fromBytes)} to ${formatBytes(model.range.toBytes)}`;
-  return markup`<header><h1>SimGrid calibration: ${prefix}</h1>
+  return markup`<header><h1>${titleOf(result)}</h1>
 <p class="muted">${facts.length > 0 ? facts.join(' · ') : 'Fitted from recorded timings, which do not say on which hosts or MPI they were taken.'}</p></header>
 <div class="cards">${thresholdCards(result)}${errorCard(result)}${card('Calibrated range', range, 'Beyond it, the settings only extend the last segment.')}</div>
 <div class="pair">
@@ -46,7 +57,7 @@ function errorCard({ validation }: CalibrationResult): Markup | undefined {
   return card(
     describeMethod(validation),
     formatPercent(score.error.mean),
-    `Mean, of the round trip, ${describeScoredOn(validation)}.${defaults}`,
+    `Mean error of the round trip, ${describeScoredOn(validation)}.${defaults}`,
   );
 }
 

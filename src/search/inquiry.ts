@@ -7,13 +7,14 @@ import type { Oracle, QuestionKind } from './oracle.js';
 const FIRM_HOLD_SECONDS = 0.025;
 const FIRM_HOLD_FACTOR = 6;
 
-const REPEATS = 8;
+const REPEATS = 5;
 
-/** How much to believe a no: `glance` asks once, `retry` twice, and `firm` twice more with a far longer hold. */
-export type Effort = 'glance' | 'retry' | 'firm';
+/** How much to believe a no: `glance` and `patient` ask once, `retry` twice, and `firm` twice more with a far longer hold. */
+export type Effort = 'glance' | 'patient' | 'retry' | 'firm';
 
 const HOLD_FACTORS: Record<Effort, readonly number[]> = {
   glance: [1],
+  patient: [2],
   retry: [1, 2],
   firm: [1, 2, Infinity, Infinity],
 };
@@ -49,7 +50,8 @@ export class Inquiry {
         Object.assign(state, { yes, lagSeconds: Math.max(lagSeconds, state.lagSeconds) });
         this.notebook.evidence.push({ ...at(questions, index), launch: this.notebook.launch, lagSeconds, answer: yes });
       });
-      if (factor > 1 && answers.some(({ yes }) => yes)) this.notebook.lengthenHold(Math.min(factor, 4));
+      if (factor !== HOLD_FACTORS[effort][0] && answers.some(({ yes }) => yes))
+        this.notebook.lengthenHold(Math.min(factor, 4));
     }
     return states.map(({ yes }) => yes);
   }
@@ -61,7 +63,8 @@ export class Inquiry {
   /** Asks one size again and again with the longest hold, which lets the notebook see whether the MPI wavers there. */
   async repeat(question: QuestionKind, sizeBytes: number): Promise<void> {
     this.notebook.holdSeconds = LONGEST_HOLD_SECONDS;
-    await this.test(question, Array<number>(REPEATS).fill(sizeBytes), 'glance');
+    for (const effort of ['glance', 'patient'] as const)
+      await this.test(question, Array<number>(REPEATS).fill(sizeBytes), effort);
   }
 
   async classify(sizeBytes: number): Promise<Protocol> {

@@ -31,12 +31,17 @@ export class Notebook {
   /** The sizes in which the MPI gives now a yes and now a no, with no late rank to explain it. `to` is exclusive. */
   wavering(question: QuestionKind): { from: number; to: number } | undefined {
     const own = this.evidence.filter((observation) => observation.question === question);
-    const to = 1 + Math.max(-1, ...own.filter(({ answer }) => answer).map(({ sizeBytes }) => sizeBytes));
+    const yeses = own.filter(({ answer }) => answer);
+    // A slow link explains a no too, unless a message at least as large made it in about half the time.
     const contradictions = own.filter(
       ({ answer, sizeBytes, holdSeconds, lagSeconds }) =>
-        !answer && sizeBytes < to && holdSeconds >= LONGEST_HOLD_SECONDS && lagSeconds < PROMPT_SHARE * holdSeconds,
+        !answer &&
+        holdSeconds >= LONGEST_HOLD_SECONDS &&
+        lagSeconds < PROMPT_SHARE * holdSeconds &&
+        yeses.some((yes) => yes.sizeBytes >= sizeBytes && yes.holdSeconds < 0.55 * holdSeconds),
     );
     if (contradictions.length < MIN_CONTRADICTIONS) return undefined;
-    return { from: Math.min(...contradictions.map(({ sizeBytes }) => sizeBytes)), to };
+    const sizesOf = (some: Observation[]): number[] => some.map(({ sizeBytes }) => sizeBytes);
+    return { from: Math.min(...sizesOf(contradictions)), to: Math.max(...sizesOf(yeses)) + 1 };
   }
 }

@@ -27,12 +27,10 @@ export async function searchThresholds(
   const { detached, eager } = await withOracle(async (oracle) => {
     const inquiry = new Inquiry(oracle, notebook);
     const detached = await confirm(inquiry, 'send-returns', first.detached, end);
-    const eager = await confirm(inquiry, 'eager', Math.min(first.eager, detached.value), detached.value);
     // Where one switch ends both behaviours, its instability is that of both.
-    if (first.eager >= detached.value) {
-      eager.from = Math.min(eager.from, detached.from);
-      eager.to = first.eager === first.detached ? detached.to : first.eager;
-    }
+    if (first.eager === first.detached && detached.from !== detached.to) return { detached, eager: detached };
+    const eager = await confirm(inquiry, 'eager', Math.min(first.eager, detached.value), detached.value);
+    eager.to = Math.max(eager.to, first.eager);
     return { detached, eager };
   });
 

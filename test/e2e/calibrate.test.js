@@ -1,0 +1,168 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Ajv from 'ajv';
+import test from 'ava';
+import { execa } from 'execa';
+import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
+import { assertClose, cluster, platformXml, simulateRoundTrips, smpirunArgs } from '../helpers/simgrid.js';
+import { logSizes, writeFiles } from '../helpers/synthetic.js';
+
+const FAST = ['--no-report', '--no-validate', '--eager-threshold', 4041, '--detached-threshold', 4041];
+
+const RING = `#include <mpi.h>
+#include <stdio.h>
+int main(int argc, char **argv) {
+  static char data[100000];
+  MPI_Init(&argc, &argv);
+  MPI_Bcast(data, sizeof data, MPI_CHAR, 0, MPI_COMM_WORLD);
+  MPI_Barrier(MPI_COMM_WORLD);
+  printf("took %g\\n", MPI_Wtime());
+  return MPI_Finalize();
+}`;
+
+test('a quick calibration on Open MPI writes a whole run, which SimGrid can use', async (t) => {
+  const cwd = writeFiles(scratch(t), { 'ring.c': RING });
+  const { exitCode, stdout, stderr } = await smpitune(['calibrate', '--auto-breakpoints', '--quick'], { cwd });
+  t.is(exitCode, 0, stderr);
+  t.regex(stderr, /Measuring: \d+%, about \d+ s left/);
+  t.regex(stdout, /async-small-thresh +4041[^]*bw-factor +lat-factor[^]*Error in SimGrid [\d.]+, on held-out sizes/);
+
+  const run = join(
+    cwd,
+    readdirSync(cwd).find((name) => /^calibration-\d{4}-/.test(name)),
+  );
+  const suffixes =
+    '.html _Iprobe.csv _Isend.csv _PingPong.csv _Recv.csv _Test.csv _Wtime.csv _breakpoints _checksums.json _hostfile _output.xml _platform.xml _result.json _run.json';
+  t.deepEqual(
+    readdirSync(run).sort(),
+    suffixes.split(' ').map((suffix) => `calibration${suffix}`),
+  );
+  t.regex(
+    readFileSync(join(run, 'calibration_PingPong.csv'), 'utf8').slice(0, 200),
+    /^MPI_Send,(\d+,\d+\.\d{6}),\d\.\d{6}e-\d\d\nMPI_Recv,\1,/,
+  );
+
+  const result = readJson(run, 'calibration_result.json');
+  const conforms = new Ajv().compile(readJson(ROOT, 'docs/result.schema.json'));
+  t.true(conforms(result), JSON.stringify(conforms.errors));
+  t.like(result, { thresholds: both(4041), validation: { method: 'simgrid', scoredOn: 'held-out' } });
+  t.is(Object.keys(result.settings).length, 10);
+  t.true(result.validation.scores[0].noise > 0 && result.model.curves.roundTrip.segments[0].uncertainty > 0);
+  t.true(readJson(run, 'calibration_run.json').launches.length >= 3);
+
+  await execa('smpicc', ['ring.c', '-o', 'ring'], { cwd });
+  const files = ['-platform', join(run, 'calibration_platform.xml'), '-hostfile', join(run, 'calibration_hostfile')];
+  t.regex((await execa('smpirun', ['-np', '2', ...files, './ring'], { cwd })).stdout, /took [\d.]/);
+
+  t.deepEqual((await json(['fit', run, '-o', join(cwd, 'again'), '--no-validate'])).settings, result.settings);
+  t.deepEqual((await json(['validate', join(cwd, 'again')])).validation.scores, result.validation.scores);
+
+  const platform = join(run, 'calibration_platform.xml');
+  writeFileSync(platform, readFileSync(platform, 'utf8').replaceAll('value="4041"', 'value="5000"'));
+  assertFails(t, await smpitune(['validate', run]), 1, /was edited/, /4041 B is eager, not blocking/);
+});
+
+test('the loop closes: a simulated cluster is calibrated back to within 1%', async (t) => {
+  const original = platformXml(cluster('bw="1.25GBps" lat="12us"'), {
+    'smpi/async-small-thresh': 20_000,
+    'smpi/send-is-detached-thresh': 150_000,
+    'smpi/os': '0:2e-6:1e-10;1420:4e-6:9e-11;20000:3e-5:2e-10',
+    'smpi/or': '0:3e-6:3e-10;1420:8e-6:2.5e-10',
+    'smpi/ois': '0:1e-6:1e-10;20000:4e-6:0',
+    'smpi/bw-factor': '0:0.3;1420:0.8;9000:0.6;150000:0.55;1000000:0.9',
+    'smpi/lat-factor': '0:1;1420:2.1;9000:1.7;150000:2.6',
+  });
+  const run = scratch(t);
+  const result = await json([
+    'calibrate',
+    '--auto-breakpoints',
+    '--quick',
+    '--budget',
+    600,
+    '-n',
+    4,
+    '--seed',
+    1,
+    '-d',
+    run,
+    ...smpirunArgs(t, original),
+  ]);
+  t.deepEqual(result.thresholds, { asyncSmall: 20_000, sendIsDetached: 150_000 });
+  const atLimits = [1420, 9000, 20_000, 150_000, 1e6].flatMap((limit) =>
+    [-17, -16, -15, -8, -1, 0, 1, 2].map((offset) => limit + offset),
+  );
+  const sizes = [...logSizes(200), ...atLimits];
+  const calibrated = readFileSync(join(run, 'calibration_platform.xml'), 'utf8');
+  assertClose(t, sizes, await simulateRoundTrips(calibrated, sizes), await simulateRoundTrips(original, sizes), 0.01);
+});
+
+test("the old tool's flags, config and size file work, and flags win", async (t) => {
+  const cwd = scratch(t);
+  writeFiles(join(cwd, 'conf'), {
+    zoo: '100\n2000\n\n100\n50000\n999999999\n3\n',
+    'old.xml':
+      '<config><prefix value="old"/><dirname value="out"/><sizeFile value="zoo"/><maxSize value="1000000"/><iterations value="5"/><eager_threshold value="10"/><detached_threshold value="20"/><expected_latency value="1e-7"/></config>',
+  });
+  const result = await json(
+    ['calibrate', '--filename', 'conf/old.xml', '--nb_runs', 2, '--min_size', 50, '--budget', 600, '--no-validate'],
+    { cwd },
+  );
+  t.like(result, { thresholds: { asyncSmall: 10, sendIsDetached: 20 }, search: null, route: { latencySeconds: 1e-7 } });
+  const sizes = rowsOf(join(cwd, 'out'), 'Isend', 'old').map(([, size]) => Number(size));
+  t.deepEqual(
+    [3, 100, 2000, 50_000].map((size) => sizes.filter((other) => other === size).length),
+    [0, 40, 20, 20],
+  );
+  t.deepEqual(
+    (await json(['calibrate', '-f', 'conf/old.xml', '-d', 'new', '--auto-breakpoints', '--dry-run'], { cwd }))
+      .thresholds,
+    both(4041),
+  );
+  t.deepEqual(readdirSync(cwd), ['conf', 'out']);
+});
+
+test('a list of experiments runs in its order', async (t) => {
+  const list = [
+    'Recv,900',
+    'PingPong,5',
+    'Wtime,0',
+    'Isend,70000',
+    'PingPong,70000',
+    'Recv,5',
+    'Test,1',
+    'Iprobe,1',
+    'Isend,5',
+  ];
+  const run = writeFiles(scratch(t), { list: list.join('\n') });
+  await json(['calibrate', '--sizeFile', join(run, 'list'), '--dir_name', run, ...FAST]);
+  const rows = ['Recv', 'PingPong', 'Wtime', 'Isend', 'Test', 'Iprobe'].flatMap((name) =>
+    rowsOf(run, name).map(([, size, start]) => [`${name},${size}`, Number(start)]),
+  );
+  t.deepEqual([...new Set(rows.sort(([, a], [, b]) => a - b).map(([name]) => name))], list);
+});
+
+test('--force replaces a run, but only once the new one can start', async (t) => {
+  const run = writeFiles(scratch(t), { 'calibration_Recv.csv': 'mine' });
+  const args = ['calibrate', '-d', run, '--force', '-M', 100, '-n', 1, ...FAST];
+  assertFails(t, await smpitune([...args, '--', '-np', 1]), 2, /Only one rank/);
+  t.deepEqual(rowsOf(run, 'Recv'), [['mine']]);
+  await json(args);
+  t.is(rowsOf(run, 'Recv')[0][0], 'MPI_Recv');
+});
+
+test('a dry run gives the same plan for the same seed', async (t) => {
+  const plan = () =>
+    json(['calibrate', '--dry-run', '--seed', 5, '-M', '64KiB', '--budget', 600, ...FAST], { cwd: scratch(t) });
+  t.deepEqual((await plan()).launches, (await plan()).launches);
+});
+
+test('warns when the ranks share a core', async (t) => {
+  const args = ['calibrate', '-d', scratch(t), '-M', 4, '-n', 1, ...FAST, '--', '-np', 2, '--bind-to', 'none'];
+  t.true(codes(await json(args, { prefix: ['taskset', '-c', '0'] })).includes('oversubscribed'));
+});
+
+test('the published schema is that of the source', async (t) => {
+  const folder = scratch(t);
+  await execa('node', [join(ROOT, 'scripts/write-schema.js'), join(folder, 'schema.json')]);
+  t.deepEqual(readJson(ROOT, 'docs/result.schema.json'), readJson(folder, 'schema.json'));
+});

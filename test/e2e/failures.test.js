@@ -1,0 +1,183 @@
+// Each failure ends with its cause and its remedy, leaves no process, and keeps what was measured.
+import { join } from 'node:path';
+import ava from 'ava';
+import { execaSync } from 'execa';
+import {
+  assertFails,
+  assertNothingLeft,
+  codes,
+  json,
+  processesOf,
+  ranksOf,
+  rowsOf,
+  scratch,
+  script,
+  smpitune,
+  waitFor,
+} from '../helpers/cli.js';
+import { writeFiles } from '../helpers/synthetic.js';
+import { onTwoHosts } from '../helpers/two-hosts.js';
+
+const test = onTwoHosts(ava);
+const GIVEN = ['--eager-threshold', 65_481, '--detached-threshold', 65_481, '--no-report', '--no-validate'];
+const KEPT = /Finished measurements are kept: continue with calibrate --resume -d/;
+
+async function fails(t, run, code, ...patterns) {
+  assertFails(t, await run, code, ...patterns);
+  await assertNothingLeft(t, run);
+}
+
+/** Starts a long calibration, and returns once it has written rows and its ranks are running. */
+async function underWay(t, hosts, args, ...flags) {
+  const folder = scratch(t);
+  const run = smpitune(
+    ['calibrate', '-d', folder, '-n', 400, '--budget', 400, ...GIVEN, ...flags, ...args],
+    hosts.onA(),
+  );
+  t.true(await waitFor(() => rowsOf(folder, 'PingPong').length > 500 && ranksOf(run).length === 2));
+  const remote = ranksOf(run).find(({ env }) => /(OMPI_COMM_WORLD|PMI)_RANK=1/.test(env));
+  return { run, folder, remote: remote.pid };
+}
+
+async function assertKept(t, folder) {
+  t.true(codes(await json(['fit', folder, '--no-report', '--no-validate'])).includes('partial-run'));
+}
+
+for (const mpi of ['openMpi', 'mpich']) {
+  test(`${mpi}: an unknown host`, async (t, hosts) => {
+    writeFiles(hosts.folder, { hosts: 'node-a\nnode-c\n' });
+    await fails(
+      t,
+      smpitune(['find-breakpoints', ...hosts[mpi]], hosts.onA()),
+      1,
+      /A host did not answer/,
+      /\| .*node-c/,
+      /Check the host names/,
+    );
+  });
+
+  test(`${mpi}: a host that does not answer`, async (t, hosts) => {
+    script(hosts.folder, 'agent', 'exec sleep 600');
+    await fails(
+      t,
+      smpitune(['find-breakpoints', '--timeout', 2, ...hosts[mpi]], hosts.onA()),
+      1,
+      /did not start within 2 s/,
+      /--timeout/,
+    );
+  });
+
+  test(`${mpi}: a link cut mid-run`, async (t, hosts) => {
+    const { run, folder } = await underWay(t, hosts, hosts[mpi], '--timeout', 4);
+    hosts.control('link', 'down');
+    await fails(t, run, 1, /link between/, KEPT);
+    await assertKept(t, folder);
+  });
+
+  test(`${mpi}: a rank killed`, async (t, hosts) => {
+    const { run, folder, remote } = await underWay(t, hosts, hosts[mpi]);
+    process.kill(remote, 'SIGKILL');
+    await fails(t, run, 1, /A rank died or was killed/, /Its last lines/, KEPT);
+    await assertKept(t, folder);
+  });
+
+  test(`${mpi}: a rank hung`, async (t, hosts) => {
+    const { run, remote } = await underWay(t, hosts, hosts[mpi], '--timeout', 4);
+    process.kill(remote, 'SIGSTOP');
+    await fails(t, run, 1, /no answer for \d+ s: a rank hangs/, KEPT);
+  });
+
+  for (const [signal, exitCode] of [
+    ['SIGINT', 130],
+    ['SIGTERM', 143],
+    ['SIGKILL', undefined],
+  ]) {
+    test(`${mpi}: ${signal} of the controller`, async (t, hosts) => {
+      const { run, folder } = await underWay(t, hosts, hosts[mpi]);
+      run.kill(signal);
+      await fails(t, run, exitCode, ...(exitCode ? [KEPT] : []));
+      await assertKept(t, folder);
+    });
+  }
+}
+
+test('SIGKILL of a controller that relaunches', async (t, hosts) => {
+  const { run } = await underWay(t, hosts, hosts.openMpi, '--relaunch');
+  run.kill('SIGKILL');
+  await fails(t, run, undefined);
+});
+
+test('the ranks end themselves when everything above them is killed', async (t, hosts) => {
+  const { run } = await underWay(t, hosts, hosts.openMpi);
+  const ranks = ranksOf(run).map(({ pid }) => pid);
+  const above = processesOf(run).filter(({ pid }) => !ranks.includes(pid));
+  for (const signal of ['SIGSTOP', 'SIGKILL']) for (const { pid } of above) process.kill(pid, signal);
+  await fails(t, run, undefined);
+});
+
+test('a full disk, and a resume once there is room', async (t, hosts) => {
+  const disk = writeFiles(join(hosts.folder, 'disk'), {});
+  execaSync('mount', ['-t', 'tmpfs', '-o', 'size=400k', 'none', disk]);
+  t.teardown(() => execaSync('umount', [disk]));
+  await fails(
+    t,
+    smpitune(['calibrate', '-d', disk, '-M', '1e5', '-n', 4, '--budget', 600, ...GIVEN]),
+    1,
+    /the disk is full/,
+    /Free some space/,
+    KEPT,
+  );
+  execaSync('mount', ['-o', 'remount,size=50m', disk]);
+  t.false(codes(await json(['calibrate', '--resume', '-d', disk, '--no-validate'])).includes('partial-run'));
+});
+
+ava('too few slots', (t) =>
+  fails(
+    t,
+    smpitune(['find-breakpoints', '--', '-np', 2, '--host', 'localhost:1']),
+    1,
+    /too few slots/,
+    /not enough slots/,
+  ),
+);
+
+ava('a probe built for another MPI', async (t) => {
+  await fails(t, smpitune(['find-breakpoints', '--mpicc', 'mpicc.mpich']), 1, /built for another MPI/, /--mpicc/);
+  await fails(
+    t,
+    smpitune(['find-breakpoints', '--launcher', 'mpirun.mpich', '--mpicc', 'mpicc.openmpi']),
+    1,
+    /built for another MPI/,
+  );
+});
+
+ava('too little memory, before anything is written', async (t) => {
+  const folder = scratch(t);
+  const run = smpitune([
+    'calibrate',
+    '-d',
+    folder,
+    '-M',
+    '2e9',
+    '--budget',
+    9999,
+    ...GIVEN,
+    '--',
+    '-np',
+    2,
+    'prlimit',
+    '--as=1500000000',
+  ]);
+  await fails(t, run, 1, /too little memory for a message of 1.86 GiB/, /--max-size/);
+  t.deepEqual(rowsOf(folder, 'Recv'), []);
+});
+
+ava('an argument that the launcher rejects', (t) =>
+  fails(
+    t,
+    smpitune(['find-breakpoints', '--', '-np', 2, '--no-such-flag']),
+    1,
+    /ended before the ranks started/,
+    /\| .*no-such-flag/,
+  ),
+);

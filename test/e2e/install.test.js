@@ -1,0 +1,81 @@
+// The package, installed outside the checkout as a user would.
+import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { execa } from 'execa';
+import { both, readJson, ROOT, scratch } from '../helpers/cli.js';
+import { writeFiles } from '../helpers/synthetic.js';
+
+const USE = `import { findBreakpoints, type ProgressEvent, type Thresholds } from 'smpitune';
+const events: ProgressEvent[] = [];
+const thresholds: Thresholds = (await findBreakpoints({ onProgress: (event) => events.push(event) })).thresholds;
+// @ts-expect-error: a threshold is a number or null
+const wrong: string = thresholds.asyncSmall;
+if (thresholds.asyncSmall !== 4041 || events.length === 0) throw new Error(wrong);
+`;
+
+/** A copy of the working tree, because packing builds and would pull dist from under the other tests. */
+async function copyOfCheckout(t) {
+  const copy = scratch(t);
+  const { stdout } = await execa('git', ['ls-files', '--cached', '--others', '--exclude-standard'], {
+    cwd: ROOT,
+    lines: true,
+  });
+  for (const name of stdout.filter((path) => existsSync(join(ROOT, path)))) cpSync(join(ROOT, name), join(copy, name));
+  return copy;
+}
+
+async function installAndUse(t, spec) {
+  const home = writeFiles(scratch(t), { 'package.json': '{"type": "module"}', 'use.ts': USE });
+  await execa('npm', ['install', '--prefer-offline', '--no-audit', spec], { cwd: home });
+  await execa(
+    join(ROOT, 'node_modules/.bin/tsc'),
+    ['--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts'],
+    { cwd: home },
+  );
+  t.true(existsSync(join(home, 'node_modules/smpitune/docs/result.schema.json')));
+
+  // Root ignores permissions, so for root the folder is mounted read-only, in a namespace of the command's own.
+  await execa('chmod', ['-R', 'a-w', home]);
+  t.teardown(() => execa('chmod', ['-R', 'u+w', home]));
+  const readOnly =
+    process.getuid() === 0 ? ['unshare', '-m', 'sh', '-c', 'mount --bind -o ro "$0" "$0" && exec "$@"', home] : ['env'];
+  const cwd = scratch(t);
+  const run = (...command) =>
+    execa(readOnly[0], [...readOnly.slice(1), ...command], {
+      cwd,
+      all: true,
+      env: { XDG_CACHE_HOME: join(cwd, 'cache') },
+    });
+  const bin = (name) => join(home, 'node_modules/.bin', name);
+
+  t.deepEqual(
+    JSON.parse((await run(bin('find-breakpoints'), '--json', '--', '-np', '2')).stdout).thresholds,
+    both(4041),
+  );
+  await run(bin('calibrate'), '--auto-breakpoints', '--quick', '--budget', '1', '-d', 'run');
+  t.deepEqual(readJson(cwd, 'run/calibration_result.json').thresholds, both(4041));
+  t.regex((await run(bin('smpitune'), 'validate', 'run')).stdout, /Error in SimGrid/);
+  t.is((await run('node', join(home, 'use.js'))).all, '', 'the library prints nothing');
+}
+
+test("from npm pack's tarball", async (t) => {
+  const copy = await copyOfCheckout(t);
+  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
+  const { stdout } = await execa('npm', ['pack', '--silent'], { cwd: copy });
+  await installAndUse(t, join(copy, stdout.split('\n').at(-1)));
+});
+
+test('from a git URL', async (t) => {
+  const copy = await copyOfCheckout(t);
+  const git = (...args) =>
+    execa('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args], { cwd: copy });
+  await git('init');
+  await git('add', '.');
+  await git('commit', '-m', 'Copy');
+  await installAndUse(t, `git+file://${copy}`);
+});
+
+test('the lock file names no registry', (t) => {
+  t.notRegex(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'), /"resolved"/);
+});

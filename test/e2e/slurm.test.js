@@ -1,0 +1,129 @@
+// A real Slurm on the two test hosts.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import ava from 'ava';
+import { execa } from 'execa';
+import {
+  assertFails,
+  assertNothingLeft,
+  BIN,
+  both,
+  json,
+  ranksOf,
+  readJson,
+  ROOT,
+  scratch,
+  script,
+  smpitune,
+  waitFor,
+} from '../helpers/cli.js';
+import { writeFiles } from '../helpers/synthetic.js';
+import { CAN_MAKE_HOSTS, makeHosts } from '../helpers/two-hosts.js';
+
+const test = CAN_MAKE_HOSTS ? ava : ava.skip;
+const SRUN = ['--launcher', 'srun', '--mpicc', 'mpicc.mpich'];
+const BETWEEN_HOSTS = { hosts: ['node-a', 'node-b'], thresholds: both(12_345) };
+
+let hosts;
+const inSlurm = (...more) => ({
+  ...hosts.onA(...more),
+  env: {
+    SLURM_CONF: join(hosts.folder, 'slurm.conf'),
+    UCX_TLS: 'tcp,self',
+    UCX_RNDV_THRESH: '12345',
+    OMPI_MCA_hwloc_base_binding_policy: 'none',
+  },
+});
+const slurm = (command, options = {}) => {
+  const { prefix, env } = inSlurm();
+  return execa(prefix[0], [...prefix.slice(1), ...command], { ...options, env: { ...env, ...options.env } });
+};
+
+ava.before(() => {
+  if (!CAN_MAKE_HOSTS) return;
+  hosts = makeHosts();
+  hosts.control('hide', writeFiles(join(hosts.folder, 'only-on-a'), {}));
+  hosts.startSlurm();
+});
+
+ava.after.always(() => hosts?.remove());
+
+test('srun, with labelled lines', async (t) => {
+  t.like(await json(['find-breakpoints', ...SRUN, '--', '-N', 2, '--mpi=pmi2', '-l'], inSlurm()), BETWEEN_HOSTS);
+});
+
+test('srun, launched again with one rank a host', async (t) => {
+  t.like(
+    await json(
+      ['find-breakpoints', ...SRUN, '--', '-n', 2, '-N', '1-2', '--mpi=pmi2'],
+      inSlurm('salloc', '-N', '2', '-n', '4'),
+    ),
+    BETWEEN_HOSTS,
+  );
+});
+
+test('mpirun inside salloc', async (t) => {
+  t.like(await json(['find-breakpoints'], inSlurm('salloc', '-N', '2', '-n', '4')), {
+    ...BETWEEN_HOSTS,
+    thresholds: both(65_481),
+  });
+});
+
+test('srun copies a probe that a node cannot see', async (t) => {
+  const args = [
+    'find-breakpoints',
+    '--json',
+    '--probe-dir',
+    join(hosts.folder, 'only-on-a'),
+    ...SRUN,
+    '--',
+    '-N',
+    2,
+    '--mpi=pmi2',
+  ];
+  const { stdout, stderr } = await smpitune(args, { ...inSlurm(), cwd: scratch(t) });
+  t.like(JSON.parse(stdout), BETWEEN_HOSTS);
+  t.regex(stderr, /--bcast/);
+});
+
+test('a job may wait in the queue for longer than the timeout', async (t) => {
+  const blocker = (
+    await slurm(['sbatch', '--parsable', '-N', '2', '--exclusive', '-o', '/dev/null', '--wrap', 'sleep 600'])
+  ).stdout;
+  while ((await slurm(['squeue', '-h', '-j', blocker, '-o', '%T'])).stdout !== 'RUNNING') await sleep(200);
+  const run = smpitune(['find-breakpoints', '--json', '--timeout', 5, ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
+  await sleep(8000);
+  await slurm(['scancel', blocker]);
+  const { stdout, stderr } = await run;
+  t.like(JSON.parse(stdout), BETWEEN_HOSTS);
+  t.regex(stderr, /waits in the queue/);
+});
+
+test('srun without a process manager, or with too few nodes, is explained', async (t) => {
+  assertFails(
+    t,
+    await smpitune(['find-breakpoints', ...SRUN, '--', '-N', 2], inSlurm()),
+    1,
+    /do not find each other/,
+    /--mpi=pmi2/,
+  );
+  assertFails(t, await smpitune(['find-breakpoints', ...SRUN, '--', '-n', 2, '-c', 9], inSlurm()), 1, /too few slots/);
+});
+
+test('no rank outlives a killed controller', async (t) => {
+  const run = smpitune(['probe', ...Array(500).fill(1e5), ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
+  t.true(await waitFor(() => ranksOf(run).length === 2));
+  run.kill('SIGKILL');
+  await run;
+  await assertNothingLeft(t, run);
+});
+
+test('the job script calibrates', async (t) => {
+  const cwd = scratch(t);
+  script(cwd, 'calibrate', `exec "${process.execPath}" "${BIN}" calibrate "$@"`);
+  const job = [join(ROOT, 'scripts/jobs/calibrate.slurm'), 'run', '--quick', '--budget', '2', '--no-validate'];
+  await slurm(['sbatch', '--wait', ...job], { cwd, env: { PATH: `${cwd}:${process.env.PATH}` } });
+  t.true(existsSync(join(cwd, 'run/calibration.html')));
+  t.like(readJson(cwd, 'run/calibration_result.json'), { ...BETWEEN_HOSTS, thresholds: both(65_481) });
+});

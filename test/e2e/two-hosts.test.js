@@ -1,0 +1,158 @@
+// Two real hosts, in network namespaces.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import ava from 'ava';
+import { assertFails, both, codes, json, ranksOf, scratch, smpitune, waitFor } from '../helpers/cli.js';
+import { writeFiles } from '../helpers/synthetic.js';
+import { busyLoops, onTwoHosts } from '../helpers/two-hosts.js';
+
+const test = onTwoHosts(ava);
+const mca = (settings) => Object.entries(settings).flatMap(([name, value]) => ['--mca', `btl_tcp_${name}`, value]);
+
+async function finds(t, args, options, size) {
+  const result = await json(['find-breakpoints', ...args], options);
+  t.like(result, { thresholds: both(size), hosts: ['node-a', 'node-b'] });
+  t.deepEqual(codes(result), []);
+}
+
+test('Open MPI over TCP, launched again with one rank a host', async (t, hosts) => {
+  const { stdout, stderr } = await smpitune(
+    ['find-breakpoints', '--json', '--', '-np', 2, '--hostfile', hosts.hostfile, ...hosts.reach],
+    hosts.onA(),
+  );
+  t.like(JSON.parse(stdout), { thresholds: both(65_481), hosts: ['node-a', 'node-b'] });
+  t.regex(stderr, /Both ranks landed on node-a; launching again with one rank a host \(--map-by node\)/);
+});
+
+test("the user's own mapping is kept", async (t, hosts) => {
+  const result = await json(
+    ['find-breakpoints', '--', '-np', 2, '--hostfile', hosts.hostfile, '--map-by', 'slot', ...hosts.reach],
+    hosts.onA(),
+  );
+  t.deepEqual([result.hosts, codes(result)], [['node-a', 'node-a'], ['same-host']]);
+});
+
+test('Open MPI with other eager limits', async (t, hosts) => {
+  for (const limit of [8192, 30_000])
+    await finds(t, [...hosts.openMpi, ...mca({ eager_limit: limit })], hosts.onA(), limit - 55);
+});
+
+test('a real detached band', async (t, hosts) => {
+  const args = [
+    ...hosts.openMpi,
+    ...mca({ eager_limit: 320_000, max_send_size: 320_000, sndbuf: 32_768, rcvbuf: 32_768 }),
+  ];
+  const { thresholds } = await json(['find-breakpoints', ...args], hosts.onA());
+  t.is(thresholds.sendIsDetached, 319_945);
+  // The kernel doubles both buffers, and how much of them holds data depends on its version.
+  t.true(thresholds.asyncSmall > 32_768 && thresholds.asyncSmall <= 4 * 32_768, String(thresholds.asyncSmall));
+  t.is((await json(['probe', 200_000, ...args], hosts.onA())).sizes[0].protocol, 'detached');
+});
+
+test('MPICH over TCP', async (t, hosts) => {
+  for (const limit of [5000, 30_000])
+    await finds(t, [...hosts.mpich, '-genv', 'UCX_RNDV_THRESH', limit], hosts.onA(), limit);
+});
+
+test('MPICH, launched again with one rank a host', async (t, hosts) => {
+  writeFiles(hosts.folder, { hosts: 'node-a:2\nnode-b:2\n' });
+  await finds(t, [...hosts.mpich, '-genv', 'UCX_RNDV_THRESH', 7000], hosts.onA(), 7000);
+});
+
+test('both ranks on one core', (t, hosts) => finds(t, hosts.openMpi, hosts.onA('taskset', '-c', '0'), 65_481));
+
+test('beside two busy loops', (t, hosts) => {
+  t.teardown(busyLoops());
+  return finds(t, hosts.openMpi, hosts.onA(), 65_481);
+});
+
+test('on a 100 Mbit/s link', (t, hosts) => {
+  hosts.control('shape', '100mbit');
+  return finds(t, hosts.openMpi, hosts.onA(), 65_481);
+});
+
+test('with four ranks, rank 0 pairs with the other host and the rest sleep', async (t, hosts) => {
+  const args = ['--', '-np', 4, '--hostfile', hosts.hostfile, ...hosts.reach];
+  writeFiles(hosts.folder, { hosts: 'node-a slots=2\nnode-b slots=2\n' });
+  await finds(t, args, hosts.onA(), 65_481);
+
+  const run = smpitune(['probe', ...Array(200).fill(1e5), ...args], hosts.onA());
+  const bystanders = () => ranksOf(run).filter(({ env }) => /OMPI_COMM_WORLD_RANK=[13]/.test(env));
+  const ticks = ({ pid }) =>
+    readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .split(' ')
+      .slice(13, 15)
+      .reduce((sum, field) => sum + Number(field), 0);
+  await waitFor(() => bystanders().length === 2);
+  await sleep(2000);
+  const before = bystanders().map(ticks);
+  await sleep(1000);
+  t.deepEqual(
+    bystanders().map((rank, index) => ticks(rank) - before[index] < 10),
+    [true, true],
+  );
+  run.kill();
+  await run;
+});
+
+test('a node that cannot see the probe gets a copy, or the advice to use --probe-dir', async (t, hosts) => {
+  const hidden = scratch(t);
+  hosts.control('hide', hidden);
+  await finds(t, ['--probe-dir', hidden, ...hosts.openMpi], hosts.onA(), 65_481);
+  assertFails(
+    t,
+    await smpitune(['find-breakpoints', '--probe-dir', hidden, ...hosts.mpich], hosts.onA()),
+    1,
+    /cannot see or run the probe/,
+    /execvp/,
+    /--probe-dir/,
+  );
+});
+
+test('compare: two runs of one set-up agree; a changed eager limit and a halved link rate do not', async (t, hosts) => {
+  const folder = scratch(t);
+  // At these sizes the shaped link sets the time, whatever the machine's load.
+  const sizes = join(
+    writeFiles(folder, { sizes: [200, 300, 400, 600].map((size) => `${size}kB\n`).join('') }),
+    'sizes',
+  );
+  const calibrate = async (name, rate, ...more) => {
+    hosts.control('shape', rate);
+    await json(
+      [
+        'calibrate',
+        '-d',
+        join(folder, name),
+        '-s',
+        sizes,
+        '-n',
+        3,
+        '--budget',
+        4,
+        '--no-report',
+        '--no-validate',
+        ...hosts.openMpi,
+        ...more,
+      ],
+      hosts.onA(),
+    );
+    return join(folder, name);
+  };
+  const first = await calibrate('first', '400mbit');
+  const same = await smpitune(['compare', first, await calibrate('same', '400mbit'), '--tolerance', '25%']);
+  t.like(same, { exitCode: 0 }, same.stdout);
+  t.regex(same.stdout, /The two agree/);
+
+  const halved = await smpitune(['compare', first, await calibrate('halved', '200mbit'), '--tolerance', '25%']);
+  t.is(halved.exitCode, 3);
+  t.regex(halved.stdout, /65481 B +65481 B +same[^]*\+\d+(\.\d)?% .* DIFFERENT/);
+
+  const search = async (...more) =>
+    JSON.stringify(await json(['find-breakpoints', ...hosts.openMpi, ...more], hosts.onA()));
+  writeFiles(folder, { 'a.json': await search(), 'b.json': await search(...mca({ eager_limit: 30_000 })) });
+  t.is((await smpitune(['compare', join(folder, 'a.json'), first])).exitCode, 0);
+  const changed = await smpitune(['compare', '--json', join(folder, 'a.json'), join(folder, 'b.json')]);
+  t.is(changed.exitCode, 3);
+  t.like(JSON.parse(changed.stdout), { format: 1, differs: true, thresholds: { a: both(65_481), b: both(29_945) } });
+});

@@ -1,0 +1,105 @@
+import { randomUUID } from 'node:crypto';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const BIN = join(ROOT, 'dist/cli/bin/smpitune.js');
+
+// The tests share one cache of probes, apart from the user's.
+process.env.XDG_CACHE_HOME = join(tmpdir(), `smpitune-tests-${process.getuid()}`);
+
+/** A folder that goes away after the test. */
+export function scratch(t) {
+  const folder = mkdtempSync(join(tmpdir(), 'smpitune-test-'));
+  t.teardown(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Starts the CLI, after `prefix` if there is one. Every process that descends from it carries its `mark`. */
+export function smpitune(args, { prefix = [], env, ...options } = {}) {
+  const mark = randomUUID();
+  const [file, ...rest] = [...prefix, process.execPath, BIN, ...args.map(String)];
+  const child = execa(file, rest, {
+    reject: false,
+    stdin: 'ignore',
+    env: { ...env, SMPITUNE_TEST_MARK: mark },
+    ...options,
+  });
+  return Object.assign(child, { mark });
+}
+
+/** Runs a command that must succeed, and gives its JSON. */
+export async function json([command, ...args], options) {
+  const { exitCode, stdout, stderr } = await smpitune([command, '--json', ...args], options);
+  if (exitCode !== 0) throw new Error(`smpitune ${command} ended with ${exitCode}:\n${stderr}`);
+  return JSON.parse(stdout);
+}
+
+export function assertFails(t, { exitCode, stderr }, code, ...patterns) {
+  t.is(exitCode, code, stderr);
+  for (const pattern of patterns) t.regex(stderr, pattern);
+  t.notRegex(stderr, /^\s+at .*:\d+:\d+|Unexpected failure/m);
+}
+
+export function both(size) {
+  return { asyncSmall: size, sendIsDetached: size };
+}
+
+export function script(folder, name, body) {
+  writeFileSync(join(folder, name), `#!/bin/sh\n${body}\n`, { mode: 0o755 });
+  return join(folder, name);
+}
+
+export function readJson(...path) {
+  return JSON.parse(readFileSync(join(...path), 'utf8'));
+}
+
+export function codes({ warnings }) {
+  return warnings.map(({ code }) => code);
+}
+
+/** The living processes that a run started. */
+export function processesOf({ mark }) {
+  return readdirSync('/proc').flatMap((pid) => {
+    try {
+      const env = readFileSync(`/proc/${pid}/environ`, 'latin1');
+      const [program] = readFileSync(`/proc/${pid}/cmdline`, 'latin1').split('\0');
+      return /^\d+$/.test(pid) && env.includes(mark) ? [{ pid: Number(pid), program, env }] : [];
+    } catch {
+      return [];
+    }
+  });
+}
+
+export function ranksOf(run) {
+  return processesOf(run).filter(({ program }) => /probe-[0-9a-f]+$/.test(program));
+}
+
+export async function waitFor(condition, seconds = 90) {
+  for (const end = Date.now() + seconds * 1000; Date.now() < end; await sleep(20)) if (condition()) return true;
+  return false;
+}
+
+export async function assertNothingLeft(t, run) {
+  await waitFor(() => processesOf(run).length === 0, 10);
+  const left = processesOf(run);
+  for (const { pid } of left) process.kill(pid, 'SIGKILL');
+  t.deepEqual(
+    left.map(({ program }) => program),
+    [],
+  );
+}
+
+/** The rows of a run's CSV file, split into fields. */
+export function rowsOf(folder, experiment, prefix = 'calibration') {
+  try {
+    const lines = readFileSync(join(folder, `${prefix}_${experiment}.csv`), 'utf8').split('\n');
+    return lines.filter(Boolean).map((line) => line.split(','));
+  } catch {
+    return [];
+  }
+}

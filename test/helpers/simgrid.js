@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { runTimings, timingRequest } from '../../dist/launch/requests.js';
+import { Session } from '../../dist/launch/session.js';
+import { Reporter } from '../../dist/progress.js';
+import { withSimulator } from '../../dist/simgrid/simulate.js';
+import { scratch } from './cli.js';
+import { writeFiles } from './synthetic.js';
+
+export function platformXml(body, settings = {}) {
+  const props = Object.entries(settings).map(([id, value]) => `<prop id="${id}" value="${value}"/>`);
+  return `<?xml version="1.0"?>
+<!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
+<platform version="4.1">
+${props.length > 0 ? `<config>\n${props.join('\n')}\n</config>\n` : ''}${body}
+</platform>
+`;
+}
+
+export function cluster(attributes = 'bw="1GBps" lat="5us"') {
+  return `<cluster id="c" prefix="node-" suffix="" radical="0-1" speed="1Gf" ${attributes}/>`;
+}
+
+/** The options and arguments that launch the probe in SimGrid on this platform. */
+export function smpirunArgs(t, platform = platformXml(cluster()), hosts = 'node-0\nnode-1\n') {
+  const folder = writeFiles(scratch(t), { 'platform.xml': platform, hosts });
+  return [
+    '--launcher',
+    'smpirun',
+    '--',
+    '-np',
+    2,
+    '-platform',
+    join(folder, 'platform.xml'),
+    '-hostfile',
+    join(folder, 'hosts'),
+  ];
+}
+
+/** The round trips of these sizes in the real SimGrid. */
+export function simulateRoundTrips(platform, sizes) {
+  return withSimulator({ platform }, {}, new Reporter(), (target) =>
+    Session.with(target, 'timings', async (session) => {
+      const bursts = await runTimings(
+        session,
+        sizes.map((size) => timingRequest('PingPong', size, 1)),
+      );
+      return bursts.map(([{ seconds, echoSeconds }]) => seconds + echoSeconds);
+    }),
+  );
+}
+
+export function assertClose(t, sizes, actual, expected, tolerance) {
+  const errors = sizes.map((size, index) => ({ size, error: actual[index] / expected[index] - 1 }));
+  t.deepEqual(
+    errors.filter(({ error }) => !(Math.abs(error) <= tolerance)),
+    [],
+  );
+}

@@ -1,0 +1,64 @@
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { execaSync } from 'execa';
+import { ROOT } from './cli.js';
+
+/** Network namespaces need root. Elsewhere these tests show as skipped; in CI they must run. */
+export const CAN_MAKE_HOSTS = process.getuid() === 0 || Boolean(process.env.CI);
+
+export function makeHosts() {
+  const folder = mkdtempSync(join(tmpdir(), 'smpitune-hosts-'));
+  const tool = join(ROOT, 'scripts/two-hosts');
+  const control = (action, ...args) => execaSync(tool, [action, folder, ...args]).stdout;
+  const [hostfile, agent] = [join(folder, 'hosts'), join(folder, 'agent')];
+  const reach = ['--mca', 'plm_rsh_agent', agent, '--bind-to', 'none'];
+  control('up');
+  return {
+    folder,
+    control,
+    hostfile,
+    reach,
+    /** Options for the helpers in cli.js, to run on the first host after `more`. */
+    onA: (...more) => ({ prefix: [tool, 'run', folder, 'node-a', ...more] }),
+    openMpi: ['--', '-np', 2, '--hostfile', hostfile, '--map-by', 'node', ...reach],
+    mpich: [
+      '--launcher',
+      'mpirun.mpich',
+      '--',
+      '-np',
+      2,
+      '-f',
+      hostfile,
+      '-launcher',
+      'rsh',
+      '-launcher-exec',
+      agent,
+      '-genv',
+      'UCX_TLS',
+      'tcp,self',
+    ],
+    startSlurm: () => execaSync(join(ROOT, 'scripts/two-hosts-slurm'), [folder], { stdout: 'ignore' }),
+    remove() {
+      control('down');
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+
+/** Gives a `test` whose functions get fresh hosts as their second argument. */
+export function onTwoHosts(test) {
+  return (title, run) =>
+    (CAN_MAKE_HOSTS ? test : test.skip)(title, (t) => {
+      const hosts = makeHosts();
+      t.teardown(hosts.remove);
+      return run(t, hosts);
+    });
+}
+
+/** Starts two busy loops. Returns what stops them. */
+export function busyLoops() {
+  const loops = [1, 2].map(() => spawn('sh', ['-c', 'while kill -0 $PPID; do :; done'], { stdio: 'ignore' }));
+  return () => loops.forEach((loop) => loop.kill('SIGKILL'));
+}

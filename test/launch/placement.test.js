@@ -1,0 +1,61 @@
+import { join } from 'node:path';
+import test from 'ava';
+import { FAMILIES } from '../../dist/launch/families.js';
+import { wantsTwoHosts } from '../../dist/launch/placement.js';
+import { findToolchain } from '../../dist/launch/toolchain.js';
+import { scratch, script } from '../helpers/cli.js';
+import { writeFiles } from '../helpers/synthetic.js';
+
+test('spreads only where several hosts are named and no mapping is', (t) => {
+  const folder = writeFiles(scratch(t), { two: '# hosts\na slots=4\nb:2\n', one: 'a\na\n' });
+  const [one, two] = [join(folder, 'one'), join(folder, 'two')];
+  for (const [name, args, env, wanted] of [
+    ['Open MPI', ['--hostfile', two], {}, true],
+    ['Open MPI', ['--hostfile', one], {}, false],
+    ['Open MPI', ['-H', 'a:2,b:2'], {}, true],
+    ['Open MPI', ['--hostfile', two, '--map-by', 'core'], {}, false],
+    ['Open MPI', ['-np', '2'], {}, false],
+    ['Open MPI', ['-np', '2'], { OAR_NODEFILE: two }, true],
+    ['Open MPI', ['-H', 'a:2'], { SLURM_JOB_NUM_NODES: '2' }, false],
+    ['MPICH', ['-f', two], {}, true],
+    ['Intel MPI', ['-hosts', 'a,b', '-perhost', '2'], {}, false],
+    ['Slurm', ['--nodelist=n[1-2]'], {}, true],
+    ['Slurm', ['-n', '2'], { SLURM_JOB_NUM_NODES: '2' }, true],
+    ['Cray PALS', ['--hosts', 'a,b'], {}, true],
+  ]) {
+    t.is(
+      wantsTwoHosts(
+        FAMILIES.find((family) => family.name === name),
+        args,
+        env,
+      ),
+      wanted,
+      `${name} ${args.join(' ')}`,
+    );
+  }
+});
+
+test('the compiler follows the launcher', async (t) => {
+  for (const [launcher, family, compiler] of [
+    ['mpirun.openmpi', 'Open MPI', /mpicc\.openmpi$/],
+    ['mpiexec.mpich', 'MPICH', /mpicc\.mpich$/],
+    ['mpiexec.hydra', 'MPICH', /mpicc\.mpich$/],
+    ['smpirun', 'SimGrid', /smpicc$/],
+  ]) {
+    const found = await findToolchain(launcher);
+    t.is(found.family.name, family);
+    t.regex(found.compiler.file, compiler);
+  }
+});
+
+test('Intel MPI and PALS are recognised by what they say of themselves', async (t) => {
+  const folder = scratch(t);
+  const compiler = script(folder, 'mpicc', '');
+  const intel = await findToolchain(
+    script(folder, 'mpirun', 'echo "Intel(R) MPI Library for Linux* OS, Version 2021.11"'),
+  );
+  t.like(intel, { family: { name: 'Intel MPI' }, compiler: { file: compiler } });
+  const pals = await findToolchain(script(scratch(t), 'mpiexec', 'echo "mpiexec version 1.2.12 revision 1"'));
+  t.is(pals.family.name, 'Cray PALS');
+  t.regex(pals.compiler.file, /\/cc$/);
+});

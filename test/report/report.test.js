@@ -1,0 +1,133 @@
+// The report in headless Chromium.
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import test from 'ava';
+import { chromium } from 'playwright-core';
+import { findProgram } from '../../dist/launch/find-command.js';
+import { json, scratch } from '../helpers/cli.js';
+import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
+import { runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
+
+const MARKUP = `<img src=x onerror="document.title='run'">&amp;`;
+
+let browser;
+test.before(async () => {
+  const executablePath = [process.env.CHROMIUM, 'chromium', 'google-chrome']
+    .filter(Boolean)
+    .map(findProgram)
+    .find(Boolean);
+  const offline = [
+    '--disable-quic',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--host-resolver-rules=MAP * ~NOTFOUND',
+  ];
+  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', ...offline] });
+});
+test.after.always(() => browser?.close());
+
+/** Opens a result's report, and checks what every report must do. */
+async function open(t, { folder, prefix, thresholds }) {
+  const path = join(folder, `${prefix}.html`);
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, offline: true });
+  t.teardown(() => page.close());
+  const trouble = [];
+  page.on('pageerror', (error) => trouble.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && trouble.push(message.text()));
+  page.on('request', (request) => request.isNavigationRequest() || trouble.push(request.url()));
+  await page.goto(pathToFileURL(path).href);
+
+  t.deepEqual(trouble, []);
+  t.true(statSync(path).size < 2e6);
+  t.notRegex(readFileSync(path, 'utf8'), /NaN|Infinity|undefined/);
+  t.regex(await page.innerText('.cards'), new RegExp(`${thresholds.asyncSmall} B[^]*Error [^]*%[^]*Calibrated range`));
+  for (const selector of ['.cards', '#warnings', '#settings']) {
+    const { y, height } = await page.locator(selector).boundingBox();
+    t.true(y + height < 800, `${selector} is on the first screen`);
+  }
+  const cutOff = await page.$$eval('svg text', (texts) =>
+    texts.flatMap((text) => {
+      const [own, plot] = [text, text.closest('svg')].map((element) => element.getBoundingClientRect());
+      return own.left < plot.left - 1 || own.right > plot.right + 1 ? text.textContent : [];
+    }),
+  );
+  t.deepEqual(cutOff, []);
+  return page;
+}
+
+test('a live run: every section, both themes, print, a narrow window, and a saved plot', async (t) => {
+  const result = await json([
+    'calibrate',
+    '--quick',
+    '--budget',
+    2,
+    '-d',
+    scratch(t),
+    '--',
+    '-np',
+    2,
+    'env',
+    `A=${MARKUP}`,
+  ]);
+  const page = await open(t, result);
+  t.is(await page.locator('figure svg').count(), 16);
+  const text = await page.innerText('body');
+  for (const part of [
+    'Residuals',
+    'Effective bandwidth',
+    'SimGrid, defaults',
+    'Evidence for the thresholds',
+    'Segments',
+    'MPI_Wtime',
+    `--seed ${result.seed}`,
+    'A=<img src=x',
+  ]) {
+    t.true(text.includes(part), part);
+  }
+
+  const paper = () => page.$eval('svg rect', (rect) => rect.ownerDocument.defaultView.getComputedStyle(rect).fill);
+  t.is(await paper(), 'rgb(255, 255, 255)');
+  await page.emulateMedia({ colorScheme: 'dark' });
+  t.is(await paper(), 'rgb(21, 24, 29)');
+
+  const [download] = await Promise.all([page.waitForEvent('download'), page.click('[data-save]')]);
+  t.is(download.suggestedFilename(), 'roundTrip-fit.svg');
+  await download.saveAs(join(result.folder, 'plot.svg'));
+
+  await page.click('[data-copy]');
+  t.is(
+    await page.$eval(
+      'body',
+      (body) =>
+        body.ownerDocument
+          .getSelection()
+          .toString()
+          .match(/<prop /g).length,
+    ),
+    10,
+  );
+
+  await page.setViewportSize({ width: 400, height: 800 });
+  t.true(await page.$eval('html', (html) => html.scrollWidth <= 400));
+  await page.emulateMedia({ media: 'print' });
+  t.is(await paper(), 'rgb(255, 255, 255)');
+  t.false(await page.isVisible('[data-copy]'));
+
+  await page.goto(pathToFileURL(join(result.folder, 'plot.svg')).href);
+  t.is(await paper(), 'rgb(255, 255, 255)', 'a saved plot is light and stands alone');
+});
+
+test("users' text stays text", async (t) => {
+  const run = writeFiles(scratch(t), runFiles({ prefix: MARKUP, sizes: [0, 1, 100, 1e6] }));
+  const page = await open(t, await json(['fit', run, '--no-validate', ...THRESHOLD_FLAGS]));
+  t.is(await page.title(), `SimGrid calibration: ${MARKUP}`);
+  t.is(await page.locator('img').count(), 0);
+  t.regex(await page.innerText('.cards'), /not checked in SimGrid/);
+});
+
+for (const { name, folder, flags } of PUBLIC_RUNS) {
+  (HAS_PUBLIC_DATA ? test : test.skip)(`the public run of ${name}`, async (t) => {
+    await open(t, await json(['fit', folder, '-o', scratch(t), ...flags]));
+  });
+}

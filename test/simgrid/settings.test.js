@@ -1,0 +1,110 @@
+import test from 'ava';
+import fc from 'fast-check';
+import { predict } from '../../dist/fit/line.js';
+import { fitModel } from '../../dist/fit/model.js';
+import { fit } from '../../dist/index.js';
+import { formulaFor } from '../../dist/simgrid/formula.js';
+import { chooseRoute } from '../../dist/simgrid/nominal.js';
+import { formatPlatform } from '../../dist/simgrid/platform.js';
+import { toSettings } from '../../dist/simgrid/settings.js';
+import { simulateSizes, withSimulator } from '../../dist/simgrid/simulate.js';
+import { parseSteps } from '../../dist/simgrid/syntax.js';
+import { Session } from '../../dist/launch/session.js';
+import { Reporter } from '../../dist/progress.js';
+import { OPERATIONS, perOperation } from '../../dist/timings.js';
+import { scratch } from '../helpers/cli.js';
+import { assertClose } from '../helpers/simgrid.js';
+import { oneWay, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
+
+const PIECEWISE = ['smpi/os', 'smpi/or', 'smpi/ois', 'smpi/bw-factor', 'smpi/lat-factor'];
+const ignore = () => {};
+
+test('any timings give settings that SimGrid can use', (t) => {
+  const time = fc.double({ min: 1e-9, max: 10, noNaN: true });
+  const size = fc.oneof(fc.nat(40), fc.nat(1e6), fc.nat(2 ** 31 - 1));
+  const row = fc.record({ sizeBytes: size, startSeconds: fc.constant(0), seconds: time, echoSeconds: time });
+  const rows = fc.uniqueArray(row, { minLength: 2, maxLength: 25, selector: ({ sizeBytes }) => sizeBytes });
+  const property = fc.property(rows, rows, size, size, (PingPong, Recv, a, b) => {
+    const switches = { asyncSmall: Math.min(a, b), sendIsDetached: Math.max(a, b) };
+    const model = fitModel(
+      { timings: { PingPong, Recv, Isend: Recv }, switches, outliers: 0.1, heldOut: [], launchStarts: [] },
+      ignore,
+    );
+    const route = chooseRoute(model, {}, ignore);
+    const settings = toSettings(model, switches, route, ignore);
+    t.true(
+      route.bytesPerSecond > 0 &&
+        route.latencySeconds > 0 &&
+        Number.isFinite(route.bytesPerSecond + route.latencySeconds),
+    );
+    for (const name of PIECEWISE) {
+      const steps = parseSteps(settings[name]);
+      t.regex(settings[name], /^0(:[\d.e+-]+)+(;\d+(:[\d.e+-]+)+)*$/);
+      t.true(steps.every(({ limit }, index) => limit < 2 ** 31 && (index === 0 || limit > steps[index - 1].limit)));
+      const usable = (value) => Number.isFinite(value) && (name.endsWith('factor') ? value > 0 : value >= 0);
+      t.true(
+        steps.every(({ values }) => values.every(usable)),
+        `${name} ${settings[name]}`,
+      );
+    }
+  });
+  fc.assert(property, { seed: 4, numRuns: 500 });
+});
+
+test('overheads that overlap are cut, Recv first, and the round trip stays', async (t) => {
+  const { settings, route, model } = await fit(writeFiles(scratch(t), runFiles({ overhead: 0.8 })), PLAIN);
+  const formula = formulaFor(settings, route);
+  const sizes = [1, 1000, 5000, 60_000];
+  const predicted = (operation) => sizes.map((size) => formula(operation, size));
+  assertClose(
+    t,
+    sizes,
+    predicted('roundTrip'),
+    sizes.map((size) => predict(model.curves.roundTrip.segments, size)),
+    0.002,
+  );
+  assertClose(
+    t,
+    sizes,
+    predicted('send'),
+    sizes.map((size) => 0.8 * oneWay(size)),
+    0.01,
+  );
+  t.true(formula('recv', 1000) < 0.25 * oneWay(1000));
+});
+
+const agreesWithSimgrid = test.macro(async (t, run, options) => {
+  const { settings, route, model, thresholds } = await fit(writeFiles(scratch(t), runFiles(run)), {
+    ...PLAIN,
+    ...options,
+  });
+  const limits = PIECEWISE.flatMap((name) =>
+    parseSteps(settings[name]).map(({ limit }) => limit - (name.endsWith('factor') ? 16 : 0)),
+  );
+  const around = [...limits, ...Object.values(thresholds)].flatMap((limit) => [limit - 1, limit, limit + 1, limit + 2]);
+  const sizes = [...new Set([...around.filter((size) => size >= 0), 4e6])];
+  const curves = perOperation((operation) => ({
+    ...model.curves[operation],
+    points: sizes.map((sizeBytes) => ({ sizeBytes })),
+  }));
+  const simulated = await withSimulator({ platform: formatPlatform(route, settings) }, {}, new Reporter(), (target) =>
+    Session.with(target, 'timings', (session) => simulateSizes(session, { ...model, curves }, route)),
+  );
+  const formula = formulaFor(settings, route);
+  for (const operation of OPERATIONS) {
+    assertClose(
+      t,
+      sizes,
+      sizes.map((size) => formula(operation, size)),
+      sizes.map((size) => simulated(operation, size)),
+      0.001,
+    );
+  }
+  assertClose(t, [4e6], [simulated('roundTrip', 4e6)], [predict(model.curves.roundTrip.segments, 4e6)], 0.002);
+});
+
+test('the formula agrees with SimGrid around every limit', agreesWithSimgrid, { noise: 0.05 }, {});
+test('and with overheads cut to fit', agreesWithSimgrid, { overhead: 0.9 }, {});
+test('and with no eager mode', agreesWithSimgrid, {}, { eagerThreshold: 0, detachedThreshold: 0 });
+test('and on a route that the TCP window limits', agreesWithSimgrid, {}, { bandwidth: 1e11, latency: 1e-3 });
+test('and at the speed of shared memory', agreesWithSimgrid, { time: (size) => oneWay(size) / 30 }, {});
