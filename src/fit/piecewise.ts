@@ -13,7 +13,7 @@ const MIN_SPAN = 1.2;
 export function fitPiecewise(samples: readonly Sample[], fixedLimits: readonly number[], automatic: boolean): Piece[] {
   const groups = neighbours(sortedUnique([0, ...fixedLimits, Infinity])).flatMap(([fromBytes, end]) => {
     const inside = samples.filter(({ sizeBytes }) => sizeBytes >= fromBytes && sizeBytes < end);
-    return automatic ? splitAutomatically(fromBytes, inside) : [{ fromBytes, samples: inside }];
+    return automatic ? splitAutomatically(inside, fromBytes, end) : [{ fromBytes, samples: inside }];
   });
 
   const pieces = groups.map((group) => (group.samples.length > 1 ? lineThrough(group.samples) : undefined));
@@ -28,8 +28,14 @@ export function fitPiecewise(samples: readonly Sample[], fixedLimits: readonly n
   return groups.map(({ fromBytes }, index) => ({ fromBytes, ...at(lines, Math.min(index, lastMeasured)) }));
 }
 
-function splitAutomatically(fromBytes: number, samples: Sample[]): { fromBytes: number; samples: Sample[] }[] {
-  const runs = neighbours([0, ...findCuts(samples), samples.length]).map(([from, to]) => samples.slice(from, to));
+function splitAutomatically(
+  samples: Sample[],
+  fromBytes: number,
+  end: number,
+): { fromBytes: number; samples: Sample[] }[] {
+  const runs = neighbours([0, ...findCuts(samples, fromBytes, end), samples.length]).map(([from, to]) =>
+    samples.slice(from, to),
+  );
   return runs.map((run, index) => ({
     fromBytes: index === 0 ? fromBytes : limitBetween(at(runs, index - 1), run),
     samples: run,

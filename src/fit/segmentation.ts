@@ -17,15 +17,19 @@ const EVEN_CANDIDATES = 300;
 const STEP_CANDIDATES = 100;
 const CLOSE_CANDIDATES = 30;
 
-/** The indexes at which a new run starts, without 0. */
-export function findCuts(samples: readonly Sample[]): number[] {
+/** The indexes at which a new run starts, without 0. The samples lie from `fromBytes` to below `endBytes`. */
+export function findCuts(samples: readonly Sample[], fromBytes: number, endBytes: number): number[] {
+  // A run of any length will do where it stands for no size that was not measured.
+  const isRun = (from: number, to: number): boolean =>
+    to - from >= MIN_RUN ||
+    (samples[to]?.sizeBytes ?? endBytes) - (samples[from - 1]?.sizeBytes ?? fromBytes - 1) === to - from + 1;
   const evenCuts = spreadBetween(0, samples.length, Math.min(samples.length, EVEN_CANDIDATES));
-  if (samples.length <= EVEN_CANDIDATES) return bestCuts(samples, evenCuts);
+  if (samples.length <= EVEN_CANDIDATES) return bestCuts(samples, isRun, evenCuts);
 
-  const coarse = bestCuts(samples, [...evenCuts, ...largestSteps(samples)]);
+  const coarse = bestCuts(samples, isRun, [...evenCuts, ...largestSteps(samples)]);
   const reach = Math.ceil(samples.length / EVEN_CANDIDATES);
   const close = coarse.flatMap((cut) => spreadBetween(cut - reach, cut + reach, CLOSE_CANDIDATES));
-  return bestCuts(samples, [...coarse, ...close]);
+  return bestCuts(samples, isRun, [...coarse, ...close]);
 }
 
 function largestSteps(samples: readonly Sample[]): number[] {
@@ -41,7 +45,11 @@ interface Split {
   cuts: number[];
 }
 
-function bestCuts(samples: readonly Sample[], candidates: readonly number[]): number[] {
+function bestCuts(
+  samples: readonly Sample[],
+  isRun: (from: number, to: number) => boolean,
+  candidates: readonly number[],
+): number[] {
   const count = samples.length;
   const edges = sortedUnique([0, count, ...candidates.filter((cut) => cut > 0 && cut < count)]);
   const blocks = neighbours(edges).map(([from, to]) => Moments.of(samples.slice(from, to)));
@@ -54,7 +62,8 @@ function bestCuts(samples: readonly Sample[], candidates: readonly number[]): nu
     const run = new Moments();
     for (let end = start + 1; end < edges.length; end++) {
       run.add(at(blocks, end - 1));
-      if (run.count >= MIN_RUN) extend(at(best, start), at(best, end), run.squaredError(), at(edges, start));
+      if (isRun(at(edges, start), at(edges, end)))
+        extend(at(best, start), at(best, end), run.squaredError(), at(edges, start));
     }
   });
 

@@ -38,6 +38,14 @@ const AT_START: readonly (readonly [RegExp, Diagnosis])[] = [
     ],
   ],
   [
+    /Destination is unreachable|unable to reach each other|failed to TCP connect/i,
+    [
+      'no-route',
+      'The ranks started, but MPI found no network between their hosts.',
+      "Check the link and the firewall, and the MPI's choice of interface.",
+    ],
+  ],
+  [
     /error while loading shared libraries|symbol lookup error|GLIBC_[\d.]+' not found|Exec format error/i,
     [
       'probe-cannot-load',

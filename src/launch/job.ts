@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { execa } from 'execa';
+import { startGuardian, TERMINATE_SECONDS } from './guardian.js';
 
 export interface JobCommand {
   file: string;
@@ -18,33 +19,15 @@ export interface Job {
   stop(graceSeconds: number): Promise<boolean>;
 }
 
-/** Open MPI takes up to two seconds to end its ranks after SIGTERM. */
-const TERMINATE_SECONDS = 3;
-
 /** Output may still be in the pipes at exit, and an orphan may hold them open for ever. */
 const DRAIN_SECONDS = 0.3;
 
 const MAX_LINE_LENGTH = 16_384;
 
-// A killed controller runs no clean-up. This process outlives it, sees its pipe close, and stops the job.
-const GUARDIAN = `read -r _ && exit
-kill -s TERM -- "-$1" || exit
-left=${TERMINATE_SECONDS}
-while [ "$left" -gt 0 ]; do sleep 1; kill -s 0 -- "-$1" || exit; left=$((left - 1)); done
-kill -s KILL -- "-$1"`;
-
 export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: string) => void): Job {
-  // A process group of its own, so that one signal reaches a wrapper script and the launcher under it.
+  // A session and process group of its own, so that one signal reaches a wrapper script and the launcher under it.
   const child = execa(file, args, { env, cwd, detached: true, buffer: false, reject: false });
-  const guardian =
-    child.pid === undefined
-      ? undefined
-      : execa('/bin/sh', ['-c', GUARDIAN, 'smpitune-guardian', String(child.pid)], {
-          detached: true,
-          reject: false,
-          stdout: 'ignore',
-          stderr: 'ignore',
-        });
+  const guardian = child.pid === undefined ? undefined : startGuardian(child.pid);
   const drained = Promise.all([child.stdout, child.stderr].map((stream) => readLines(stream, onLine)));
 
   const signalGroup = (signal: NodeJS.Signals): void => {
@@ -55,6 +38,7 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
     }
   };
 
+  let stopped = false;
   const ended = once(child, 'exit')
     .then(
       ([code, signal]) => (code === null ? `signal ${String(signal)}` : `exit code ${String(code)}`),
@@ -64,7 +48,7 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
       await settlesWithin(drained, DRAIN_SECONDS);
       signalGroup('SIGKILL');
       for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
-      guardian?.stdin.end('released\n');
+      guardian?.release(stopped || child.exitCode !== 0);
       return how;
     });
 
@@ -75,6 +59,7 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
     },
     async stop(graceSeconds) {
       if (await settlesWithin(ended, graceSeconds)) return false;
+      stopped = true;
       signalGroup('SIGTERM');
       if (!(await settlesWithin(ended, TERMINATE_SECONDS))) signalGroup('SIGKILL');
       await settlesWithin(ended, TERMINATE_SECONDS);

@@ -1,20 +1,19 @@
 import { at } from '../lists.js';
 import type { Protocol } from '../schema/common.js';
 import { LONGEST_HOLD_SECONDS, Notebook } from './notebook.js';
-import type { Oracle, QuestionKind } from './oracle.js';
+import type { Answer, Oracle, Question, QuestionKind } from './oracle.js';
 
 /** A firm no outlasts several time slices of a busy scheduler. */
 const FIRM_HOLD_SECONDS = 0.025;
 const FIRM_HOLD_FACTOR = 6;
 
-const REPEATS = 5;
+const REPEATS = 10;
 
-/** How much to believe a no: `glance` and `patient` ask once, `retry` twice, and `firm` twice more with a far longer hold. */
-export type Effort = 'glance' | 'patient' | 'retry' | 'firm';
+/** How much to believe a no: `glance` asks once, `retry` twice, and `firm` twice more with a far longer hold. */
+export type Effort = 'glance' | 'retry' | 'firm';
 
 const HOLD_FACTORS: Record<Effort, readonly number[]> = {
   glance: [1],
-  patient: [2],
   retry: [1, 2],
   firm: [1, 2, Infinity, Infinity],
 };
@@ -44,14 +43,12 @@ export class Inquiry {
         sizeBytes,
         holdSeconds: Number((this.#hold(factor) + 3 * lagSeconds).toPrecision(3)),
       }));
-      const answers = await this.oracle.ask(questions);
+      const answers = await this.#ask(questions);
       answers.forEach(({ yes, lagSeconds }, index) => {
         const state = at(open, index);
         Object.assign(state, { yes, lagSeconds: Math.max(lagSeconds, state.lagSeconds) });
-        this.notebook.evidence.push({ ...at(questions, index), launch: this.notebook.launch, lagSeconds, answer: yes });
       });
-      if (factor !== HOLD_FACTORS[effort][0] && answers.some(({ yes }) => yes))
-        this.notebook.lengthenHold(Math.min(factor, 4));
+      if (factor > 1 && answers.some(({ yes }) => yes)) this.notebook.lengthenHold(Math.min(factor, 4));
     }
     return states.map(({ yes }) => yes);
   }
@@ -60,16 +57,25 @@ export class Inquiry {
     return at(await this.test(question, [sizeBytes], effort), 0);
   }
 
-  /** Asks one size again and again with the longest hold, which lets the notebook see whether the MPI wavers there. */
+  /** Asks a size again and again, with twice a hold that has been enough for it, to see whether the MPI wavers there. */
   async repeat(question: QuestionKind, sizeBytes: number): Promise<void> {
-    this.notebook.holdSeconds = LONGEST_HOLD_SECONDS;
-    for (const effort of ['glance', 'patient'] as const)
-      await this.test(question, Array<number>(REPEATS).fill(sizeBytes), effort);
+    const holdSeconds = Math.max(LONGEST_HOLD_SECONDS, 2 * this.notebook.shortestHoldFor(question, sizeBytes));
+    if (Number.isFinite(holdSeconds))
+      await this.#ask(Array<Question>(REPEATS).fill({ question, sizeBytes, holdSeconds }));
   }
 
   async classify(sizeBytes: number): Promise<Protocol> {
     if (!(await this.has('send-returns', sizeBytes, 'firm'))) return 'blocking';
     return (await this.has('eager', sizeBytes, 'firm')) ? 'eager' : 'detached';
+  }
+
+  async #ask(questions: readonly Question[]): Promise<Answer[]> {
+    const answers = await this.oracle.ask(questions);
+    const { evidence, launch } = this.notebook;
+    evidence.push(
+      ...answers.map(({ yes, lagSeconds }, index) => ({ ...at(questions, index), launch, lagSeconds, answer: yes })),
+    );
+    return answers;
   }
 
   /** An infinite factor stands for the firm hold. */

@@ -28,6 +28,14 @@ export class Notebook {
     this.holdSeconds = Math.min(LONGEST_HOLD_SECONDS, this.holdSeconds * factor);
   }
 
+  /** The shortest hold that gave a yes for this size or a larger one. */
+  shortestHoldFor(question: QuestionKind, sizeBytes: number): number {
+    const yeses = this.evidence.filter(
+      (some) => some.question === question && some.answer && some.sizeBytes >= sizeBytes,
+    );
+    return Math.min(...yeses.map(({ holdSeconds }) => holdSeconds));
+  }
+
   /** The sizes in which the MPI gives now a yes and now a no, with no late rank to explain it. `to` is exclusive. */
   wavering(question: QuestionKind): { from: number; to: number } | undefined {
     const own = this.evidence.filter((observation) => observation.question === question);
@@ -38,7 +46,7 @@ export class Notebook {
         !answer &&
         holdSeconds >= LONGEST_HOLD_SECONDS &&
         lagSeconds < PROMPT_SHARE * holdSeconds &&
-        yeses.some((yes) => yes.sizeBytes >= sizeBytes && yes.holdSeconds < 0.55 * holdSeconds),
+        this.shortestHoldFor(question, sizeBytes) < 0.55 * holdSeconds,
     );
     if (contradictions.length < MIN_CONTRADICTIONS) return undefined;
     const sizesOf = (some: Observation[]): number[] => some.map(({ sizeBytes }) => sizeBytes);

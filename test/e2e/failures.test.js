@@ -34,7 +34,8 @@ async function underWay(t, hosts, args, ...flags) {
     ['calibrate', '-d', folder, '-n', 400, '--budget', 400, ...GIVEN, ...flags, ...args],
     hosts.onA(),
   );
-  t.true(await waitFor(() => rowsOf(folder, 'PingPong').length > 500 && ranksOf(run).length === 2));
+  t.teardown(() => run.kill('SIGKILL'));
+  t.true(await waitFor(() => rowsOf(folder, 'PingPong').length > 500 && ranksOf(run).length === 2, 40));
   const remote = ranksOf(run).find(({ env }) => /(OMPI_COMM_WORLD|PMI)_RANK=1/.test(env));
   return { run, folder, remote: remote.pid };
 }
