@@ -16,7 +16,10 @@ export function refuseUnderLauncher(name: string): boolean {
   const { env } = process;
   // The shell of `srun --pty` has such variables too, and it is a fine place to work from.
   const interactive = env.SLURM_PTY_PORT !== undefined && env.OMPI_COMM_WORLD_RANK === undefined;
-  const found = RANK_VARIABLES.find(([rank, size]) => env[rank] !== undefined && Number(env[size]) > 1);
+  // One task of srun may well start MPI itself, but Open MPI refuses to be started by itself.
+  const found = RANK_VARIABLES.find(
+    ([rank, size]) => env[rank] !== undefined && Number(env[size]) > (rank.startsWith('OMPI') ? 0 : 1),
+  );
   if (!found || interactive) return false;
   if (env[found[0]] !== '0') return true;
   throw new SmpituneError(

@@ -21,10 +21,9 @@ export class RunWriter {
     this.recordPath = join(folder, prefix + SUFFIXES.record);
   }
 
-  assertNoRun(): void {
+  assertNoRun(remedy = 'Name another folder with -d, finish the run with --resume, or replace it with --force.'): void {
     const found = measuredNames(this.prefix).find((name) => existsSync(join(this.folder, name)));
     if (found === undefined) return;
-    const remedy = 'Name another folder with -d, finish the run with --resume, or replace it with --force.';
     throw new SmpituneError('input', 'run-exists', `${this.folder} already holds a run (${found}).`, remedy);
   }
 
@@ -35,17 +34,25 @@ export class RunWriter {
     }
     this.assertNoRun();
     // Exclusive, so that of two runs that start into one folder, one stops here.
-    for (const path of EXPERIMENTS.map((experiment) => this.#path(experiment))) {
-      writing(path, () => writeFileSync(path, '', { flag: 'wx' }));
+    const made: string[] = [];
+    try {
+      for (const path of EXPERIMENTS.map((experiment) => this.#path(experiment))) {
+        writing(path, () => writeFileSync(path, '', { flag: 'wx' }));
+        made.push(path);
+      }
+      this.save(record);
+    } catch (error) {
+      // Empty files with no record could be neither resumed nor started again.
+      for (const path of made) rmSync(path);
+      throw error;
     }
-    this.save(record);
   }
 
   /** Cuts off what a killed run left half written, so that new rows start on a line of their own. Says if there was any. */
   repair(): boolean {
     let torn = false;
     for (const path of EXPERIMENTS.map((experiment) => this.#path(experiment)).filter((file) => existsSync(file))) {
-      const text = readBytes(path, MAX_TIMINGS_BYTES).toString('latin1');
+      const text = Buffer.from(readBytes(path, MAX_TIMINGS_BYTES)).toString('latin1');
       const { length } = withoutTornEnd(text);
       if (length === text.length) continue;
       writing(path, () => truncateSync(path, length));

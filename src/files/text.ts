@@ -17,7 +17,7 @@ export function readText(path: string, limitBytes = MAX_DOCUMENT_BYTES): TextFil
 }
 
 /** Reads in pieces, so that a pipe or a device is bounded like a file. */
-export function readBytes(path: string, limitBytes: number): Buffer {
+export function readBytes(path: string, limitBytes: number): Uint8Array {
   const chunks: Buffer[] = [];
   let total = 0;
   try {

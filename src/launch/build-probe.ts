@@ -33,7 +33,7 @@ export async function buildProbe(compiler: Command, probeDir: string | undefined
       .sort()
       .map((name) => join(PACKAGE_ROOT, folder, name)),
   );
-  const cache = openProbeCache(probeDir);
+  const cache = openProbeCache(probeDir, reporter);
   const probe = join(cache, `probe-${await cacheKey(compiler, sources)}`);
   if (!existsSync(probe)) {
     reporter.stage(`Compiling the probe with ${compiler.file}`);

@@ -22,7 +22,7 @@ const WRONG_MPI: Diagnosis = [
 /** The first that matches the launcher's output wins. */
 const AT_START: readonly (readonly [RegExp, Diagnosis])[] = [
   [
-    /not enough slots|More processors requested|node configuration is not available|Node count specification invalid|Only allocated \d+ nodes|already filled|Cannot place all ranks/i,
+    /not enough slots|More processors requested|(node|partition) configuration (is )?not available|Node count specification invalid|Only allocated \d+ nodes|already filled|Cannot place all ranks/i,
     [
       'too-few-slots',
       'The launcher has too few slots for the ranks that were asked for.',
@@ -75,9 +75,9 @@ export function diagnose({ started, symptom, lines }: Failure): SmpituneError {
   return failure('ended' in symptom ? ended(started, symptom.ended) : silent(started, symptom.silentSeconds), lines);
 }
 
-/** Hydra and srun can wait for ever for a rank that, as they have just said, never started. */
+/** Hydra and srun can wait for ever for ranks that, as they have just said, cannot start. */
 export function isHopeless(line: string): boolean {
-  return /execvp error on file|execve\(\): |error while loading shared libraries|^ssh: (Could not resolve|connect to host)/.test(
+  return /execvp error on file|partition configuration not available|execve\(\): |error while loading shared libraries|^ssh: (Could not resolve|connect to host)/.test(
     line,
   );
 }

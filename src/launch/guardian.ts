@@ -4,36 +4,32 @@ import { execa } from 'execa';
 /** Open MPI takes up to two seconds to end its ranks after SIGTERM. */
 export const TERMINATE_SECONDS = 3;
 
-// The launcher leads a session, whose id is its own. Its children, such as ssh, leave its group but stay in the session.
-// The launcher's group is asked first, so that it can end its remote ranks in order.
+// The launcher's group is asked first, so that it can end its remote ranks in order. Its children, such as ssh, leave
+// that group and even its session, but they keep the job's random mark in their environment.
 const SCRIPT = `read -r _ && exit
-session=$1
-members() {
-  for stat in /proc/[0-9]*/stat; do
-    read -r line <"$stat" && set -- \${line##*) } && [ "$4" = "$session" ] && [ "$1" != Z ] && echo "\${line%% *}"
-  done
-}
+group=-$1 mark=$2
+marked() { grep -slF "$mark" /proc/[0-9]*/environ | cut -d/ -f3 | grep .; }
 outlasts() {
   left=${TERMINATE_SECONDS}
   while "$@"; do [ "$left" -gt 0 ] || return 0; sleep 1; left=$((left - 1)); done
   return 1
 }
-any_member() { [ -n "$(members)" ]; }
-kill -s TERM -- "-$session" && outlasts kill -s 0 -- "-$session" && kill -s KILL -- "-$session"
-any_member && kill -s TERM $(members) && outlasts any_member && kill -s KILL $(members)`;
+kill -s TERM -- "$group" && outlasts kill -s 0 -- "$group" && kill -s KILL -- "$group"
+marked && { kill -s TERM $(marked); outlasts marked && kill -s KILL $(marked); }`;
 
 export interface Guardian {
   /** Call once the launcher has ended. With `sweep`, the guardian first ends what the launcher left behind. */
   release(sweep: boolean): void;
 }
 
-export function startGuardian(launcherPid: number): Guardian {
-  const guardian = execa('/bin/sh', ['-c', SCRIPT, 'smpitune-guardian', String(launcherPid)], {
+/** `mark` is a value in the environment of this job's processes, and of no others. */
+export function startGuardian(launcherPid: number, mark: string): Guardian {
+  const guardian = execa('/bin/sh', ['-c', SCRIPT, 'smpitune-guardian', String(launcherPid), mark], {
     detached: true,
     reject: false,
     stdout: 'ignore',
     stderr: 'ignore',
-    env: { PATH: `${process.env.PATH ?? ''}:/usr/bin:/bin` },
+    env: { PATH: '/usr/bin:/bin' },
   });
   return { release: (sweep) => void guardian.stdin.end(sweep ? '' : '\n') };
 }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { execa } from 'execa';
@@ -6,7 +7,7 @@ import { startGuardian, TERMINATE_SECONDS } from './guardian.js';
 export interface JobCommand {
   file: string;
   args: string[];
-  env: Record<string, string>;
+  env?: Record<string, string>;
   cwd?: string;
 }
 
@@ -26,8 +27,15 @@ const MAX_LINE_LENGTH = 16_384;
 
 export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: string) => void): Job {
   // A session and process group of its own, so that one signal reaches a wrapper script and the launcher under it.
-  const child = execa(file, args, { env, cwd, detached: true, buffer: false, reject: false });
-  const guardian = child.pid === undefined ? undefined : startGuardian(child.pid);
+  const mark = randomUUID();
+  const child = execa(file, args, {
+    env: { ...env, SMPITUNE_JOB: mark },
+    cwd,
+    detached: true,
+    buffer: false,
+    reject: false,
+  });
+  const guardian = child.pid === undefined ? undefined : startGuardian(child.pid, mark);
   const drained = Promise.all([child.stdout, child.stderr].map((stream) => readLines(stream, onLine)));
 
   const signalGroup = (signal: NodeJS.Signals): void => {

@@ -4,7 +4,7 @@ import { startJob, type Job, type JobCommand } from './job.js';
 import { decodeLine, isProbeOutput, type Reply } from './protocol.js';
 
 /** How long a launcher may take to end after the last answer. */
-const EXIT_SECONDS = 2;
+const EXIT_SECONDS = { usual: 2, afterHanging: 0.5 };
 
 /** How long to go on listening after the launcher has reported that a rank cannot start. */
 const LAST_WORDS_SECONDS = 3;
@@ -35,6 +35,8 @@ export class Launch {
   constructor(
     command: JobCommand,
     private readonly reporter: Reporter,
+    /** Shared by the launches of one launcher. */
+    private readonly habits: { hangsOnExit: boolean },
   ) {
     reporter.signal?.throwIfAborted();
     this.#job = startJob(command, (line) => this.#take(line));
@@ -69,7 +71,7 @@ export class Launch {
       if (reply) return reply;
       if (this.reporter.signal?.aborted) await this.kill();
       this.reporter.signal?.throwIfAborted();
-      if (this.#ended !== undefined || (silent && !this.#queued)) return undefined;
+      if (this.#ended !== undefined || (silent && (this.#hopeless || !this.#queued))) return undefined;
     }
   }
 
@@ -77,8 +79,9 @@ export class Launch {
   async close(): Promise<void> {
     if (this.#stopping) return this.kill();
     this.send('quit');
-    this.#stopping = this.#job.stop(EXIT_SECONDS);
+    this.#stopping = this.#job.stop(this.habits.hangsOnExit ? EXIT_SECONDS.afterHanging : EXIT_SECONDS.usual);
     if ((await this.#stopping) && !this.reporter.signal?.aborted) {
+      this.habits.hangsOnExit = true;
       this.reporter.notice('The launcher did not exit after the last answer, so it was stopped.');
     }
   }

@@ -3,19 +3,20 @@ import { lstatSync, mkdirSync, realpathSync, statSync, type Stats } from 'node:f
 import { homedir, tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { causeOf, SmpituneError } from '../errors.js';
+import type { Reporter } from '../progress.js';
 
 const GROUP_WRITES = 0o020;
 const OTHERS_WRITE = 0o002;
 const STICKY = 0o1000;
 
 /** A folder of this user's own, inside `probeDir` or the user's cache. */
-export function openProbeCache(probeDir: string | undefined): string {
+export function openProbeCache(probeDir: string | undefined, reporter: Reporter): string {
   if (probeDir !== undefined) return privateFolder(resolve(probeDir));
   try {
     // Home comes first because a cluster's nodes usually share it.
     return privateFolder(resolve(process.env.XDG_CACHE_HOME || join(homedir(), '.cache')));
   } catch (error) {
-    if (error instanceof SmpituneError && error.code === 'unsafe-probe-dir') throw error;
+    reporter.notice(`${causeOf(error)} The probe is built under ${tmpdir()} instead.`);
     return privateFolder(tmpdir());
   }
 }

@@ -28,6 +28,7 @@ export class Target {
   readonly #userArgs: string[];
   readonly #addedArgs: string[] = [];
   readonly #env: Record<string, string> = {};
+  readonly #habits = { hangsOnExit: false };
   #maySpread: boolean;
   #copy: Copy;
   #copiesTried = 0;
@@ -101,7 +102,7 @@ export class Target {
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];
-    return new Launch({ file: launcher.file, args, env: this.#env, cwd: this.cwd }, this.reporter);
+    return new Launch({ file: launcher.file, args, env: this.#env, cwd: this.cwd }, this.reporter, this.#habits);
   }
 
   async #greet(launch: Launch): Promise<Hello> {

@@ -1,9 +1,9 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { execa } from 'execa';
 import { quote, SmpituneError } from '../errors.js';
 import { FAMILIES, UNKNOWN, type Family } from './families.js';
 import { findCommand, findProgram, type Command } from './find-command.js';
+import { startJob } from './job.js';
 
 /** A launcher and the compiler of the same MPI. */
 export interface Toolchain {
@@ -13,7 +13,8 @@ export interface Toolchain {
 }
 
 /** A launcher or compiler that takes longer than this to describe itself is not going to. */
-const DESCRIBE_MILLISECONDS = 3000;
+const DESCRIBE_SECONDS = 2;
+const DESCRIBE_LINES = 50;
 
 export async function findToolchain(launcherName: string, compilerName: string | undefined): Promise<Toolchain> {
   const launcher = findCommand(launcherName);
@@ -40,16 +41,12 @@ export async function findToolchain(launcherName: string, compilerName: string |
   return { launcher, family, compiler };
 }
 
-/** What a command prints for one flag; empty if it fails. */
-export async function describe(command: Command, flag: string): Promise<string> {
-  const { stdout, failed } = await execa(command.file, [...command.args, flag], {
-    reject: false,
-    stdin: 'ignore',
-    stderr: 'ignore',
-    timeout: DESCRIBE_MILLISECONDS,
-    killSignal: 'SIGKILL',
-  });
-  return failed ? '' : stdout;
+/** What a command prints for one flag; empty if it fails. A script that hangs afterwards is stopped. */
+export async function describe({ file, args }: Command, flag: string): Promise<string> {
+  const lines: string[] = [];
+  const job = startJob({ file, args: [...args, flag] }, (line) => lines.length < DESCRIBE_LINES && lines.push(line));
+  const hung = await job.stop(DESCRIBE_SECONDS);
+  return hung || (await job.ended) === 'exit code 0' ? lines.join('\n') : '';
 }
 
 async function recognise(launcher: Command): Promise<Family> {

@@ -64,7 +64,7 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
 }
 
 /** Measuring in size order biases the timings, so operations and sizes are shuffled together. */
-export function shuffleRound(round: Burst[], seed: number, index: number): Burst[] {
+function shuffleRound(round: Burst[], seed: number, index: number): Burst[] {
   return shuffle(round, seededRandom(seed, `round ${index}`));
 }
 

@@ -10,7 +10,7 @@ import { isSized, samplesOf, type Timings } from '../timings.js';
 import { CALLS_PER_BURST } from './budget.js';
 import { CostModel } from './cost.js';
 import { narrowGaps, suspectGaps, type Gap, type TimeSizes } from './jumps.js';
-import { plannedSizes, shuffleRound } from './plan.js';
+import { plannedSizes } from './plan.js';
 import { seededRandom } from './random.js';
 
 /** Shares of the budget: for finding the jumps, and for measuring the sizes beside them. */
@@ -45,6 +45,7 @@ export async function refineRounds(
   const planned = plannedSizes(plan);
   const known = new Set(planned);
   const rounds = plan.rounds.map((round) => [...round]);
+  const random = seededRandom(plan.seed, 'added sizes');
   let secondsLeft = ADDED_SHARE * budgetSeconds;
   for (const size of gaps.flatMap(sizesAround).sort((a, b) => a - b)) {
     if (known.has(size) || size < at(planned, 0) || size > at(planned, -1)) continue;
@@ -58,9 +59,12 @@ export async function refineRounds(
     );
     secondsLeft -= cost.bursts(extra.flat());
     if (secondsLeft < 0) break;
-    extra.forEach((bursts, index) => at(rounds, index).push(...bursts));
+    // At random places, so that the planned bursts keep the order that the seed gave them.
+    rounds.forEach((round, index) => {
+      for (const burst of at(extra, index)) round.splice(Math.floor(random() * (round.length + 1)), 0, burst);
+    });
   }
-  return rounds.map((round, index) => (index < fromRound ? round : shuffleRound(round, plan.seed, index)));
+  return rounds;
 }
 
 function sizesAround([low, high]: Gap): number[] {

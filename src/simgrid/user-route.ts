@@ -140,16 +140,21 @@ function combine(uses: Use[], crossTraffic: number): Route {
 }
 
 function linkOf(
-  { attributes, place }: XmlElement,
+  element: XmlElement,
   names: Record<'bandwidth' | 'latency' | 'policy', string>,
   defaultPolicy: string,
 ): Link {
+  const { attributes } = element;
   const [bandwidth = '', latency = '0'] = [attributes.get(names.bandwidth), attributes.get(names.latency)];
   const [bytesPerSecond = 0, latencySeconds = -1] = [parseBandwidth(bandwidth), parseSeconds(latency)];
   if (bytesPerSecond <= 0)
-    throw badFile(place, `${quote(bandwidth)} is not a bandwidth.`, `Write ${names.bandwidth}="125MBps" or the like.`);
+    throw badFile(
+      element.place,
+      `${quote(bandwidth)} is not a bandwidth.`,
+      `Write ${names.bandwidth}="125MBps" or the like.`,
+    );
   if (latencySeconds < 0)
-    throw badFile(place, `${quote(latency)} is not a latency.`, `Write ${names.latency}="50us" or the like.`);
+    throw badFile(element.place, `${quote(latency)} is not a latency.`, `Write ${names.latency}="50us" or the like.`);
   return { bytesPerSecond, latencySeconds, policy: (attributes.get(names.policy) ?? defaultPolicy).toUpperCase() };
 }
 

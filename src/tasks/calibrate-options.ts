@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { assertPrefix, DEFAULT_PREFIX } from '../files/names.js';
 import { parseSizeFile } from '../files/size-file.js';
 import { readText } from '../files/text.js';
 import type { LaunchOptions } from '../launch/options.js';
@@ -30,12 +28,6 @@ export interface CalibrateOptions extends LaunchOptions, ModelOptions {
 export interface GivenThresholds {
   asyncSmall: number | undefined;
   sendIsDetached: number | undefined;
-}
-
-export function runPlace(options: CalibrateOptions, { values }: ConfigFile): { dir: string; prefix: string } {
-  const prefix = options.prefix ?? values.prefix ?? DEFAULT_PREFIX;
-  assertPrefix(prefix);
-  return { dir: options.dir ?? values.dirname ?? newFolderName(), prefix };
 }
 
 export function givenThresholds(options: CalibrateOptions, config: ConfigFile): GivenThresholds {
@@ -76,13 +68,4 @@ export function requestedPlan(
     ...Object.entries(valued).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)])),
   ];
   return { request, flags };
-}
-
-function newFolderName(): string {
-  const now = new Date();
-  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000);
-  const base = `calibration-${local.toISOString().slice(0, 19).replace('T', '-').replaceAll(':', '')}`;
-  let name = base;
-  for (let copy = 2; existsSync(name); copy++) name = `${base}-${copy}`;
-  return name;
 }

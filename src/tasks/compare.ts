@@ -19,7 +19,7 @@ const sideSchema = resultSchema
 /** Each side is a run, or a saved output of `find-breakpoints --json`. */
 export async function compare(
   paths: readonly [string, string],
-  { tolerance = DEFAULT_TOLERANCE, ...options }: TaskOptions & { tolerance?: number },
+  { tolerance = DEFAULT_TOLERANCE, ...options }: TaskOptions & { tolerance?: number; prefix?: string },
 ): Promise<Comparison & { warnings: Warning[] }> {
   if (!(tolerance >= 0))
     throw badOption(`The tolerance is ${tolerance}.`, 'Give --tolerance a share, such as 10% or 0.1.');
@@ -29,7 +29,7 @@ export async function compare(
   const load = async (path: string): Promise<Side> =>
     isDocument(path)
       ? parseJson(readText(path), sideSchema, 'a result, or the output of find-breakpoints --json')
-      : (await loadResult(path, undefined, quiet)).result;
+      : (await loadResult(path, options.prefix, quiet)).result;
   const [a, b] = [await load(paths[0]), await load(paths[1])];
 
   const comparison = compareSides(a, b, tolerance);

@@ -1,15 +1,11 @@
 import { badOption } from '../errors.js';
-import { DerivedFiles } from '../files/derived.js';
-import { RunWriter } from '../files/run-writer.js';
 import { CostModel } from '../measure/cost.js';
 import { plannedSizes } from '../measure/plan.js';
-import { Reporter } from '../progress.js';
 import { switchesOf } from '../protocols.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Burst } from '../schema/run-record.js';
-import { runPlace, type CalibrateOptions } from './calibrate-options.js';
-import { checkModelOptions, fitChoices, loadConfig } from './model-options.js';
-import { planOutputs } from './publish.js';
+import type { CalibrateOptions } from './calibrate-options.js';
+import { setUpCalibration } from './calibrate-setup.js';
 import { startRun } from './start-run.js';
 
 export interface DryRun {
@@ -29,15 +25,8 @@ export interface DryRun {
 export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
   if (options.resume)
     throw badOption('--dry-run plans a new run, so it cannot go with --resume.', 'Give only one of them.');
-  checkModelOptions(options);
-  const reporter = new Reporter(options);
-  const config = await loadConfig(options.configFile, reporter.warn);
-  const { dir, prefix } = runPlace(options, config);
-  if (!options.force) new RunWriter(dir, prefix).assertNoRun();
-  const choices = fitChoices(options, config, {}, reporter.warn);
-  planOutputs(new DerivedFiles(dir, prefix), options, '-d');
-
-  const { record } = await startRun(options, config, choices, reporter);
+  const setup = await setUpCalibration(options);
+  const { record } = await startRun(setup);
   const { plan } = record;
   return {
     format: 1,
@@ -48,6 +37,6 @@ export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
     sizes: plannedSizes(plan),
     heldOut: plan.heldOut,
     launches: plan.rounds,
-    warnings: reporter.warnings,
+    warnings: setup.reporter.warnings,
   };
 }

@@ -1,5 +1,7 @@
+import { realpathSync } from 'node:fs';
 import { parse } from 'node:path';
 import { DerivedFiles } from '../files/derived.js';
+import { RunWriter } from '../files/run-writer.js';
 import { isFolder, openSource } from '../files/source.js';
 import { Reporter } from '../progress.js';
 import type { CalibrationResult } from '../schema/result.js';
@@ -19,6 +21,12 @@ export async function fit(run: string, options: FitOptions = {}): Promise<Calibr
   reporter.stage('Reading the run');
   const job = await openRun(await openSource(run), options, reporter);
   const files = new DerivedFiles(options.outputDir ?? (isFolder(run) ? run : `${parse(run).name}-fit`), job.run.prefix);
+
+  if (!options.force && isFolder(files.folder) && realpathSync(files.folder) !== realpathSync(run)) {
+    new RunWriter(files.folder, files.prefix).assertNoRun(
+      "Name another folder with -o, or replace that run's fit with --force.",
+    );
+  }
 
   const edited = [new DerivedFiles(run, job.run.prefix), files].find((some) => some.state('breakpoints') === 'edited');
   if (edited && options.breakpointsFile === undefined && !options.autoBreakpoints) {

@@ -1,4 +1,4 @@
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { parseJson } from '../files/json.js';
 import { SUFFIXES } from '../files/names.js';
 import { chooseStem, findStems } from '../files/run.js';
@@ -24,7 +24,11 @@ export function isDocument(path: string): boolean {
 
 /** The result in a run's folder, in a zip or in a JSON file. A run that has none yet is fitted in memory. */
 export async function loadResult(path: string, prefix: string | undefined, reporter: Reporter): Promise<LoadedResult> {
-  if (isDocument(path)) return { result: parseJson(readText(path), resultSchema, WHAT), folder: dirname(path) };
+  if (isDocument(path)) {
+    const result = parseJson(readText(path), resultSchema, WHAT);
+    // A saved --json output may lie beside the files of another run.
+    return { result, folder: basename(path) === result.prefix + SUFFIXES.result ? dirname(path) : undefined };
+  }
 
   const source = await openSource(path);
   const fitted = source.names

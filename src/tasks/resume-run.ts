@@ -1,39 +1,30 @@
 // Picks up a run that was cut short, after checking that it would go on in the same conditions.
-import { basename } from 'node:path';
 import { compareSides } from '../compare/compare.js';
-import { badOption, SmpituneError } from '../errors.js';
-import { SUFFIXES } from '../files/names.js';
-import { chooseStem } from '../files/run.js';
-import { isFolder, listFolder } from '../files/source.js';
+import { SmpituneError } from '../errors.js';
 import { formatCommand } from '../format.js';
 import { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';
+import { isFinished } from '../measure/remaining.js';
 import type { Reporter } from '../progress.js';
 import { formatThreshold, THRESHOLD_KEYS } from '../protocols.js';
 import type { Thresholds } from '../schema/common.js';
 import type { RunRecord } from '../schema/run-record.js';
-import type { CalibrateOptions, GivenThresholds } from './calibrate-options.js';
+import { givenThresholds, type CalibrateOptions, type GivenThresholds } from './calibrate-options.js';
+import type { Setup } from './calibrate-setup.js';
 import { searchOn, siteOf } from './find-breakpoints.js';
-import type { ConfigFile } from './model-options.js';
 
-export function findResumable(options: CalibrateOptions, { values }: ConfigFile): { dir: string; prefix: string } {
-  const dir = options.dir ?? values.dirname;
-  if (dir === undefined) throw badOption('--resume needs the folder of the run.', 'Name it with -d.');
-  const prefixes = (isFolder(dir) ? listFolder(dir) : [])
-    .filter((name) => name.endsWith(SUFFIXES.record))
-    .map((name) => basename(name, SUFFIXES.record));
-  if (prefixes.length === 0) {
-    throw new SmpituneError(
-      'input',
-      'nothing-to-resume',
-      `${dir} holds no run that calibrate started.`,
-      'Start one without --resume.',
-    );
-  }
-  return { dir, prefix: chooseStem(dir, prefixes, options.prefix ?? values.prefix) };
+/** There is no target if nothing is left to measure. */
+export async function resumeRun(
+  record: RunRecord,
+  { options, config, reporter }: Setup,
+): Promise<{ record: RunRecord; target?: Target }> {
+  assertSameThresholds(record, givenThresholds(options, config));
+  if (!isFinished(record)) return { record, target: await resumeTarget(record, options, reporter) };
+  reporter.notice('The run is already complete; fitting it again.');
+  return { record };
 }
 
-export function assertSameThresholds(record: RunRecord, given: GivenThresholds): void {
+function assertSameThresholds(record: RunRecord, given: GivenThresholds): void {
   const { asyncSmall = record.thresholds.asyncSmall, sendIsDetached = record.thresholds.sendIsDetached } = given;
   const asked = { asyncSmall, sendIsDetached };
   if (THRESHOLD_KEYS.some((key) => asked[key] !== record.thresholds[key])) {
@@ -42,7 +33,7 @@ export function assertSameThresholds(record: RunRecord, given: GivenThresholds):
 }
 
 /** The recorded launcher and arguments serve unless new ones are given, as a new job's hosts may need. */
-export async function resumeTarget(record: RunRecord, options: CalibrateOptions, reporter: Reporter): Promise<Target> {
+async function resumeTarget(record: RunRecord, options: CalibrateOptions, reporter: Reporter): Promise<Target> {
   const recorded = options.launcher === undefined || options.launcher === record.launch.launcher ? record.launch : {};
   const target = await Target.prepare(
     {

@@ -5,24 +5,24 @@ import { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';
 import { runPilot } from '../measure/pilot.js';
 import { largestSize, makePlan } from '../measure/plan.js';
-import type { Reporter } from '../progress.js';
 import { formatThreshold, switchesOf } from '../protocols.js';
-import type { FitChoices, RunRecord } from '../schema/run-record.js';
+import type { RunRecord } from '../schema/run-record.js';
 import { DEFAULT_SEARCH_BYTES } from '../search/search.js';
 import { searchWarnings } from '../search/warnings.js';
-import { givenThresholds, requestedPlan, type CalibrateOptions, type GivenThresholds } from './calibrate-options.js';
+import { givenThresholds, requestedPlan, type GivenThresholds } from './calibrate-options.js';
+import type { Setup } from './calibrate-setup.js';
 import { searchOn, siteOf } from './find-breakpoints.js';
-import { assertOrdered, type ConfigFile } from './model-options.js';
+import { assertOrdered } from './model-options.js';
 
 /** A list of experiments has no budget, and its pilot still needs a bound. */
 const UNBUDGETED_PILOT_SECONDS = 30;
 
-export async function startRun(
-  options: CalibrateOptions,
-  config: ConfigFile,
-  fit: FitChoices,
-  reporter: Reporter,
-): Promise<{ target: Target; record: RunRecord }> {
+export async function startRun({
+  options,
+  config,
+  choices,
+  reporter,
+}: Setup): Promise<{ target: Target; record: RunRecord }> {
   const given = givenThresholds(options, config);
   const { request, flags } = requestedPlan(options, config, reporter.warn);
   const target = await Target.prepare(options, reporter);
@@ -50,7 +50,7 @@ export async function startRun(
       probeDir: probeDir && resolve(probeDir),
     },
     planFlags: flags,
-    fit,
+    fit: choices,
     ...site,
     ...settled,
     warnings: [...reporter.warnings],

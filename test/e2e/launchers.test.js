@@ -29,12 +29,7 @@ const SMALL = [
 ];
 
 function wrapper(t, body) {
-  return [
-    '--launcher',
-    script(scratch(t), 'my launcher', `[ "$1" != --version ] || exit 1\n${body}`),
-    '--mpicc',
-    'mpicc.openmpi',
-  ];
+  return ['--launcher', script(scratch(t), 'my launcher', body), '--mpicc', 'mpicc.openmpi'];
 }
 
 const findsThrough = test.macro(async (t, argsOf, size, message) => {
@@ -50,7 +45,11 @@ test('rank prefixes', findsThrough, () => ['--launcher', 'mpirun.mpich', '--', '
 test(
   'an unknown launcher with banners',
   findsThrough,
-  (t) => wrapper(t, 'echo "Welcome @smpitune"; echo WARNING >&2; printf "no newline"; mpirun "$@"'),
+  (t) =>
+    wrapper(
+      t,
+      '[ "$1" != --version ] || exit 1; echo "Welcome @smpitune"; echo WARNING >&2; printf "no newline"; mpirun "$@"',
+    ),
   4041,
 );
 test('a wrapper before the probe', findsThrough, () => ['--', '-np', 2, 'env', 'A=$(false); *', 'nice'], 4041);

@@ -108,7 +108,7 @@ test('srun without a process manager, or with too few nodes, is explained', asyn
     /do not find each other/,
     /--mpi=pmi2/,
   );
-  assertFails(t, await smpitune(['find-breakpoints', ...SRUN, '--', '-n', 2, '-c', 9], inSlurm()), 1, /too few slots/);
+  assertFails(t, await smpitune(['find-breakpoints', ...SRUN, '--', '-N', 3], inSlurm()), 1, /too few slots/);
 });
 
 test('no rank outlives a killed controller', async (t) => {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { parseFraction } from '../../units.js';
 import type { Context } from '../main.js';
-import { examples, jsonFlag, parser } from '../options.js';
+import { examples, jsonFlag, parser, prefixFlag } from '../options.js';
 
 const EXIT_DIFFERENT = 3;
 
@@ -16,10 +16,11 @@ export function defineCompare(command: Command, { terminal }: Context): void {
     "the change in time to accept on top of the runs' noise (default: 10%)",
     tolerance,
   );
+  prefixFlag(command);
   jsonFlag(command);
   examples(command, ['smpitune compare last-week today --tolerance 5%', 'smpitune compare before.json after.json']);
 
-  command.action(async (a: string, b: string, flags: { tolerance?: number }) => {
+  command.action(async (a: string, b: string, flags: { tolerance?: number; prefix?: string }) => {
     const [{ compare }, { viewComparison }] = await Promise.all([
       import('../../tasks/compare.js'),
       import('../views/comparison.js'),

@@ -1,6 +1,6 @@
 import { join, relative } from 'node:path';
 import { SUFFIXES } from '../../files/names.js';
-import { formatBandwidth, formatBytes, formatCommand, formatSeconds } from '../../format.js';
+import { formatBandwidth, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../format.js';
 import { at } from '../../lists.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Validation } from '../../schema/validation.js';
@@ -35,7 +35,11 @@ export function viewResult(result: CalibrationResult, hasReport: boolean): strin
   return [
     viewThresholds(result),
     `Calibrated from ${formatBytes(model.range.fromBytes)} to ${formatBytes(model.range.toBytes)}. The factors are relative to a route of ${formatBandwidth(route.bytesPerSecond)} and ${formatSeconds(route.latencySeconds)}.`,
-    [formatTable(factorTable(settings), 0), ...(calls.length > 0 ? [calls.join(', ')] : [])].join('\n'),
+    [
+      formatTable(factorTable(settings), 0),
+      ...(calls.length > 0 ? [calls.join(', ')] : []),
+      ...viewUncertainty(result),
+    ].join('\n'),
     viewValidation(result.validation),
     formatTable([
       ['Settings', path(SUFFIXES.output)],
@@ -43,6 +47,15 @@ export function viewResult(result: CalibrationResult, hasReport: boolean): strin
       ['Simulate', formatCommand(simulate)],
     ]),
   ].join('\n\n');
+}
+
+function viewUncertainty({ model }: CalibrationResult): string[] {
+  const widths = model.curves.roundTrip.segments.flatMap(({ uncertainty }) => uncertainty ?? []);
+  if (widths.length === 0) return [];
+  const [least, most] = [Math.min(...widths), Math.max(...widths)].map(formatPercent);
+  return [
+    `From the spread between launches, the round trip's segments are uncertain by ${least ?? ''} to ${most ?? ''} (95%).`,
+  ];
 }
 
 export function viewValidation(validation: Validation): string {
