@@ -16,7 +16,7 @@ export function parseBreakpoints(file: TextFile, warn: Warn): number[] {
   let column: number | undefined;
   readTable(file, {
     warn,
-    isData: (fields) => column !== undefined || startsLikeNumber(fields[0]),
+    isData: ({ fields }) => column !== undefined || startsLikeNumber(fields[0]),
     onHeader({ fields, separated }) {
       const index = fields.findIndex((field) => /^limits?$/i.test(field));
       if (index >= 0 && (separated || fields.length <= 2)) column = index;

@@ -11,16 +11,25 @@ const LAYOUT = `Write one size a line, or one "Op,size" a line, where Op is one 
 
 export function parseSizeFile(file: TextFile, warn: Warn): SizeList {
   const entries: SizeList['entries'] = [];
+  let columns: number[] | undefined;
+  let width = 0;
   readTable(file, {
     warn,
-    isData: ([first = '', second, ...more]) =>
+    isData: ({ fields: [first = '', second, ...more] }) =>
+      columns !== undefined ||
       startsLikeNumber(first) ||
       (experimentNamed(first) !== undefined && more.length === 0 && !/^size/i.test(second ?? '')),
     onHeader(row) {
+      const named = [/^(op|operation|experiment)$/i, /^(sizes?|bytes)$/i].map((name) =>
+        row.fields.findIndex((field) => name.test(field)),
+      );
+      if (row.separated && !named.includes(-1)) [columns, width] = [named, row.fields.length];
       // Two fields that end in a number are a misspelt experiment sooner than a title.
       if (row.fields.length === 2 && startsLikeNumber(row.fields[1]) && row.separated) entryOf(row);
     },
     onRow(row) {
+      // Only a full row is rearranged, so that one with a stray separator is still refused.
+      if (columns && row.fields.length === width) row.fields = columns.map((column) => at(row.fields, column));
       const entry = entryOf(row);
       if (entries.length > 0 && !entry.experiment !== !at(entries, 0).experiment) {
         throw rowError(row, 'plain sizes and experiments are mixed.', LAYOUT);

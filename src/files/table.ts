@@ -15,7 +15,7 @@ export interface Row {
 
 export interface TableReader {
   /** Whether a line is meant as data. Before the first such line come titles and a header; after it, all is data. */
-  isData(fields: readonly string[]): boolean;
+  isData(row: Row): boolean;
   onHeader?(row: Row): void;
   onRow(row: Row): void;
   warn: Warn;
@@ -26,7 +26,8 @@ const MAX_TITLE_LINES = 20;
 /** A line that needs none of the care below: what the tools themselves write. */
 const PLAIN = /^\w[\w.,+-]*[\w.]$/;
 
-const COMMENT = /^["']?(#|\/\/|%|--\s)|^"?sep=.?"?$/i;
+/** `#N/A` and its like are a spreadsheet's errors, not comments. */
+const COMMENT = /^["']?(#(?!N\/A|[A-Z/0]+[!?])|\/\/|%|--\s)|^"?sep=.?"?$/i;
 
 export function readTable(file: TextFile, reader: TableReader): void {
   assertFewLines(file);
@@ -43,7 +44,7 @@ export function readTable(file: TextFile, reader: TableReader): void {
     }
     row.fields = PLAIN.test(line) ? line.split(',') : fieldsOf(line, row);
     if (row.fields.length === 0) return;
-    inData ||= reader.isData(row.fields);
+    inData ||= reader.isData(row);
     if (!inData) {
       skipTitle(row, titles, reader);
     } else if (titles.length === 0 || row.fields.join() !== titles.at(-1)) {
@@ -93,10 +94,12 @@ function skipTitle(row: Row, titles: string[], reader: TableReader): void {
     );
   }
   reader.onHeader?.(row);
-  if (row.fields.length === 1 && /\d/.test(text)) {
+  // A lone word that names no column, a short line that ends in a number, or a line with a time may be a damaged row.
+  const lone = row.fields.length === 1 && !/^(message|msg)?_?(size|byte|length|limit)/i.test(text);
+  if (lone || (row.fields.length === 2 && /,\d+$/.test(text)) || /\de-\d/i.test(text)) {
     reader.warn({
       code: 'skipped-line',
-      message: `${row.place}: ${quote(text)} is read as a title.`,
+      message: `${row.place}: ${quote(row.fields.join(' '))} is read as a title.`,
       remedy: 'If it is meant as data, correct it.',
     });
   }

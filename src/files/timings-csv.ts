@@ -38,9 +38,7 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
 
   readTable(file, {
     warn,
-    // A title may name the operation too, but has fewer numbers.
-    isData: (fields) =>
-      fields.some(isOperation) && fields.filter(startsLikeNumber).length >= (/^mpi_/i.test(at(fields, 0)) ? 1 : 2),
+    isData,
     onHeader(row) {
       const found = COLUMN_NAMES.map((name) => row.fields.findIndex((field) => name.test(field)));
       if (!found.includes(-1)) [columns, width] = [found, row.fields.length];
@@ -86,6 +84,13 @@ export function withoutTornEnd(text: string): string {
   const whole = text.slice(0, text.lastIndexOf('\n') + 1);
   const lastLineStart = whole.lastIndexOf('\n', whole.length - 2) + 1;
   return whole.startsWith('MPI_Send', lastLineStart) ? whole.slice(0, lastLineStart) : whole;
+}
+
+/** A title may name the operation too, but it is in words and has fewer numbers. */
+function isData({ fields, separated }: Row): boolean {
+  const numbers = fields.filter(startsLikeNumber).length;
+  if (/^mpi_\w+$/i.test(at(fields, 0))) return numbers >= 2 || (separated && (numbers > 0 || fields.length === 4));
+  return numbers >= 2 && fields.some(isOperation);
 }
 
 function isOperation(field: string): boolean {

@@ -65,6 +65,8 @@ const CASES = [
   ['breakpoints', 'Limit, Name\n900, a\n100, b\n', /^f:3: the limits are in the wrong order/],
   ['breakpoints', 'Limit, Name\n1,420, Small\n', /^f:2: it is unclear/],
   ['breakpoints', 'Limit, Name\nabc, Small\n', /^f:2: "abc" is not a size/],
+  ['breakpoints', 'Limit, Name\n#DIV/0!, Small\n', /^f:2: "#DIV\/0!" is not a size/],
+  ['timings', 'MPI_Send,a,b,c\n', /^f:1: "a" is not a size/],
   ['legacy', 'First breakpoint:  9\nSecond breakpoint: 4\n', /^f:2: .*wrong order/],
   ['config', '<config>\n<eager_threshold value="9"/><detached_threshold value="4"/></config>', /^f:2: .*wrong order/],
   ['config', '<config>\n\n<maxSize value="big"/></config>', /^f:3: "big" is not a size/],

@@ -157,3 +157,13 @@ test('config: the last of a repeated tag wins, and an unknown tag gets a suggest
 test('config: every tag may be missing', (t) => {
   t.deepEqual(parseConfig({ name: 'f', text: '<config/>' }, ignore), {});
 });
+
+test('sizes: a header may reorder the columns, and a doubtful first line is not skipped in silence', (t) => {
+  const { entries } = parseSizeFile({ name: 'f', text: 'size,note,Op\n12,x,Recv\n' }, ignore);
+  t.deepEqual(entries, [{ experiment: 'Recv', sizeBytes: 12 }]);
+  for (const first of ['NaN', 'l024', 'about 1024']) {
+    const warnings = [];
+    parseSizeFile({ name: 'f', text: `${first}\n12\n` }, (warning) => warnings.push(warning.message));
+    t.deepEqual(warnings, [`f:1: "${first}" is read as a title.`]);
+  }
+});
