@@ -91,6 +91,8 @@ const SRUN: Family = {
   hostListFlags: ['w', 'nodelist'],
   mapping: /^--(ntasks-per-node|tasks-per-node|distribution)(=|$)|^-m|^(-N|--nodes=)1$/,
   spreadArgs: ['--ntasks-per-node=1'],
+  // By default every task gets a copy of standard input, and one that never reads it blocks the rest in the end.
+  leadingArgs: ['--input=0'],
   copies: [(probe) => ({ args: ['--bcast'], program: [probe] })],
 };
 

@@ -29,7 +29,12 @@ export interface Allocation {
 }
 
 /** `sizes` is sorted. The result may still exceed a time too short for the smallest few. */
-export function allocate(sizes: readonly number[], iterations: number, cost: CostModel, seconds: number): Allocation {
+export function allocate(
+  sizes: readonly number[],
+  { iterations, launches }: { iterations: number; launches: number },
+  cost: CostModel,
+  seconds: number,
+): Allocation {
   const fullCalls = iterations * CALLS_PER_BURST;
   const entries = sizes.map((sizeBytes) => ({
     sizeBytes,
@@ -45,12 +50,15 @@ export function allocate(sizes: readonly number[], iterations: number, cost: Cos
     Math.min(iterations, Math.max(MIN_BURSTS, Math.ceil(calls / CALLS_PER_BURST)));
   const timeOf = (entry: Entry, cap: number): number =>
     callsOf(entry, cap) * entry.callSeconds + burstsOf(callsOf(entry, cap)) * burstSeconds;
+  const warmUps = (largest: Entry): number => launches * cost.warmUp(largest.sizeBytes);
   const total = (some: readonly Entry[], cap: number): number =>
-    some.reduce((sum, entry) => sum + timeOf(entry, cap), 0);
+    some.reduce((sum, entry) => sum + timeOf(entry, cap), warmUps(at(some, -1)));
 
   let [low, high] = [(MIN_SHARE * seconds) / entries.length, seconds];
   let spent = 0;
-  const kept = entries.filter((entry, index) => (spent += timeOf(entry, low)) <= seconds || index < MIN_SIZES);
+  const kept = entries.filter(
+    (entry, index) => (spent += timeOf(entry, low)) + warmUps(entry) <= seconds || index < MIN_SIZES,
+  );
   if (total(kept, Infinity) <= seconds) low = Infinity;
   while (high > 1.01 * low) {
     const middle = Math.sqrt(low * high);

@@ -6,6 +6,9 @@ import type { Experiment } from '../timings.js';
 /** Sending a request, printing its rows, and writing them to disk. */
 const BURST_OVERHEAD_SECONDS = 100e-6;
 
+/** Fresh pages, on the slow side: in a virtual machine each costs two faults. */
+const TOUCHED_BYTES_PER_SECOND = 5e8;
+
 /** Estimates how long measurements will take, from the pilot. */
 export class CostModel {
   constructor(
@@ -34,6 +37,11 @@ export class CostModel {
     if (experiment === 'PingPong') return this.roundTrip(sizeBytes);
     if (experiment === 'Isend') return oneWay;
     return experiment === 'Recv' ? oneWay + this.recvHold(sizeBytes) : 0;
+  }
+
+  /** What a launch spends before it times anything: touching the buffer, and sending it once. */
+  warmUp(largestBytes: number): number {
+    return largestBytes / TOUCHED_BYTES_PER_SECOND + this.roundTrip(largestBytes);
   }
 
   burst([experiment, sizeBytes, calls]: Burst): number {

@@ -13,8 +13,8 @@ import { seededRandom } from './random.js';
 import type { PlanRequest } from './request.js';
 import { chooseHeldOut, logUniformSizes, sizesForThresholds } from './sizes.js';
 
-/** The rest of the budget is for the pilot, warming up, placing jumps, and estimates that fall short. */
-const PLANNED_SHARE = 0.6;
+/** The rest of the budget is for the pilot, placing jumps, and estimates that fall short. */
+const PLANNED_SHARE = 0.65;
 
 const MIN_LAUNCHES = 3;
 
@@ -39,8 +39,10 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
   const added = request.addsSizes ? sizesForThresholds(chosen, request, switches) : [];
   const sizes = [...chosen, ...added].sort((a, b) => a - b);
   const cost = new CostModel(pilot, switches);
-  const allocation = allocate(sizes, request.iterations, cost, PLANNED_SHARE * (budgetSeconds ?? Infinity));
-  const rounds = spreadOverLaunches(allocation, Math.max(MIN_LAUNCHES, Math.min(request.launches, request.iterations)));
+  const { iterations } = request;
+  const launches = Math.max(MIN_LAUNCHES, Math.min(request.launches, iterations));
+  const allocation = allocate(sizes, { iterations, launches }, cost, PLANNED_SHARE * (budgetSeconds ?? Infinity));
+  const rounds = spreadOverLaunches(allocation, launches);
 
   const seconds = cost.bursts(rounds.flat());
   if (budgetSeconds !== null && seconds > budgetSeconds) {
@@ -59,7 +61,7 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
       switches,
     ),
     // The first pass must have seen every size: with few repetitions, that takes more rounds.
-    refineAtRound: request.addsSizes ? Math.ceil(rounds.length / (request.iterations < MIN_LAUNCHES ? 2 : 4)) : null,
+    refineAtRound: request.addsSizes ? Math.ceil(rounds.length / (iterations < MIN_LAUNCHES ? 2 : 4)) : null,
   };
 }
 

@@ -63,6 +63,11 @@ test('srun, launched again with one rank a host', async (t) => {
   );
 });
 
+test('srun carries a calibration whose requests exceed every buffer', async (t) => {
+  const flags = ['-M', 64, '-n', 200, '--quick', '--budget', 600, '--no-report', '--no-validate', '-d', scratch(t)];
+  t.like(await json(['calibrate', ...flags, ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm()), BETWEEN_HOSTS);
+});
+
 test('mpirun inside salloc', async (t) => {
   t.like(await json(['find-breakpoints'], inSlurm('salloc', '-N', '2', '-n', '4')), {
     ...BETWEEN_HOSTS,
