@@ -29,7 +29,7 @@ export function badFile(place: string, cause: string, remedy: string): SmpituneE
 }
 
 /** The `code` of a Node.js system error, such as `ENOENT`. */
-export function systemCode(error: unknown): string | undefined {
+function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 

@@ -110,7 +110,7 @@ const PALS: Family = {
   spreadArgs: ['--ppn', '1'],
 };
 
-export const SMPIRUN: Family = {
+const SMPIRUN: Family = {
   ...COMMON,
   name: 'SimGrid',
   path: /\/smpirun$/,

@@ -4,8 +4,8 @@ import type { Launch } from './launch.js';
 import { encodeBatch, type Hello, type Request } from './protocol.js';
 import type { Purpose, Target } from './target.js';
 
-/** Requests in one line of input, or on one command line. Hydra aborts when 64 KB of input wait. */
-const BATCH_LIMIT = { resident: 64, relaunch: 512 };
+/** Requests in one line of input, or on one command line. Hydra aborts when 64 KB of input wait, and srun can take 0.1 s a line. */
+const BATCH_LIMIT = { resident: 256, relaunch: 512 };
 
 /** Falling back by mistake only costs time, so the wait for a first answer is short. */
 const INPUT_CHECK_SECONDS = 2;

@@ -3,8 +3,8 @@ import type { Switches } from '../protocols.js';
 import type { Burst, Pilot } from '../schema/run-record.js';
 import type { Experiment } from '../timings.js';
 
-/** Sending a request, printing its rows, and writing them to disk. */
-const BURST_OVERHEAD_SECONDS = 100e-6;
+/** Printing a burst's rows, and its share of the probe's pause after each group. */
+const BURST_OVERHEAD_SECONDS = 200e-6;
 
 /** Fresh pages, on the slow side: in a virtual machine each costs two faults. */
 const TOUCHED_BYTES_PER_SECOND = 5e8;

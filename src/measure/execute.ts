@@ -19,7 +19,7 @@ export interface Journal {
 }
 
 /** The planned time of one batch: how often progress is shown and the budget is checked. */
-const BATCH_SECONDS = { resident: 0.2, relaunch: 3 };
+const BATCH_SECONDS = { resident: 0.4, relaunch: 3 };
 
 /** The pilot has had the rest of the budget. */
 const ROUNDS_SHARE = 0.92;
@@ -117,15 +117,14 @@ export class Execution {
     return end < 0 ? candidates : candidates.slice(0, end + 1);
   }
 
-  /** Returns the time that counts against the budget. Launching does not. */
+  /** Returns the time that counts against the budget: the probe's own, without the launcher's delays. */
   async #runBatch(session: Session, batch: readonly Burst[]): Promise<number> {
     const warmUp: Burst[] = session.resident ? [] : [['PingPong', largestSize(batch), 1]];
     const bursts = [...warmUp, ...batch];
     const requests = bursts.map(([experiment, size, calls]) =>
       timingRequest(experiment, size, calls, experiment === 'Recv' ? this.#cost.recvHold(size) : 0),
     );
-    const elapsed = stopwatch();
-    const starts: number[] = [];
+    let startSeconds: number | undefined;
     await session.run(requests, {
       longestSeconds: Math.max(...bursts.map((burst) => this.#cost.burst(burst))),
       onValues: (index, values) => {
@@ -134,10 +133,10 @@ export class Execution {
         const placed = this.#clock.place(timingsFrom(at(requests, index), values));
         this.journal.append(experiment, placed);
         (this.timings[experiment] ??= []).push(...placed);
-        starts.push(at(placed, 0).startSeconds);
+        startSeconds ??= at(placed, 0).startSeconds;
       },
     });
-    return session.resident ? elapsed() : at(starts, -1) - at(starts, 0) + this.#cost.burst(at(batch, -1));
+    return this.#clock.now - (startSeconds ?? this.#clock.now);
   }
 
   #warn(code: string, message: string, remedy: string): void {

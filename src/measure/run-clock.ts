@@ -14,6 +14,11 @@ export class RunClock {
     this.#endSeconds = Math.max(lastLaunchStart, ...ends);
   }
 
+  /** The end of the latest timing. */
+  get now(): number {
+    return this.#endSeconds;
+  }
+
   /** Returns a time after every earlier timing and before every later one. */
   beginLaunch(): number {
     this.#offsetSeconds = -Infinity;

@@ -24,7 +24,6 @@ const predictionSchema = z.object({
   predictedSeconds: z.number(),
   defaultsSeconds: z.number().nullable(),
 });
-export type Prediction = z.infer<typeof predictionSchema>;
 
 const protocolCheckSchema = z.object({ sizeBytes: bytesSchema, expected: protocolSchema, simulated: protocolSchema });
 export type ProtocolCheck = z.infer<typeof protocolCheckSchema>;

@@ -43,7 +43,7 @@ export async function searchOn(
   return { ...found, ...site };
 }
 
-export type Site = Pick<BreakpointsResult, 'hosts' | 'mpiVersion' | 'command'>;
+type Site = Pick<BreakpointsResult, 'hosts' | 'mpiVersion' | 'command'>;
 
 /** Where a launch ran. Warns if that is one host. */
 export function siteOf(target: Target, { hosts, mpiVersion }: Hello): Site {
