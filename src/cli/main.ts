@@ -30,52 +30,60 @@ const COMMANDS = {
   apply: defineApply,
 };
 
+type CommandName = keyof typeof COMMANDS;
+
 const LAUNCHING = ['find-breakpoints', 'calibrate', 'probe'];
 
 /** With `only`, the program is that one command, as a short bin is. */
-export async function main(argv: string[], only?: keyof typeof COMMANDS): Promise<void> {
-  const context: Context = { terminal: new Terminal(), launcherArgs: [] };
-  const program = new Command(only ?? 'smpitune')
-    .version(VERSION)
-    .exitOverride()
-    .configureOutput({ outputError: () => undefined });
-  if (only) {
-    COMMANDS[only](program, context);
-  } else {
-    program.description('Calibrates SimGrid (SMPI) to a real MPI, and checks the result.').enablePositionalOptions();
-    examples(program, [
-      'smpitune find-breakpoints -- -np 2 --hostfile hosts',
-      'smpitune calibrate --auto-breakpoints -- -np 2 --hostfile hosts',
-      'smpitune fit --help',
-    ]);
-    for (const [name, define] of Object.entries(COMMANDS)) define(program.command(name), context);
-  }
-
+export async function main(argv: string[], only?: CommandName): Promise<void> {
+  const terminal = new Terminal();
+  const context: Context = { terminal, launcherArgs: [] };
+  const program = defineProgram(context, only);
   const command = only ? program : program.commands.find((some) => some.name() === argv[0]);
+  const typedName = command && !only ? `smpitune ${command.name()}` : program.name();
   try {
     // `npm run` moves to the package's folder, but paths were typed for the folder that the user is in.
     const { INIT_CWD: typedIn, npm_lifecycle_event: script, npm_package_name: owner } = process.env;
     if (typedIn !== undefined && owner === 'smpitune' && script === program.name()) process.chdir(typedIn);
 
     let words = argv;
-    context.terminal.json = words.includes('--json');
+    terminal.json = words.includes('--json');
     if (command && LAUNCHING.includes(command.name())) {
       const { ours, launcherArgs } = splitLauncherArgs(command, argv.slice(only ? 0 : 1));
       words = only ? ours : [command.name(), ...ours];
       context.launcherArgs = launcherArgs;
-      context.terminal.json = ours.includes('--json');
-      if (!ours.includes('--help') && !ours.includes('-h') && refuseUnderLauncher(only ?? `smpitune ${command.name()}`))
-        return;
+      terminal.json = ours.includes('--json');
+      const wantsHelp = ours.includes('--help') || ours.includes('-h');
+      if (!wantsHelp && refuseUnderLauncher(typedName)) return;
     }
     await program.parseAsync(words, { from: 'user' });
   } catch (error) {
-    if (!(error instanceof CommanderError)) context.terminal.fail(error);
-    else if (error.code === 'commander.help' || error.exitCode === 0) process.exitCode = error.exitCode === 0 ? 0 : 2;
-    else {
-      const name = command && !only ? `smpitune ${command.name()}` : program.name();
-      context.terminal.fail(
-        badOption(error.message.replace(/^error: /, '').replaceAll('\n', ' '), `See ${name} --help.`),
-      );
+    if (!(error instanceof CommanderError)) {
+      terminal.fail(error);
+    } else if (error.code === 'commander.help' || error.exitCode === 0) {
+      process.exitCode = error.exitCode === 0 ? 0 : 2;
+    } else {
+      const message = error.message.replace(/^error: /, '').replaceAll('\n', ' ');
+      terminal.fail(badOption(message, `See ${typedName} --help.`));
     }
   }
+}
+
+function defineProgram(context: Context, only: CommandName | undefined): Command {
+  const program = new Command(only ?? 'smpitune')
+    .version(VERSION)
+    .exitOverride()
+    .configureOutput({ outputError: () => undefined });
+  if (only) {
+    COMMANDS[only](program, context);
+    return program;
+  }
+  program.description('Calibrates SimGrid (SMPI) to a real MPI, and checks the result.').enablePositionalOptions();
+  examples(program, [
+    'smpitune find-breakpoints -- -np 2 --hostfile hosts',
+    'smpitune calibrate --auto-breakpoints -- -np 2 --hostfile hosts',
+    'smpitune fit --help',
+  ]);
+  for (const [name, define] of Object.entries(COMMANDS)) define(program.command(name), context);
+  return program;
 }
