@@ -8,6 +8,9 @@ export const DEFAULT_OUTLIERS = 0.1;
 /** A clock can read 0, and a relative error needs something to divide by. */
 const SHORTEST_SECONDS = 1e-10;
 
+/** Below one whole burst, the default quantile would trim nothing. */
+const FEW_TIMINGS = 10;
+
 export interface SizeSummary {
   sizeBytes: number;
   /** The trimmed mean. */
@@ -49,7 +52,9 @@ export function launchNoise({ byLaunch }: SizeSummary): number | null {
 
 function trim(timings: readonly Timing[], outliers: number): number[] {
   const sorted = timings.map(({ seconds }) => seconds).sort((a, b) => a - b);
-  const cut = Math.floor(sorted.length * outliers + 1e-9);
+  // The budget leaves large messages as few as three calls, and one stall among them must not set the mean.
+  const isFew = outliers > 0 && sorted.length >= 3 && sorted.length < FEW_TIMINGS;
+  const cut = Math.max(Math.floor(sorted.length * outliers + 1e-9), isFew ? 1 : 0);
   return sorted.slice(cut, Math.max(cut + 1, sorted.length - cut));
 }
 

@@ -80,6 +80,7 @@ test('trims the quantile from both ends', (t) => {
   const timings = [100, 2, 2, 2, 2, 4, 4, 4, 4, 0].map((seconds) => ({ sizeBytes: 1, startSeconds: 0, seconds }));
   t.is(summarise(timings, 0.1, [])[0].seconds, 3);
   t.is(summarise(timings, 0, [])[0].seconds, 12.4);
+  t.is(summarise(timings.slice(0, 3), 0.1, [])[0].seconds, 2, 'a stall among three calls');
 });
 
 test('takes the uncertainty from the spread between launches', (t) => {
