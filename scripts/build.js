@@ -1,13 +1,19 @@
 // Compiles src into a fresh dist. Plain Node, because npm also runs this when it installs from git.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
 
-rmSync('dist', { recursive: true, force: true });
+const TSC = 'node_modules/typescript/bin/tsc';
+
 try {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+  // For a global install from git, npm runs this script without having installed the dependencies.
+  if (!existsSync(TSC)) {
+    const flags = ['--ignore-scripts', '--include=dev', '--global=false', '--location=project', '--prefix=.'];
+    execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 'ignore', 'inherit'] });
+  }
+  rmSync('dist', { recursive: true, force: true });
+  execFileSync(process.execPath, [TSC], { stdio: 'inherit' });
 } catch {
-  // tsc has printed its errors.
+  // The command has printed its errors.
   process.exit(1);
 }
 for (const bin of Object.values(JSON.parse(readFileSync('package.json', 'utf8')).bin)) chmodSync(bin, 0o755);
