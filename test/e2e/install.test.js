@@ -74,6 +74,10 @@ test('from a git URL', async (t) => {
   await git('add', '.');
   await git('commit', '-m', 'Copy');
   await installAndUse(t, `git+file://${copy}`);
+
+  const prefix = scratch(t);
+  await execa('npm', ['install', '--global', '--prefix', prefix, '--no-audit', `git+file://${copy}`], { cwd: prefix });
+  t.regex((await execa(join(prefix, 'bin/find-breakpoints'))).stdout, /async-small-thresh +4041/);
 });
 
 test('the lock file names no registry', (t) => {
