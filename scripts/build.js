@@ -1,16 +1,22 @@
 // Compiles src into a fresh dist. Plain Node, because npm also runs this when it installs from git.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readFileSync, realpathSync, rmSync, unlinkSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
 
 const TSC = 'node_modules/typescript/bin/tsc';
+
+// Without the flag, npm leaves a link to this temporary clone in place of the package, and reports success.
+const { npm_config_global: isGlobal, npm_config_install_links: installsLinks } = process.env;
+if (isGlobal === 'true' && installsLinks !== 'true' && basename(process.cwd()).startsWith('git-clone')) {
+  console.error('npm can install globally from a git URL only with --install-links. Add that flag.');
+  process.exit(1);
+}
 
 try {
   // For a global install from git, npm runs this script without having installed the dependencies.
   if (!existsSync(TSC)) {
     const flags = ['--ignore-scripts', '--include=dev', '--global=false', '--location=project', '--prefix=.'];
     execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 'ignore', 'inherit'] });
-    undoLinkToClone();
   }
   rmSync('dist', { recursive: true, force: true });
   execFileSync(process.execPath, [TSC], { stdio: 'inherit' });
@@ -19,12 +25,3 @@ try {
   process.exit(1);
 }
 for (const bin of Object.values(JSON.parse(readFileSync('package.json', 'utf8')).bin)) chmodSync(bin, 0o755);
-
-/** In that install npm also links its target to this temporary clone, and would unpack into what it then deletes. */
-function undoLinkToClone() {
-  const target = join(process.env.npm_config_global_prefix ?? '', 'lib/node_modules/smpitune');
-  if (!basename(process.cwd()).startsWith('git-clone') || !existsSync(target)) return;
-  if (realpathSync(target) !== process.cwd()) return;
-  unlinkSync(target);
-  mkdirSync(target);
-}

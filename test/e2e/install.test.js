@@ -76,7 +76,12 @@ test('from a git URL', async (t) => {
   await installAndUse(t, `git+file://${copy}`);
 
   const prefix = scratch(t);
-  await execa('npm', ['install', '--global', '--prefix', prefix, '--no-audit', `git+file://${copy}`], { cwd: prefix });
+  const install = (...flags) =>
+    execa('npm', ['install', '--global', '--prefix', prefix, '--no-audit', ...flags, `git+file://${copy}`], {
+      cwd: prefix,
+    });
+  await t.throwsAsync(install(), { message: /only with --install-links/ });
+  await install('--install-links');
   t.regex((await execa(join(prefix, 'bin/find-breakpoints'))).stdout, /async-small-thresh +4041/);
 });
 
