@@ -56,3 +56,7 @@ export function protocolRanges(switches: Switches, minBytes: number, maxBytes: n
 export function formatThreshold(threshold: number | null): string {
   return threshold === null ? 'none found' : `${threshold} B`;
 }
+
+export function formatThresholds({ asyncSmall, sendIsDetached }: Thresholds): string {
+  return `${formatThreshold(asyncSmall)} and ${formatThreshold(sendIsDetached)}`;
+}

@@ -4,6 +4,7 @@ import { badFile, quote } from '../errors.js';
 import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../limits.js';
 import { at, groupBy } from '../lists.js';
 import type { Warn } from '../progress.js';
+import { isFinished } from '../record.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { EXPERIMENTS, isSized, type Experiment, type Timing, type Timings } from '../timings.js';
 import { SUFFIXES, timingsName } from './names.js';
@@ -50,7 +51,7 @@ export async function readRun(source: Source, stem: string, warn: Warn): Promise
   const record = source.names.includes(recordName)
     ? await parseRecord(source.read(recordName, MAX_DOCUMENT_BYTES))
     : undefined;
-  const unfinished = record !== undefined && record.roundsDone < record.plan.rounds.length;
+  const unfinished = record !== undefined && !isFinished(record);
   const byLowerCase = groupBy(source.names, (name) => name.toLowerCase());
   const prefix = posix.basename(stem);
 

@@ -1,6 +1,6 @@
 // XML as a tree that knows where each element stands in the text. Nothing is ever fetched, and no entity is defined.
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { badFile } from '../errors.js';
+import { badFile, causeOf } from '../errors.js';
 import { MAX_XML_DEPTH } from '../limits.js';
 import { lineAt, type TextFile } from './text.js';
 
@@ -47,7 +47,7 @@ export function parseXml(file: TextFile): XmlElement {
   try {
     roots = elementsOf(parser.parse(text) as ParsedNode[], file);
   } catch (error) {
-    const cause = error instanceof Error ? error.message : String(error);
+    const cause = causeOf(error);
     const tooDeep = `nests deeper than the limit of ${MAX_XML_DEPTH} elements.`;
     throw badFile(
       file.name,

@@ -15,6 +15,10 @@ export function timeOn(line: Line, sizeBytes: number): number {
   return line.seconds + line.secondsPerByte * sizeBytes;
 }
 
+export function scaleLine(line: Line, factor: number): Line {
+  return { seconds: line.seconds * factor, secondsPerByte: line.secondsPerByte * factor };
+}
+
 /** The segment that holds a size. The first starts at 0. */
 export function segmentAt<T extends { fromBytes: number }>(segments: readonly T[], sizeBytes: number): T {
   const segment = segments.findLast(({ fromBytes }) => fromBytes <= sizeBytes);
@@ -66,8 +70,7 @@ export class Moments {
   /** The best line, raised so that its mean signed error is 0: weighting by 1 / seconds² pulls it low on noisy data. */
   unbiasedLine(): Line {
     const line = this.#bestLine();
-    const scale = this.count / this.#sumOfRatios(line);
-    return { seconds: line.seconds * scale, secondsPerByte: line.secondsPerByte * scale };
+    return scaleLine(line, this.count / this.#sumOfRatios(line));
   }
 
   #sumOfRatios(line: Line): number {

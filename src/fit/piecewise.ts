@@ -1,5 +1,5 @@
 import { at, neighbours, sortedUnique } from '../lists.js';
-import { Moments, timeOn, type Line, type Sample } from './line.js';
+import { Moments, scaleLine, timeOn, type Line, type Sample } from './line.js';
 import { findCuts } from './segmentation.js';
 
 export interface Piece extends Line {
@@ -63,6 +63,5 @@ function scaledTo(line: Line, samples: readonly Sample[]): Line {
   if (samples.length === 0) return line;
   const ratios = samples.reduce((sum, { sizeBytes, seconds }) => sum + timeOn(line, sizeBytes) / seconds, 0);
   if (ratios === 0) return lineThrough(samples);
-  const scale = samples.length / ratios;
-  return { seconds: line.seconds * scale, secondsPerByte: line.secondsPerByte * scale };
+  return scaleLine(line, samples.length / ratios);
 }

@@ -26,8 +26,8 @@ const DRAIN_SECONDS = 0.3;
 const MAX_LINE_LENGTH = 16_384;
 
 export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: string) => void): Job {
-  // A session and process group of its own, so that one signal reaches a wrapper script and the launcher under it.
   const mark = randomUUID();
+  // A session and process group of its own, so that one signal reaches a wrapper script and the launcher under it.
   const child = execa(file, args, {
     env: { ...env, SMPITUNE_JOB: mark },
     cwd,

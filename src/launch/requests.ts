@@ -34,12 +34,8 @@ export function timingsFrom({ experiment, sizeBytes }: Request, values: readonly
   }));
 }
 
-export async function runTimings(
-  session: Session,
-  requests: readonly Request[],
-  longestSeconds = 0,
-): Promise<Timing[][]> {
-  const answers = await session.run(requests, { longestSeconds });
+export async function runTimings(session: Session, requests: readonly Request[]): Promise<Timing[][]> {
+  const answers = await session.run(requests);
   return answers.map((values, index) => timingsFrom(at(requests, index), values));
 }
 

@@ -3,13 +3,14 @@ import { Session } from '../launch/session.js';
 import type { Target } from '../launch/target.js';
 import { at } from '../lists.js';
 import type { Switches } from '../protocols.js';
+import { isFinished } from '../record.js';
 import type { Burst, RunRecord } from '../schema/run-record.js';
 import type { Experiment, Timing, Timings } from '../timings.js';
 import { CostModel } from './cost.js';
 import { Pace, stopwatch } from './pace.js';
 import { largestSize } from './plan.js';
 import { refineRounds } from './refine.js';
-import { isFinished, remainingBursts } from './remaining.js';
+import { remainingBursts } from './remaining.js';
 import { RunClock } from './run-clock.js';
 
 /** Where a run is kept while it goes on. */

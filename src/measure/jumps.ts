@@ -34,7 +34,7 @@ export function suspectGaps(samples: readonly Sample[], { asyncSmall, sendIsDeta
       atLimit: piece !== segmentAt(pieces, right.sizeBytes),
     };
   });
-  const unusual = significance(steps.map(({ step }) => step));
+  const unusual = smallestJump(median(steps.map(({ step }) => step)));
   return steps
     .filter(({ gap, step, atLimit }) => gap[1] - gap[0] > 1 && (atLimit || step > unusual))
     .sort((a, b) => Number(b.atLimit) - Number(a.atLimit) || b.step - a.step)
@@ -66,7 +66,7 @@ function jumpsIn(grid: readonly number[], seconds: ReadonlyMap<number, number>):
   const typical = (values: number[]): number => (values.length > 4 ? median(values) : 0);
   const slope = typical(gaps.map(([low, high]) => (timeAt(high) - timeAt(low)) / (high - low)));
   const steps = gaps.map(([low, high]) => Math.abs(timeAt(high) - timeAt(low) - slope * (high - low)) / timeAt(low));
-  const unusual = Math.max(MIN_JUMP, NOISE_MULTIPLE * typical(steps));
+  const unusual = smallestJump(typical(steps));
   return gaps
     .map((gap, index) => ({ gap, step: at(steps, index) }))
     .filter(({ step }) => step > unusual)
@@ -75,6 +75,6 @@ function jumpsIn(grid: readonly number[], seconds: ReadonlyMap<number, number>):
     .map(({ gap }) => gap);
 }
 
-function significance(steps: number[]): number {
-  return Math.max(MIN_JUMP, NOISE_MULTIPLE * median(steps));
+function smallestJump(usualStep: number): number {
+  return Math.max(MIN_JUMP, NOISE_MULTIPLE * usualStep);
 }

@@ -1,8 +1,8 @@
 import { median } from 'simple-statistics';
 import { runTimings, timingRequest } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
-import { at } from '../lists.js';
-import type { Pilot } from '../schema/run-record.js';
+import { at, groupBy } from '../lists.js';
+import type { Burst, Pilot } from '../schema/run-record.js';
 import { samplesOf } from '../timings.js';
 
 const FIRST_SIZES = [1, 1024, 8192, 65_536];
@@ -18,16 +18,23 @@ const BUDGET_SHARE = 0.025;
 export async function runPilot(session: Session, maxBytes: number, budgetSeconds: number): Promise<Pilot> {
   const pilot: Pilot = [];
   for (let sizes = FIRST_SIZES; ;) {
-    const bursts = await runTimings(
+    const medians = await medianRoundTrips(
       session,
-      sizes.map((size) => timingRequest('PingPong', size, CALLS)),
+      sizes.map((size) => ['PingPong', size, CALLS]),
     );
-    for (const burst of bursts) {
-      const seconds = median(samplesOf({ PingPong: burst }, 'roundTrip').map((timing) => timing.seconds));
-      pilot.push({ sizeBytes: at(burst, 0).sizeBytes, seconds });
-    }
+    for (const [sizeBytes, seconds] of medians) pilot.push({ sizeBytes, seconds });
     const last = at(pilot, -1);
     if (last.sizeBytes >= maxBytes || last.seconds * GROWTH * CALLS > BUDGET_SHARE * budgetSeconds) return pilot;
     sizes = [Math.min(maxBytes, last.sizeBytes * GROWTH)];
   }
+}
+
+/** Runs ping-pongs whose timings are not kept, and gives the median round trip of each size. */
+export async function medianRoundTrips(session: Session, bursts: readonly Burst[]): Promise<Map<number, number>> {
+  const timings = await runTimings(
+    session,
+    bursts.map((burst) => timingRequest(...burst)),
+  );
+  const bySize = groupBy(samplesOf({ PingPong: timings.flat() }, 'roundTrip'), ({ sizeBytes }) => sizeBytes);
+  return new Map([...bySize].map(([size, some]) => [size, median(some.map(({ seconds }) => seconds))]));
 }

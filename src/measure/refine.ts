@@ -1,15 +1,15 @@
 // After the first pass, adds sizes on both sides of each jump to the rounds that remain.
-import { median, shuffle } from 'simple-statistics';
+import { shuffle } from 'simple-statistics';
 import { DEFAULT_OUTLIERS, summarise } from '../fit/summary.js';
-import { runTimings, timingRequest } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
-import { at, groupBy, spreadBetween } from '../lists.js';
+import { at, spreadBetween } from '../lists.js';
 import type { Switches } from '../protocols.js';
 import type { Burst, Plan } from '../schema/run-record.js';
 import { isSized, samplesOf, type Timings } from '../timings.js';
 import { CALLS_PER_BURST } from './budget.js';
 import { CostModel } from './cost.js';
 import { narrowGaps, suspectGaps, type Gap, type TimeSizes } from './jumps.js';
+import { medianRoundTrips } from './pilot.js';
 import { plannedSizes } from './plan.js';
 import { seededRandom } from './random.js';
 
@@ -78,9 +78,6 @@ function scout(session: Session, cost: CostModel, seconds: number, seed: number)
     const bursts = sizes.flatMap((size) => Array<Burst>(SCOUTING_BURSTS).fill(['PingPong', size, CALLS_PER_BURST]));
     secondsLeft -= cost.bursts(bursts);
     if (secondsLeft < 0) return undefined;
-    const requests = shuffle(bursts, random).map((burst) => timingRequest(...burst));
-    const roundTrips = samplesOf({ PingPong: (await runTimings(session, requests)).flat() }, 'roundTrip');
-    const bySize = groupBy(roundTrips, ({ sizeBytes }) => sizeBytes);
-    return new Map([...bySize].map(([size, some]) => [size, median(some.map((timing) => timing.seconds))]));
+    return medianRoundTrips(session, shuffle(bursts, random));
   };
 }

@@ -18,7 +18,3 @@ export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timin
     return present < calls ? [[experiment, sizeBytes, calls - present]] : [];
   });
 }
-
-export function isFinished({ plan, roundsDone }: RunRecord): boolean {
-  return roundsDone >= plan.rounds.length;
-}

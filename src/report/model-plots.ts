@@ -1,5 +1,5 @@
 // The plots against message size.
-import { quantile } from 'simple-statistics';
+import { max } from 'simple-statistics';
 import { predict, timeOn } from '../fit/line.js';
 import { summarise } from '../fit/summary.js';
 import { formatBandwidth, significant } from '../format.js';
@@ -107,7 +107,7 @@ export function bandwidthPlot(result: CalibrationResult): Plot {
   const rates = curve.points.map(({ sizeBytes, seconds }) => rate(sizeBytes, seconds));
   const base = againstSize(result, curve, 'bandwidth', 'Effective bandwidth');
   const nominal = result.route.bytesPerSecond;
-  const peak = quantile(rates, 1);
+  const peak = max(rates);
   // A nominal value far above the data would flatten it.
   const showsNominal = nominal < 4 * peak;
   return {

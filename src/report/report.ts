@@ -1,4 +1,5 @@
 import { formatPercent } from '../format.js';
+import { launchStartsOf } from '../record.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { describeMethod, describeProtocolChecks, describeScoredOn, scoreTable } from '../simgrid/describe.js';
@@ -17,7 +18,6 @@ export function renderReport(
   { timings, record }: { timings: Timings; record: RunRecord | undefined },
 ): string {
   const { model, validation, search } = result;
-  const launchStarts = record?.launches.map(({ startSeconds }) => startSeconds) ?? [];
   return page(titleOf(result), [
     summary(result),
     section(
@@ -43,7 +43,7 @@ export function renderReport(
     section(
       'Bandwidth and stability',
       'The one-way time is half the round trip. On steady hosts, the medians over the run lie level.',
-      plots([bandwidthPlot(result), timelinePlot(result, timings, launchStarts)]),
+      plots([bandwidthPlot(result), timelinePlot(result, timings, launchStartsOf(record))]),
     ),
     search
       ? section(

@@ -1,5 +1,5 @@
 // The plots of how the run went.
-import { median, quantile } from 'simple-statistics';
+import { extent, median, quantile } from 'simple-statistics';
 import { predict } from '../fit/line.js';
 import { launchOf } from '../fit/summary.js';
 import { formatSeconds, significant } from '../format.js';
@@ -17,7 +17,7 @@ const STRETCHES = 10;
 export function timelinePlot({ model }: CalibrationResult, timings: Timings, launchStarts: readonly number[]): Plot {
   const samples = samplesOf(timings, 'roundTrip');
   const starts = samples.map(({ startSeconds }) => startSeconds);
-  const [first, last] = [quantile(starts, 0), quantile(starts, 1)];
+  const [first, last] = extent(starts);
   const known = launchStarts.length > 0;
   const edges = known
     ? launchStarts
@@ -31,10 +31,7 @@ export function timelinePlot({ model }: CalibrationResult, timings: Timings, lau
   const ratios = groups.flat().map(([, ratio]) => ratio);
   const medians = groups.map((group): XY[] => {
     const [times, level] = [group.map(([time]) => time), median(group.map(([, ratio]) => ratio))];
-    return [
-      [quantile(times, 0), level],
-      [quantile(times, 1), level],
-    ];
+    return extent(times).map((time) => [time, level]);
   });
   return {
     id: 'timeline',

@@ -1,6 +1,6 @@
 // Splits the fitted round trip into what SimGrid adds up: os, the wire and or.
 // The round trip is kept exact. os gets its measured value as far as it fits, and or gets what is left.
-import { segmentAt, timeOn, type Line } from '../fit/line.js';
+import { scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
 import type { Piece } from '../fit/piecewise.js';
 import { sortedUnique } from '../lists.js';
 import type { Switches } from '../protocols.js';
@@ -45,7 +45,7 @@ export function decompose(model: Model, { sendIsDetached }: Switches): Parts {
     const blocking = fromBytes >= sendIsDetached;
     // The reading between Send and Recv delays a blocking echo. Otherwise it hides behind the message's flight.
     const both = lineOf(roundTrip.segments, blocking ? 2 : 1);
-    const oneWay = usable({ seconds: both.seconds / 2, secondsPerByte: both.secondsPerByte / 2 }, span);
+    const oneWay = usable(scaleLine(both, 1 / 2), span);
 
     const room = minus(oneWay, leastWire(oneWay, span));
     const os = blocking ? NOTHING : carve(room, lineOf(send.segments, 1), span);

@@ -4,10 +4,10 @@ import type { Run } from '../files/run.js';
 import { fitModel } from '../fit/model.js';
 import { DEFAULT_OUTLIERS } from '../fit/summary.js';
 import { formatPercent } from '../format.js';
-import { isFinished } from '../measure/remaining.js';
 import { VERSION } from '../package.js';
 import type { Reporter, Warn } from '../progress.js';
 import { switchesOf } from '../protocols.js';
+import { isFinished, launchStartsOf } from '../record.js';
 import type { Thresholds } from '../schema/common.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { FitChoices, RunRecord } from '../schema/run-record.js';
@@ -39,7 +39,7 @@ export function analyse({ run, thresholds, choices }: FitJob, folder: string, re
       outliers: choices.outliers ?? DEFAULT_OUTLIERS,
       limits: choices.limits,
       heldOut: record?.plan.heldOut ?? [],
-      launchStarts: record?.launches.map(({ startSeconds }) => startSeconds) ?? [],
+      launchStarts: launchStartsOf(record),
     },
     reporter.warn,
   );

@@ -7,7 +7,7 @@ import { chooseStem, findStems, readRun } from '../files/run.js';
 import type { Source } from '../files/source.js';
 import { MAX_DOCUMENT_BYTES } from '../limits.js';
 import { Reporter } from '../progress.js';
-import { formatThreshold, THRESHOLD_KEYS } from '../protocols.js';
+import { formatThresholds, THRESHOLD_KEYS } from '../protocols.js';
 import type { Thresholds } from '../schema/common.js';
 import type { FitJob } from './analyse.js';
 import {
@@ -51,7 +51,7 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
   if (own && THRESHOLD_KEYS.some((key) => own[key] !== thresholds[key])) {
     reporter.warn({
       code: 'thresholds-overridden',
-      message: `The run's own thresholds (${formatThreshold(own.asyncSmall)} and ${formatThreshold(own.sendIsDetached)}) are overridden.`,
+      message: `The run's own thresholds (${formatThresholds(own)}) are overridden.`,
       remedy: "To use the run's, give no threshold flags, and add --auto-breakpoints if you name a config.",
     });
   }

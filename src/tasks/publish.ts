@@ -22,11 +22,10 @@ export interface Outputs {
 /** Decides which files will be written, and refuses now, before the work, if one may not be. */
 export function planOutputs(files: DerivedFiles, options: ModelOptions, folderFlag: string): Outputs {
   // The breakpoints file that a fit reads is the user's, and stays as it is.
-  const isInput =
+  const keepsInput =
     options.breakpointsFile !== undefined &&
-    files.state('breakpoints') !== 'absent' &&
+    ['edited', 'foreign'].includes(files.state('breakpoints')) &&
     realpathSync(options.breakpointsFile) === realpathSync(files.path('breakpoints'));
-  const keepsInput = isInput && files.state('breakpoints') !== 'ours';
   const kinds = DERIVED.filter(
     (kind) => !(kind === 'report' && options.report === false) && !(kind === 'breakpoints' && keepsInput),
   );

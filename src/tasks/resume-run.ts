@@ -4,10 +4,9 @@ import { SmpituneError } from '../errors.js';
 import { formatCommand } from '../format.js';
 import { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';
-import { isFinished } from '../measure/remaining.js';
 import type { Reporter } from '../progress.js';
-import { formatThreshold, THRESHOLD_KEYS } from '../protocols.js';
-import type { Thresholds } from '../schema/common.js';
+import { formatThresholds, THRESHOLD_KEYS } from '../protocols.js';
+import { isFinished } from '../record.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { givenThresholds, type CalibrateOptions, type GivenThresholds } from './calibrate-options.js';
 import type { Setup } from './calibrate-setup.js';
@@ -28,7 +27,7 @@ function assertSameThresholds(record: RunRecord, given: GivenThresholds): void {
   const { asyncSmall = record.thresholds.asyncSmall, sendIsDetached = record.thresholds.sendIsDetached } = given;
   const asked = { asyncSmall, sendIsDetached };
   if (THRESHOLD_KEYS.some((key) => asked[key] !== record.thresholds[key])) {
-    throw changed('thresholds', describe(record.thresholds), describe(asked));
+    throw changed('thresholds', formatThresholds(record.thresholds), formatThresholds(asked));
   }
 }
 
@@ -56,14 +55,10 @@ async function resumeTarget(record: RunRecord, options: CalibrateOptions, report
   if (record.search && record.found) {
     const now = await searchOn(target, record.search.maxBytes);
     if (compareSides({ ...record, thresholds: record.found }, now, 0).differs) {
-      throw changed('thresholds', describe(record.found), describe(now.thresholds));
+      throw changed('thresholds', formatThresholds(record.found), formatThresholds(now.thresholds));
     }
   }
   return target;
-}
-
-function describe({ asyncSmall, sendIsDetached }: Thresholds): string {
-  return `${formatThreshold(asyncSmall)} and ${formatThreshold(sendIsDetached)}`;
 }
 
 function changed(what: string, before: string, now: string): SmpituneError {

@@ -5,7 +5,7 @@ import { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';
 import { runPilot } from '../measure/pilot.js';
 import { largestSize, makePlan } from '../measure/plan.js';
-import { formatThreshold, switchesOf } from '../protocols.js';
+import { formatThresholds, switchesOf } from '../protocols.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { DEFAULT_SEARCH_BYTES } from '../search/search.js';
 import { searchWarnings } from '../search/warnings.js';
@@ -75,9 +75,7 @@ async function settleThresholds(
     asyncSmall: asyncSmall ?? found.asyncSmall,
     sendIsDetached: sendIsDetached ?? found.sendIsDetached,
   };
-  target.reporter.notice(
-    `Found the thresholds: ${formatThreshold(found.asyncSmall)} and ${formatThreshold(found.sendIsDetached)}.`,
-  );
+  target.reporter.notice(`Found the thresholds: ${formatThresholds(found)}.`);
   assertOrdered(thresholds);
   searchWarnings(thresholds, search).forEach(target.reporter.warn);
   return { thresholds, search, found };

@@ -34,9 +34,9 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
 
   const files = folder === undefined ? undefined : new DerivedFiles(folder, result.prefix);
   const onDisk = (kind: 'platform' | 'hostfile'): string | undefined => {
-    if (!files || files.state(kind) === 'absent') return undefined;
-    if (files.state(kind) === 'edited')
-      reporter.notice(`${files.path(kind)} was edited; it is simulated as it is now.`);
+    const state = files?.state(kind);
+    if (!files || state === 'absent') return undefined;
+    if (state === 'edited') reporter.notice(`${files.path(kind)} was edited; it is simulated as it is now.`);
     return readText(files.path(kind)).text;
   };
   const platform = onDisk('platform') ?? formatPlatform(result.route, result.settings);
