@@ -3,29 +3,32 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-// Data flows one way: a folder may import only from those listed for it, and from the files directly in src.
-const MAY_IMPORT = {
-  schema: [],
-  launch: ['schema'],
-  search: ['schema'],
-  fit: ['schema'],
-  files: ['schema'],
-  measure: ['schema', 'launch', 'fit'],
-  simgrid: ['schema', 'launch', 'fit', 'files'],
-  compare: ['schema', 'fit'],
-  report: ['schema', 'fit', 'simgrid'],
-  tasks: ['schema', 'launch', 'search', 'measure', 'fit', 'files', 'simgrid', 'compare', 'report'],
+// Data flows one way: a folder may import only from those listed for it.
+const SHARED = ['base', 'experiments', 'schema', 'core'];
+const STAGES = {
+  launch: [],
+  search: [],
+  fit: [],
+  files: [],
+  measure: ['launch', 'fit'],
+  settings: ['fit'],
+  platform: ['files', 'settings'],
+  simulator: ['launch', 'fit', 'files', 'settings', 'platform'],
+  compare: ['fit'],
+  report: ['fit', 'settings', 'simulator'],
 };
+const MAY_IMPORT = [
+  ...SHARED.map((folder, index) => [folder, SHARED.slice(0, index)]),
+  ...Object.entries(STAGES).map(([folder, earlier]) => [folder, [...SHARED, ...earlier]]),
+  ['tasks', [...SHARED, ...Object.keys(STAGES)]],
+];
+const FOLDERS = [...MAY_IMPORT.map(([folder]) => folder), 'cli'];
 
-const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
-  files: [`src/${folder}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      { patterns: [{ regex: `^\\.\\./(?!(${[folder, ...allowed].join('|')})/)[^/]+/`, message: 'Wrong direction.' }] },
-    ],
-  },
-}));
+const layers = MAY_IMPORT.map(([folder, allowed]) => {
+  const others = FOLDERS.filter((other) => other !== folder && !allowed.includes(other));
+  const patterns = [{ regex: `^(\\.\\./)+(${others.join('|')})/`, message: 'Wrong direction.' }];
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+});
 
 export default defineConfig(
   { ignores: ['dist', 'calibration-*'] },

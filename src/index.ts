@@ -4,14 +4,14 @@ export { findBreakpoints } from './tasks/find-breakpoints.js';
 export { fit } from './tasks/fit.js';
 export { openProber } from './tasks/open-prober.js';
 export { validate } from './tasks/validate.js';
-export { SmpituneError } from './errors.js';
+export { SmpituneError } from './base/errors.js';
 
 export type { LaunchOptions } from './launch/options.js';
-export type { ProgressEvent } from './progress.js';
+export type { ProgressEvent } from './core/progress.js';
 export type { Protocol, Thresholds, Warning } from './schema/common.js';
 export type { CalibrationResult } from './schema/result.js';
 export type { BreakpointsResult } from './schema/search.js';
-export type { CalibrateOptions } from './tasks/calibrate-options.js';
+export type { CalibrateOptions } from './tasks/steps/calibrate-options.js';
 export type { FindBreakpointsOptions } from './tasks/find-breakpoints.js';
 export type { FitOptions } from './tasks/fit.js';
 export type { Prober } from './tasks/open-prober.js';

@@ -1,6 +1,6 @@
 import type { Command, Option } from 'commander';
-import { badOption } from '../errors.js';
-import { nearest } from '../suggest.js';
+import { badOption } from '../base/errors.js';
+import { nearest } from '../base/suggest.js';
 
 /**
  * The launcher's arguments start after `--`. npm swallows that, so they also start at the first word that is not ours.

@@ -1,7 +1,7 @@
 // Commands import their tasks only when they run, so that --help loads almost nothing.
 import { Command, CommanderError } from 'commander';
-import { badOption } from '../errors.js';
-import { VERSION } from '../package.js';
+import { badOption } from '../base/errors.js';
+import { VERSION } from '../base/package.js';
 import { defineApply } from './commands/apply.js';
 import { defineCalibrate } from './commands/calibrate.js';
 import { defineCompare } from './commands/compare.js';
@@ -9,16 +9,11 @@ import { defineFindBreakpoints } from './commands/find-breakpoints.js';
 import { defineFit } from './commands/fit.js';
 import { defineProbe } from './commands/probe.js';
 import { defineValidate } from './commands/validate.js';
+import type { Context } from './context.js';
 import { splitLauncherArgs } from './launcher-args.js';
 import { examples } from './options.js';
 import { Terminal } from './terminal.js';
 import { refuseUnderLauncher } from './under-launcher.js';
-
-/** What a command's action gets besides its flags. */
-export interface Context {
-  terminal: Terminal;
-  launcherArgs: string[];
-}
 
 const COMMANDS = {
   'find-breakpoints': defineFindBreakpoints,

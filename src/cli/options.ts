@@ -1,8 +1,8 @@
 // The flags that several commands share. Each takes the name of the library's option that it sets.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { MAX_MESSAGE_BYTES } from '../base/limits.js';
+import { parseBandwidth, parseFraction, parseSeconds, parseSize } from '../base/units.js';
 import { DEFAULT_TIMEOUT_SECONDS } from '../launch/options.js';
-import { MAX_MESSAGE_BYTES } from '../limits.js';
-import { parseBandwidth, parseFraction, parseSeconds, parseSize } from '../units.js';
 
 type Parser = (text: string) => number;
 

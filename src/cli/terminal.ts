@@ -1,8 +1,8 @@
 // Results go to standard output. Progress, warnings and errors go to standard error.
 import type { ChalkInstance } from 'chalk';
 import type { Ora } from 'ora';
-import { causeOf, SmpituneError } from '../errors.js';
-import type { ProgressEvent, TaskOptions } from '../progress.js';
+import { causeOf, SmpituneError } from '../base/errors.js';
+import type { ProgressEvent, TaskOptions } from '../core/progress.js';
 
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 

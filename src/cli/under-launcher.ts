@@ -1,4 +1,4 @@
-import { SmpituneError } from '../errors.js';
+import { SmpituneError } from '../base/errors.js';
 
 /** Where each launcher puts a process's rank, and the number of ranks. */
 const RANK_VARIABLES = [

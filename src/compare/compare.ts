@@ -1,8 +1,8 @@
 // Has the cluster changed between two results?
 import { mean } from 'simple-statistics';
+import { neighbours, sortedUnique } from '../base/lists.js';
+import { THRESHOLD_KEYS } from '../core/protocols.js';
 import { predict, segmentAt } from '../fit/line.js';
-import { neighbours, sortedUnique } from '../lists.js';
-import { THRESHOLD_KEYS } from '../protocols.js';
 import type { Thresholds } from '../schema/common.js';
 import type { Model, Segment } from '../schema/model.js';
 import type { Search } from '../schema/search.js';

@@ -1,9 +1,8 @@
 // A zip, read in memory. Nothing is extracted to disk.
 import { Unzip, UnzipInflate, unzipSync } from 'fflate';
-import { badFile, SmpituneError } from '../errors.js';
-import { MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES } from '../limits.js';
-import type { Source } from './source.js';
-import { decodeText, readBytes, tooLarge } from './text.js';
+import { badFile, SmpituneError } from '../base/errors.js';
+import { MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES } from '../base/limits.js';
+import { decodeText, readBytes, tooLarge, type Source } from './text.js';
 
 /** Deflate expands at most a thousandfold, so one step cannot overshoot a limit by much. */
 const STEP_BYTES = 16_384;

@@ -1,9 +1,9 @@
 // `Limit, Name` rows. A segment starts at each limit, and the name labels the one that ends there.
-import { badFile } from '../errors.js';
-import { MAX_BREAKPOINTS } from '../limits.js';
-import { at } from '../lists.js';
-import type { Warn } from '../progress.js';
-import { protocolAt, type Switches } from '../protocols.js';
+import { badFile } from '../base/errors.js';
+import { MAX_BREAKPOINTS } from '../base/limits.js';
+import { at } from '../base/lists.js';
+import type { Warn } from '../core/progress.js';
+import { protocolAt, type Switches } from '../core/protocols.js';
 import { readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError } from './table.js';
 import type { TextFile } from './text.js';

@@ -1,11 +1,11 @@
 // The old tool's XML config: a <config> whose children each carry a value.
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import { badFile, quote } from '../errors.js';
-import { MAX_ITERATIONS } from '../limits.js';
-import type { Warn } from '../progress.js';
-import { nearest } from '../suggest.js';
-import { parseBandwidth, parseFraction, parseSeconds } from '../units.js';
+import { badFile, quote } from '../base/errors.js';
+import { MAX_ITERATIONS } from '../base/limits.js';
+import { nearest } from '../base/suggest.js';
+import { parseBandwidth, parseFraction, parseSeconds } from '../base/units.js';
+import type { Warn } from '../core/progress.js';
 import { assertUnambiguous, bareName, readSize, withDecimalPoint } from './fields.js';
 import type { TextFile } from './text.js';
 import { descendants, parseXml, type XmlElement } from './xml.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { SmpituneError } from '../errors.js';
+import { SmpituneError } from '../base/errors.js';
 import { DERIVED, SUFFIXES, type Derived } from './names.js';
 import { makeFolder, writeWhole, writing } from './write.js';
 

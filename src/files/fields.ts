@@ -1,8 +1,8 @@
 // The values that users' files hold, with a message for each way they can be wrong.
-import { badFile, quote } from '../errors.js';
-import { MAX_MESSAGE_BYTES } from '../limits.js';
-import { EXPERIMENTS, type Experiment } from '../timings.js';
-import { parseSize } from '../units.js';
+import { badFile, quote } from '../base/errors.js';
+import { MAX_MESSAGE_BYTES } from '../base/limits.js';
+import { parseSize } from '../base/units.js';
+import { EXPERIMENTS, type Experiment } from '../experiments/timings.js';
 
 /** `file:line`. Rows compute it only when it is needed. */
 interface Placed {

@@ -1,5 +1,5 @@
 import type { ZodType } from 'zod';
-import { badFile } from '../errors.js';
+import { badFile } from '../base/errors.js';
 import type { TextFile } from './text.js';
 
 /** Reads one of our own JSON documents. `what` names it in messages. */

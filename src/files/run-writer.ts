@@ -1,9 +1,9 @@
 import { appendFileSync, closeSync, existsSync, openSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SmpituneError } from '../errors.js';
-import { MAX_TIMINGS_BYTES } from '../limits.js';
+import { SmpituneError } from '../base/errors.js';
+import { MAX_TIMINGS_BYTES } from '../base/limits.js';
+import { EXPERIMENTS, type Experiment, type Timing } from '../experiments/timings.js';
 import type { RunRecord } from '../schema/run-record.js';
-import { EXPERIMENTS, type Experiment, type Timing } from '../timings.js';
 import { measuredNames, SUFFIXES, timingsName } from './names.js';
 import { readBytes } from './text.js';
 import { formatTimings, withoutTornEnd } from './timings-csv.js';

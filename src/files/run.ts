@@ -1,15 +1,14 @@
 // Finds and reads the measurements of a run: ours, the old tool's, or peanut's.
 import { posix } from 'node:path';
-import { badFile, quote } from '../errors.js';
-import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../limits.js';
-import { at, groupBy } from '../lists.js';
-import type { Warn } from '../progress.js';
-import { isFinished } from '../record.js';
+import { badFile, quote } from '../base/errors.js';
+import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../base/limits.js';
+import { at, groupBy } from '../base/lists.js';
+import type { Warn } from '../core/progress.js';
+import { isFinished } from '../core/record.js';
+import { EXPERIMENTS, isSized, type Experiment, type Timing, type Timings } from '../experiments/timings.js';
 import type { RunRecord } from '../schema/run-record.js';
-import { EXPERIMENTS, isSized, type Experiment, type Timing, type Timings } from '../timings.js';
 import { SUFFIXES, timingsName } from './names.js';
-import type { Source } from './source.js';
-import type { TextFile } from './text.js';
+import type { Source, TextFile } from './text.js';
 import { parseTimings, withoutTornEnd } from './timings-csv.js';
 
 export interface Run {

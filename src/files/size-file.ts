@@ -1,8 +1,8 @@
 // One size a line, or one `Op,size` a line.
-import { badFile, quote } from '../errors.js';
-import { at } from '../lists.js';
-import type { Warn } from '../progress.js';
-import { EXPERIMENTS, isSized, type SizeList } from '../timings.js';
+import { badFile, quote } from '../base/errors.js';
+import { at } from '../base/lists.js';
+import type { Warn } from '../core/progress.js';
+import { EXPERIMENTS, isSized, type SizeList } from '../experiments/timings.js';
 import { experimentNamed, readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';

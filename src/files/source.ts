@@ -1,15 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { badFile, causeOf } from '../errors.js';
-import { readText, type TextFile } from './text.js';
-
-/** The files of a run, in a folder or in a zip. */
-export interface Source {
-  path: string;
-  /** Relative, with `/` between folders. */
-  names: string[];
-  read(name: string, limitBytes: number): TextFile;
-}
+import { badFile, causeOf } from '../base/errors.js';
+import { readText, type Source } from './text.js';
 
 /** Where an unpacked peanut archive keeps its timings. */
 const PEANUT_FOLDER = 'exp';

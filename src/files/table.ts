@@ -1,8 +1,8 @@
 // Rows of fields, however they are separated, quoted, titled or commented.
 import Papa from 'papaparse';
-import { badFile, quote, type SmpituneError } from '../errors.js';
-import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../limits.js';
-import type { Warn } from '../progress.js';
+import { badFile, quote, type SmpituneError } from '../base/errors.js';
+import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
+import type { Warn } from '../core/progress.js';
 import { lineAt, splitLines, type TextFile } from './text.js';
 
 export interface Row {

@@ -1,13 +1,21 @@
 // The one way in for users' files: bounded reading, and decoding whatever an editor or a spreadsheet saved.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { badFile, causeOf, type SmpituneError } from '../errors.js';
-import { formatBytes } from '../format.js';
-import { MAX_DOCUMENT_BYTES } from '../limits.js';
+import { badFile, causeOf, type SmpituneError } from '../base/errors.js';
+import { formatBytes } from '../base/format.js';
+import { MAX_DOCUMENT_BYTES } from '../base/limits.js';
 
 export interface TextFile {
   /** How messages name the file. */
   name: string;
   text: string;
+}
+
+/** The files of a run, in a folder or in a zip. */
+export interface Source {
+  path: string;
+  /** Relative, with `/` between folders. */
+  names: string[];
+  read(name: string, limitBytes: number): TextFile;
 }
 
 const CHUNK_BYTES = 2 ** 16;

@@ -1,8 +1,8 @@
 // PREFIX_Op.csv: operation,bytes,start,duration. A ping-pong is an MPI_Send row and then an MPI_Recv row.
-import { quote } from '../errors.js';
-import { at } from '../lists.js';
-import type { Warn } from '../progress.js';
-import type { Experiment, Timing } from '../timings.js';
+import { quote } from '../base/errors.js';
+import { at } from '../base/lists.js';
+import type { Warn } from '../core/progress.js';
+import type { Experiment, Timing } from '../experiments/timings.js';
 import { bareName, experimentNamed, readSeconds, readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { causeOf, SmpituneError } from '../errors.js';
+import { causeOf, SmpituneError } from '../base/errors.js';
 
 /** Writes files whole or not at all: every text is on disk before the first takes its name. */
 export function writeWhole(files: ReadonlyMap<string, string>): void {

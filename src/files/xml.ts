@@ -1,7 +1,7 @@
 // XML as a tree that knows where each element stands in the text. Nothing is ever fetched, and no entity is defined.
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { badFile, causeOf } from '../errors.js';
-import { MAX_XML_DEPTH } from '../limits.js';
+import { badFile, causeOf } from '../base/errors.js';
+import { MAX_XML_DEPTH } from '../base/limits.js';
 import { lineAt, type TextFile } from './text.js';
 
 export interface XmlElement {

@@ -1,11 +1,11 @@
 // Signs in the timings that the model should not be trusted blindly.
 import { ckmeans, mean, median, variance } from 'simple-statistics';
-import { formatBytes, formatPercent, formatRange, formatSeconds, formatSignedPercent } from '../format.js';
-import { at } from '../lists.js';
-import { protocolRanges, type Switches } from '../protocols.js';
+import { formatBytes, formatPercent, formatRange, formatSeconds, formatSignedPercent } from '../base/format.js';
+import { at } from '../base/lists.js';
+import { protocolRanges, type Switches } from '../core/protocols.js';
+import { OPERATION_NAMES, OPERATIONS, type Operation, type Timing } from '../experiments/timings.js';
 import type { Warning } from '../schema/common.js';
 import type { Model } from '../schema/model.js';
-import { OPERATION_NAMES, OPERATIONS, type Operation, type Timing } from '../timings.js';
 import { predict } from './line.js';
 import type { SizeSummary } from './summary.js';
 

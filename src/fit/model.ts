@@ -1,8 +1,7 @@
-import { SmpituneError } from '../errors.js';
-import { at } from '../lists.js';
-import type { Warn } from '../progress.js';
-import type { Switches } from '../protocols.js';
-import type { Curve, Model } from '../schema/model.js';
+import { SmpituneError } from '../base/errors.js';
+import { at } from '../base/lists.js';
+import type { Warn } from '../core/progress.js';
+import type { Switches } from '../core/protocols.js';
 import {
   OPERATION_NAMES,
   OPERATIONS,
@@ -11,7 +10,8 @@ import {
   type Operation,
   type Timing,
   type Timings,
-} from '../timings.js';
+} from '../experiments/timings.js';
+import type { Curve, Model } from '../schema/model.js';
 import { diagnoseTimings } from './diagnostics.js';
 import { fitPiecewise } from './piecewise.js';
 import { launchNoise, summarise, type SizeSummary } from './summary.js';

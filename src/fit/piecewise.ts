@@ -1,4 +1,4 @@
-import { at, neighbours, sortedUnique } from '../lists.js';
+import { at, neighbours, sortedUnique } from '../base/lists.js';
 import { Moments, scaleLine, timeOn, type Line, type Sample } from './line.js';
 import { findCuts } from './segmentation.js';
 

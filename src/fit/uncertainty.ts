@@ -1,5 +1,5 @@
 import { mean, sampleStandardDeviation } from 'simple-statistics';
-import { groupBy } from '../lists.js';
+import { groupBy } from '../base/lists.js';
 import type { SizeSummary } from './summary.js';
 
 /** Student's t at 97.5% for 1, 2, 3... degrees of freedom; simple-statistics has no such table. */

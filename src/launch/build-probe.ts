@@ -13,9 +13,9 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { SmpituneError } from '../errors.js';
-import { PACKAGE_ROOT } from '../package.js';
-import type { Reporter } from '../progress.js';
+import { SmpituneError } from '../base/errors.js';
+import { PACKAGE_ROOT } from '../base/package.js';
+import type { Reporter } from '../core/progress.js';
 import type { Command } from './find-command.js';
 import { assertPrivate, openProbeCache, unwritableCache } from './probe-cache.js';
 import { describe } from './toolchain.js';

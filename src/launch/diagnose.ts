@@ -1,6 +1,6 @@
 // Turns a failed launch into a cause and a remedy.
-import { SmpituneError } from '../errors.js';
-import { formatBytes } from '../format.js';
+import { SmpituneError } from '../base/errors.js';
+import { formatBytes } from '../base/format.js';
 
 export interface Failure {
   /** Had the ranks said hello? */

@@ -1,4 +1,4 @@
-import type { Reporter } from '../progress.js';
+import type { Reporter } from '../core/progress.js';
 import { diagnose, isHopeless, type Failure } from './diagnose.js';
 import { startJob, type Job, type JobCommand } from './job.js';
 import { decodeLine, isProbeOutput, type Reply } from './protocol.js';

@@ -1,4 +1,4 @@
-import type { TaskOptions } from '../progress.js';
+import type { TaskOptions } from '../core/progress.js';
 
 /** How to start the probe. */
 export interface LaunchOptions extends TaskOptions {

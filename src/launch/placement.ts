@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { at } from '../lists.js';
+import { at } from '../base/lists.js';
 import type { Family } from './families.js';
 
 /** Batch systems that list a job's hosts in a file. */

@@ -2,8 +2,8 @@
 import { lstatSync, mkdirSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { causeOf, SmpituneError } from '../errors.js';
-import type { Reporter } from '../progress.js';
+import { causeOf, SmpituneError } from '../base/errors.js';
+import type { Reporter } from '../core/progress.js';
 
 const GROUP_WRITES = 0o020;
 const OTHERS_WRITE = 0o002;

@@ -1,7 +1,7 @@
 // The probe's experiments as typed calls.
-import { at } from '../lists.js';
+import { at } from '../base/lists.js';
+import type { Experiment, Timing } from '../experiments/timings.js';
 import type { Observation } from '../schema/search.js';
-import type { Experiment, Timing } from '../timings.js';
 import type { Request } from './protocol.js';
 import type { Session } from './session.js';
 

@@ -1,4 +1,4 @@
-import { at } from '../lists.js';
+import { at } from '../base/lists.js';
 import { garbled, outOfMemory } from './diagnose.js';
 import type { Launch } from './launch.js';
 import { encodeBatch, type Hello, type Request } from './protocol.js';

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import { badOption, SmpituneError } from '../errors.js';
-import { at } from '../lists.js';
-import type { Reporter } from '../progress.js';
+import { badOption, SmpituneError } from '../base/errors.js';
+import { at } from '../base/lists.js';
+import type { Reporter } from '../core/progress.js';
 import { buildProbe } from './build-probe.js';
 import { oneRank, wrongMpi } from './diagnose.js';
 import { OPEN_MPI, UNKNOWN, type Copy } from './families.js';

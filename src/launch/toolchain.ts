@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { quote, SmpituneError } from '../errors.js';
+import { quote, SmpituneError } from '../base/errors.js';
 import { FAMILIES, UNKNOWN, type Family } from './families.js';
 import { findCommand, findProgram, type Command } from './find-command.js';
 import { startJob } from './job.js';

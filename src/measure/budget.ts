@@ -1,6 +1,6 @@
 // Makes a list of sizes fit a time: first by repeating large messages less, then by dropping the largest.
-import { at } from '../lists.js';
-import { SIZED_EXPERIMENTS } from '../timings.js';
+import { at } from '../base/lists.js';
+import { SIZED_EXPERIMENTS } from '../experiments/timings.js';
 import type { CostModel } from './cost.js';
 
 export const CALLS_PER_BURST = 10;

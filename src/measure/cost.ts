@@ -1,7 +1,7 @@
-import { at } from '../lists.js';
-import type { Switches } from '../protocols.js';
+import { at } from '../base/lists.js';
+import type { Switches } from '../core/protocols.js';
+import type { Experiment } from '../experiments/timings.js';
 import type { Burst, Pilot } from '../schema/run-record.js';
-import type { Experiment } from '../timings.js';
 
 /** Printing a burst's rows, and its share of the probe's pause after each group. */
 const BURST_OVERHEAD_SECONDS = 200e-6;

@@ -1,11 +1,11 @@
+import { at } from '../base/lists.js';
+import type { Switches } from '../core/protocols.js';
+import { isFinished } from '../core/record.js';
+import type { Experiment, Timing, Timings } from '../experiments/timings.js';
 import { measureCpuShare, timingRequest, timingsFrom } from '../launch/requests.js';
 import { Session } from '../launch/session.js';
 import type { Target } from '../launch/target.js';
-import { at } from '../lists.js';
-import type { Switches } from '../protocols.js';
-import { isFinished } from '../record.js';
 import type { Burst, RunRecord } from '../schema/run-record.js';
-import type { Experiment, Timing, Timings } from '../timings.js';
 import { CostModel } from './cost.js';
 import { Pace, stopwatch } from './pace.js';
 import { largestSize } from './plan.js';

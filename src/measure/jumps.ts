@@ -1,10 +1,10 @@
 // Narrows down where the round trip jumps between two measured sizes.
 // The sizes of a gap are timed side by side in one launch, so that the differences between launches do not look like jumps.
 import { median } from 'simple-statistics';
+import { at, neighbours, spreadBetween } from '../base/lists.js';
+import type { Switches } from '../core/protocols.js';
 import { segmentAt, timeOn, type Sample } from '../fit/line.js';
 import { fitPiecewise } from '../fit/piecewise.js';
-import { at, neighbours, spreadBetween } from '../lists.js';
-import type { Switches } from '../protocols.js';
 
 export type Gap = readonly [low: number, high: number];
 

@@ -1,5 +1,5 @@
+import { EXPERIMENTS, type Timings } from '../experiments/timings.js';
 import type { Burst, RunRecord } from '../schema/run-record.js';
-import { EXPERIMENTS, type Timings } from '../timings.js';
 
 /** What is left of the first unfinished round. The rows on disk are the record of what was done. */
 export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timings: Timings): Burst[] {

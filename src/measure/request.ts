@@ -1,11 +1,11 @@
 // What the user asked to measure, checked and with its defaults filled in.
 import { randomInt } from 'node:crypto';
-import { badOption } from '../errors.js';
-import { MAX_ITERATIONS, MAX_MESSAGE_BYTES, MAX_PLAN_BURSTS } from '../limits.js';
-import { at, sortedUnique } from '../lists.js';
-import type { Warn } from '../progress.js';
-import { isSized, SIZED_EXPERIMENTS, type Experiment, type SizeList } from '../timings.js';
-import { assertSize } from '../units.js';
+import { badOption } from '../base/errors.js';
+import { MAX_ITERATIONS, MAX_MESSAGE_BYTES, MAX_PLAN_BURSTS } from '../base/limits.js';
+import { at, sortedUnique } from '../base/lists.js';
+import { assertSize } from '../base/units.js';
+import type { Warn } from '../core/progress.js';
+import { isSized, SIZED_EXPERIMENTS, type Experiment, type SizeList } from '../experiments/timings.js';
 import type { SizeRange } from './sizes.js';
 
 const PRESETS = {

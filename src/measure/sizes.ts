@@ -1,6 +1,6 @@
 // Which sizes to measure.
-import { sortedUnique, spreadBetween } from '../lists.js';
-import { protocolRanges, type Switches } from '../protocols.js';
+import { sortedUnique, spreadBetween } from '../base/lists.js';
+import { protocolRanges, type Switches } from '../core/protocols.js';
 import type { Random } from './random.js';
 
 export interface SizeRange {

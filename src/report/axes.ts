@@ -1,5 +1,5 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
-import { formatBytes, formatSeconds } from '../format.js';
+import { formatBytes, formatSeconds } from '../base/format.js';
 
 export interface Axis {
   label: string;

@@ -1,5 +1,5 @@
 // HTML and SVG in which everything that is put in is text, unless it is already markup.
-import { escapeXml } from '../format.js';
+import { escapeXml } from '../base/format.js';
 
 export class Markup {
   constructor(readonly text: string) {}

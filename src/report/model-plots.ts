@@ -1,13 +1,13 @@
 // The plots against message size.
 import { max } from 'simple-statistics';
+import { formatBandwidth, significant } from '../base/format.js';
+import { at } from '../base/lists.js';
+import { protocolRanges, switchesOf } from '../core/protocols.js';
+import { OPERATION_NAMES, samplesOf, type Operation, type Timings } from '../experiments/timings.js';
 import { predict, timeOn } from '../fit/line.js';
 import { summarise } from '../fit/summary.js';
-import { formatBandwidth, significant } from '../format.js';
-import { at } from '../lists.js';
-import { protocolRanges, switchesOf } from '../protocols.js';
 import type { Curve, Point } from '../schema/model.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { OPERATION_NAMES, samplesOf, type Operation, type Timings } from '../timings.js';
 import { linearAxis, logAxis, sizeAxis } from './axes.js';
 import type { Layer, Plot, XY } from './plot.js';
 

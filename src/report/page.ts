@@ -1,5 +1,5 @@
 // The page around the report: its style and its two buttons. It loads nothing.
-import { Markup, markup, type Content } from './markup.js';
+import { markup, Markup, type Content } from './markup.js';
 import { PALETTE } from './palette.js';
 
 const colours = Object.entries(PALETTE);

@@ -1,9 +1,9 @@
-import { formatPercent } from '../format.js';
-import { launchStartsOf } from '../record.js';
+import { formatPercent } from '../base/format.js';
+import { launchStartsOf } from '../core/record.js';
+import { OPERATIONS, type Timings } from '../experiments/timings.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
-import { describeMethod, describeProtocolChecks, describeScoredOn, scoreTable } from '../simgrid/describe.js';
-import { OPERATIONS, type Timings } from '../timings.js';
+import { describeMethod, describeProtocolChecks, describeScoredOn, scoreTable } from '../simulator/describe.js';
 import { markup, section, table, type Markup } from './markup.js';
 import { bandwidthPlot, measurementsPlot, residualsPlot, simulationPlot } from './model-plots.js';
 import { page } from './page.js';

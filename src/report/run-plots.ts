@@ -1,13 +1,13 @@
 // The plots of how the run went.
 import { extent, median, quantile } from 'simple-statistics';
+import { formatSeconds, significant } from '../base/format.js';
+import { groupBy } from '../base/lists.js';
+import { protocolRanges, switchesOf } from '../core/protocols.js';
+import { samplesOf, type Timings } from '../experiments/timings.js';
 import { predict } from '../fit/line.js';
 import { launchOf } from '../fit/summary.js';
-import { formatSeconds, significant } from '../format.js';
-import { groupBy } from '../lists.js';
-import { protocolRanges, switchesOf } from '../protocols.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { Observation, Search } from '../schema/search.js';
-import { samplesOf, type Timings } from '../timings.js';
 import { linearAxis, logAxis, sizeAxis } from './axes.js';
 import type { Plot, XY } from './plot.js';
 

@@ -1,11 +1,11 @@
 // The report's first screen.
 import { basename } from 'node:path';
-import { formatBandwidth, formatBytes, formatPercent, formatSeconds } from '../format.js';
-import { at } from '../lists.js';
-import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../protocols.js';
+import { formatBandwidth, formatBytes, formatPercent, formatSeconds } from '../base/format.js';
+import { at } from '../base/lists.js';
+import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { describeMethod, describeScoredOn, roundTripScore } from '../simgrid/describe.js';
-import { formatConfig } from '../simgrid/syntax.js';
+import { formatConfig } from '../settings/syntax.js';
+import { describeMethod, describeScoredOn, roundTripScore } from '../simulator/describe.js';
 import { markup, type Markup } from './markup.js';
 
 export function titleOf({ prefix, folder }: CalibrationResult): string {

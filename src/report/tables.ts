@@ -1,11 +1,11 @@
 // The report's tables, each as a header and its rows.
-import { formatBandwidth, formatCommand, formatPercent, formatSeconds } from '../format.js';
-import { groupBy, sortedUnique } from '../lists.js';
-import { protocolAt, switchesOf } from '../protocols.js';
+import { formatBandwidth, formatCommand, formatPercent, formatSeconds } from '../base/format.js';
+import { groupBy, sortedUnique } from '../base/lists.js';
+import { protocolAt, switchesOf } from '../core/protocols.js';
+import { OPERATION_NAMES, OPERATIONS } from '../experiments/timings.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
 import type { Search } from '../schema/search.js';
-import { OPERATION_NAMES, OPERATIONS } from '../timings.js';
 
 export function segmentsTable(result: CalibrationResult): string[][] {
   const rows = OPERATIONS.flatMap((operation) => {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { EXPERIMENTS } from '../timings.js';
+import { EXPERIMENTS } from '../experiments/timings.js';
 import { bytesSchema, formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
 import { searchSchema } from './search.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OPERATIONS } from '../timings.js';
+import { OPERATIONS } from '../experiments/timings.js';
 import { bytesSchema, protocolSchema } from './common.js';
 
 const errorsSchema = z

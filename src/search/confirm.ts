@@ -1,5 +1,5 @@
 // Checks a threshold, and sizes on both sides of it, in a second launch.
-import { sortedUnique } from '../lists.js';
+import { sortedUnique } from '../base/lists.js';
 import type { Inquiry } from './inquiry.js';
 import { narrow } from './locate.js';
 import type { QuestionKind } from './oracle.js';

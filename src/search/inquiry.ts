@@ -1,4 +1,4 @@
-import { at } from '../lists.js';
+import { at } from '../base/lists.js';
 import type { Protocol } from '../schema/common.js';
 import { LONGEST_HOLD_SECONDS, Notebook } from './notebook.js';
 import type { Answer, Oracle, Question, QuestionKind } from './oracle.js';

@@ -1,5 +1,5 @@
 // Binary search for the size at which a behaviour stops.
-import { at, spreadBetween } from '../lists.js';
+import { at, spreadBetween } from '../base/lists.js';
 import type { Effort, Inquiry } from './inquiry.js';
 import type { QuestionKind } from './oracle.js';
 

@@ -1,5 +1,5 @@
-import { formatBytes } from '../format.js';
-import { THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../protocols.js';
+import { formatBytes } from '../base/format.js';
+import { THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Search, UnstableRange } from '../schema/search.js';
 

@@ -1,18 +1,18 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { badFile, badOption, SmpituneError } from '../errors.js';
+import { badFile, badOption, SmpituneError } from '../base/errors.js';
+import { Reporter, type TaskOptions } from '../core/progress.js';
 import { readText } from '../files/text.js';
 import { assertWritable, makeFolder, writeWhole } from '../files/write.js';
 import { parseXml } from '../files/xml.js';
-import { Reporter, type TaskOptions } from '../progress.js';
+import { withSettings } from '../platform/edit.js';
+import { readRoute } from '../platform/user-route.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Route } from '../schema/result.js';
-import { withSettings } from '../simgrid/edit-platform.js';
-import { rescale } from '../simgrid/settings.js';
-import type { Settings } from '../simgrid/syntax.js';
-import { readRoute } from '../simgrid/user-route.js';
-import { loadResult } from './load-result.js';
-import { checkRouteOptions, type ModelOptions } from './model-options.js';
+import { rescale } from '../settings/settings.js';
+import type { Settings } from '../settings/syntax.js';
+import { loadResult } from './steps/load-result.js';
+import { checkRouteOptions, type ModelOptions } from './steps/model-options.js';
 
 export interface ApplyOptions extends TaskOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {
   output: string;

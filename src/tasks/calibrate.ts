@@ -1,16 +1,16 @@
-import { SmpituneError } from '../errors.js';
+import { SmpituneError } from '../base/errors.js';
+import { formatCommand } from '../base/format.js';
+import type { Warn } from '../core/progress.js';
+import { switchesOf } from '../core/protocols.js';
 import { readRun, type Run } from '../files/run.js';
 import { openSource } from '../files/source.js';
-import { formatCommand } from '../format.js';
 import { Execution } from '../measure/execute.js';
-import type { Warn } from '../progress.js';
-import { switchesOf } from '../protocols.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { CalibrateOptions } from './calibrate-options.js';
-import { setUpCalibration } from './calibrate-setup.js';
-import { publish } from './publish.js';
-import { resumeRun } from './resume-run.js';
-import { startRun } from './start-run.js';
+import type { CalibrateOptions } from './steps/calibrate-options.js';
+import { setUpCalibration } from './steps/calibrate-setup.js';
+import { publish } from './steps/publish.js';
+import { resumeRun } from './steps/resume-run.js';
+import { startRun } from './steps/start-run.js';
 
 /** Searches, measures, fits, validates and writes the run's folder. */
 export async function calibrate(options: CalibrateOptions = {}): Promise<CalibrationResult> {

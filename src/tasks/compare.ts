@@ -1,12 +1,12 @@
+import { badOption } from '../base/errors.js';
 import { compareSides, DEFAULT_TOLERANCE, type Comparison, type Side } from '../compare/compare.js';
-import { badOption } from '../errors.js';
+import { Reporter, type TaskOptions } from '../core/progress.js';
 import { parseJson } from '../files/json.js';
 import { readText } from '../files/text.js';
-import { Reporter, type TaskOptions } from '../progress.js';
 import type { Warning } from '../schema/common.js';
 import { resultSchema } from '../schema/result.js';
 import { breakpointsResultSchema } from '../schema/search.js';
-import { isDocument, loadResult } from './load-result.js';
+import { isDocument, loadResult } from './steps/load-result.js';
 
 /** What both kinds of saved output have. */
 const sideSchema = resultSchema

@@ -1,12 +1,12 @@
-import { badOption } from '../errors.js';
+import { badOption } from '../base/errors.js';
+import { switchesOf } from '../core/protocols.js';
 import { CostModel } from '../measure/cost.js';
 import { plannedSizes } from '../measure/plan.js';
-import { switchesOf } from '../protocols.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Burst } from '../schema/run-record.js';
-import type { CalibrateOptions } from './calibrate-options.js';
-import { setUpCalibration } from './calibrate-setup.js';
-import { startRun } from './start-run.js';
+import type { CalibrateOptions } from './steps/calibrate-options.js';
+import { setUpCalibration } from './steps/calibrate-setup.js';
+import { startRun } from './steps/start-run.js';
 
 export interface DryRun {
   format: 1;

@@ -1,13 +1,13 @@
 import { realpathSync } from 'node:fs';
 import { parse } from 'node:path';
+import { Reporter } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { RunWriter } from '../files/run-writer.js';
 import { isFolder, openSource } from '../files/source.js';
-import { Reporter } from '../progress.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { checkModelOptions, fitChoices, NO_CONFIG, type ModelOptions } from './model-options.js';
-import { openRun } from './open-run.js';
-import { planOutputs, publish } from './publish.js';
+import { checkModelOptions, fitChoices, NO_CONFIG, type ModelOptions } from './steps/model-options.js';
+import { openRun } from './steps/open-run.js';
+import { planOutputs, publish } from './steps/publish.js';
 
 export interface FitOptions extends ModelOptions {
   /** Where to write. Default: the run's folder; for `job.zip`, `job-fit` in the working folder. */

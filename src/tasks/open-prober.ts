@@ -1,12 +1,12 @@
-import { SmpituneError } from '../errors.js';
+import { SmpituneError } from '../base/errors.js';
+import { assertSize } from '../base/units.js';
+import { Reporter } from '../core/progress.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';
-import { Reporter } from '../progress.js';
 import type { Protocol, Warning } from '../schema/common.js';
 import { Inquiry } from '../search/inquiry.js';
-import { assertSize } from '../units.js';
-import { oracleOf, siteOf } from './find-breakpoints.js';
+import { oracleOf, siteOf } from './steps/search.js';
 
 /** Two running ranks that say how a size is sent. */
 export interface Prober {

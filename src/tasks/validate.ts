@@ -1,14 +1,14 @@
-import { SmpituneError } from '../errors.js';
+import { SmpituneError } from '../base/errors.js';
+import { Reporter, type TaskOptions } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { readText } from '../files/text.js';
 import { findCommand } from '../launch/find-command.js';
-import { Reporter, type TaskOptions } from '../progress.js';
+import { formatPlatform } from '../platform/write.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
-import { formatPlatform } from '../simgrid/platform.js';
-import type { SimulatorOptions } from '../simgrid/simulate.js';
-import { checkInSimgrid } from './check-in-simgrid.js';
-import { loadResult } from './load-result.js';
+import type { SimulatorOptions } from '../simulator/simulate.js';
+import { checkInSimgrid } from './steps/check-in-simgrid.js';
+import { loadResult } from './steps/load-result.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ValidateOptions extends TaskOptions, SimulatorOptions {

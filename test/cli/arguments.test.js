@@ -5,7 +5,7 @@ import { Command } from 'commander';
 import { execa } from 'execa';
 import { defineCalibrate } from '../../dist/cli/commands/calibrate.js';
 import { splitLauncherArgs } from '../../dist/cli/launcher-args.js';
-import { parseBandwidth, parseSeconds, parseSize } from '../../dist/units.js';
+import { parseBandwidth, parseSeconds, parseSize } from '../../dist/base/units.js';
 import { assertFails, BIN, ROOT, scratch, script, smpitune } from '../helpers/cli.js';
 import { writeFiles } from '../helpers/synthetic.js';
 

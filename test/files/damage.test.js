@@ -11,8 +11,8 @@ import { decodeText, readText } from '../../dist/files/text.js';
 import { parseTimings } from '../../dist/files/timings-csv.js';
 import { parseXml } from '../../dist/files/xml.js';
 import { SmpituneError } from '../../dist/index.js';
-import { withSettings } from '../../dist/simgrid/edit-platform.js';
-import { readRoute } from '../../dist/simgrid/user-route.js';
+import { withSettings } from '../../dist/platform/edit.js';
+import { readRoute } from '../../dist/platform/user-route.js';
 import { scratch } from '../helpers/cli.js';
 import { cluster, platformXml } from '../helpers/simgrid.js';
 

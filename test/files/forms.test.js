@@ -6,7 +6,7 @@ import { parseSizeFile } from '../../dist/files/size-file.js';
 import { decodeText } from '../../dist/files/text.js';
 import { parseTimings } from '../../dist/files/timings-csv.js';
 import { parseXml } from '../../dist/files/xml.js';
-import { readRoute } from '../../dist/simgrid/user-route.js';
+import { readRoute } from '../../dist/platform/user-route.js';
 import { cluster, platformXml } from '../helpers/simgrid.js';
 
 const ignore = () => {};

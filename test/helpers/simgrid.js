@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { runTimings, timingRequest } from '../../dist/launch/requests.js';
 import { Session } from '../../dist/launch/session.js';
-import { Reporter } from '../../dist/progress.js';
-import { withSimulator } from '../../dist/simgrid/simulate.js';
+import { Reporter } from '../../dist/core/progress.js';
+import { withSimulator } from '../../dist/simulator/simulate.js';
 import { scratch } from './cli.js';
 import { writeFiles } from './synthetic.js';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { buildProbe } from '../../dist/launch/build-probe.js';
 import { findCommand } from '../../dist/launch/find-command.js';
-import { Reporter } from '../../dist/progress.js';
+import { Reporter } from '../../dist/core/progress.js';
 import { scratch } from '../helpers/cli.js';
 
 const OWN = `smpitune-${process.getuid()}`;

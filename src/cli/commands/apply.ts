@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { formatBandwidth, formatSeconds } from '../../format.js';
+import { formatBandwidth, formatSeconds } from '../../base/format.js';
 import type { ApplyOptions } from '../../tasks/apply.js';
-import type { Context } from '../main.js';
+import type { Context } from '../context.js';
 import { examples, jsonFlag, prefixFlag, routeFlags } from '../options.js';
 
 export function defineApply(command: Command, { terminal }: Context): void {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { CalibrateOptions } from '../../tasks/calibrate-options.js';
-import type { Context } from '../main.js';
+import type { CalibrateOptions } from '../../tasks/steps/calibrate-options.js';
+import type { Context } from '../context.js';
 import { examples, flag, jsonFlag, launchFlags, modelFlags, prefixFlag, seconds, size, whole } from '../options.js';
 
 export function defineCalibrate(command: Command, context: Context): void {

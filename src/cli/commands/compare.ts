@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { parseFraction } from '../../units.js';
-import type { Context } from '../main.js';
+import { parseFraction } from '../../base/units.js';
+import type { Context } from '../context.js';
 import { examples, jsonFlag, parser, prefixFlag } from '../options.js';
 
 const EXIT_DIFFERENT = 3;

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { badOption } from '../../errors.js';
+import { badOption } from '../../base/errors.js';
 import type { FindBreakpointsOptions } from '../../tasks/find-breakpoints.js';
-import type { Context } from '../main.js';
+import type { Context } from '../context.js';
 import { examples, flag, jsonFlag, launchFlags, size } from '../options.js';
 
 const FORMATS = ['text', 'json', 'xml', 'cfg', 'legacy'] as const;

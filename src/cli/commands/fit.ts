@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { FitOptions } from '../../tasks/fit.js';
-import type { Context } from '../main.js';
+import type { Context } from '../context.js';
 import { examples, flag, jsonFlag, modelFlags, prefixFlag } from '../options.js';
 
 export function defineFit(command: Command, { terminal }: Context): void {

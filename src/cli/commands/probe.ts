@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { LaunchOptions } from '../../launch/options.js';
-import type { Context } from '../main.js';
+import type { Context } from '../context.js';
 import { examples, jsonFlag, launchFlags, size } from '../options.js';
 import { formatTable } from '../views/table.js';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ValidateOptions } from '../../tasks/validate.js';
-import type { Context } from '../main.js';
+import type { Context } from '../context.js';
 import { examples, jsonFlag, prefixFlag, toolFlags } from '../options.js';
 
 export function defineValidate(command: Command, { terminal }: Context): void {
@@ -15,7 +15,7 @@ export function defineValidate(command: Command, { terminal }: Context): void {
   command.action(async (run: string, flags: ValidateOptions) => {
     const [{ validate }, { switchesAsExpected }, { viewValidation }] = await Promise.all([
       import('../../tasks/validate.js'),
-      import('../../tasks/check-in-simgrid.js'),
+      import('../../tasks/steps/check-in-simgrid.js'),
       import('../views/result.js'),
     ]);
     const result = await terminal.run((task) => validate(run, { ...flags, ...task }));

@@ -1,10 +1,10 @@
+import { formatBytes, formatRange } from '../../base/format.js';
+import { protocolRanges, switchesOf, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../core/protocols.js';
 import { formatLegacy } from '../../files/legacy-thresholds.js';
-import { formatBytes, formatRange } from '../../format.js';
-import { protocolRanges, switchesOf, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../protocols.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { BreakpointsResult, Search } from '../../schema/search.js';
 import { describeUnstable } from '../../search/warnings.js';
-import { formatConfig, formatProps, thresholdSettings } from '../../simgrid/syntax.js';
+import { formatConfig, formatProps, thresholdSettings } from '../../settings/syntax.js';
 import { formatTable } from './table.js';
 
 const MEANINGS = {

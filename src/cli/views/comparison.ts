@@ -1,6 +1,6 @@
+import { formatBytes, formatPercent, formatSeconds, formatSignedPercent } from '../../base/format.js';
 import type { Comparison } from '../../compare/compare.js';
-import { formatBytes, formatPercent, formatSeconds, formatSignedPercent } from '../../format.js';
-import { formatThreshold, THRESHOLD_SETTINGS } from '../../protocols.js';
+import { formatThreshold, THRESHOLD_SETTINGS } from '../../core/protocols.js';
 import { formatTable } from './table.js';
 
 export function viewComparison({ thresholdChanges, timeChanges, mpiVersions, tolerance, differs }: Comparison): string {

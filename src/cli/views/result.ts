@@ -1,7 +1,7 @@
 import { join, relative } from 'node:path';
+import { formatBandwidth, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
+import { at } from '../../base/lists.js';
 import { SUFFIXES } from '../../files/names.js';
-import { formatBandwidth, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../format.js';
-import { at } from '../../lists.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Validation } from '../../schema/validation.js';
 import {
@@ -10,7 +10,7 @@ import {
   describeScoredOn,
   factorTable,
   scoreTable,
-} from '../../simgrid/describe.js';
+} from '../../simulator/describe.js';
 import type { DryRun } from '../../tasks/dry-run.js';
 import { viewThresholds } from './breakpoints.js';
 import { formatTable } from './table.js';

@@ -1,12 +1,12 @@
 import { basename, dirname } from 'node:path';
-import { parseJson } from '../files/json.js';
-import { SUFFIXES } from '../files/names.js';
-import { chooseStem, findStems } from '../files/run.js';
-import { isFolder, openSource } from '../files/source.js';
-import { readText } from '../files/text.js';
-import { MAX_DOCUMENT_BYTES } from '../limits.js';
-import type { Reporter } from '../progress.js';
-import { resultSchema, type CalibrationResult } from '../schema/result.js';
+import { MAX_DOCUMENT_BYTES } from '../../base/limits.js';
+import type { Reporter } from '../../core/progress.js';
+import { parseJson } from '../../files/json.js';
+import { SUFFIXES } from '../../files/names.js';
+import { chooseStem, findStems } from '../../files/run.js';
+import { isFolder, openSource } from '../../files/source.js';
+import { readText } from '../../files/text.js';
+import { resultSchema, type CalibrationResult } from '../../schema/result.js';
 import { analyse } from './analyse.js';
 import { openRun } from './open-run.js';
 

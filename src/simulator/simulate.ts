@@ -2,19 +2,19 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { at, sortedUnique } from '../base/lists.js';
+import type { Reporter } from '../core/progress.js';
+import { perOperation, samplesOf, type Timings } from '../experiments/timings.js';
 import { writeWhole, writing } from '../files/write.js';
+import { predict } from '../fit/line.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { runTimings, timingRequest } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';
-import { at, sortedUnique } from '../lists.js';
-import type { Reporter } from '../progress.js';
+import { HOSTFILE } from '../platform/write.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/result.js';
-import { perOperation, samplesOf, type Timings } from '../timings.js';
-import { predict } from '../fit/line.js';
-import type { Predictor } from './formula.js';
-import { HOSTFILE } from './platform.js';
+import type { Predictor } from '../settings/formula.js';
 
 export type SimulatorOptions = Pick<LaunchOptions, 'launcher' | 'mpicc' | 'probeDir' | 'timeoutSeconds'>;
 

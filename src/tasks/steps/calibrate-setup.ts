@@ -1,15 +1,15 @@
 // Where a calibration goes, and every check of that which needs no launch.
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { badOption, SmpituneError } from '../errors.js';
-import { DerivedFiles } from '../files/derived.js';
-import { assertPrefix, DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
-import { chooseStem, parseRecord } from '../files/run.js';
-import { RunWriter } from '../files/run-writer.js';
-import { isFolder, listFolder } from '../files/source.js';
-import { readText } from '../files/text.js';
-import { Reporter } from '../progress.js';
-import type { FitChoices, RunRecord } from '../schema/run-record.js';
+import { badOption, SmpituneError } from '../../base/errors.js';
+import { Reporter } from '../../core/progress.js';
+import { DerivedFiles } from '../../files/derived.js';
+import { assertPrefix, DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
+import { chooseStem, parseRecord } from '../../files/run.js';
+import { RunWriter } from '../../files/run-writer.js';
+import { isFolder, listFolder } from '../../files/source.js';
+import { readText } from '../../files/text.js';
+import type { FitChoices, RunRecord } from '../../schema/run-record.js';
 import type { CalibrateOptions } from './calibrate-options.js';
 import { checkModelOptions, fitChoices, loadConfig, type ConfigFile } from './model-options.js';
 import { planOutputs, type Outputs } from './publish.js';

@@ -1,8 +1,8 @@
-import { parseSizeFile } from '../files/size-file.js';
-import { readText } from '../files/text.js';
-import type { LaunchOptions } from '../launch/options.js';
-import { planRequest, type PlanRequest } from '../measure/request.js';
-import type { Warn } from '../progress.js';
+import type { Warn } from '../../core/progress.js';
+import { parseSizeFile } from '../../files/size-file.js';
+import { readText } from '../../files/text.js';
+import type { LaunchOptions } from '../../launch/options.js';
+import { planRequest, type PlanRequest } from '../../measure/request.js';
 import { assertOrdered, type ConfigFile, type ModelOptions } from './model-options.js';
 
 export interface CalibrateOptions extends LaunchOptions, ModelOptions {

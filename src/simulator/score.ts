@@ -1,10 +1,10 @@
 // Predicted against measured time.
 import { mean, median, quantile } from 'simple-statistics';
-import { protocolAt, protocolRanges, type Switches } from '../protocols.js';
+import { protocolAt, protocolRanges, type Switches } from '../core/protocols.js';
+import { OPERATIONS, type Operation } from '../experiments/timings.js';
 import type { Model, Point } from '../schema/model.js';
 import type { Errors, Score, Validation } from '../schema/validation.js';
-import { OPERATIONS, type Operation } from '../timings.js';
-import type { Predictor } from './formula.js';
+import type { Predictor } from '../settings/formula.js';
 
 export function scoreModel(
   model: Model,

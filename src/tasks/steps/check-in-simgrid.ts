@@ -1,15 +1,15 @@
-import { Session } from '../launch/session.js';
-import { sortedUnique } from '../lists.js';
-import type { Reporter } from '../progress.js';
-import { protocolAt, switchesOf, type Switches } from '../protocols.js';
-import type { CalibrationResult } from '../schema/result.js';
-import type { ProtocolCheck, Validation } from '../schema/validation.js';
-import { Inquiry } from '../search/inquiry.js';
-import { describeProtocolChecks } from '../simgrid/describe.js';
-import { formatPlatform } from '../simgrid/platform.js';
-import { scoreModel } from '../simgrid/score.js';
-import { simulateSizes, withSimulator, type SimulatorOptions } from '../simgrid/simulate.js';
-import { oracleOf } from './find-breakpoints.js';
+import { sortedUnique } from '../../base/lists.js';
+import type { Reporter } from '../../core/progress.js';
+import { protocolAt, switchesOf, type Switches } from '../../core/protocols.js';
+import { Session } from '../../launch/session.js';
+import { formatPlatform } from '../../platform/write.js';
+import type { CalibrationResult } from '../../schema/result.js';
+import type { ProtocolCheck, Validation } from '../../schema/validation.js';
+import { Inquiry } from '../../search/inquiry.js';
+import { describeProtocolChecks } from '../../simulator/describe.js';
+import { scoreModel } from '../../simulator/score.js';
+import { simulateSizes, withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
+import { oracleOf } from './search.js';
 
 /** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
 const MAX_CHECKED_BYTES = 2 ** 28;

@@ -1,7 +1,7 @@
 // The route's nominal bandwidth and latency. The factors make up for any choice, but only on links with those values.
+import { formatBandwidth, formatSeconds, significant } from '../base/format.js';
+import type { Warn } from '../core/progress.js';
 import { predict } from '../fit/line.js';
-import { formatBandwidth, formatSeconds, significant } from '../format.js';
-import type { Warn } from '../progress.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/result.js';
 import type { FitChoices } from '../schema/run-record.js';

@@ -1,5 +1,5 @@
 import type { Route } from '../schema/result.js';
-import { formatConfig, type Settings } from './syntax.js';
+import { formatConfig, type Settings } from '../settings/syntax.js';
 
 export const HOSTFILE = 'node-0\nnode-1\n';
 

@@ -1,16 +1,16 @@
 // Picks up a run that was cut short, after checking that it would go on in the same conditions.
-import { compareSides } from '../compare/compare.js';
-import { SmpituneError } from '../errors.js';
-import { formatCommand } from '../format.js';
-import { Session } from '../launch/session.js';
-import { Target } from '../launch/target.js';
-import type { Reporter } from '../progress.js';
-import { formatThresholds, THRESHOLD_KEYS } from '../protocols.js';
-import { isFinished } from '../record.js';
-import type { RunRecord } from '../schema/run-record.js';
+import { SmpituneError } from '../../base/errors.js';
+import { formatCommand } from '../../base/format.js';
+import { compareSides } from '../../compare/compare.js';
+import type { Reporter } from '../../core/progress.js';
+import { formatThresholds, THRESHOLD_KEYS } from '../../core/protocols.js';
+import { isFinished } from '../../core/record.js';
+import { Session } from '../../launch/session.js';
+import { Target } from '../../launch/target.js';
+import type { RunRecord } from '../../schema/run-record.js';
 import { givenThresholds, type CalibrateOptions, type GivenThresholds } from './calibrate-options.js';
 import type { Setup } from './calibrate-setup.js';
-import { searchOn, siteOf } from './find-breakpoints.js';
+import { searchOn, siteOf } from './search.js';
 
 /** There is no target if nothing is left to measure. */
 export async function resumeRun(

@@ -1,9 +1,9 @@
 // Splits the fitted round trip into what SimGrid adds up: os, the wire and or.
 // The round trip is kept exact. os gets its measured value as far as it fits, and or gets what is left.
+import { sortedUnique } from '../base/lists.js';
+import type { Switches } from '../core/protocols.js';
 import { scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
 import type { Piece } from '../fit/piecewise.js';
-import { sortedUnique } from '../lists.js';
-import type { Switches } from '../protocols.js';
 import type { Model, Segment } from '../schema/model.js';
 import { DEFAULT_WTIME_SECONDS, ENVELOPE_BYTES } from './constants.js';
 

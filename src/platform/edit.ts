@@ -1,6 +1,6 @@
 // Puts settings into a platform by editing its text, so that all else stays as the user wrote it.
 import type { XmlElement } from '../files/xml.js';
-import { formatProps, type Settings } from './syntax.js';
+import { formatProps, type Settings } from '../settings/syntax.js';
 
 /** Later versions of SimGrid have other names for the two factors. */
 const ALIASES: Record<string, string> = {

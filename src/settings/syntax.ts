@@ -1,8 +1,8 @@
 // How SimGrid's settings are spelled.
-import { escapeXml, significant } from '../format.js';
-import { MAX_MESSAGE_BYTES } from '../limits.js';
-import { at } from '../lists.js';
-import { THRESHOLD_SETTINGS, type Switches } from '../protocols.js';
+import { escapeXml, significant } from '../base/format.js';
+import { MAX_MESSAGE_BYTES } from '../base/limits.js';
+import { at } from '../base/lists.js';
+import { THRESHOLD_SETTINGS, type Switches } from '../core/protocols.js';
 
 /** Values by name, such as `smpi/os`. */
 export type Settings = Record<string, string>;

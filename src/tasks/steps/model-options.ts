@@ -1,13 +1,13 @@
 // The options that calibrate and fit share, and how they combine with a config file.
-import { badOption } from '../errors.js';
-import { parseBreakpoints } from '../files/breakpoints-file.js';
-import type { Config } from '../files/config.js';
-import { assertPrefix } from '../files/names.js';
-import { readText } from '../files/text.js';
-import type { TaskOptions, Warn } from '../progress.js';
-import type { Thresholds } from '../schema/common.js';
-import type { FitChoices } from '../schema/run-record.js';
-import { assertSize } from '../units.js';
+import { badOption } from '../../base/errors.js';
+import { assertSize } from '../../base/units.js';
+import type { TaskOptions, Warn } from '../../core/progress.js';
+import { parseBreakpoints } from '../../files/breakpoints-file.js';
+import type { Config } from '../../files/config.js';
+import { assertPrefix } from '../../files/names.js';
+import { readText } from '../../files/text.js';
+import type { Thresholds } from '../../schema/common.js';
+import type { FitChoices } from '../../schema/run-record.js';
 
 export interface ModelOptions extends TaskOptions {
   /** An XML config of the old tool. The other options win over it. */
@@ -79,7 +79,7 @@ export function assertOrdered({ asyncSmall, sendIsDetached }: Thresholds): void 
 
 export async function loadConfig(path: string | undefined, warn: Warn): Promise<ConfigFile> {
   if (path === undefined) return NO_CONFIG;
-  const { findBesideConfig, parseConfig } = await import('../files/config.js');
+  const { findBesideConfig, parseConfig } = await import('../../files/config.js');
   return { values: parseConfig(readText(path), warn), locate: (name) => findBesideConfig(path, name) };
 }
 

@@ -1,18 +1,18 @@
 // All that comes before the first measurement of a new run: the search, the pilot and the plan.
 import { resolve } from 'node:path';
-import { timingRequest } from '../launch/requests.js';
-import { Session } from '../launch/session.js';
-import { Target } from '../launch/target.js';
-import { runPilot } from '../measure/pilot.js';
-import { largestSize, makePlan } from '../measure/plan.js';
-import { formatThresholds, switchesOf } from '../protocols.js';
-import type { RunRecord } from '../schema/run-record.js';
-import { DEFAULT_SEARCH_BYTES } from '../search/search.js';
-import { searchWarnings } from '../search/warnings.js';
+import { formatThresholds, switchesOf } from '../../core/protocols.js';
+import { timingRequest } from '../../launch/requests.js';
+import { Session } from '../../launch/session.js';
+import { Target } from '../../launch/target.js';
+import { runPilot } from '../../measure/pilot.js';
+import { largestSize, makePlan } from '../../measure/plan.js';
+import type { RunRecord } from '../../schema/run-record.js';
+import { DEFAULT_SEARCH_BYTES } from '../../search/search.js';
+import { searchWarnings } from '../../search/warnings.js';
 import { givenThresholds, requestedPlan, type GivenThresholds } from './calibrate-options.js';
 import type { Setup } from './calibrate-setup.js';
-import { searchOn, siteOf } from './find-breakpoints.js';
 import { assertOrdered } from './model-options.js';
+import { searchOn, siteOf } from './search.js';
 
 /** A list of experiments has no budget, and its pilot still needs a bound. */
 const UNBUDGETED_PILOT_SECONDS = 30;

@@ -1,12 +1,12 @@
 // The route between two hosts of a user's platform, as one flow experiences it.
-import { badFile, quote, SmpituneError } from '../errors.js';
+import { badFile, quote, SmpituneError } from '../base/errors.js';
+import { at } from '../base/lists.js';
+import { parseBandwidth, parseSeconds } from '../base/units.js';
+import type { Warn } from '../core/progress.js';
 import { descendants, type XmlElement } from '../files/xml.js';
-import { at } from '../lists.js';
-import type { Warn } from '../progress.js';
 import type { Route } from '../schema/result.js';
-import { parseBandwidth, parseSeconds } from '../units.js';
-import { CROSS_TRAFFIC, DEFAULT_TCP_GAMMA } from './constants.js';
-import { usableBandwidth } from './nominal.js';
+import { CROSS_TRAFFIC, DEFAULT_TCP_GAMMA } from '../settings/constants.js';
+import { usableBandwidth } from '../settings/nominal.js';
 
 interface Link {
   bytesPerSecond: number;

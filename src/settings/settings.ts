@@ -1,10 +1,10 @@
 // The model as SimGrid's ten settings.
 import { mean } from 'simple-statistics';
+import { formatPercent } from '../base/format.js';
+import type { Warn } from '../core/progress.js';
+import type { Switches } from '../core/protocols.js';
 import { predict } from '../fit/line.js';
 import type { Piece } from '../fit/piecewise.js';
-import { formatPercent } from '../format.js';
-import type { Warn } from '../progress.js';
-import type { Switches } from '../protocols.js';
 import type { Curve, Model } from '../schema/model.js';
 import type { Route } from '../schema/result.js';
 import { ENVELOPE_BYTES } from './constants.js';

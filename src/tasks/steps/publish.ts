@@ -1,16 +1,16 @@
 // The end of calibrate and of fit: analyse, validate, and write the derived files.
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { SmpituneError } from '../errors.js';
-import { formatBreakpoints } from '../files/breakpoints-file.js';
-import type { DerivedFiles } from '../files/derived.js';
-import { DERIVED, type Derived } from '../files/names.js';
-import { assertWritable } from '../files/write.js';
-import { findProgram } from '../launch/find-command.js';
-import type { Reporter } from '../progress.js';
-import { switchesOf } from '../protocols.js';
-import type { CalibrationResult } from '../schema/result.js';
-import { formatOutputXml, formatPlatform, HOSTFILE } from '../simgrid/platform.js';
+import { SmpituneError } from '../../base/errors.js';
+import type { Reporter } from '../../core/progress.js';
+import { switchesOf } from '../../core/protocols.js';
+import { formatBreakpoints } from '../../files/breakpoints-file.js';
+import type { DerivedFiles } from '../../files/derived.js';
+import { DERIVED, type Derived } from '../../files/names.js';
+import { assertWritable } from '../../files/write.js';
+import { findProgram } from '../../launch/find-command.js';
+import { formatOutputXml, formatPlatform, HOSTFILE } from '../../platform/write.js';
+import type { CalibrationResult } from '../../schema/result.js';
 import { analyse, type FitJob } from './analyse.js';
 import type { ModelOptions } from './model-options.js';
 
@@ -51,7 +51,7 @@ export async function publish(
     platform,
     hostfile: HOSTFILE,
     breakpoints: formatBreakpoints(limits, switchesOf(result)),
-    report: kinds.includes('report') ? (await import('../report/report.js')).renderReport(result, job.run) : '',
+    report: kinds.includes('report') ? (await import('../../report/report.js')).renderReport(result, job.run) : '',
   };
   reporter.signal?.throwIfAborted();
   files.write(new Map(kinds.map((kind) => [kind, texts[kind]])));

@@ -1,20 +1,20 @@
 // From a run's timings to its result. Touches no file.
 import { median } from 'simple-statistics';
-import type { Run } from '../files/run.js';
-import { fitModel } from '../fit/model.js';
-import { DEFAULT_OUTLIERS } from '../fit/summary.js';
-import { formatPercent } from '../format.js';
-import { VERSION } from '../package.js';
-import type { Reporter, Warn } from '../progress.js';
-import { switchesOf } from '../protocols.js';
-import { isFinished, launchStartsOf } from '../record.js';
-import type { Thresholds } from '../schema/common.js';
-import type { CalibrationResult } from '../schema/result.js';
-import type { FitChoices, RunRecord } from '../schema/run-record.js';
-import { formulaFor } from '../simgrid/formula.js';
-import { chooseRoute } from '../simgrid/nominal.js';
-import { scoreModel } from '../simgrid/score.js';
-import { toSettings } from '../simgrid/settings.js';
+import { formatPercent } from '../../base/format.js';
+import { VERSION } from '../../base/package.js';
+import type { Reporter, Warn } from '../../core/progress.js';
+import { switchesOf } from '../../core/protocols.js';
+import { isFinished, launchStartsOf } from '../../core/record.js';
+import type { Run } from '../../files/run.js';
+import { fitModel } from '../../fit/model.js';
+import { DEFAULT_OUTLIERS } from '../../fit/summary.js';
+import type { Thresholds } from '../../schema/common.js';
+import type { CalibrationResult } from '../../schema/result.js';
+import type { FitChoices, RunRecord } from '../../schema/run-record.js';
+import { formulaFor } from '../../settings/formula.js';
+import { chooseRoute } from '../../settings/nominal.js';
+import { toSettings } from '../../settings/settings.js';
+import { scoreModel } from '../../simulator/score.js';
 
 export interface FitJob {
   run: Run;

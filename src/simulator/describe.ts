@@ -1,10 +1,10 @@
 // The words and tables for settings and their validation, shared by the terminal and the report.
-import { formatPercent, formatSeconds, formatSignedPercent, significant } from '../format.js';
-import { sortedUnique } from '../lists.js';
+import { formatPercent, formatSeconds, formatSignedPercent, significant } from '../base/format.js';
+import { sortedUnique } from '../base/lists.js';
+import { OPERATION_NAMES } from '../experiments/timings.js';
 import type { Score, Validation } from '../schema/validation.js';
-import { OPERATION_NAMES } from '../timings.js';
-import { ENVELOPE_BYTES } from './constants.js';
-import { overheadAt, parseSteps, valuesAt, type Settings } from './syntax.js';
+import { ENVELOPE_BYTES } from '../settings/constants.js';
+import { overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
 
 export function describeMethod({ method, simgridVersion }: Validation): string {
   return method === 'simgrid'

@@ -1,8 +1,8 @@
 // What SimGrid computes for the probe's experiments on an idle route, worked out from the settings' own text.
-import { at } from '../lists.js';
-import { THRESHOLD_SETTINGS } from '../protocols.js';
+import { at } from '../base/lists.js';
+import { THRESHOLD_SETTINGS } from '../core/protocols.js';
+import type { Operation } from '../experiments/timings.js';
 import type { Route } from '../schema/result.js';
-import type { Operation } from '../timings.js';
 import { DEFAULT_WTIME_SECONDS, ENVELOPE_BYTES, PRECISION_SECONDS } from './constants.js';
 import { usableBandwidth } from './nominal.js';
 import { overheadAt, parseSteps, valuesAt, type Settings, type Step } from './syntax.js';

@@ -1,5 +1,5 @@
-import { MAX_MESSAGE_BYTES } from './limits.js';
-import type { Protocol, Thresholds } from './schema/common.js';
+import { MAX_MESSAGE_BYTES } from '../base/limits.js';
+import type { Protocol, Thresholds } from '../schema/common.js';
 
 /** Thresholds as SimGrid takes them: plain numbers, with a switch that was never seen put past the search. */
 export interface Switches {

@@ -1,14 +1,14 @@
 // Reads a recorded run, and settles the thresholds and the choices to fit it with.
 import { posix } from 'node:path';
-import { badFile, quote, SmpituneError } from '../errors.js';
-import { GIVE_THRESHOLDS, parseLegacy } from '../files/legacy-thresholds.js';
-import { assertPrefix } from '../files/names.js';
-import { chooseStem, findStems, readRun } from '../files/run.js';
-import type { Source } from '../files/source.js';
-import { MAX_DOCUMENT_BYTES } from '../limits.js';
-import { Reporter } from '../progress.js';
-import { formatThresholds, THRESHOLD_KEYS } from '../protocols.js';
-import type { Thresholds } from '../schema/common.js';
+import { badFile, quote, SmpituneError } from '../../base/errors.js';
+import { MAX_DOCUMENT_BYTES } from '../../base/limits.js';
+import { Reporter } from '../../core/progress.js';
+import { formatThresholds, THRESHOLD_KEYS } from '../../core/protocols.js';
+import { GIVE_THRESHOLDS, parseLegacy } from '../../files/legacy-thresholds.js';
+import { assertPrefix } from '../../files/names.js';
+import { chooseStem, findStems, readRun } from '../../files/run.js';
+import type { Source } from '../../files/text.js';
+import type { Thresholds } from '../../schema/common.js';
 import type { FitJob } from './analyse.js';
 import {
   assertOrdered,
@@ -70,7 +70,7 @@ function archivedThresholds(source: Source, stem: string): Thresholds | undefine
 async function discoverConfig(source: Source, prefix: string, reporter: Reporter): Promise<ConfigFile> {
   const names = source.names.filter((name) => /\.xml$/i.test(name) && !posix.basename(name).startsWith('.'));
   if (names.length === 0) return NO_CONFIG;
-  const { looksLikeConfig, parseConfig } = await import('../files/config.js');
+  const { looksLikeConfig, parseConfig } = await import('../../files/config.js');
   const all = names.map((name) => source.read(name, MAX_DOCUMENT_BYTES)).filter(looksLikeConfig);
   const prefixes = all.map((file) => parseConfig(file, new Reporter().warn).prefix);
   const matching = all.filter((_, index) => prefixes[index] === prefix);
