@@ -1,11 +1,12 @@
 import { badOption } from '../base/errors.js';
+import { Reporter } from '../core/progress.js';
 import { switchesOf } from '../core/protocols.js';
 import { CostModel } from '../measure/cost.js';
 import { plannedSizes } from '../measure/plan.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Burst } from '../schema/run-record.js';
 import type { CalibrateOptions } from './steps/calibrate-options.js';
-import { setUpCalibration } from './steps/calibrate-setup.js';
+import { resolveCalibration } from './steps/resolve-calibration.js';
 import { startRun } from './steps/start-run.js';
 
 export interface DryRun {
@@ -25,8 +26,10 @@ export interface DryRun {
 export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
   if (options.resume)
     throw badOption('--dry-run plans a new run, so it cannot go with --resume.', 'Give only one of them.');
-  const setup = await setUpCalibration(options);
-  const { record } = await startRun(setup);
+  const reporter = new Reporter(options);
+  const calibration = await resolveCalibration(options, reporter.warn);
+  if ('recorded' in calibration.work) throw new Error('A dry run has no record');
+  const { record } = await startRun(calibration.work, calibration, reporter);
   const { plan } = record;
   return {
     format: 1,
@@ -37,6 +40,6 @@ export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
     sizes: plannedSizes(plan),
     heldOut: plan.heldOut,
     launches: plan.rounds,
-    warnings: setup.reporter.warnings,
+    warnings: reporter.warnings,
   };
 }

@@ -5,7 +5,7 @@ import { DerivedFiles } from '../files/derived.js';
 import { RunWriter } from '../files/run-writer.js';
 import { isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { checkModelOptions, fitChoices, NO_CONFIG, type ModelOptions } from './steps/model-options.js';
+import { checkModelOptions, fitChoices, type ModelOptions } from './steps/model-options.js';
 import { openRun } from './steps/open-run.js';
 import { planOutputs, publish } from './steps/publish.js';
 
@@ -32,7 +32,7 @@ export async function fit(run: string, options: FitOptions = {}): Promise<Calibr
   if (edited && options.breakpointsFile === undefined && !options.autoBreakpoints) {
     options = { ...options, breakpointsFile: edited.path('breakpoints') };
     reporter.notice(`Using the edited limits in ${edited.path('breakpoints')} (--auto-breakpoints finds them again).`);
-    job.choices = fitChoices(options, NO_CONFIG, job.choices, reporter.warn);
+    job.choices = fitChoices(options, job.choices, reporter.warn);
   }
-  return publish(job, planOutputs(files, options, '-o'), options, reporter);
+  return publish(job, planOutputs(files, options, '-o'), reporter);
 }

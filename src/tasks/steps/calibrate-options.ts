@@ -1,9 +1,6 @@
-import type { Warn } from '../../core/progress.js';
-import { parseSizeFile } from '../../files/size-file.js';
-import { readText } from '../../files/text.js';
+// What a user can ask of calibrate, and how a config file fills in the rest.
 import type { LaunchOptions } from '../../launch/options.js';
-import { planRequest, type PlanRequest } from '../../measure/request.js';
-import { assertOrdered, type ConfigFile, type ModelOptions } from './model-options.js';
+import { withConfig, type ConfigFile, type ModelOptions } from './model-options.js';
 
 export interface CalibrateOptions extends LaunchOptions, ModelOptions {
   /** The run's folder. Default: a new one, named after the time. */
@@ -25,47 +22,37 @@ export interface CalibrateOptions extends LaunchOptions, ModelOptions {
   resume?: boolean;
 }
 
-export interface GivenThresholds {
-  asyncSmall: number | undefined;
-  sendIsDetached: number | undefined;
-}
-
-export function givenThresholds(options: CalibrateOptions, config: ConfigFile): GivenThresholds {
-  const values = options.autoBreakpoints ? {} : config.values;
-  const asyncSmall = options.eagerThreshold ?? values.eager_threshold;
-  const sendIsDetached = options.detachedThreshold ?? values.detached_threshold;
-  assertOrdered({ asyncSmall: asyncSmall ?? 0, sendIsDetached: sendIsDetached ?? null });
-  return { asyncSmall, sendIsDetached };
-}
-
-/** Also gives the flags that would ask for the same plan with no config. */
-export function requestedPlan(
-  options: CalibrateOptions,
-  config: ConfigFile,
-  warn: Warn,
-): { request: PlanRequest; flags: string[] } {
+/** The options, with the config's values for those that were not given. */
+export function mergeConfig(options: CalibrateOptions, config: ConfigFile): CalibrateOptions {
   const { values } = config;
-  const sizeFile = options.sizeFile ?? (values.sizeFile === undefined ? undefined : config.locate(values.sizeFile));
-  const choices = {
-    ...options,
+  const thresholds = options.autoBreakpoints ? {} : values;
+  const sizeFile = options.resume ? undefined : values.sizeFile;
+  return {
+    ...withConfig(options, config),
+    dir: options.dir ?? values.dirname,
+    prefix: options.prefix ?? values.prefix,
+    eagerThreshold: options.eagerThreshold ?? thresholds.eager_threshold,
+    detachedThreshold: options.detachedThreshold ?? thresholds.detached_threshold,
     minBytes: options.minBytes ?? values.minSize,
     maxBytes: options.maxBytes ?? values.maxSize,
     iterations: options.iterations ?? values.iterations,
-    sizeList: sizeFile === undefined ? undefined : parseSizeFile(readText(sizeFile), warn),
+    sizeFile: options.sizeFile ?? (sizeFile === undefined ? undefined : config.locate(sizeFile)),
   };
-  const request = planRequest(choices, warn);
+}
+
+/** The flags that would ask for the same plan with no config. */
+export function planFlags(options: CalibrateOptions, seed: number): string[] {
   const valued = {
-    '-m': choices.minBytes,
-    '-M': choices.maxBytes,
-    '-n': choices.iterations,
-    '-s': sizeFile,
+    '-m': options.minBytes,
+    '-M': options.maxBytes,
+    '-n': options.iterations,
+    '-s': options.sizeFile,
     '--budget': options.budgetSeconds,
-    '--seed': request.seed,
+    '--seed': seed,
   };
-  const flags = [
+  return [
     ...(options.autoBreakpoints ? ['--auto-breakpoints'] : []),
     ...(options.quick ? ['--quick'] : []),
     ...Object.entries(valued).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)])),
   ];
-  return { request, flags };
 }

@@ -83,15 +83,27 @@ export async function loadConfig(path: string | undefined, warn: Warn): Promise<
   return { values: parseConfig(readText(path), warn), locate: (name) => findBesideConfig(path, name) };
 }
 
-/** The options first, then the config, then what the run was first fitted with. */
-export function fitChoices(options: ModelOptions, config: ConfigFile, recorded: FitChoices, warn: Warn): FitChoices {
-  const named = options.autoBreakpoints ? undefined : config.values.breakpoints_file;
-  const breakpointsFile = options.breakpointsFile ?? (named === undefined ? undefined : config.locate(named));
+/** The options, with the config's choices for the fit where none was given. */
+export function withConfig<T extends ModelOptions>(options: T, config: ConfigFile): T {
+  const { values } = config;
+  const limits = options.autoBreakpoints ? undefined : values.breakpoints_file;
+  return {
+    ...options,
+    outliers: options.outliers ?? values.outliers_threshold,
+    bandwidth: options.bandwidth ?? values.expected_bandwidth,
+    latency: options.latency ?? values.expected_latency,
+    breakpointsFile: options.breakpointsFile ?? (limits === undefined ? undefined : config.locate(limits)),
+  };
+}
+
+/** The options first, then what the run was first fitted with. */
+export function fitChoices(options: ModelOptions, recorded: FitChoices, warn: Warn): FitChoices {
+  const { breakpointsFile } = options;
   const earlierLimits = options.autoBreakpoints ? undefined : recorded.limits;
   const choices = {
-    outliers: options.outliers ?? config.values.outliers_threshold ?? recorded.outliers,
-    bandwidth: options.bandwidth ?? config.values.expected_bandwidth ?? recorded.bandwidth,
-    latency: options.latency ?? config.values.expected_latency ?? recorded.latency,
+    outliers: options.outliers ?? recorded.outliers,
+    bandwidth: options.bandwidth ?? recorded.bandwidth,
+    latency: options.latency ?? recorded.latency,
     limits: breakpointsFile === undefined ? earlierLimits : parseBreakpoints(readText(breakpointsFile), warn),
   };
   checkModelOptions(choices);

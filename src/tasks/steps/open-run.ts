@@ -15,6 +15,7 @@ import {
   fitChoices,
   loadConfig,
   NO_CONFIG,
+  withConfig,
   type ConfigFile,
   type ModelOptions,
 } from './model-options.js';
@@ -55,7 +56,7 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
       remedy: "To use the run's, give no threshold flags, and add --auto-breakpoints if you name a config.",
     });
   }
-  return { run, thresholds, choices: fitChoices(options, config, run.record?.fit ?? {}, reporter.warn) };
+  return { run, thresholds, choices: fitChoices(withConfig(options, config), run.record?.fit ?? {}, reporter.warn) };
 }
 
 /** peanut keeps the old script's output in a file named `breakpoints`. The one nearest to the timings counts. */

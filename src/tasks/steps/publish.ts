@@ -11,16 +11,23 @@ import { assertWritable } from '../../files/write.js';
 import { findProgram } from '../../launch/find-command.js';
 import { formatOutputXml, formatPlatform, HOSTFILE } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
+import type { SimulatorOptions } from '../../simulator/simulate.js';
 import { analyse, type FitJob } from './analyse.js';
 import type { ModelOptions } from './model-options.js';
 
 export interface Outputs {
   files: DerivedFiles;
   kinds: Derived[];
+  /** How to start SimGrid; undefined if the user wants no check. */
+  simulator: SimulatorOptions | undefined;
 }
 
 /** Decides which files will be written, and refuses now, before the work, if one may not be. */
-export function planOutputs(files: DerivedFiles, options: ModelOptions, folderFlag: string): Outputs {
+export function planOutputs(
+  files: DerivedFiles,
+  options: ModelOptions & { probeDir?: string },
+  folderFlag: string,
+): Outputs {
   // The breakpoints file that a fit reads is the user's, and stays as it is.
   const keepsInput =
     options.breakpointsFile !== undefined &&
@@ -31,18 +38,17 @@ export function planOutputs(files: DerivedFiles, options: ModelOptions, folderFl
   );
   assertWritable(files.folder, folderFlag);
   if (!options.force) files.assertReplaceable(kinds, folderFlag);
-  return { files, kinds };
+  return { files, kinds, simulator: options.validate === false ? undefined : { probeDir: options.probeDir } };
 }
 
 export async function publish(
   job: FitJob,
-  { files, kinds }: Outputs,
-  options: ModelOptions & { probeDir?: string },
+  { files, kinds, simulator }: Outputs,
   reporter: Reporter,
 ): Promise<CalibrationResult> {
   const result = analyse(job, resolve(files.folder), reporter);
   const platform = formatPlatform(result.route, result.settings);
-  if (options.validate !== false) await tryInSimgrid(result, platform, options.probeDir, reporter);
+  if (simulator) await tryInSimgrid(result, platform, simulator, reporter);
 
   const limits = result.model.curves.roundTrip.segments.slice(1).map(({ fromBytes }) => fromBytes);
   const texts: Record<Derived, string> = {
@@ -62,7 +68,7 @@ export async function publish(
 async function tryInSimgrid(
   result: CalibrationResult,
   platform: string,
-  probeDir: string | undefined,
+  simulator: SimulatorOptions,
   reporter: Reporter,
 ): Promise<void> {
   if (findProgram('smpirun') === undefined) {
@@ -73,7 +79,7 @@ async function tryInSimgrid(
   }
   const { checkInSimgrid } = await import('./check-in-simgrid.js');
   try {
-    result.validation = await checkInSimgrid(result, { platform }, { probeDir }, reporter);
+    result.validation = await checkInSimgrid(result, { platform }, simulator, reporter);
   } catch (error) {
     if (!(error instanceof SmpituneError)) throw error;
     reporter.warn({

@@ -3,27 +3,28 @@ import { SmpituneError } from '../../base/errors.js';
 import { formatCommand } from '../../base/format.js';
 import { compareSides } from '../../compare/compare.js';
 import type { Reporter } from '../../core/progress.js';
-import { formatThresholds, THRESHOLD_KEYS } from '../../core/protocols.js';
+import { formatThresholds, THRESHOLD_KEYS, type Switches } from '../../core/protocols.js';
 import { isFinished } from '../../core/record.js';
+import type { LaunchOptions } from '../../launch/options.js';
 import { Session } from '../../launch/session.js';
 import { Target } from '../../launch/target.js';
 import type { RunRecord } from '../../schema/run-record.js';
-import { givenThresholds, type CalibrateOptions, type GivenThresholds } from './calibrate-options.js';
-import type { Setup } from './calibrate-setup.js';
+import type { Calibration } from './resolve-calibration.js';
 import { searchOn, siteOf } from './search.js';
 
 /** There is no target if nothing is left to measure. */
 export async function resumeRun(
   record: RunRecord,
-  { options, config, reporter }: Setup,
+  { given, launch }: Pick<Calibration, 'given' | 'launch'>,
+  reporter: Reporter,
 ): Promise<{ record: RunRecord; target?: Target }> {
-  assertSameThresholds(record, givenThresholds(options, config));
-  if (!isFinished(record)) return { record, target: await resumeTarget(record, options, reporter) };
+  assertSameThresholds(record, given);
+  if (!isFinished(record)) return { record, target: await resumeTarget(record, launch, reporter) };
   reporter.notice('The run is already complete; fitting it again.');
   return { record };
 }
 
-function assertSameThresholds(record: RunRecord, given: GivenThresholds): void {
+function assertSameThresholds(record: RunRecord, given: Partial<Switches>): void {
   const { asyncSmall = record.thresholds.asyncSmall, sendIsDetached = record.thresholds.sendIsDetached } = given;
   const asked = { asyncSmall, sendIsDetached };
   if (THRESHOLD_KEYS.some((key) => asked[key] !== record.thresholds[key])) {
@@ -32,7 +33,7 @@ function assertSameThresholds(record: RunRecord, given: GivenThresholds): void {
 }
 
 /** The recorded launcher and arguments serve unless new ones are given, as a new job's hosts may need. */
-async function resumeTarget(record: RunRecord, options: CalibrateOptions, reporter: Reporter): Promise<Target> {
+async function resumeTarget(record: RunRecord, options: LaunchOptions, reporter: Reporter): Promise<Target> {
   const recorded = options.launcher === undefined || options.launcher === record.launch.launcher ? record.launch : {};
   const target = await Target.prepare(
     {

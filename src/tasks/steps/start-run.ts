@@ -1,33 +1,28 @@
 // All that comes before the first measurement of a new run: the search, the pilot and the plan.
 import { resolve } from 'node:path';
-import { formatThresholds, switchesOf } from '../../core/protocols.js';
+import { Reporter } from '../../core/progress.js';
+import { formatThresholds, switchesOf, type Switches } from '../../core/protocols.js';
 import { timingRequest } from '../../launch/requests.js';
 import { Session } from '../../launch/session.js';
 import { Target } from '../../launch/target.js';
 import { runPilot } from '../../measure/pilot.js';
 import { largestSize, makePlan } from '../../measure/plan.js';
 import type { RunRecord } from '../../schema/run-record.js';
-import { DEFAULT_SEARCH_BYTES } from '../../search/search.js';
 import { searchWarnings } from '../../search/warnings.js';
-import { givenThresholds, requestedPlan, type GivenThresholds } from './calibrate-options.js';
-import type { Setup } from './calibrate-setup.js';
 import { assertOrdered } from './model-options.js';
+import type { Calibration, NewRun } from './resolve-calibration.js';
 import { searchOn, siteOf } from './search.js';
 
 /** A list of experiments has no budget, and its pilot still needs a bound. */
 const UNBUDGETED_PILOT_SECONDS = 30;
 
-export async function startRun({
-  options,
-  config,
-  choices,
-  reporter,
-}: Setup): Promise<{ target: Target; record: RunRecord }> {
-  const given = givenThresholds(options, config);
-  const { request, flags } = requestedPlan(options, config, reporter.warn);
-  const target = await Target.prepare(options, reporter);
-  const askedBytes = options.maxBytes ?? config.values.maxSize ?? 0;
-  const settled = await settleThresholds(target, given, Math.max(DEFAULT_SEARCH_BYTES, askedBytes));
+export async function startRun(
+  { request, flags, searchBytes }: NewRun,
+  { given, launch, choices }: Pick<Calibration, 'given' | 'launch' | 'choices'>,
+  reporter: Reporter,
+): Promise<{ target: Target; record: RunRecord }> {
+  const target = await Target.prepare(launch, reporter);
+  const settled = await settleThresholds(target, given, searchBytes);
 
   reporter.stage('Planning');
   const { plan, site } = await Session.with(target, 'timings', async (session) => {
@@ -39,7 +34,7 @@ export async function startRun({
     return { plan, site };
   });
 
-  const { launcher, launcherArgs, mpicc, probeDir } = options;
+  const { launcher, launcherArgs, mpicc, probeDir } = launch;
   const record: RunRecord = {
     format: 1,
     measuredAt: new Date().toISOString(),
@@ -64,7 +59,7 @@ export async function startRun({
 /** Searches for whichever threshold is not given. */
 async function settleThresholds(
   target: Target,
-  { asyncSmall, sendIsDetached }: GivenThresholds,
+  { asyncSmall, sendIsDetached }: Partial<Switches>,
   maxBytes: number,
 ): Promise<Pick<RunRecord, 'thresholds' | 'search' | 'found'>> {
   if (asyncSmall !== undefined && sendIsDetached !== undefined) {

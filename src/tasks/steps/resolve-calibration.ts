@@ -1,0 +1,100 @@
+// Turns calibrate's options and config into one checked value, of which each later step gets its part. Launches nothing.
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { badOption, SmpituneError } from '../../base/errors.js';
+import type { Warn } from '../../core/progress.js';
+import type { Switches } from '../../core/protocols.js';
+import { DerivedFiles } from '../../files/derived.js';
+import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
+import { chooseStem, parseRecord } from '../../files/run.js';
+import { RunWriter } from '../../files/run-writer.js';
+import { parseSizeFile } from '../../files/size-file.js';
+import { isFolder, listFolder } from '../../files/source.js';
+import { readText } from '../../files/text.js';
+import type { LaunchOptions } from '../../launch/options.js';
+import { planRequest, type PlanRequest } from '../../measure/request.js';
+import type { FitChoices, RunRecord } from '../../schema/run-record.js';
+import { DEFAULT_SEARCH_BYTES } from '../../search/search.js';
+import { mergeConfig, planFlags, type CalibrateOptions } from './calibrate-options.js';
+import { checkModelOptions, fitChoices, loadConfig } from './model-options.js';
+import { planOutputs, type Outputs } from './publish.js';
+
+export interface Calibration {
+  dir: string;
+  prefix: string;
+  writer: RunWriter;
+  /** Whether an earlier run in the folder is replaced. */
+  replaces: boolean;
+  launch: LaunchOptions;
+  given: Partial<Switches>;
+  /** A new run, or the record of one to resume. */
+  work: NewRun | { recorded: RunRecord };
+  choices: FitChoices;
+  outputs: Outputs;
+}
+
+export interface NewRun {
+  request: PlanRequest;
+  flags: string[];
+  searchBytes: number;
+}
+
+export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Promise<Calibration> {
+  checkModelOptions(raw);
+  const options = mergeConfig(raw, await loadConfig(raw.configFile, warn));
+  checkModelOptions(options);
+  const { dir, prefix } = options.resume ? findResumable(options) : runPlace(options);
+  const writer = new RunWriter(dir, prefix);
+  if (!options.resume && !options.force) writer.assertNoRun();
+  const recorded = options.resume ? await parseRecord(readText(writer.recordPath)) : undefined;
+  const { launcher, launcherArgs, mpicc, probeDir, timeoutSeconds, relaunch } = options;
+  return {
+    dir,
+    prefix,
+    writer,
+    replaces: options.force === true,
+    launch: { launcher, launcherArgs, mpicc, probeDir, timeoutSeconds, relaunch },
+    given: { asyncSmall: options.eagerThreshold, sendIsDetached: options.detachedThreshold },
+    choices: fitChoices(options, recorded?.fit ?? {}, warn),
+    outputs: planOutputs(new DerivedFiles(dir, prefix), options, '-d'),
+    work: recorded ? { recorded } : newRun(options, warn),
+  };
+}
+
+function newRun(options: CalibrateOptions, warn: Warn): NewRun {
+  const sizeList = options.sizeFile === undefined ? undefined : parseSizeFile(readText(options.sizeFile), warn);
+  const request = planRequest({ ...options, sizeList }, warn);
+  const searchBytes = Math.max(DEFAULT_SEARCH_BYTES, options.maxBytes ?? 0);
+  return { request, flags: planFlags(options, request.seed), searchBytes };
+}
+
+type Place = Pick<Calibration, 'dir' | 'prefix'>;
+
+function runPlace({ dir = newFolderName(), prefix = DEFAULT_PREFIX }: Partial<Place>): Place {
+  return { dir, prefix };
+}
+
+function findResumable({ dir, prefix }: Partial<Place>): Place {
+  if (dir === undefined) throw badOption('--resume needs the folder of the run.', 'Name it with -d.');
+  const prefixes = (isFolder(dir) ? listFolder(dir) : [])
+    .filter((name) => name.endsWith(SUFFIXES.record))
+    .map((name) => basename(name, SUFFIXES.record));
+  if (prefixes.length === 0) {
+    throw new SmpituneError(
+      'input',
+      'nothing-to-resume',
+      `${dir} holds no run that calibrate started.`,
+      'Start one without --resume.',
+    );
+  }
+  return { dir, prefix: chooseStem(dir, prefixes, prefix) };
+}
+
+function newFolderName(): string {
+  const now = new Date();
+  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000);
+  const base = `calibration-${local.toISOString().slice(0, 19).replace('T', '-').replaceAll(':', '')}`;
+  let name = base;
+  for (let copy = 2; existsSync(name); copy++) name = `${base}-${copy}`;
+  return name;
+}
