@@ -1,10 +1,19 @@
 # Builds the probe by hand, with warnings as errors: make -C native MPICC=mpicc.mpich
-# smpitune compiles the same files itself (src/launch/build-probe.ts) and does not need make.
+# smpitune compiles the same files itself (src/launch/programs.ts) and does not need make.
 MPICC ?= mpicc
 OUT ?= probe
 CFLAGS ?= -O2 -Wall -Wextra -Wshadow -Wpedantic -Werror
+STANDARD := -std=c99 -D_POSIX_C_SOURCE=200809L
 
-SOURCES := $(wildcard *.c ../probes/*.c)
+PROBES := $(wildcard ../probes/*.c)
 
-$(OUT): $(SOURCES) $(wildcard *.h ../probes/*.h)
-	$(MPICC) -std=c99 -D_POSIX_C_SOURCE=200809L $(CFLAGS) -o $@ $(SOURCES) -lpthread
+$(OUT): $(wildcard *.[ch]) $(PROBES)
+	list=$$(mktemp -d) && trap 'rm -r $$list' EXIT && \
+	printf 'EXPERIMENT("%s", probe_%s)\n' $(foreach name,$(notdir $(PROBES:.c=)),$(name) $(subst -,_,$(name))) \
+	  >$$list/experiment-list.h && \
+	$(MPICC) $(STANDARD) $(CFLAGS) -I$$list -o $@ $(filter %.c,$^) -lpthread
+
+# The programs in tools/ are only checked.
+.PHONY: tools
+tools:
+	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c kernel.c

@@ -3,26 +3,27 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock.h"
+#include "team.h"
+
 /* Page-aligned, so that timings do not depend on where the allocator put the buffer. */
 enum { PAGE_BYTES = 4096 };
 
-int buffer_reserve(pair *self, int size_bytes) {
-  if (self->buffer != NULL && size_bytes <= self->buffer_bytes) return 1;
-  /* The leader may still be timing the last call of the request before. */
-  pair_meet(self);
-  buffer_release(self);
+/* Eight of these bytes make an ordinary double, so a reduction meets no slow special value. */
+enum { FILLING = 1 };
 
-  void *memory = NULL;
-  const int wanted = size_bytes < PAGE_BYTES ? PAGE_BYTES : size_bytes;
-  const int mine = posix_memalign(&memory, PAGE_BYTES, (size_t)wanted) == 0;
-  if (mine) {
-    /* Touching every page now keeps page faults out of the timings. */
-    self->buffer = memset(memory, 1, (size_t)wanted);
-    self->buffer_bytes = wanted;
+int buffer_reserve(pair *self, size_t bytes) {
+  if (self->buffer == NULL || bytes > self->buffer_bytes) {
+    void *memory = NULL;
+    const size_t wanted = bytes < PAGE_BYTES ? PAGE_BYTES : bytes;
+    buffer_release(self);
+    if (posix_memalign(&memory, PAGE_BYTES, wanted) == 0) {
+      /* Touching every page now keeps page faults out of the timings. */
+      self->buffer = memset(memory, FILLING, wanted);
+      self->buffer_bytes = wanted;
+    }
   }
-  const int theirs = pair_swap(self, mine) != 0;
-  if (!theirs) buffer_release(self);
-  return mine && theirs;
+  return team_max(self, self->buffer == NULL) == 0;
 }
 
 void buffer_release(pair *self) {
@@ -30,4 +31,8 @@ void buffer_release(pair *self) {
   (free)(self->buffer);
   self->buffer = NULL;
   self->buffer_bytes = 0;
+}
+
+void buffer_write(const pair *self, const request *asked, int slots) {
+  if (!SIMULATED) memset(self->buffer, FILLING, buffer_bytes_for(asked, slots));
 }

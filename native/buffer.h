@@ -1,12 +1,25 @@
-/* The one message buffer of each measuring rank. */
+/* The one message buffer of each measuring rank, cut into slots of a request's size. */
 #ifndef SMPITUNE_BUFFER_H
 #define SMPITUNE_BUFFER_H
 
 #include "pair.h"
+#include "request.h"
 
-/* Called by both ranks, before any timing. Returns 0 on both if either lacks the memory. */
-int buffer_reserve(pair *self, int size_bytes);
+/* Called by the whole team, before any timing. Returns 0 on all if one lacks the memory. */
+int buffer_reserve(pair *self, size_t bytes);
 
 void buffer_release(pair *self);
+
+/* Slots start on cache lines of their own. */
+static inline size_t buffer_bytes_for(const request *asked, int slots) {
+  return ((size_t)asked->size_bytes + 63) / 64 * 64 * (size_t)slots;
+}
+
+static inline char *buffer_slot(const pair *self, const request *asked, int slot) {
+  return self->buffer + buffer_bytes_for(asked, slot);
+}
+
+/* Writes the first slots. Programs send what they have just written, which in a shared cache is slower to send. */
+void buffer_write(const pair *self, const request *asked, int slots);
 
 #endif

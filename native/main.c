@@ -34,6 +34,7 @@ int main(int argc, char **argv) {
   }
 
   watchdog_feed(FINALIZE_PATIENCE_SECONDS);
+  pair_dissolve(&self);
   MPI_Finalize();
   buffer_release(&self);
   return 0;

@@ -13,12 +13,13 @@ typedef struct {
   request requests[MAX_GROUP];
 } orders;
 
-void orders_send(const orders *group, int rank);
+/* Sends the requests to their team. They all have the same one. */
+void orders_give(const pair *self, const orders *group);
 
-/* Sends orders without requests to the bystanders, and to the partner unless it is measuring. */
-void orders_announce(const pair *self, int count, double patience_seconds, int partner_is_idle);
+/* Sends orders without requests to every rank that is not in the team that is measuring. */
+void orders_announce(const pair *self, int count, double patience_seconds, int busy_team);
 
-/* Waits for the leader without keeping a core busy. */
+/* Waits for the leader without keeping a core busy. `group` holds the last orders, and gets the next. */
 void orders_receive(const pair *self, orders *group);
 
 #endif

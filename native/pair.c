@@ -11,23 +11,24 @@ enum { WARM_UP_ROUND_TRIPS = 24 };
 enum { SIMULATED_POLLS = 32 };
 
 void pair_form(pair *self) {
-  char own[MPI_MAX_PROCESSOR_NAME] = {0};
-  int length;
   memset(self, 0, sizeof *self);
   MPI_Comm_rank(MPI_COMM_WORLD, &self->rank);
   MPI_Comm_size(MPI_COMM_WORLD, &self->ranks);
-  MPI_Get_processor_name(own, &length);
   self->leads = self->rank == 0;
+  hosts_gather(&self->hosts);
 
-  memcpy(self->hosts[0], own, sizeof own);
-  MPI_Bcast(self->hosts[0], sizeof own, MPI_CHAR, 0, MPI_COMM_WORLD);
-  int candidate = strcmp(own, self->hosts[0]) != 0 ? self->rank : self->ranks;
-  MPI_Allreduce(&candidate, &self->partner, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
-  if (self->partner == self->ranks) self->partner = self->ranks > 1 ? 1 : 0;
-
-  memcpy(self->hosts[1], own, sizeof own);
-  MPI_Bcast(self->hosts[1], sizeof own, MPI_CHAR, self->partner, MPI_COMM_WORLD);
+  self->partner = hosts_rank(&self->hosts, 1, 0);
+  if (self->partner < 0) self->partner = self->ranks > 1 ? 1 : 0;
   self->other = self->leads ? self->partner : 0;
+  self->pair_comm = MPI_COMM_WORLD;
+  if (self->ranks > 2) {
+    MPI_Comm_split(MPI_COMM_WORLD, self->leads || self->rank == self->partner ? 0 : MPI_UNDEFINED, 0, &self->pair_comm);
+  }
+}
+
+void pair_dissolve(pair *self) {
+  if (self->ranks > 2 && self->pair_comm != MPI_COMM_NULL) MPI_Comm_free(&self->pair_comm);
+  hosts_release(&self->hosts);
 }
 
 double pair_warm_up(const pair *self) {
@@ -51,6 +52,14 @@ void pair_meet(const pair *self) {
   if (self->leads) pair_signal(self);
   pair_await(self);
   if (!self->leads) pair_signal(self);
+}
+
+void pair_acknowledge(const pair *self) {
+  if (self->leads) {
+    pair_await(self);
+  } else {
+    pair_signal(self);
+  }
 }
 
 double pair_swap(const pair *self, double value) {

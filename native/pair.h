@@ -3,8 +3,11 @@
 #define SMPITUNE_PAIR_H
 
 #include <mpi.h>
+#include <stddef.h>
 
-enum { TAG_DATA = 1, TAG_TOKEN, TAG_SIGNAL, TAG_VALUE, TAG_ORDERS };
+#include "hosts.h"
+
+enum { TAG_DATA = 1, TAG_TOKEN, TAG_SIGNAL, TAG_VALUE, TAG_ORDERS, TAG_TEAM };
 
 typedef struct {
   int rank;
@@ -12,13 +15,18 @@ typedef struct {
   int partner; /* the first rank on another host than rank 0, or else rank 1 */
   int other;   /* for the leader its partner; for every other rank, the leader */
   int leads;
-  char hosts[2][MPI_MAX_PROCESSOR_NAME]; /* leader's, partner's; known to the leader */
+  host_map hosts;
+  MPI_Comm pair_comm;
+  int members, member; /* the size of the current team, and this rank's number in it */
+  MPI_Comm comm;       /* the current team's, for collectives */
   char *buffer;
-  int buffer_bytes;
+  size_t buffer_bytes;
 } pair;
 
 /* Collective over all ranks. */
 void pair_form(pair *self);
+
+void pair_dissolve(pair *self);
 
 /* Opens the connection, which MPI does lazily. Returns the shortest round trip seen. */
 double pair_warm_up(const pair *self);
@@ -29,6 +37,9 @@ void pair_await(const pair *self);
 
 /* Both ranks meet. The partner leaves first, so it is ready when the leader starts its clock. */
 void pair_meet(const pair *self);
+
+/* The partner tells the leader that all has arrived. */
+void pair_acknowledge(const pair *self);
 
 /* Each rank gives a number and gets the other's. */
 double pair_swap(const pair *self, double value);

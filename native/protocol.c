@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "../probes/experiments.h"
+#include "experiments.h"
 
 /* Launchers pass on whole lines up to about 4 KiB. */
 enum { LINE_BYTES = 3072, TEXT_BYTES = 255 };
@@ -25,11 +25,20 @@ static int append_text(char *at, const char *text) {
   return length;
 }
 
+/* The processor's name, where Linux gives one. */
+static void append_processor(char *at) {
+  char row[TEXT_BYTES], name[TEXT_BYTES] = "";
+  FILE *info = fopen("/proc/cpuinfo", "r");
+  while (info != NULL && name[0] == '\0' && fgets(row, sizeof row, info)) sscanf(row, "model name : %[^\n]", name);
+  if (info != NULL) fclose(info);
+  append_text(at, name);
+}
+
 int protocol_parse(const char *word, request *parsed) {
-  char name[16];
-  const int fields = sscanf(word, "%d:%15[a-z-]:%d:%d:%lf", &parsed->id, name, &parsed->size_bytes, &parsed->calls,
-                            &parsed->hold_seconds);
-  if (fields != 5 || parsed->size_bytes < 0 || parsed->calls < 0 || parsed->calls > MAX_CALLS) return 0;
+  char name[24];
+  const int fields = sscanf(word, "%d:%23[a-z-]:%d:%d:%lf:%d:%d:%d", &parsed->id, name, &parsed->size_bytes,
+                            &parsed->calls, &parsed->hold_seconds, &parsed->slots, &parsed->team, &parsed->scale);
+  if (fields != 8 || parsed->size_bytes < 0 || parsed->calls < 0 || parsed->calls > MAX_CALLS) return 0;
   for (parsed->experiment = 0; EXPERIMENTS[parsed->experiment].name != NULL; parsed->experiment++) {
     if (strcmp(EXPERIMENTS[parsed->experiment].name, name) == 0) return parsed->hold_seconds >= 0;
   }
@@ -41,10 +50,11 @@ void protocol_hello(const pair *self, double round_trip_seconds) {
   char version[MPI_MAX_LIBRARY_VERSION_STRING] = {0};
   int length;
   MPI_Get_library_version(version, &length);
-  length = sprintf(line, "hello %d %.6g", self->ranks, round_trip_seconds);
-  length += append_text(line + length, self->hosts[0]);
-  length += append_text(line + length, self->hosts[1]);
-  append_text(line + length, version);
+  length = sprintf(line, "hello %d %d %.6g", self->ranks, self->hosts.count, round_trip_seconds);
+  length += append_text(line + length, self->hosts.names[0]);
+  length += append_text(line + length, self->hosts.names[self->partner]);
+  length += append_text(line + length, version);
+  append_processor(line + length);
   print_marked(line);
 }
 

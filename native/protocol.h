@@ -5,7 +5,7 @@
 #include "pair.h"
 #include "request.h"
 
-/* Reads "id:experiment:size:calls:hold". Returns 0 if the word is not that. */
+/* Reads "id:experiment:size:calls:hold:slots:team:scale". Returns 0 if the word is not that. */
 int protocol_parse(const char *word, request *parsed);
 
 void protocol_hello(const pair *self, double round_trip_seconds);

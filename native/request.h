@@ -14,6 +14,9 @@ typedef struct {
   int size_bytes;
   int calls;
   double hold_seconds;
+  int slots; /* messages of that size that the buffer must hold */
+  int team;
+  int scale; /* how many take part, or which host: the experiment says */
 } request;
 
 /* Only the leader's outcome is printed. */

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "../probes/experiments.h"
+#include "experiments.h"
 #include "buffer.h"
 #include "clock.h"
 #include "orders.h"
@@ -14,7 +14,7 @@
 #include "watchdog.h"
 
 /* Holds the longest batch that the controller sends as one line. */
-enum { INPUT_BYTES = 16384 };
+enum { INPUT_BYTES = 32768 };
 
 /* How often the leader shows the others that it lives, and at the latest prints what it has. */
 enum { BEAT_MILLISECONDS = 1000 };
@@ -29,19 +29,27 @@ typedef struct {
   outcome outcomes[MAX_GROUP];
 } leader;
 
-/* Returns 0, on both ranks, if either lacks the memory. */
-static int run_request(pair *self, const request *asked, outcome *out, double patience_seconds) {
-  watchdog_feed(patience_seconds);
-  out->count = 0;
-  if (!buffer_reserve(self, asked->size_bytes)) return 0;
-  pair_meet(self);
-  EXPERIMENTS[asked->experiment].run(self, asked, out);
-  return 1;
+/* Joins the group's team. Returns the request that needs the most memory if a member lacks that, and otherwise NULL. */
+static const request *prepare(pair *self, const orders *group) {
+  const request *largest = group->requests;
+  for (const request *asked = largest; asked < group->requests + group->count; asked++) {
+    if (buffer_bytes_for(asked, asked->slots) > buffer_bytes_for(largest, largest->slots)) largest = asked;
+  }
+  watchdog_feed(group->patience_seconds);
+  team_join(self, largest->team);
+  return buffer_reserve(self, buffer_bytes_for(largest, largest->slots)) ? NULL : largest;
 }
 
-static void beat(leader *state, int partner_is_idle) {
+static void run_request(const pair *self, const request *asked, outcome *out, double patience_seconds) {
+  watchdog_feed(patience_seconds);
+  out->count = 0;
+  team_meet(self);
+  EXPERIMENTS[asked->experiment].run(self, asked, out);
+}
+
+static void beat(leader *state, int busy_team) {
   watchdog_feed(state->patience_seconds);
-  if (!SIMULATED) orders_announce(state->self, 0, state->patience_seconds, partner_is_idle);
+  if (!SIMULATED) orders_announce(state->self, 0, state->patience_seconds, busy_team);
   state->last_beat = clock_now();
 }
 
@@ -50,18 +58,20 @@ static int beat_is_due(const leader *state) { return clock_now() - state->last_b
 /* Printing waits for the end of the group, so that nothing else runs during the timings. */
 static int lead_group(leader *state, const orders *group) {
   int printed = 0;
-  orders_send(group, state->self->partner);
+  orders_give(state->self, group);
+  const request *too_large = prepare(state->self, group);
+  if (too_large != NULL) {
+    protocol_say("memory", too_large->size_bytes);
+    return 0;
+  }
   for (int i = 0; i < group->count; i++) {
-    const int ran = run_request(state->self, &group->requests[i], &state->outcomes[i], state->patience_seconds);
+    run_request(state->self, &group->requests[i], &state->outcomes[i], state->patience_seconds);
     const int due = beat_is_due(state);
-    if (!ran || due || i + 1 == group->count) {
-      for (; printed < i + ran; printed++) protocol_outcome(group->requests[printed].id, &state->outcomes[printed]);
+    /* A simulation is disturbed by nothing, and its own clock says little of how long the controller has waited. */
+    if (due || SIMULATED || i + 1 == group->count) {
+      for (; printed <= i; printed++) protocol_outcome(group->requests[printed].id, &state->outcomes[printed]);
     }
-    if (!ran) {
-      protocol_say("memory", group->requests[i].size_bytes);
-      return 0;
-    }
-    if (due) beat(state, 0);
+    if (due) beat(state, group->requests[i].team);
   }
   return 1;
 }
@@ -74,7 +84,7 @@ static int lead_batch(leader *state, char *batch) {
   const double patience_seconds = atof(word);
   if (patience_seconds > state->patience_seconds) {
     state->patience_seconds = patience_seconds;
-    beat(state, 1);
+    beat(state, TEAM_NOBODY);
   }
 
   int last_id = 0;
@@ -85,6 +95,7 @@ static int lead_batch(leader *state, char *batch) {
         protocol_say("refused", last_id);
         return 0;
       }
+      if (group.requests[group.count].team != group.requests[0].team) break;
       last_id = group.requests[group.count++].id;
     }
     if (!lead_group(state, &group)) return 0;
@@ -101,7 +112,7 @@ static int read_line(leader *state, char *line) {
   for (size_t used = 0; used + 1 < INPUT_BYTES;) {
     struct pollfd input = {STDIN_FILENO, POLLIN, 0};
     if (poll(&input, 1, BEAT_MILLISECONDS) <= 0) {
-      beat(state, 1);
+      beat(state, TEAM_NOBODY);
       continue;
     }
     const ssize_t got = read(STDIN_FILENO, line + used, INPUT_BYTES - 1 - used);
@@ -125,16 +136,15 @@ void serve_as_leader(pair *self, char *batch, double patience_seconds) {
     while (read_line(&state, line) && lead_batch(&state, line)) continue;
   }
   protocol_say("bye", 0);
-  orders_announce(self, ORDER_QUIT, 0, 1);
+  orders_announce(self, ORDER_QUIT, 0, TEAM_NOBODY);
 }
 
 void serve_as_follower(pair *self) {
-  orders group;
+  orders group = {.count = 0};
   outcome unused;
   for (orders_receive(self, &group); group.count != ORDER_QUIT; orders_receive(self, &group)) {
     watchdog_feed(group.patience_seconds);
-    for (int i = 0; i < group.count; i++) {
-      if (!run_request(self, &group.requests[i], &unused, group.patience_seconds)) break;
-    }
+    if (group.count == 0 || prepare(self, &group) != NULL) continue;
+    for (int i = 0; i < group.count; i++) run_request(self, &group.requests[i], &unused, group.patience_seconds);
   }
 }

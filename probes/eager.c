@@ -9,7 +9,7 @@
  * (a) alone is fooled by SimGrid, which copies detached messages. (b) alone is fooled by shared memory,
  * where posting the receive copies the data.
  */
-#include "experiments.h"
+#include "../native/experiments.h"
 
 enum { BLANK = 0, ORIGINAL = 0x5a, OVERWRITTEN = 0x25 };
 

@@ -1,5 +1,5 @@
 /* Times MPI_Isend alone. Each message is acknowledged, so that none queues behind another. */
-#include "experiments.h"
+#include "../native/experiments.h"
 
 void probe_isend(const pair *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {

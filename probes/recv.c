@@ -1,5 +1,5 @@
 /* Times MPI_Recv of a message that has had the hold to arrive. */
-#include "experiments.h"
+#include "../native/experiments.h"
 
 void probe_recv(const pair *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {

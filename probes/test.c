@@ -1,5 +1,5 @@
 /* Times MPI_Test on a pending receive. The message is held back, so the loop has a fixed length. */
-#include "experiments.h"
+#include "../native/experiments.h"
 
 void probe_test(const pair *self, const request *asked, outcome *out) {
   if (!self->leads) {

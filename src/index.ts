@@ -3,6 +3,7 @@ export { calibrate } from './tasks/calibrate.js';
 export { findBreakpoints } from './tasks/find-breakpoints.js';
 export { fit } from './tasks/fit.js';
 export { openProber } from './tasks/open-prober.js';
+export { speed } from './tasks/speed.js';
 export { validate } from './tasks/validate.js';
 export { SmpituneError } from './base/errors.js';
 
@@ -15,4 +16,5 @@ export type { CalibrateOptions } from './tasks/steps/calibrate-options.js';
 export type { FindBreakpointsOptions } from './tasks/find-breakpoints.js';
 export type { FitOptions } from './tasks/fit.js';
 export type { Prober } from './tasks/open-prober.js';
+export type { SpeedOptions, SpeedResult } from './tasks/speed.js';
 export type { ValidateOptions, ValidationResult } from './tasks/validate.js';

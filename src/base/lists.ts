@@ -30,3 +30,12 @@ export function spreadBetween(low: number, high: number, count: number): number[
   const spread = Array.from({ length: count }, (_, index) => low + ((high - low) * (index + 1)) / (count + 1));
   return sortedUnique(spread.map(Math.round)).filter((value) => value > low && value < high);
 }
+
+/** The first item with the lowest value. There must be one. */
+export function leastBy<T>(items: readonly T[], valueOf: (item: T) => number): T {
+  const values = items.map(valueOf);
+  return at(
+    items,
+    values.reduce((best, value, index) => (value < at(values, best) ? index : best), 0),
+  );
+}

@@ -8,6 +8,7 @@ import { defineCompare } from './commands/compare.js';
 import { defineFindBreakpoints } from './commands/find-breakpoints.js';
 import { defineFit } from './commands/fit.js';
 import { defineProbe } from './commands/probe.js';
+import { defineSpeed } from './commands/speed.js';
 import { defineValidate } from './commands/validate.js';
 import type { Context } from './context.js';
 import { splitLauncherArgs } from './launcher-args.js';
@@ -23,6 +24,7 @@ const COMMANDS = {
   validate: defineValidate,
   compare: defineCompare,
   apply: defineApply,
+  speed: defineSpeed,
 };
 
 type CommandName = keyof typeof COMMANDS;

@@ -55,6 +55,10 @@ export function jsonFlag(command: Command): void {
   command.option('--json', 'print one JSON document');
 }
 
+export function verboseFlag(command: Command): void {
+  command.option('--verbose', 'print the detailed tables too');
+}
+
 export function prefixFlag(command: Command, description = 'which run, if the folder holds several'): void {
   command.option('-p, --prefix <name>', description);
 }

@@ -1,15 +1,6 @@
-/** The six timed experiments, spelled as in the names of their files. */
-export const EXPERIMENTS = ['PingPong', 'Recv', 'Isend', 'Iprobe', 'Test', 'Wtime'] as const;
-export type Experiment = (typeof EXPERIMENTS)[number];
+import type { Experiment } from './table.js';
 
-/** Those whose time depends on the size. */
-export const SIZED_EXPERIMENTS = ['PingPong', 'Recv', 'Isend'] as const satisfies readonly Experiment[];
-
-export function isSized(experiment: Experiment): boolean {
-  return SIZED_EXPERIMENTS.some((name) => name === experiment);
-}
-
-/** One timed call. */
+/** One timed call, or one step of a pattern. */
 export interface Timing {
   sizeBytes: number;
   startSeconds: number;
@@ -17,6 +8,8 @@ export interface Timing {
   seconds: number;
   /** For a ping-pong, the `MPI_Recv` of the echo. */
   echoSeconds?: number;
+  /** For an experiment on more than the pair: how many took part, or which rank. */
+  scale?: number;
 }
 
 export type Timings = Partial<Record<Experiment, Timing[]>>;

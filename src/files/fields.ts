@@ -2,7 +2,7 @@
 import { badFile, quote } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { parseSize } from '../base/units.js';
-import { EXPERIMENTS, type Experiment } from '../experiments/timings.js';
+import { BASIC_EXPERIMENTS, type Experiment } from '../experiments/table.js';
 
 /** `file:line`. Rows compute it only when it is needed. */
 interface Placed {
@@ -65,7 +65,7 @@ export function withDecimalPoint(text: string): string {
 /** `Recv`, `recv` or `MPI_Recv`. */
 export function experimentNamed(text: string): Experiment | undefined {
   const name = bareName(text);
-  return EXPERIMENTS.find((experiment) => experiment.toLowerCase() === name);
+  return BASIC_EXPERIMENTS.find((experiment) => experiment.toLowerCase() === name);
 }
 
 export function bareName(text: string): string {

@@ -2,7 +2,8 @@ import { appendFileSync, closeSync, existsSync, openSync, rmSync, truncateSync, 
 import { join } from 'node:path';
 import { SmpituneError } from '../base/errors.js';
 import { MAX_TIMINGS_BYTES } from '../base/limits.js';
-import { EXPERIMENTS, type Experiment, type Timing } from '../experiments/timings.js';
+import { BASIC_EXPERIMENTS, EXPERIMENTS, type Experiment } from '../experiments/table.js';
+import type { Timing } from '../experiments/timings.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { measuredNames, SUFFIXES, timingsName } from './names.js';
 import { readBytes } from './text.js';
@@ -36,7 +37,7 @@ export class RunWriter {
     // Exclusive, so that of two runs that start into one folder, one stops here.
     const made: string[] = [];
     try {
-      for (const path of EXPERIMENTS.map((experiment) => this.#path(experiment))) {
+      for (const path of BASIC_EXPERIMENTS.map((experiment) => this.#path(experiment))) {
         writing(path, () => writeFileSync(path, '', { flag: 'wx' }));
         made.push(path);
       }

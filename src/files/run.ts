@@ -5,7 +5,8 @@ import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../base/limits.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
 import { isFinished } from '../core/record.js';
-import { EXPERIMENTS, isSized, type Experiment, type Timing, type Timings } from '../experiments/timings.js';
+import { BASIC_EXPERIMENTS, EXPERIMENTS, isBasic, isSized, type Experiment } from '../experiments/table.js';
+import type { Timing, Timings } from '../experiments/timings.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { SUFFIXES, timingsName } from './names.js';
 import type { Source, TextFile } from './text.js';
@@ -19,7 +20,7 @@ export interface Run {
   timings: Timings;
 }
 
-const TIMINGS_NAME = new RegExp(`^(.+)_(${EXPERIMENTS.join('|')})\\.csv$`, 'i');
+const TIMINGS_NAME = new RegExp(`^(.+)_(${BASIC_EXPERIMENTS.join('|')})\\.csv$`, 'i');
 
 /** The old tool once timed all its calls of MPI_Wtime in one row of size 0. */
 const WTIME_CALLS = { singleRow: 10_000_000, row: 10 };
@@ -70,7 +71,7 @@ export async function readRun(source: Source, stem: string, warn: Warn): Promise
     const file = name === undefined ? undefined : source.read(name, MAX_TIMINGS_BYTES);
     const rows = file ? parseTimings(unfinished ? dropTornEnd(file, warn) : file, experiment, warn) : [];
     timings[experiment] = experiment === 'Wtime' ? perCall(rows, record !== undefined) : rows;
-    if (rows.length === 0 && !isSized(experiment)) warnMissing(prefix, experiment, warn);
+    if (rows.length === 0 && isBasic(experiment) && !isSized(experiment)) warnMissing(prefix, experiment, warn);
   }
   return { prefix, record, timings };
 }

@@ -2,12 +2,13 @@
 import { badFile, quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
-import { EXPERIMENTS, isSized, type SizeList } from '../experiments/timings.js';
+import { BASIC_EXPERIMENTS, isSized } from '../experiments/table.js';
+import type { SizeList } from '../experiments/timings.js';
 import { experimentNamed, readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';
 
-const LAYOUT = `Write one size a line, or one "Op,size" a line, where Op is one of ${EXPERIMENTS.join(', ')}.`;
+const LAYOUT = `Write one size a line, or one "Op,size" a line, where Op is one of ${BASIC_EXPERIMENTS.join(', ')}.`;
 
 export function parseSizeFile(file: TextFile, warn: Warn): SizeList {
   const entries: SizeList['entries'] = [];

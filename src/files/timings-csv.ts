@@ -2,7 +2,8 @@
 import { quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
-import type { Experiment, Timing } from '../experiments/timings.js';
+import type { Experiment } from '../experiments/table.js';
+import type { Timing } from '../experiments/timings.js';
 import { bareName, experimentNamed, readSeconds, readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';
@@ -83,7 +84,7 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
 export function withoutTornEnd(text: string): string {
   const whole = text.slice(0, text.lastIndexOf('\n') + 1);
   const lastLineStart = whole.lastIndexOf('\n', whole.length - 2) + 1;
-  return whole.startsWith('MPI_Send', lastLineStart) ? whole.slice(0, lastLineStart) : whole;
+  return whole.startsWith('MPI_Send,', lastLineStart) ? whole.slice(0, lastLineStart) : whole;
 }
 
 /** A title may name the operation too, but it is in words and has fewer numbers. */

@@ -11,12 +11,18 @@ export interface Sample {
   seconds: number;
 }
 
+export const NO_TIME: Line = { seconds: 0, secondsPerByte: 0 };
+
 export function timeOn(line: Line, sizeBytes: number): number {
   return line.seconds + line.secondsPerByte * sizeBytes;
 }
 
 export function scaleLine(line: Line, factor: number): Line {
   return { seconds: line.seconds * factor, secondsPerByte: line.secondsPerByte * factor };
+}
+
+export function subtractLine(a: Line, b: Line): Line {
+  return { seconds: a.seconds - b.seconds, secondsPerByte: a.secondsPerByte - b.secondsPerByte };
 }
 
 /** The segment that holds a size. The first starts at 0. */

@@ -1,7 +1,8 @@
 import { SmpituneError } from '../base/errors.js';
-import { at } from '../base/lists.js';
+import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
+import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import {
   OPERATION_NAMES,
   OPERATIONS,
@@ -11,9 +12,10 @@ import {
   type Timing,
   type Timings,
 } from '../experiments/timings.js';
-import type { Curve, Model } from '../schema/model.js';
+import type { Curve, Model, PatternPoint } from '../schema/model.js';
 import { diagnoseTimings } from './diagnostics.js';
 import { fitPiecewise } from './piecewise.js';
+import { speedOf } from './speed.js';
 import { launchNoise, summarise, type SizeSummary } from './summary.js';
 import { levelUncertainty } from './uncertainty.js';
 
@@ -26,6 +28,8 @@ export interface FitInput {
   limits: readonly number[] | undefined;
   heldOut: readonly number[];
   launchStarts: readonly number[];
+  /** How long a pattern's step computed. */
+  holdOf?: (pattern: PatternName, sizeBytes: number) => number;
 }
 
 /** Fits a piecewise line to each operation. */
@@ -47,6 +51,10 @@ export function fitModel(input: FitInput, warn: Warn): Model {
     limits: input.limits ? 'given' : 'automatic',
     curves: perOperation((operation) => fitCurve(summaries[operation], input)),
     calls: { iprobe: callTime(timings.Iprobe), test: callTime(timings.Test), wtime: callTime(timings.Wtime) },
+    patterns: Object.fromEntries(
+      PATTERN_NAMES.flatMap((name) => (timings[name]?.length ? [[name, patternPoints(name, input)]] : [])),
+    ),
+    flopsPerSecond: speedOf(timings.Compute),
   };
   diagnoseTimings({
     roundTrips: samples.roundTrip,
@@ -77,6 +85,24 @@ function fitCurve(summaries: readonly SizeSummary[], { switches, limits, heldOut
       noise: launchNoise(summary),
     })),
   };
+}
+
+function patternPoints(
+  name: PatternName,
+  { timings, outliers, launchStarts, heldOut, holdOf }: FitInput,
+): PatternPoint[] {
+  const { sizes: fixed, computes } = PATTERNS[name];
+  const byScale = [...groupBy(timings[name] ?? [], ({ scale }) => scale)].sort(([a = 0], [b = 0]) => a - b);
+  return byScale.flatMap(([scale, rows]) =>
+    summarise(rows, outliers, launchStarts).map((summary) => ({
+      sizeBytes: summary.sizeBytes,
+      seconds: summary.seconds,
+      heldOut: !fixed && scale === undefined && heldOut.includes(summary.sizeBytes),
+      noise: launchNoise(summary),
+      ...(scale !== undefined && { scale }),
+      ...(computes && { holdSeconds: holdOf?.(name, summary.sizeBytes) ?? 0 }),
+    })),
+  );
 }
 
 function assertEnough(samples: Record<Operation, Timing[]>, roundTrips: readonly SizeSummary[]): void {

@@ -1,19 +1,29 @@
 // The controller's side of native/protocol.c.
 
 export interface Request {
-  /** A name in probes/experiments.c. */
+  /** The name of a file in probes. */
   experiment: string;
   sizeBytes: number;
   calls: number;
   holdSeconds: number;
+  /** The messages that the buffer must hold. Default: 1. */
+  slots?: number;
+  /** The pair by default; `EVERYONE`; or the rank that joins rank 0. */
+  team?: number;
+  scale?: number;
 }
+
+export const EVERYONE = -1;
 
 export interface Hello {
   ranks: number;
+  hostCount: number;
   roundTripSeconds: number;
   /** Of rank 0 and its partner. */
   hosts: [string, string];
   mpiVersion: string;
+  /** Rank 0's; empty if it is unknown. */
+  processor: string;
 }
 
 export type Reply =
@@ -23,8 +33,8 @@ export type Reply =
 
 export function encodeBatch(requests: ReadonlyMap<number, Request>, patienceSeconds: number): string {
   const words = [...requests].map(
-    ([id, { experiment, sizeBytes, calls, holdSeconds }]) =>
-      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}`,
+    ([id, { experiment, sizeBytes, calls, holdSeconds, slots = 1, team = 0, scale = 0 }]) =>
+      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}:${slots}:${team}:${scale}`,
   );
   return [Math.ceil(patienceSeconds), ...words].join(',');
 }
@@ -36,9 +46,17 @@ export function decodeLine(line: string): Reply | undefined {
   const [type, first, ...rest] = body.split(' ');
   switch (type) {
     case 'hello': {
-      const [leader = '', partner = '', version = ''] = rest.slice(1).map(decodeText);
+      const [leader = '', partner = '', version = '', processor = ''] = rest.slice(2).map(decodeText);
       const mpiVersion = (version.split('\n')[0] ?? '').replace(/\s+/g, ' ').replace(/(, package:|\. Copyright).*/, '');
-      return { type, ranks: Number(first), roundTripSeconds: Number(rest[0]), hosts: [leader, partner], mpiVersion };
+      return {
+        type,
+        ranks: Number(first),
+        hostCount: Number(rest[0]),
+        roundTripSeconds: Number(rest[1]),
+        hosts: [leader, partner],
+        mpiVersion,
+        processor: processor.trim(),
+      };
     }
     case 'values':
       return { type, id: Number(first), values: rest.map(Number) };

@@ -1,18 +1,11 @@
 // The probe's experiments as typed calls.
 import { at } from '../base/lists.js';
-import type { Experiment, Timing } from '../experiments/timings.js';
+import { probeOf } from '../experiments/table.js';
+import type { Timing } from '../experiments/timings.js';
+import type { Burst } from '../schema/run-record.js';
 import type { Observation } from '../schema/search.js';
-import type { Request } from './protocol.js';
+import { EVERYONE, type Request } from './protocol.js';
 import type { Session } from './session.js';
-
-const PROBE_NAMES: Record<Experiment, string> = {
-  PingPong: 'ping-pong',
-  Recv: 'recv',
-  Isend: 'isend',
-  Iprobe: 'iprobe',
-  Test: 'test',
-  Wtime: 'wtime',
-};
 
 /** Several of the scheduler's time slices. */
 const CPU_SHARE_SECONDS = 0.03;
@@ -20,17 +13,27 @@ const CPU_SHARE_SECONDS = 0.03;
 /** Before anything is known of a link, a message may travel as slowly as 10 Mbit/s. */
 const SLOWEST_BYTES_PER_SECOND = 1.25e6;
 
-export function timingRequest(experiment: Experiment, sizeBytes: number, calls: number, holdSeconds = 0): Request {
-  return { experiment: PROBE_NAMES[experiment], sizeBytes, calls, holdSeconds };
+export function timingRequest([experiment, sizeBytes, calls, scale]: Burst, holdSeconds = 0): Request {
+  const { probe, slots } = probeOf(experiment, scale);
+  return {
+    experiment: probe,
+    sizeBytes,
+    calls,
+    holdSeconds,
+    slots,
+    scale,
+    team: scale === undefined ? undefined : EVERYONE,
+  };
 }
 
-export function timingsFrom({ experiment, sizeBytes }: Request, values: readonly number[]): Timing[] {
-  const width = experiment === PROBE_NAMES.PingPong ? 3 : 2;
+export function timingsFrom({ experiment, sizeBytes, scale }: Request, values: readonly number[]): Timing[] {
+  const width = experiment === probeOf('PingPong').probe ? 3 : 2;
   return Array.from({ length: values.length / width }, (_, call) => ({
     sizeBytes,
     startSeconds: at(values, call * width),
     seconds: at(values, call * width + 1),
     ...(width === 3 && { echoSeconds: at(values, call * width + 2) }),
+    ...(scale !== undefined && { scale }),
   }));
 }
 

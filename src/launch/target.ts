@@ -2,12 +2,13 @@ import { basename } from 'node:path';
 import { badOption, SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
-import { buildProbe } from './build-probe.js';
+import { buildProgram } from './build.js';
 import { oneRank, wrongMpi } from './diagnose.js';
 import { OPEN_MPI, UNKNOWN, type Copy } from './families.js';
 import { Launch } from './launch.js';
 import { DEFAULT_TIMEOUT_SECONDS, type LaunchOptions } from './options.js';
 import { wantsTwoHosts } from './placement.js';
+import { probeProgram } from './programs.js';
 import type { Hello } from './protocol.js';
 import { findToolchain, type Toolchain } from './toolchain.js';
 
@@ -33,16 +34,16 @@ export class Target {
   #copy: Copy;
   #copiesTried = 0;
 
-  /** Checks the options, finds the launcher and builds the probe. `cwd` is where the launcher runs. */
-  static async prepare(options: LaunchOptions, reporter: Reporter, cwd?: string): Promise<Target> {
+  /** Checks the options, finds the launcher and builds the probe. */
+  static async prepare(options: LaunchOptions, reporter: Reporter): Promise<Target> {
     const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = options;
     if (!(timeoutSeconds > 0 && timeoutSeconds <= 1e6)) {
       throw badOption(`The timeout is ${timeoutSeconds} s.`, 'Give --timeout a time above 0 and up to 1000000 s.');
     }
     reporter.signal?.throwIfAborted();
     const toolchain = await findToolchain(options.launcher ?? 'mpirun', options.mpicc);
-    const probe = await buildProbe(toolchain.compiler, options.probeDir, reporter);
-    return new Target(toolchain, probe, { ...options, timeoutSeconds }, reporter, cwd);
+    const probe = await buildProgram(probeProgram(), toolchain.compiler, options.probeDir, reporter);
+    return new Target(toolchain, probe, { ...options, timeoutSeconds }, reporter);
   }
 
   private constructor(
@@ -50,7 +51,7 @@ export class Target {
     private readonly probe: string,
     options: LaunchOptions & { timeoutSeconds: number },
     readonly reporter: Reporter,
-    private readonly cwd: string | undefined,
+    private readonly cwd?: string,
   ) {
     const { family, launcher } = toolchain;
     this.timeoutSeconds = options.timeoutSeconds;
@@ -66,6 +67,17 @@ export class Target {
       this.#env = ROOT_PERMISSION;
       if (family === OPEN_MPI) reporter.notice('Running as root: allowing Open MPI to do so (OMPI_ALLOW_RUN_AS_ROOT).');
     }
+  }
+
+  /** The same launcher and probe, with other arguments and in another folder. */
+  with(launcherArgs: readonly string[], cwd: string): Target {
+    return new Target(
+      this.toolchain,
+      this.probe,
+      { launcherArgs, timeoutSeconds: this.timeoutSeconds },
+      this.reporter,
+      cwd,
+    );
   }
 
   /** The launcher's command line, without the probe. */

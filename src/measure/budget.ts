@@ -1,6 +1,7 @@
 // Makes a list of sizes fit a time: first by repeating large messages less, then by dropping the largest.
 import { at } from '../base/lists.js';
-import { SIZED_EXPERIMENTS } from '../experiments/timings.js';
+import type { Experiment } from '../experiments/table.js';
+import type { Burst } from '../schema/run-record.js';
 import type { CostModel } from './cost.js';
 
 export const CALLS_PER_BURST = 10;
@@ -11,7 +12,15 @@ const MIN_BURSTS = 3;
 /** Before sizes are dropped, each keeps at least this share of an even split of the time. */
 const MIN_SHARE = 0.25;
 
-const MIN_SIZES = 4;
+export interface Workload {
+  /** Each is measured at every size. */
+  experiments: readonly Experiment[];
+  scale?: number;
+  iterations: number;
+  launches: number;
+  /** This many of the smallest sizes are kept, whatever they cost. */
+  minSizes: number;
+}
 
 export interface Repetition {
   sizeBytes: number;
@@ -31,16 +40,16 @@ export interface Allocation {
 /** `sizes` is sorted. The result may still exceed a time too short for the smallest few. */
 export function allocate(
   sizes: readonly number[],
-  { iterations, launches }: { iterations: number; launches: number },
+  { experiments, scale, iterations, launches, minSizes }: Workload,
   cost: CostModel,
   seconds: number,
 ): Allocation {
   const fullCalls = iterations * CALLS_PER_BURST;
   const entries = sizes.map((sizeBytes) => ({
     sizeBytes,
-    callSeconds: SIZED_EXPERIMENTS.reduce((sum, experiment) => sum + cost.call(experiment, sizeBytes), 0),
+    callSeconds: experiments.reduce((sum, experiment) => sum + cost.call(experiment, sizeBytes, scale), 0),
   }));
-  const burstSeconds = SIZED_EXPERIMENTS.length * cost.burst(['PingPong', 0, 0]);
+  const burstSeconds = experiments.length * cost.burst(['PingPong', 0, 0]);
   type Entry = (typeof entries)[number];
 
   // No size may take longer than the cap, unless its fewest calls do.
@@ -50,14 +59,15 @@ export function allocate(
     Math.min(iterations, Math.max(MIN_BURSTS, Math.ceil(calls / CALLS_PER_BURST)));
   const timeOf = (entry: Entry, cap: number): number =>
     callsOf(entry, cap) * entry.callSeconds + burstsOf(callsOf(entry, cap)) * burstSeconds;
-  const warmUps = (largest: Entry): number => launches * cost.warmUp(largest.sizeBytes);
+  const warmUps = (largest: Entry): number =>
+    experiments.includes('PingPong') ? launches * cost.warmUp(largest.sizeBytes) : 0;
   const total = (some: readonly Entry[], cap: number): number =>
     some.reduce((sum, entry) => sum + timeOf(entry, cap), warmUps(at(some, -1)));
 
   let [low, high] = [(MIN_SHARE * seconds) / entries.length, seconds];
   let spent = 0;
   const kept = entries.filter(
-    (entry, index) => (spent += timeOf(entry, low)) + warmUps(entry) <= seconds || index < MIN_SIZES,
+    (entry, index) => (spent += timeOf(entry, low)) + warmUps(entry) <= seconds || index < minSizes,
   );
   if (total(kept, Infinity) <= seconds) low = Infinity;
   while (high > 1.01 * low) {
@@ -79,4 +89,17 @@ export function allocate(
     droppedFromBytes: kept.length < entries.length ? at(entries, kept.length).sizeBytes : undefined,
     uncutSeconds: total(entries, Infinity),
   };
+}
+
+export function spreadOverLaunches({ repetitions }: Allocation, { experiments, scale, launches }: Workload): Burst[][] {
+  const rounds = Array.from({ length: launches }, (): Burst[] => []);
+  repetitions.forEach(({ sizeBytes, bursts }, sizeIndex) => {
+    bursts.forEach((calls, burstIndex) => {
+      // Evenly over the run, and from a different launch for each size, so that the launches take equally long.
+      const round = at(rounds, (sizeIndex + Math.floor((burstIndex * launches) / bursts.length)) % launches);
+      for (const name of experiments)
+        round.push(scale === undefined ? [name, sizeBytes, calls] : [name, sizeBytes, calls, scale]);
+    });
+  });
+  return rounds;
 }

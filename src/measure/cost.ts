@@ -1,6 +1,7 @@
+import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
-import type { Experiment } from '../experiments/timings.js';
+import { isPattern, isSized, PATTERNS, type Experiment } from '../experiments/table.js';
 import type { Burst, Pilot } from '../schema/run-record.js';
 
 /** Printing a burst's rows, and its share of the probe's pause after each group. */
@@ -8,6 +9,11 @@ const BURST_OVERHEAD_SECONDS = 200e-6;
 
 /** Fresh pages, on the slow side: in a virtual machine each costs two faults. */
 const TOUCHED_BYTES_PER_SECOND = 5e8;
+
+/** Before a pattern sends its data, it writes them. */
+const WRITTEN_BYTES_PER_SECOND = 1e10;
+
+const SLOW_FLOPS_PER_SECOND = 2e9;
 
 /** Estimates how long measurements will take, from the pilot. */
 export class CostModel {
@@ -27,16 +33,28 @@ export class CostModel {
     );
   }
 
-  /** How long a message gets to arrive before `MPI_Recv` is timed. Of a blocking one, only the start can come early. */
-  recvHold(sizeBytes: number): number {
-    return 5e-6 + 1.5 * this.roundTrip(Math.min(sizeBytes, this.switches.sendIsDetached));
+  /**
+   * How long a message gets to arrive before `MPI_Recv` is timed: of a blocking one, only the start can come early.
+   * Or how long a pattern computes: as long as its messages travel, which is when overlapping them gains most.
+   */
+  hold(experiment: Experiment, sizeBytes: number): number {
+    if (experiment === 'Recv') return 5e-6 + 1.5 * this.roundTrip(Math.min(sizeBytes, this.switches.sendIsDetached));
+    return isPattern(experiment) && PATTERNS[experiment].computes ? significant(this.roundTrip(sizeBytes) / 2, 3) : 0;
   }
 
-  call(experiment: Experiment, sizeBytes: number): number {
+  call(experiment: Experiment, sizeBytes: number, scale = 2): number {
     const oneWay = (this.roundTrip(sizeBytes) + this.roundTrip(0)) / 2;
+    if (isPattern(experiment)) {
+      const { oneWays, slots } = PATTERNS[experiment];
+      return (
+        (oneWays(scale) * this.roundTrip(sizeBytes)) / 2 +
+        this.roundTrip(0) +
+        (slots(scale) * sizeBytes) / WRITTEN_BYTES_PER_SECOND
+      );
+    }
     if (experiment === 'PingPong') return this.roundTrip(sizeBytes);
-    if (experiment === 'Isend') return oneWay;
-    return experiment === 'Recv' ? oneWay + this.recvHold(sizeBytes) : 0;
+    if (experiment === 'Compute') return sizeBytes / SLOW_FLOPS_PER_SECOND;
+    return isSized(experiment) ? oneWay + this.hold(experiment, sizeBytes) : 0;
   }
 
   /** What a launch spends before it times anything: touching the buffer, and sending it once. */
@@ -44,8 +62,8 @@ export class CostModel {
     return largestBytes / TOUCHED_BYTES_PER_SECOND + this.roundTrip(largestBytes);
   }
 
-  burst([experiment, sizeBytes, calls]: Burst): number {
-    return BURST_OVERHEAD_SECONDS + this.roundTrip(0) + calls * this.call(experiment, sizeBytes);
+  burst([experiment, sizeBytes, calls, scale]: Burst): number {
+    return BURST_OVERHEAD_SECONDS + this.roundTrip(0) + calls * this.call(experiment, sizeBytes, scale);
   }
 
   bursts(bursts: readonly Burst[]): number {

@@ -1,14 +1,15 @@
 import { at } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
 import { isFinished } from '../core/record.js';
-import type { Experiment, Timing, Timings } from '../experiments/timings.js';
+import type { Experiment } from '../experiments/table.js';
+import type { Timing, Timings } from '../experiments/timings.js';
 import { measureCpuShare, timingRequest, timingsFrom } from '../launch/requests.js';
 import { Session } from '../launch/session.js';
 import type { Target } from '../launch/target.js';
 import type { Burst, RunRecord } from '../schema/run-record.js';
 import { CostModel } from './cost.js';
 import { Pace, stopwatch } from './pace.js';
-import { largestSize } from './plan.js';
+import { largestBuffer } from './plan.js';
 import { refineRounds } from './refine.js';
 import { remainingBursts } from './remaining.js';
 import { RunClock } from './run-clock.js';
@@ -96,7 +97,7 @@ export class Execution {
       );
     }
     const cpuShare = await measureCpuShare(session);
-    if (session.resident) await this.#warmUp(session, largestSize(at(plan.rounds, roundsDone)));
+    if (session.resident) await this.#warmUp(session, largestBuffer(at(plan.rounds, roundsDone)));
     if (plan.refineAtRound === roundsDone) {
       plan.rounds = await refineRounds(session, { plan, fromRound: roundsDone, switches, timings });
       plan.refineAtRound = null;
@@ -108,7 +109,7 @@ export class Execution {
 
   /** The first transfer through a page of the buffer can be ten times slower than the next, so it is not timed. */
   async #warmUp(session: Session, sizeBytes: number): Promise<void> {
-    await session.run([timingRequest('PingPong', sizeBytes, 1)], { longestSeconds: this.#cost.roundTrip(sizeBytes) });
+    await session.run([timingRequest(['PingPong', sizeBytes, 1])], { longestSeconds: this.#cost.roundTrip(sizeBytes) });
   }
 
   #nextBatch(bursts: readonly Burst[], from: number, session: Session): Burst[] {
@@ -120,11 +121,9 @@ export class Execution {
 
   /** Returns the time that counts against the budget: the probe's own, without the launcher's delays. */
   async #runBatch(session: Session, batch: readonly Burst[]): Promise<number> {
-    const warmUp: Burst[] = session.resident ? [] : [['PingPong', largestSize(batch), 1]];
+    const warmUp: Burst[] = session.resident ? [] : [['PingPong', largestBuffer(batch), 1]];
     const bursts = [...warmUp, ...batch];
-    const requests = bursts.map(([experiment, size, calls]) =>
-      timingRequest(experiment, size, calls, experiment === 'Recv' ? this.#cost.recvHold(size) : 0),
-    );
+    const requests = bursts.map((burst) => timingRequest(burst, this.#cost.hold(burst[0], burst[1])));
     let startSeconds: number | undefined;
     await session.run(requests, {
       longestSeconds: Math.max(...bursts.map((burst) => this.#cost.burst(burst))),

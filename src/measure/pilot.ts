@@ -33,7 +33,7 @@ export async function runPilot(session: Session, maxBytes: number, budgetSeconds
 export async function medianRoundTrips(session: Session, bursts: readonly Burst[]): Promise<Map<number, number>> {
   const timings = await runTimings(
     session,
-    bursts.map((burst) => timingRequest(...burst)),
+    bursts.map((burst) => timingRequest(burst)),
   );
   const bySize = groupBy(samplesOf({ PingPong: timings.flat() }, 'roundTrip'), ({ sizeBytes }) => sizeBytes);
   return new Map([...bySize].map(([size, some]) => [size, median(some.map(({ seconds }) => seconds))]));

@@ -5,17 +5,24 @@ import { MAX_PLAN_BURSTS } from '../base/limits.js';
 import { at, sortedUnique } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
-import { EXPERIMENTS, isSized, SIZED_EXPERIMENTS, type SizeList } from '../experiments/timings.js';
+import { BASIC_EXPERIMENTS, isSized, probeOf, SIZED_EXPERIMENTS } from '../experiments/table.js';
+import type { SizeList } from '../experiments/timings.js';
 import type { Burst, Pilot, Plan } from '../schema/run-record.js';
-import { allocate, CALLS_PER_BURST, type Allocation } from './budget.js';
+import { allocate, CALLS_PER_BURST, spreadOverLaunches, type Allocation } from './budget.js';
 import { CostModel } from './cost.js';
+import { planPatterns } from './pattern-plan.js';
 import { seededRandom } from './random.js';
 import type { PlanRequest } from './request.js';
 import { chooseHeldOut, logUniformSizes, sizesForThresholds } from './sizes.js';
 
-/** The rest of the budget is for the pilot, placing jumps, and estimates that fall short. */
-const PLANNED_SHARE = 0.65;
+/** Shares of the budget. The rest is for the pilot, placing jumps, and estimates that fall short. */
+const PLANNED_SHARE = 0.4;
+const PATTERNS_SHARE = 0.32;
 
+/** A list of experiments has no budget, and the patterns that follow it still need a bound. */
+const UNBUDGETED_PATTERN_SECONDS = 10;
+
+const MIN_SIZES = 4;
 const MIN_LAUNCHES = 3;
 
 /** The cost of a call does not depend on a size, so a few bursts in each launch are plenty. */
@@ -29,8 +36,16 @@ const CALL_REPEATS = 10;
 export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot, reporter: Reporter): Plan {
   const { seed, budgetSeconds, sizeList } = request;
   const base = { seed, budgetSeconds, pilot };
+  const cost = new CostModel(pilot, switches);
+  const withPatterns = (rounds: Burst[][], heldOut: number[]): Burst[][] => {
+    const sizes = plannedSizes({ rounds });
+    const seconds = budgetSeconds === null ? UNBUDGETED_PATTERN_SECONDS : PATTERNS_SHARE * budgetSeconds;
+    const patterns = planPatterns({ sizes, heldOut, switches, launches: rounds.length, seconds }, cost);
+    return rounds.map((round, index) => [...round, ...shuffleRound(at(patterns, index), seed, index)]);
+  };
   if (sizeList?.kind === 'experiments') {
-    return { ...base, rounds: inGivenOrder(sizeList, request.iterations, reporter), heldOut: [], refineAtRound: null };
+    const rounds = withPatterns(inGivenOrder(sizeList, request.iterations, reporter), []);
+    return { ...base, rounds, heldOut: [], refineAtRound: null };
   }
 
   const chosen =
@@ -38,11 +53,14 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
     logUniformSizes(request, request.sizesPerOctave, seededRandom(seed, 'sizes'));
   const added = request.addsSizes ? sizesForThresholds(chosen, request, switches) : [];
   const sizes = [...chosen, ...added].sort((a, b) => a - b);
-  const cost = new CostModel(pilot, switches);
   const { iterations } = request;
   const launches = Math.max(MIN_LAUNCHES, Math.min(request.launches, iterations));
-  const allocation = allocate(sizes, { iterations, launches }, cost, PLANNED_SHARE * (budgetSeconds ?? Infinity));
-  const rounds = spreadOverLaunches(allocation, launches);
+  const workload = { experiments: SIZED_EXPERIMENTS, iterations, launches, minSizes: MIN_SIZES };
+  const allocation = allocate(sizes, workload, cost, PLANNED_SHARE * (budgetSeconds ?? Infinity));
+  const rounds = spreadOverLaunches(allocation, workload).map((round) => [
+    ...Array<Burst[]>(CALL_REPEATS).fill(CALL_BURSTS).flat(),
+    ...round,
+  ]);
 
   const seconds = cost.bursts(rounds.flat());
   if (budgetSeconds !== null && seconds > budgetSeconds) {
@@ -53,13 +71,11 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
     throw badOption(`The plan would exceed the limit of ${MAX_PLAN_BURSTS} bursts.`, 'Lower -n or --budget.');
   }
   reportCuts(allocation, request, reporter);
+  const heldOut = chooseHeldOut(plannedSizes({ rounds }), switches);
   return {
     ...base,
-    rounds: rounds.map((round, index) => shuffleRound(round, seed, index)),
-    heldOut: chooseHeldOut(
-      allocation.repetitions.map(({ sizeBytes }) => sizeBytes),
-      switches,
-    ),
+    rounds: withPatterns(rounds, heldOut).map((round, index) => shuffleRound(round, seed, index)),
+    heldOut,
     // The first pass must have seen every size: with few repetitions, that takes more rounds.
     refineAtRound: request.addsSizes ? Math.ceil(rounds.length / (iterations < MIN_LAUNCHES ? 2 : 4)) : null,
   };
@@ -70,24 +86,15 @@ function shuffleRound(round: Burst[], seed: number, index: number): Burst[] {
   return shuffle(round, seededRandom(seed, `round ${index}`));
 }
 
-export function plannedSizes(plan: Plan): number[] {
+export function plannedSizes(plan: Pick<Plan, 'rounds'>): number[] {
   return sortedUnique(plan.rounds.flat().flatMap(([experiment, size]) => (experiment === 'PingPong' ? [size] : [])));
 }
 
-export function largestSize(bursts: readonly Burst[]): number {
-  return bursts.reduce((largest, [, sizeBytes]) => Math.max(largest, sizeBytes), 0);
-}
-
-function spreadOverLaunches({ repetitions }: Allocation, launches: number): Burst[][] {
-  const rounds = Array.from({ length: launches }, () => Array<Burst[]>(CALL_REPEATS).fill(CALL_BURSTS).flat());
-  repetitions.forEach(({ sizeBytes, bursts }, sizeIndex) => {
-    bursts.forEach((calls, burstIndex) => {
-      // Evenly over the run, and from a different launch for each size, so that the launches take equally long.
-      const round = at(rounds, (sizeIndex + Math.floor((burstIndex * launches) / bursts.length)) % launches);
-      for (const experiment of SIZED_EXPERIMENTS) round.push([experiment, sizeBytes, calls]);
-    });
-  });
-  return rounds;
+/** The bytes that a rank of the pair needs for these bursts. */
+export function largestBuffer(bursts: readonly Burst[]): number {
+  const bytesOf = ([experiment, sizeBytes, , scale]: Burst): number =>
+    scale === undefined ? sizeBytes * probeOf(experiment).slots : 0;
+  return bursts.reduce((largest, burst) => Math.max(largest, bytesOf(burst)), 0);
 }
 
 /** The list as given, then any experiment that it lacks and the fit needs, cut into three launches. */
@@ -98,11 +105,11 @@ function inGivenOrder({ entries }: SizeList, iterations: number, reporter: Repor
     CALLS_PER_BURST,
   ]);
   const sizes = sortedUnique(given.flatMap(([experiment, size]) => (isSized(experiment) ? [size] : [])));
-  const missing = EXPERIMENTS.filter((name) => !given.some(([experiment]) => experiment === name));
+  const missing = BASIC_EXPERIMENTS.filter((name) => !given.some(([experiment]) => experiment === name));
   if (missing.length > 0) reporter.notice(`The size file has no ${missing.join(', ')}; measuring those after it.`);
   const extra = [
     ...missing.filter(isSized).flatMap((name) => sizes.map((size): Burst => [name, size, CALLS_PER_BURST])),
-    ...CALL_BURSTS.filter(([name]) => missing.includes(name)),
+    ...CALL_BURSTS.filter(([name]) => missing.some((other) => other === name)),
   ];
   const bursts = [...given, ...extra].flatMap((burst) => Array<Burst>(iterations).fill(burst));
   const edge = (index: number): number => Math.round((index * bursts.length) / MIN_LAUNCHES);

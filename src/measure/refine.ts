@@ -2,7 +2,8 @@
 import { shuffle } from 'simple-statistics';
 import { at, spreadBetween } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
-import { isSized, samplesOf, type Timings } from '../experiments/timings.js';
+import { isSized } from '../experiments/table.js';
+import { samplesOf, type Timings } from '../experiments/timings.js';
 import { DEFAULT_OUTLIERS, summarise } from '../fit/summary.js';
 import type { Session } from '../launch/session.js';
 import type { Burst, Plan } from '../schema/run-record.js';

@@ -1,4 +1,5 @@
-import { EXPERIMENTS, type Timings } from '../experiments/timings.js';
+import { EXPERIMENTS } from '../experiments/table.js';
+import type { Timings } from '../experiments/timings.js';
 import type { Burst, RunRecord } from '../schema/run-record.js';
 
 /** What is left of the first unfinished round. The rows on disk are the record of what was done. */
@@ -6,15 +7,16 @@ export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timin
   const roundStart = launches.find(({ round }) => round === roundsDone)?.startSeconds ?? Infinity;
   const done = new Map<string, number>();
   for (const experiment of EXPERIMENTS) {
-    for (const { sizeBytes, startSeconds } of timings[experiment] ?? []) {
-      const key = `${experiment} ${sizeBytes}`;
+    for (const { sizeBytes, startSeconds, scale } of timings[experiment] ?? []) {
+      const key = `${experiment} ${sizeBytes} ${scale ?? ''}`;
       if (startSeconds >= roundStart) done.set(key, (done.get(key) ?? 0) + 1);
     }
   }
-  return (plan.rounds[roundsDone] ?? []).flatMap(([experiment, sizeBytes, calls]): Burst[] => {
-    const key = `${experiment} ${sizeBytes}`;
+  return (plan.rounds[roundsDone] ?? []).flatMap((burst): Burst[] => {
+    const [experiment, sizeBytes, calls, scale] = burst;
+    const key = `${experiment} ${sizeBytes} ${scale ?? ''}`;
     const present = Math.min(calls, done.get(key) ?? 0);
     done.set(key, (done.get(key) ?? 0) - present);
-    return present < calls ? [[experiment, sizeBytes, calls - present]] : [];
+    return present < calls ? [[experiment, sizeBytes, calls - present, scale]] : [];
   });
 }

@@ -5,7 +5,8 @@ import { MAX_ITERATIONS, MAX_MESSAGE_BYTES, MAX_PLAN_BURSTS } from '../base/limi
 import { at, sortedUnique } from '../base/lists.js';
 import { assertSize } from '../base/units.js';
 import type { Warn } from '../core/progress.js';
-import { isSized, SIZED_EXPERIMENTS, type Experiment, type SizeList } from '../experiments/timings.js';
+import { isSized, SIZED_EXPERIMENTS, type Experiment } from '../experiments/table.js';
+import type { SizeList } from '../experiments/timings.js';
 import type { SizeRange } from './sizes.js';
 
 const PRESETS = {
@@ -41,7 +42,7 @@ export function planRequest(choices: PlanChoices, warn: Warn): PlanRequest {
   const listed = choices.sizeList;
   const ordered = listed?.kind === 'experiments';
   const {
-    minBytes = listed ? 0 : 1,
+    minBytes = 0,
     maxBytes = listed && !choices.quick ? MAX_MESSAGE_BYTES : preset.maxBytes,
     iterations = ordered ? 1 : listed ? preset.launches : preset.iterations,
     budgetSeconds = ordered && !choices.quick ? null : preset.budgetSeconds,

@@ -24,7 +24,7 @@ export function logUniformSizes({ minBytes, maxBytes }: SizeRange, perOctave: nu
   const sizes = Array.from({ length: count }, (_, step) =>
     Math.round(2 ** (low + (octaves * (step + random())) / count)),
   );
-  return sortedUnique([minBytes, maxBytes, ...sizes]);
+  return sortedUnique([minBytes, Math.max(1, minBytes), maxBytes, ...sizes]);
 }
 
 /** What `sizes` lacks: those at and beside each threshold, and enough in each protocol's range. */

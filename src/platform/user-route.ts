@@ -4,7 +4,7 @@ import { at } from '../base/lists.js';
 import { parseBandwidth, parseSeconds } from '../base/units.js';
 import type { Warn } from '../core/progress.js';
 import { descendants, type XmlElement } from '../files/xml.js';
-import type { Route } from '../schema/result.js';
+import type { Route } from '../schema/platform.js';
 import { CROSS_TRAFFIC, DEFAULT_TCP_GAMMA } from '../settings/constants.js';
 import { usableBandwidth } from '../settings/nominal.js';
 

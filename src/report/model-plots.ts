@@ -1,4 +1,4 @@
-// The plots against message size.
+// The plots of the fitted curves against message size.
 import { max } from 'simple-statistics';
 import { formatBandwidth, significant } from '../base/format.js';
 import { at } from '../base/lists.js';
@@ -72,35 +72,6 @@ export function residualsPlot(result: CalibrationResult, operation: Operation): 
   };
 }
 
-export function simulationPlot(result: CalibrationResult, operation: Operation): Plot {
-  const { method, predictions } = result.validation;
-  const curve = result.model.curves[operation];
-  const own = predictions.filter((prediction) => prediction.operation === operation);
-  const ours = own.map(({ sizeBytes, predictedSeconds }): XY => [sizeBytes, predictedSeconds]);
-  const defaults = own.flatMap(({ sizeBytes, defaultsSeconds }): XY[] =>
-    defaultsSeconds === null ? [] : [[sizeBytes, defaultsSeconds]],
-  );
-  const word = method === 'simgrid' ? 'simulated' : 'predicted';
-  return {
-    ...againstSize(result, curve, `${operation}-${word}`, `${OPERATION_NAMES[operation]}: ${word} against measured`),
-    y: logAxis('Time', [
-      ...curve.points.map(({ seconds }) => seconds),
-      ...[...ours, ...defaults].map(([, seconds]) => seconds),
-    ]),
-    layers: [
-      ...pointLayers(curve, ({ seconds }) => seconds),
-      { name: method === 'simgrid' ? 'SimGrid, calibrated' : 'formula', colour: 'red', width: 1.8, lines: [ours] },
-      {
-        name: 'SimGrid, defaults',
-        colour: 'purple',
-        width: 1.8,
-        dashed: true,
-        lines: defaults.length > 0 ? [defaults] : [],
-      },
-    ],
-  };
-}
-
 export function bandwidthPlot(result: CalibrationResult): Plot {
   const curve = result.model.curves.roundTrip;
   const rate = (sizeBytes: number, roundTripSeconds: number): number => (2 * sizeBytes) / roundTripSeconds;
@@ -134,9 +105,9 @@ export function bandwidthPlot(result: CalibrationResult): Plot {
   };
 }
 
-function againstSize(
+export function againstSize(
   result: CalibrationResult,
-  { points }: Curve,
+  { points }: Pick<Curve, 'points'>,
   id: string,
   title: string,
 ): Omit<Plot, 'y' | 'layers'> {
@@ -144,7 +115,7 @@ function againstSize(
   return { id, title, x: sizeAxis(from, to), protocols: protocolRanges(switchesOf(result), from, to) };
 }
 
-function pointLayers({ points }: Curve, valueOf: (point: Point) => number): Layer[] {
+export function pointLayers({ points }: Pick<Curve, 'points'>, valueOf: (point: Point) => number): Layer[] {
   const dots = (heldOut: boolean): XY[] =>
     points.filter((point) => point.heldOut === heldOut).map((point) => [point.sizeBytes, valueOf(point)]);
   return [

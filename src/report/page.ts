@@ -1,4 +1,4 @@
-// The page around the report: its style and its two buttons. It loads nothing.
+// The page around the report: its style and its buttons. It loads nothing.
 import { markup, Markup, type Content } from './markup.js';
 import { PALETTE } from './palette.js';
 
@@ -23,7 +23,7 @@ section { margin-top: 20px; border-top: 1px solid var(--grid); }
 .pair { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 8px 24px; }
 ul { list-style: none; margin: 0; padding: 0; }
 li { border-left: 3px solid var(--red); padding-left: 10px; margin-bottom: 8px; }
-pre { background: var(--panel); border-radius: 6px; padding: 10px; margin: 0; overflow-x: auto; font-size: 12px; }
+pre { background: var(--panel); border-radius: 6px; padding: 10px; margin: 0; overflow: auto; max-height: 150px; font-size: 12px; }
 figure { position: relative; margin: 0; break-inside: avoid; }
 svg { width: 100%; height: auto; display: block; }
 button { font: 12px system-ui, sans-serif; color: var(--ink); background: var(--panel); cursor: pointer;
@@ -40,10 +40,10 @@ tr { break-inside: avoid; }
 @media print {
   body { padding: 0; font-size: 11px; }
   button { display: none; }
-  pre { white-space: pre-wrap; font-size: 8px; }
+  pre { white-space: pre-wrap; max-height: none; font-size: 8px; }
   .card { font-size: 10px; border: 1px solid var(--grid); }
   .value { font-size: 17px; }
-  .cards { grid-template-columns: repeat(4, 1fr); }
+  .cards { grid-template-columns: repeat(5, 1fr); }
 }`;
 
 const SCRIPT = `

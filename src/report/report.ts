@@ -3,12 +3,13 @@ import { launchStartsOf } from '../core/record.js';
 import { OPERATIONS, type Timings } from '../experiments/timings.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
-import { describeMethod, describeProtocolChecks, describeScoredOn, scoreTable } from '../simulator/describe.js';
+import { describeProtocolChecks, describeScoredOn, patternTable, scoreTable } from '../simulator/describe.js';
 import { markup, section, table, type Markup } from './markup.js';
-import { bandwidthPlot, measurementsPlot, residualsPlot, simulationPlot } from './model-plots.js';
+import { bandwidthPlot, measurementsPlot, residualsPlot } from './model-plots.js';
 import { page } from './page.js';
 import { renderPlot, type Plot } from './plot.js';
 import { evidencePlot, timelinePlot } from './run-plots.js';
+import { operationPlot, patternPlot } from './simulation-plots.js';
 import { summary, titleOf } from './summary.js';
 import { callsTable, evidenceTable, provenanceTable, segmentsTable } from './tables.js';
 
@@ -20,20 +21,27 @@ export function renderReport(
   const { model, validation, search } = result;
   return page(titleOf(result), [
     summary(result),
+    validation.patterns.length > 0 &&
+      section(
+        'Patterns and collectives',
+        'The time of one step of each. The halo exchange, the request and the overlap are never fitted. A step of Bcast or Reduce is two calls.',
+        table(patternTable(validation), 2),
+        plots(validation.patterns.map((score) => patternPlot(result, score))),
+      ),
     section(
       'Measurements and fit',
       `Each dot is one call. At each size, the fastest and the slowest ${formatPercent(model.outliers).replace('.0', '')} are trimmed, and the segments are fitted to the mean of the rest.`,
       plots(OPERATIONS.map((operation) => measurementsPlot(result, timings, operation))),
     ),
     section(
-      describeMethod(validation),
+      'Single calls',
       [
         `Relative error against the trimmed means, ${describeScoredOn(validation)}. `,
-        'SimGrid has no setting of its own for a blocking Send or Recv: those follow from the round trip, and can be far off. ',
+        'The round trip and the patterns decide the overheads, so a lone Send, Isend or Recv can be far off. ',
         describeProtocolChecks(validation),
       ],
       table(scoreTable(validation), 2),
-      plots(OPERATIONS.map((operation) => simulationPlot(result, operation))),
+      plots(OPERATIONS.map((operation) => operationPlot(result, operation))),
     ),
     section(
       'Residuals',

@@ -1,12 +1,20 @@
 // The report's first screen.
 import { basename } from 'node:path';
 import { formatBandwidth, formatBytes, formatPercent, formatSeconds } from '../base/format.js';
-import { at } from '../base/lists.js';
+import { at, leastBy } from '../base/lists.js';
 import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
+import { GROUP_NAMES } from '../experiments/table.js';
 import type { CalibrationResult } from '../schema/result.js';
+import type { GroupScore } from '../schema/validation.js';
 import { formatConfig } from '../settings/syntax.js';
-import { describeMethod, describeScoredOn, roundTripScore } from '../simulator/describe.js';
-import { markup, type Markup } from './markup.js';
+import {
+  describeMethod,
+  describeScoredOn,
+  describeWorst,
+  simulateCommand,
+  summaryTable,
+} from '../simulator/describe.js';
+import { markup, table, type Markup } from './markup.js';
 
 export function titleOf({ prefix, folder }: CalibrationResult): string {
   // Under the default prefix, only the folder tells runs apart.
@@ -14,7 +22,7 @@ export function titleOf({ prefix, folder }: CalibrationResult): string {
 }
 
 export function summary(result: CalibrationResult): Markup {
-  const { hosts, mpiVersion, measuredAt, model, route, settings, warnings } = result;
+  const { hosts, mpiVersion, measuredAt, model, route, settings, validation, uncalibrated, warnings } = result;
   const facts = [
     new Set(hosts).size === 1 ? `both ranks on ${at(hosts, 0)}` : hosts.join(' and '),
     mpiVersion,
@@ -23,18 +31,26 @@ export function summary(result: CalibrationResult): Markup {
   const range = `${formatBytes(model.range.fromBytes)} to ${formatBytes(model.range.toBytes)}`;
   return markup`<header><h1>${titleOf(result)}</h1>
 <p class="muted">${facts.length > 0 ? facts.join(' · ') : 'Fitted from recorded timings, which do not say on which hosts or MPI they were taken.'}</p></header>
-<div class="cards">${thresholdCards(result)}${errorCard(result)}${card('Calibrated range', range, 'Beyond it, the settings only extend the last segment.')}</div>
+<div class="cards">${thresholdCards(result)}${errorCards(result)}${card('Calibrated range', range, 'Beyond it, the settings only extend the last segment.')}</div>
 <div class="pair">
-<div id="warnings"><h2>Warnings</h2>${
-    warnings.length === 0
-      ? markup`<p class="muted">None.</p>`
-      : markup`<ul>${warnings.map(({ message, remedy }) => markup`<li>${message} <span class="muted">${remedy}</span></li>`)}</ul>`
-  }</div>
-<div><h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
+<div><h2>${describeMethod(validation)}</h2>
+<p class="muted">Scored ${describeScoredOn(validation)}. Twice too quick and twice too slow both count as 100%.</p>
+${table(summaryTable(validation), 3)}
+<h2>Simulate <button type="button" data-copy="simulate">Copy</button></h2>
+<pre id="simulate">${simulateCommand((suffix) => result.prefix + suffix)}</pre>
+<h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
 <pre id="settings">${formatConfig(settings)}</pre>
 <p class="muted">The factors hold only on a route of ${formatBandwidth(route.bytesPerSecond)} and ${formatSeconds(route.latencySeconds)}.
 For your own platform, <code>smpitune apply</code> rescales them.</p></div>
+<div><div id="uncalibrated"><h2>Not calibrated</h2>${list(uncalibrated)}</div>
+<div id="warnings"><h2>Warnings</h2>${list(warnings)}</div></div>
 </div>\n`;
+}
+
+function list(items: readonly { message: string; remedy?: string }[]): Markup {
+  return items.length === 0
+    ? markup`<p class="muted">None.</p>`
+    : markup`<ul>${items.map(({ message, remedy }) => markup`<li>${message} <span class="muted">${remedy}</span></li>`)}</ul>`;
 }
 
 function thresholdCards({ thresholds, search }: CalibrationResult): Markup[] {
@@ -50,15 +66,16 @@ function thresholdCards({ thresholds, search }: CalibrationResult): Markup[] {
   });
 }
 
-function errorCard({ validation }: CalibrationResult): Markup | undefined {
-  const score = roundTripScore(validation);
-  if (!score) return undefined;
-  const defaults = score.defaultsError ? ` SimGrid's defaults: ${formatPercent(score.defaultsError.mean)}.` : '';
-  return card(
-    describeMethod(validation),
-    formatPercent(score.error.mean),
-    `Mean error of the round trip, ${describeScoredOn(validation)}.${defaults}`,
-  );
+/** The worst kind of communication stands beside the best, so that a good round trip hides nothing. */
+function errorCards({ validation: { summary: scores } }: CalibrationResult): Markup[] {
+  const [best, worst] = [leastBy(scores, ({ typical }) => typical), leastBy(scores, ({ typical }) => -typical)];
+  const cardOf = (rank: string, score: GroupScore): Markup =>
+    card(
+      `${rank}${GROUP_NAMES[score.group]}`,
+      formatPercent(score.typical),
+      `Typically off by this. At worst ${describeWorst(score)}.`,
+    );
+  return best === worst ? [cardOf('', best)] : [cardOf('Best: ', best), cardOf('Worst: ', worst)];
 }
 
 function card(title: string, value: string, note: string): Markup {

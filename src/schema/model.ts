@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { PATTERN_NAMES } from '../experiments/table.js';
 import { bytesSchema } from './common.js';
 
 const pointSchema = z.object({
@@ -8,6 +9,12 @@ const pointSchema = z.object({
   noise: z.number().nullable().describe('The median relative difference between two launches.'),
 });
 export type Point = z.infer<typeof pointSchema>;
+
+const patternPointSchema = pointSchema.extend({
+  scale: z.int().min(0).optional().describe('For a pattern on more than the pair: its ranks, or its flows.'),
+  holdSeconds: z.number().min(0).optional().describe('How long each step computes.'),
+});
+export type PatternPoint = z.infer<typeof patternPointSchema>;
 
 const segmentSchema = z
   .object({
@@ -32,5 +39,15 @@ export const modelSchema = z.object({
   calls: z
     .object({ iprobe: callSchema, test: callSchema, wtime: callSchema })
     .describe('Seconds a call as timed, clock included. Null without timings.'),
+  patterns: z
+    .partialRecord(z.enum(PATTERN_NAMES), z.array(patternPointSchema))
+    .default({})
+    .describe('The time of a step of each measured pattern.'),
+  flopsPerSecond: z
+    .number()
+    .positive()
+    .nullable()
+    .default(null)
+    .describe("The nodes' speed on the kernel; null if it was not measured."),
 });
 export type Model = z.infer<typeof modelSchema>;

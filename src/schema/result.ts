@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
 import { modelSchema } from './model.js';
+import { PLAIN_PLATFORM, platformSchema, routeSchema } from './platform.js';
 import { searchSchema } from './search.js';
 import { validationSchema } from './validation.js';
 
-const routeSchema = z.object({ bytesPerSecond: z.number().positive(), latencySeconds: z.number().positive() });
-export type Route = z.infer<typeof routeSchema>;
+const omissionSchema = z.object({ code: z.string(), message: z.string() });
+export type Omission = z.infer<typeof omissionSchema>;
 
 export const resultSchema = z
   .object({
@@ -18,6 +19,8 @@ export const resultSchema = z
     model: modelSchema,
     route: routeSchema.describe('The nominal values that the factors are relative to.'),
     settings: z.record(z.string(), z.string()).describe("SimGrid's settings by name."),
+    platform: platformSchema.default(PLAIN_PLATFORM),
+    uncalibrated: z.array(omissionSchema).default([]).describe('What the platform only assumes.'),
     validation: validationSchema,
     warnings: z.array(warningSchema),
     hosts: siteShape.hosts,

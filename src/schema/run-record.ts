@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { EXPERIMENTS } from '../experiments/timings.js';
+import { EXPERIMENTS } from '../experiments/table.js';
 import { bytesSchema, formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
 import { searchSchema } from './search.js';
 
-/** An experiment, its size in bytes and its number of calls. A tuple, because a plan holds thousands. */
-const burstSchema = z.tuple([z.enum(EXPERIMENTS), bytesSchema, z.int().min(1).max(10)]);
+/** An experiment, its size in bytes, its number of calls, and any scale. A tuple, because a plan holds thousands. */
+const burstSchema = z.tuple([z.enum(EXPERIMENTS), bytesSchema, z.int().min(1).max(10), z.int().min(0).optional()]);
 export type Burst = z.infer<typeof burstSchema>;
 
 /** Round trips at a few sizes, from which the time of any burst is estimated. */
@@ -46,6 +46,8 @@ export const runRecordSchema = z.object({
   planFlags: z.array(z.string()),
   fit: fitChoicesSchema,
   ...siteShape,
+  /** The name of rank 0's processor. */
+  processor: z.string().optional(),
   thresholds: thresholdsSchema,
   search: searchSchema.nullable(),
   /** What the search found, which differs from `thresholds` when one of them was given by hand. */

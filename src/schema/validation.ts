@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { GROUPS, PATTERN_NAMES } from '../experiments/table.js';
 import { OPERATIONS } from '../experiments/timings.js';
 import { bytesSchema, protocolSchema } from './common.js';
 
@@ -25,13 +26,37 @@ const predictionSchema = z.object({
   defaultsSeconds: z.number().nullable(),
 });
 
+const groupScoreSchema = z
+  .object({
+    group: z.enum(GROUPS),
+    sizes: z.int(),
+    typical: z.number().describe('The geometric mean.'),
+    worst: z.object({ title: z.string(), sizeBytes: bytesSchema, offBy: z.number(), tooQuick: z.boolean() }),
+  })
+  .describe('How far off the predictions are: the larger of predicted and measured over the smaller, minus 1.');
+export type GroupScore = z.infer<typeof groupScoreSchema>;
+
+const scoredOnSchema = z.enum(['held-out', 'fitted']).describe('Sizes kept out of the fit, or those that made it.');
+
+const patternScoreSchema = groupScoreSchema.extend({
+  pattern: z.enum(PATTERN_NAMES),
+  scoredOn: scoredOnSchema,
+  bias: z.number().describe('The geometric mean of predicted over measured, minus 1.'),
+  defaultsTypical: z.number().nullable(),
+  noise: scoreSchema.shape.noise,
+  predictions: z.array(predictionSchema.omit({ operation: true }).extend({ scale: z.int().optional() })),
+});
+export type PatternScore = z.infer<typeof patternScoreSchema>;
+
 const protocolCheckSchema = z.object({ sizeBytes: bytesSchema, expected: protocolSchema, simulated: protocolSchema });
 export type ProtocolCheck = z.infer<typeof protocolCheckSchema>;
 
 export const validationSchema = z.object({
   method: z.enum(['simgrid', 'formula']).describe('Whether smpirun gave the predictions, or only our formula.'),
   simgridVersion: z.string().nullable(),
-  scoredOn: z.enum(['held-out', 'fitted']).describe('Sizes kept out of the fit, or those that made it.'),
+  scoredOn: scoredOnSchema,
+  summary: z.array(groupScoreSchema).default([]),
+  patterns: z.array(patternScoreSchema).default([]),
   scores: z.array(scoreSchema),
   protocolChecks: z.array(protocolCheckSchema),
   predictions: z.array(predictionSchema),

@@ -3,9 +3,10 @@ import { formatBandwidth, formatSeconds, significant } from '../base/format.js';
 import type { Warn } from '../core/progress.js';
 import { predict } from '../fit/line.js';
 import type { Model } from '../schema/model.js';
-import type { Route } from '../schema/result.js';
+import type { Route } from '../schema/platform.js';
 import type { FitChoices } from '../schema/run-record.js';
 import { DEFAULT_TCP_GAMMA } from './constants.js';
+import { sustainedRate } from './spans.js';
 
 /** A link cannot beat its nominal values, and MPI rarely falls this far short of them. Bits for bytes is a factor of 8. */
 const BANDWIDTH_RATIOS = { low: 1 / 1.2, high: 6 };
@@ -14,9 +15,7 @@ const LATENCY_RATIOS = { low: 1 / 100, high: 1.5 };
 export function chooseRoute(model: Model, { bandwidth, latency }: FitChoices, warn: Warn): Route {
   const { segments, points } = model.curves.roundTrip;
   const oneWay = (sizeBytes: number): number => predict(segments, sizeBytes) / 2;
-  // Only the largest sizes show the sustained rate: smaller ones can ride on a cache or on a shaper's burst.
-  const large = points.filter(({ sizeBytes }) => sizeBytes >= model.range.toBytes / 4);
-  const rate = large.reduce((best, { sizeBytes }) => Math.max(best, sizeBytes / oneWay(sizeBytes)), 0);
+  const rate = sustainedRate(model);
   const delay = points.reduce((best, { sizeBytes }) => Math.min(best, oneWay(sizeBytes) || best), Infinity);
 
   const check = (flag: string, ratio: number, { low, high }: typeof LATENCY_RATIOS, comparison: string): void => {

@@ -1,4 +1,4 @@
-// The model as SimGrid's ten settings.
+// The model and its parts as SimGrid's settings for messages.
 import { mean } from 'simple-statistics';
 import { formatPercent } from '../base/format.js';
 import type { Warn } from '../core/progress.js';
@@ -6,18 +6,17 @@ import type { Switches } from '../core/protocols.js';
 import { predict } from '../fit/line.js';
 import type { Piece } from '../fit/piecewise.js';
 import type { Curve, Model } from '../schema/model.js';
-import type { Route } from '../schema/result.js';
+import type { Route } from '../schema/platform.js';
+import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
-import { clockSeconds, decompose, netOfClock, type Parts } from './decompose.js';
+import type { Parts } from './decompose.js';
 import { usableBandwidth } from './nominal.js';
 import { formatNumber, formatSteps, parseSteps, thresholdSettings, type Settings } from './syntax.js';
 
 /** A smaller cut is within the fit's own error. */
 const NOTABLE_CUT = 0.05;
 
-export function toSettings(model: Model, switches: Switches, route: Route, warn: Warn): Settings {
-  const parts = decompose(model, switches);
-  warnOfCuts(model, parts, switches, warn);
+export function toSettings(model: Model, parts: Parts, switches: Switches, route: Route): Settings {
   const { wtime, iprobe, test } = model.calls;
   const net = (seconds: number): string => formatNumber(netOfClock(seconds, clockSeconds(model)));
   return {
@@ -66,10 +65,11 @@ function factor(pieces: readonly Piece[], valueOf: (wire: Piece) => number): str
   return formatSteps(pieces.map((piece) => ({ limit: limitOf(piece), values: [valueOf(piece)] })));
 }
 
-function warnOfCuts(model: Model, parts: Parts, { sendIsDetached }: Switches, warn: Warn): void {
+/** Where no pattern decides the split, it rests on the calls' durations. */
+export function warnOfCuts(model: Model, parts: Parts, { sendIsDetached }: Switches, warn: Warn): void {
   const meanCut = ({ points, segments }: Curve, given: Piece[]): number => {
     const cuts = points
-      .filter(({ sizeBytes }) => sizeBytes < sendIsDetached)
+      .filter(({ sizeBytes }) => sizeBytes > 0 && sizeBytes < sendIsDetached)
       .map(({ sizeBytes }) => 1 - (predict(given, sizeBytes) + clockSeconds(model)) / predict(segments, sizeBytes));
     return cuts.length === 0 ? 0 : mean(cuts.map((cut) => Math.max(0, cut)));
   };

@@ -57,6 +57,10 @@ export function formatProps(settings: Settings): string[] {
   return Object.entries(settings).map(([id, value]) => `<prop id="${escapeXml(id)}" value="${escapeXml(value)}"/>`);
 }
 
+export function formatFlags(settings: Settings): string[] {
+  return Object.entries(settings).map(([name, value]) => `--cfg=${name}:${value}`);
+}
+
 /** The block in the old tool's layout. */
 export function formatConfig(settings: Settings): string {
   return ['<config id="General">', ...formatProps(settings).map((prop) => ` ${prop}`), '</config>'].join('\n');

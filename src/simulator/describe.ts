@@ -1,8 +1,17 @@
 // The words and tables for settings and their validation, shared by the terminal and the report.
-import { formatPercent, formatSeconds, formatSignedPercent, significant } from '../base/format.js';
+import {
+  formatBytes,
+  formatCommand,
+  formatPercent,
+  formatSeconds,
+  formatSignedPercent,
+  significant,
+} from '../base/format.js';
 import { sortedUnique } from '../base/lists.js';
+import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import { OPERATION_NAMES } from '../experiments/timings.js';
-import type { Score, Validation } from '../schema/validation.js';
+import { SUFFIXES } from '../files/names.js';
+import type { GroupScore, Validation } from '../schema/validation.js';
 import { ENVELOPE_BYTES } from '../settings/constants.js';
 import { overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
 
@@ -26,14 +35,8 @@ export function describeProtocolChecks({ protocolChecks }: Validation): string |
   return `The simulated MPI does not switch protocol at the thresholds: ${cases.join('; ')}.`;
 }
 
-export function roundTripScore({ scores }: Validation): Score | undefined {
-  return scores.find(({ operation, range }) => operation === 'roundTrip' && range === 'all');
-}
-
 /** A header and its rows. The first two columns are names. */
 export function scoreTable({ scores }: Validation): string[][] {
-  const optional = (fraction: number | null | undefined): string =>
-    typeof fraction === 'number' ? formatPercent(fraction) : '-';
   return [
     ['Operation', 'Range', 'Sizes', 'Median', 'Mean', '95th', 'Bias', 'Defaults (mean)', 'Launch noise'],
     ...scores.map(({ operation, range, sizes, error, defaultsError, noise }) => [
@@ -64,4 +67,51 @@ export function factorTable(settings: Settings): string[][] {
       ...overheads.map((name) => formatSeconds(overheadAt(stepsOf(name), size))),
     ]),
   ];
+}
+
+export function describeWorst({ group, worst }: GroupScore): string {
+  const what = group === 'roundTrip' || group === 'exchanges' ? '' : `${worst.title}, `;
+  return `${formatPercent(worst.offBy)} too ${worst.tooQuick ? 'quick' : 'slow'} (${what}${formatBytes(worst.sizeBytes)})`;
+}
+
+/** A header, and a row for each kind of communication. */
+export function summaryTable({ summary, patterns, scoredOn }: Validation): string[][] {
+  const inSample = (group: Group): boolean =>
+    scoredOn === 'held-out' && patterns.some((some) => some.group === group && some.scoredOn === 'fitted');
+  return [
+    ['', 'Typical', 'Worst'],
+    ...summary.map((score) => [
+      GROUP_NAMES[score.group] + (inSample(score.group) ? ' (in-sample)' : ''),
+      formatPercent(score.typical),
+      describeWorst(score),
+    ]),
+  ];
+}
+
+/** A header and its rows. The first two columns are names. */
+export function patternTable({ patterns }: Validation): string[][] {
+  return [
+    ['Pattern', 'Scored on', 'Sizes', 'Typical', 'Worst', 'At', 'Bias', 'Defaults', 'Launch noise'],
+    ...patterns.map(({ pattern, scoredOn, sizes, typical, worst, bias, defaultsTypical, noise }) => [
+      PATTERNS[pattern].title,
+      scoredOn,
+      String(sizes),
+      formatPercent(typical),
+      formatPercent(worst.offBy),
+      formatBytes(worst.sizeBytes),
+      formatSignedPercent(bias),
+      optional(defaultsTypical),
+      optional(noise),
+    ]),
+  ];
+}
+
+/** `pathOf` gives the path of the run's file with a suffix. */
+export function simulateCommand(pathOf: (suffix: string) => string): string {
+  const files = ['-platform', pathOf(SUFFIXES.platform), '-hostfile', pathOf(SUFFIXES.hostfile)];
+  return formatCommand(['smpirun', '-np', '2', ...files, './program']);
+}
+
+function optional(fraction: number | null | undefined): string {
+  return typeof fraction === 'number' ? formatPercent(fraction) : '-';
 }

@@ -1,69 +1,62 @@
 // Runs the probe under the real smpirun.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { at, sortedUnique } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
-import { perOperation, samplesOf, type Timings } from '../experiments/timings.js';
-import { writeWhole, writing } from '../files/write.js';
-import { predict } from '../fit/line.js';
+import { writing } from '../files/write.js';
 import type { LaunchOptions } from '../launch/options.js';
-import { runTimings, timingRequest } from '../launch/requests.js';
-import type { Session } from '../launch/session.js';
-import { Target } from '../launch/target.js';
-import { HOSTFILE } from '../platform/write.js';
-import type { Model } from '../schema/model.js';
-import type { Route } from '../schema/result.js';
-import type { Predictor } from '../settings/formula.js';
+import { Session } from '../launch/session.js';
+import { Target, type Purpose } from '../launch/target.js';
+import { formatHostfile } from '../platform/write.js';
 
 export type SimulatorOptions = Pick<LaunchOptions, 'launcher' | 'mpicc' | 'probeDir' | 'timeoutSeconds'>;
 
-/** SimGrid's default factors make a message up to 12 times slower than its links, and waiting is free. */
-const HOLD_MARGIN = 20;
+export interface Simulation {
+  /** The text of an XML platform. */
+  platform: string;
+  /** One for each rank. */
+  hosts: readonly string[];
+}
 
-/** Gives `use` a target that simulates this platform. */
+export interface Simulator {
+  run<T>(simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<T>): Promise<T>;
+}
+
+/** Without these, a failure's cause drowns in a list of settings and a backtrace, which is also slow to print. */
+const QUIET = ['--log=root.thresh:warning', '--log=no_loc'];
+
+/** Builds the probe for SimGrid, and gives `use` a simulator whose files go away afterwards. */
 export async function withSimulator<T>(
-  { platform, hostfile = HOSTFILE }: { platform: string; hostfile?: string },
   { launcher = 'smpirun', mpicc, probeDir, timeoutSeconds }: SimulatorOptions,
   reporter: Reporter,
-  use: (target: Target) => Promise<T>,
+  use: (simulator: Simulator) => Promise<T>,
 ): Promise<T> {
-  // smpirun splits arguments at spaces, so it gets plain names in a folder of its own.
-  const folder = writing(tmpdir(), () => mkdtempSync(join(tmpdir(), 'smpitune-')));
+  const target = await Target.prepare({ launcher, mpicc, probeDir, timeoutSeconds }, reporter);
+  const root = writing(tmpdir(), () => mkdtempSync(join(tmpdir(), 'smpitune-')));
+  const place = ({ platform, hosts }: Simulation): Target => {
+    // smpirun splits arguments at spaces, so it gets plain names in a folder of its own.
+    const folder = writing(root, () => mkdtempSync(join(root, 'run-')));
+    writing(folder, () => {
+      writeFileSync(join(folder, 'platform.xml'), platform);
+      writeFileSync(join(folder, 'hostfile'), formatHostfile(hosts));
+    });
+    const files = ['-platform', 'platform.xml', '-hostfile', 'hostfile'];
+    return target.with([...QUIET, '-np', String(hosts.length), ...files], folder);
+  };
   try {
-    writeWhole(
-      new Map([
-        [join(folder, 'platform.xml'), platform],
-        [join(folder, 'hostfile'), hostfile],
-      ]),
-    );
-    const launcherArgs = ['-np', '2', '-platform', 'platform.xml', '-hostfile', 'hostfile'];
-    return await use(
-      await Target.prepare({ launcher, launcherArgs, mpicc, probeDir, timeoutSeconds }, reporter, folder),
-    );
+    return await use({ run: (simulation, purpose, task) => Session.with(place(simulation), purpose, task) });
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    rmSync(root, { recursive: true, force: true });
   }
 }
 
-/** Times every size of the model. A simulation has no noise, so one call of each is enough. */
-export async function simulateSizes(session: Session, model: Model, route: Route): Promise<Predictor> {
-  const { roundTrip, isend, recv } = model.curves;
-  const hold = (size: number): number =>
-    predict(roundTrip.segments, size) + HOLD_MARGIN * (route.latencySeconds + size / route.bytesPerSecond);
-  const timings: Timings = {};
-  for (const [experiment, { points }] of [
-    ['PingPong', roundTrip],
-    ['Isend', isend],
-    ['Recv', recv],
-  ] as const) {
-    // Largest first, so that the buffer is allocated once.
-    const sizes = sortedUnique(points.map(({ sizeBytes }) => sizeBytes)).reverse();
-    const requests = sizes.map((size) => timingRequest(experiment, size, 1, hold(size) + hold(0)));
-    timings[experiment] = (await runTimings(session, requests)).map((burst) => at(burst, 0));
-  }
-  const bySize = perOperation(
-    (operation) => new Map(samplesOf(timings, operation).map((row) => [row.sizeBytes, row.seconds])),
-  );
-  return (operation, sizeBytes) => bySize[operation].get(sizeBytes) ?? NaN;
+/** A simulation takes one core. */
+export async function inParallel<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+  const results: R[] = [];
+  const queue = items.entries();
+  const worker = async (): Promise<void> => {
+    for (const [index, item] of queue) results[index] = await work(item);
+  };
+  await Promise.all(Array.from({ length: Math.min(4, availableParallelism()) }, worker));
+  return results;
 }

@@ -8,10 +8,11 @@ import { parseXml } from '../files/xml.js';
 import { withSettings } from '../platform/edit.js';
 import { readRoute } from '../platform/user-route.js';
 import type { Thresholds, Warning } from '../schema/common.js';
-import type { Route } from '../schema/result.js';
+import type { Route } from '../schema/platform.js';
 import { rescale } from '../settings/settings.js';
+import { withoutHostSpeed } from '../settings/speed.js';
 import type { Settings } from '../settings/syntax.js';
-import { loadResult } from './steps/load-result.js';
+import { loadResult, withCurrentSettings } from './steps/load-result.js';
 import { checkRouteOptions, type ModelOptions } from './steps/model-options.js';
 
 export interface ApplyOptions extends TaskOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {
@@ -45,8 +46,8 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
     );
   }
   const route = readRoute(root, { bytesPerSecond: options.bandwidth, latencySeconds: options.latency }, reporter.warn);
-  const { result } = await loadResult(run, options.prefix, reporter);
-  const settings = rescale(result.settings, result.route, route);
+  const result = withCurrentSettings((await loadResult(run, options.prefix, reporter)).result, reporter);
+  const settings = rescale(withoutHostSpeed(result.settings), result.route, route);
   const { text, replaced } = withSettings(file.text, root, settings);
 
   assertWritable(dirname(output), '-o');

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import test from 'ava';
 import { execa } from 'execa';
+import { EXPERIMENTS, PATTERN_NAMES } from '../../dist/experiments/table.js';
 import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips, smpirunArgs } from '../helpers/simgrid.js';
 import { logSizes, writeFiles } from '../helpers/synthetic.js';
@@ -25,17 +26,21 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   const { exitCode, stdout, stderr } = await smpitune(['calibrate', '--auto-breakpoints', '--quick'], { cwd });
   t.is(exitCode, 0, stderr);
   t.regex(stderr, /Measuring: \d+%, about \d+ s left/);
-  t.regex(stdout, /async-small-thresh +4041[^]*bw-factor +lat-factor[^]*Error in SimGrid [\d.]+, on held-out sizes/);
+  t.regex(stdout, /async-small-thresh +4041[^]*Error in SimGrid [\d.]+, on held-out sizes/);
+  t.regex(stdout, /^Round trip .*\nExchanges .*\nStreams .*\nCollectives .*\nUnseen patterns +[\d.]+% +[\d.]+% too/m);
+  t.regex(stdout, /Not calibrated:[^]*Simulate +smpirun -np 2 -platform/);
+  t.true(stdout.split('\n').length < 25 && !stdout.includes('bw-factor'));
 
   const run = join(
     cwd,
     readdirSync(cwd).find((name) => /^calibration-\d{4}-/.test(name)),
   );
-  const suffixes =
-    '.html _Iprobe.csv _Isend.csv _PingPong.csv _Recv.csv _Test.csv _Wtime.csv _breakpoints _checksums.json _hostfile _output.xml _platform.xml _result.json _run.json';
+  const suffixes = '.html _breakpoints _checksums.json _hostfile _output.xml _platform.xml _result.json _run.json';
   t.deepEqual(
     readdirSync(run).sort(),
-    suffixes.split(' ').map((suffix) => `calibration${suffix}`),
+    [...suffixes.split(' '), ...EXPERIMENTS.map((name) => `_${name}.csv`)]
+      .map((suffix) => `calibration${suffix}`)
+      .sort(),
   );
   t.regex(
     readFileSync(join(run, 'calibration_PingPong.csv'), 'utf8').slice(0, 200),
@@ -46,7 +51,12 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   const conforms = new Ajv().compile(readJson(ROOT, 'docs/result.schema.json'));
   t.true(conforms(result), JSON.stringify(conforms.errors));
   t.like(result, { thresholds: both(4041), validation: { method: 'simgrid', scoredOn: 'held-out' } });
-  t.is(Object.keys(result.settings).length, 10);
+  t.is(Object.keys(result.settings).length, 17);
+  t.deepEqual(
+    result.validation.patterns.map(({ pattern }) => pattern),
+    PATTERN_NAMES,
+  );
+  t.is(result.validation.predictions[0].sizeBytes, 0);
   t.true(result.validation.scores[0].noise > 0 && result.model.curves.roundTrip.segments[0].uncertainty > 0);
   t.true(readJson(run, 'calibration_run.json').launches.length >= 3);
 
@@ -56,6 +66,8 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
 
   t.deepEqual((await json(['fit', run, '-o', join(cwd, 'again'), '--no-validate'])).settings, result.settings);
   t.deepEqual((await json(['validate', join(cwd, 'again')])).validation.scores, result.validation.scores);
+
+  t.regex((await smpitune(['fit', run, '--verbose'])).stdout, /Halo exchange +held-out[^]*bw-factor +lat-factor/);
 
   const platform = join(run, 'calibration_platform.xml');
   writeFileSync(platform, readFileSync(platform, 'utf8').replaceAll('value="4041"', 'value="5000"'));

@@ -7,7 +7,15 @@ import { assertNothingLeft, both, scratch } from '../helpers/cli.js';
 const { calibrate, findBreakpoints, openProber, SmpituneError, validate } = library;
 
 test('exports only what is promised', (t) => {
-  t.deepEqual(Object.keys(library), ['SmpituneError', 'calibrate', 'findBreakpoints', 'fit', 'openProber', 'validate']);
+  t.deepEqual(Object.keys(library), [
+    'SmpituneError',
+    'calibrate',
+    'findBreakpoints',
+    'fit',
+    'openProber',
+    'speed',
+    'validate',
+  ]);
 });
 
 test('a prober answers overlapping calls, outlasts its timeout while idle, and closes', async (t) => {

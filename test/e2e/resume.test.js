@@ -59,6 +59,9 @@ test('a killed run resumes with only what remains', async (t) => {
     ['Recv', 1],
     ['Isend', 1],
     ['Test', 1],
+    ['Exchange', 1],
+    ['SendStream', 1],
+    ['Alltoall', 1],
   ]) {
     const expected = planned.flatMap(([experiment, size, calls]) =>
       experiment === name ? Array(calls * rowsPerCall).fill(size) : [],

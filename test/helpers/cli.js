@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -102,4 +102,11 @@ export function rowsOf(folder, experiment, prefix = 'calibration') {
   } catch {
     return [];
   }
+}
+
+/** A run that a release wrote, in a folder that the test may change. */
+export function copyOfFixture(t, name) {
+  const folder = scratch(t);
+  cpSync(join(ROOT, 'test/fixtures', name), folder, { recursive: true });
+  return folder;
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { runTimings, timingRequest } from '../../dist/launch/requests.js';
-import { Session } from '../../dist/launch/session.js';
 import { Reporter } from '../../dist/core/progress.js';
+import { runTimings, timingRequest } from '../../dist/launch/requests.js';
+import { PatternReplay } from '../../dist/simulator/replay.js';
 import { withSimulator } from '../../dist/simulator/simulate.js';
 import { scratch } from './cli.js';
 import { writeFiles } from './synthetic.js';
@@ -36,23 +36,34 @@ export function smpirunArgs(t, platform = platformXml(cluster()), hosts = 'node-
   ];
 }
 
+/** Gives `use` a session of the probe in the real SimGrid. */
+export function inSimgrid(platform, use, hosts = ['node-0', 'node-1']) {
+  return withSimulator({}, new Reporter(), (simulator) => simulator.run({ platform, hosts }, 'timings', use));
+}
+
 /** The round trips of these sizes in the real SimGrid. */
-export function simulateRoundTrips(platform, sizes) {
-  return withSimulator({ platform }, {}, new Reporter(), (target) =>
-    Session.with(target, 'timings', async (session) => {
-      const bursts = await runTimings(
-        session,
-        sizes.map((size) => timingRequest('PingPong', size, 1)),
-      );
-      return bursts.map(([{ seconds, echoSeconds }]) => seconds + echoSeconds);
-    }),
+export function simulateRoundTrips(platform, sizes, hosts) {
+  const requests = sizes.map((size) => timingRequest(['PingPong', size, 1]));
+  return inSimgrid(
+    platform,
+    async (session) => (await runTimings(session, requests)).map(([{ seconds, echoSeconds }]) => seconds + echoSeconds),
+    hosts,
   );
 }
 
-export function assertClose(t, sizes, actual, expected, tolerance) {
+/** The time of a step of each of these patterns, by its name, at these sizes. */
+export async function simulatePatterns(platform, names, sizes, { hosts, ...point } = {}) {
+  const points = sizes.map((sizeBytes) => ({ sizeBytes, ...point }));
+  const patterns = Object.fromEntries(names.map((name) => [name, points]));
+  const predictor = await inSimgrid(platform, (session) => new PatternReplay(patterns).run(session), hosts);
+  return Object.fromEntries(names.map((name) => [name, points.map((one) => predictor(name, one))]));
+}
+
+export function assertClose(t, sizes, actual, expected, tolerance, message) {
   const errors = sizes.map((size, index) => ({ size, error: actual[index] / expected[index] - 1 }));
   t.deepEqual(
     errors.filter(({ error }) => !(Math.abs(error) <= tolerance)),
     [],
+    message,
   );
 }

@@ -1,13 +1,15 @@
 import { chmodSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { buildProbe } from '../../dist/launch/build-probe.js';
+import { probeProgram } from '../../dist/launch/programs.js';
+import { buildProgram } from '../../dist/launch/build.js';
 import { findCommand } from '../../dist/launch/find-command.js';
 import { Reporter } from '../../dist/core/progress.js';
 import { scratch } from '../helpers/cli.js';
 
 const OWN = `smpitune-${process.getuid()}`;
-const build = (folder, compiler = 'mpicc.openmpi') => buildProbe(findCommand(compiler), folder, new Reporter());
+const build = (folder, compiler = 'mpicc.openmpi') =>
+  buildProgram(probeProgram(), findCommand(compiler), folder, new Reporter());
 
 test('concurrent builds share one probe, and each MPI has its own', async (t) => {
   const folder = scratch(t);

@@ -36,7 +36,7 @@ test('has sizes beside each threshold, and enough in every range', (t) => {
 });
 
 test('is log-uniform, up to 1 GB on request', (t) => {
-  const { sizes } = plan({ maxBytes: 1e9 }, 1e12, { asyncSmall: 0, sendIsDetached: 0 });
+  const { sizes } = plan({ maxBytes: 1e9, budgetSeconds: 60 }, 1e12, { asyncSmall: 0, sendIsDetached: 0 });
   t.is(sizes.at(-1), 1e9);
   for (let low = 100; low < 1e9; low *= 10)
     t.true(Math.abs(sizes.filter((size) => size >= low && size < 10 * low).length - 26.6) < 2);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import test from 'ava';
 import { chromium } from 'playwright-core';
+import { PATTERN_NAMES } from '../../dist/experiments/table.js';
 import { findProgram } from '../../dist/launch/find-command.js';
 import { json, scratch } from '../helpers/cli.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
@@ -41,8 +42,8 @@ async function open(t, { folder, prefix, thresholds }) {
   t.deepEqual(trouble, []);
   t.true(statSync(path).size < 2e6);
   t.notRegex(readFileSync(path, 'utf8'), /NaN|Infinity|undefined/);
-  t.regex(await page.innerText('.cards'), new RegExp(`${thresholds.asyncSmall} B[^]*Error [^]*%[^]*Calibrated range`));
-  for (const selector of ['.cards', '#warnings', '#settings']) {
+  t.regex(await page.innerText('.cards'), new RegExp(`${thresholds.asyncSmall} B[^]*%[^]*Calibrated range`));
+  for (const selector of ['.cards', '#warnings', '#uncalibrated', '#simulate', '#settings']) {
     const { y, height } = await page.locator(selector).boundingBox();
     t.true(y + height < 800, `${selector} is on the first screen`);
   }
@@ -71,7 +72,8 @@ test('a live run: every section, both themes, print, a narrow window, and a save
     `A=${MARKUP}`,
   ]);
   const page = await open(t, result);
-  t.is(await page.locator('figure svg').count(), 16);
+  t.is(await page.locator('figure svg').count(), 16 + PATTERN_NAMES.length);
+  t.regex(await page.innerText('.cards'), /Best: [^]*%[^]*Worst: [^]*%/);
   const text = await page.innerText('body');
   for (const part of [
     'Residuals',
@@ -92,10 +94,10 @@ test('a live run: every section, both themes, print, a narrow window, and a save
   t.is(await paper(), 'rgb(21, 24, 29)');
 
   const [download] = await Promise.all([page.waitForEvent('download'), page.click('[data-save]')]);
-  t.is(download.suggestedFilename(), 'roundTrip-fit.svg');
+  t.is(download.suggestedFilename(), 'Exchange-simulated.svg');
   await download.saveAs(join(result.folder, 'plot.svg'));
 
-  await page.click('[data-copy]');
+  await page.click('[data-copy=settings]');
   t.is(
     await page.$eval(
       'body',
@@ -105,7 +107,7 @@ test('a live run: every section, both themes, print, a narrow window, and a save
           .toString()
           .match(/<prop /g).length,
     ),
-    10,
+    Object.keys(result.settings).length,
   );
 
   await page.setViewportSize({ width: 400, height: 800 });
@@ -123,7 +125,7 @@ test("users' text stays text", async (t) => {
   const page = await open(t, await json(['fit', run, '--no-validate', ...THRESHOLD_FLAGS]));
   t.is(await page.title(), `SimGrid calibration: ${MARKUP}`);
   t.is(await page.locator('img').count(), 0);
-  t.regex(await page.innerText('.cards'), /not checked in SimGrid/);
+  t.regex(await page.innerText('body'), /not checked in SimGrid/);
 });
 
 for (const { name, folder, flags } of PUBLIC_RUNS) {

@@ -1,19 +1,17 @@
 import test from 'ava';
 import fc from 'fast-check';
+import { OPERATIONS, perOperation } from '../../dist/experiments/timings.js';
 import { predict } from '../../dist/fit/line.js';
 import { fitModel } from '../../dist/fit/model.js';
 import { fit } from '../../dist/index.js';
+import { formatPlatform } from '../../dist/platform/write.js';
 import { formulaFor } from '../../dist/settings/formula.js';
 import { chooseRoute } from '../../dist/settings/nominal.js';
-import { formatPlatform } from '../../dist/platform/write.js';
-import { toSettings } from '../../dist/settings/settings.js';
-import { simulateSizes, withSimulator } from '../../dist/simulator/simulate.js';
 import { parseSteps } from '../../dist/settings/syntax.js';
-import { Session } from '../../dist/launch/session.js';
-import { Reporter } from '../../dist/core/progress.js';
-import { OPERATIONS, perOperation } from '../../dist/experiments/timings.js';
+import { replaySizes } from '../../dist/simulator/replay.js';
+import { tune } from '../../dist/tasks/steps/tune.js';
 import { scratch } from '../helpers/cli.js';
-import { assertClose } from '../helpers/simgrid.js';
+import { assertClose, inSimgrid } from '../helpers/simgrid.js';
 import { oneWay, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
 const PIECEWISE = ['smpi/os', 'smpi/or', 'smpi/ois', 'smpi/bw-factor', 'smpi/lat-factor'];
@@ -31,7 +29,7 @@ test('any timings give settings that SimGrid can use', (t) => {
       ignore,
     );
     const route = chooseRoute(model, {}, ignore);
-    const settings = toSettings(model, switches, route, ignore);
+    const settings = tune(model, switches, route, ignore).settings;
     t.true(
       route.bytesPerSecond > 0 &&
         route.latencySeconds > 0 &&
@@ -63,14 +61,9 @@ test('overheads that overlap are cut, Recv first, and the round trip stays', asy
     sizes.map((size) => predict(model.curves.roundTrip.segments, size)),
     0.002,
   );
-  assertClose(
-    t,
-    sizes,
-    predicted('send'),
-    sizes.map((size) => 0.8 * oneWay(size)),
-    0.01,
-  );
+  assertClose(t, [1], [formula('send', 1)], [0.8 * oneWay(1)], 0.01);
   t.true(formula('recv', 1000) < 0.25 * oneWay(1000));
+  t.true(formula('send', 60_000) < oneWay(60_000) - 60_000 * 0.8e-9, "the link's share stays on the wire");
 });
 
 const agreesWithSimgrid = test.macro(async (t, run, options) => {
@@ -87,8 +80,8 @@ const agreesWithSimgrid = test.macro(async (t, run, options) => {
     ...model.curves[operation],
     points: sizes.map((sizeBytes) => ({ sizeBytes })),
   }));
-  const simulated = await withSimulator({ platform: formatPlatform(route, settings) }, {}, new Reporter(), (target) =>
-    Session.with(target, 'timings', (session) => simulateSizes(session, { ...model, curves }, route)),
+  const simulated = await inSimgrid(formatPlatform(route, settings), (session) =>
+    replaySizes(session, { ...model, curves }, route),
   );
   const formula = formulaFor(settings, route);
   for (const operation of OPERATIONS) {

@@ -1,7 +1,19 @@
 import type { Command } from 'commander';
 import type { CalibrateOptions } from '../../tasks/steps/calibrate-options.js';
 import type { Context } from '../context.js';
-import { examples, flag, jsonFlag, launchFlags, modelFlags, prefixFlag, seconds, size, whole } from '../options.js';
+import {
+  examples,
+  flag,
+  jsonFlag,
+  launchFlags,
+  modelFlags,
+  prefixFlag,
+  seconds,
+  size,
+  verboseFlag,
+  whole,
+} from '../options.js';
+import type { ViewFlags } from '../views/result.js';
 
 export function defineCalibrate(command: Command, context: Context): void {
   command.description('Search, measure, fit, validate and report').usage('[options] [--] LAUNCHER-ARGS');
@@ -9,7 +21,7 @@ export function defineCalibrate(command: Command, context: Context): void {
     '--dir_name',
   ]);
   prefixFlag(command, "the start of the files' names (default: calibration)");
-  flag(command, 'minBytes', '-m, --min-size <size>', 'the smallest size (default: 1)', size, ['--min_size']);
+  flag(command, 'minBytes', '-m, --min-size <size>', 'the smallest size (default: 0)', size, ['--min_size']);
   flag(command, 'maxBytes', '-M, --max-size <size>', 'the largest size (default: 64MiB)', size, ['--max_size']);
   flag(command, 'iterations', '-n, --nb-runs <n>', 'bursts of 10 calls for each size (default: 16)', whole, [
     '--nb_runs',
@@ -22,6 +34,7 @@ export function defineCalibrate(command: Command, context: Context): void {
   command.option('--resume', 'finish the run in the folder given with -d');
   modelFlags(command);
   launchFlags(command);
+  verboseFlag(command);
   jsonFlag(command);
   examples(command, [
     'calibrate --auto-breakpoints -- -np 2 --hostfile hosts',
@@ -30,7 +43,7 @@ export function defineCalibrate(command: Command, context: Context): void {
     'calibrate --resume -d first-try',
   ]);
 
-  command.action(async (flags: CalibrateOptions & { dryRun?: boolean }) => {
+  command.action(async (flags: CalibrateOptions & ViewFlags & { dryRun?: boolean }) => {
     const { terminal, launcherArgs } = context;
     const { viewPlan, viewResult } = await import('../views/result.js');
     if (flags.dryRun) {
@@ -40,7 +53,7 @@ export function defineCalibrate(command: Command, context: Context): void {
     } else {
       const { calibrate } = await import('../../tasks/calibrate.js');
       const result = await terminal.run((task) => calibrate({ ...flags, ...task, launcherArgs }));
-      terminal.print(result, () => viewResult(result, flags.report !== false));
+      terminal.print(result, () => viewResult(result, flags));
     }
   });
 }

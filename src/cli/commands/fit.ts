@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { FitOptions } from '../../tasks/fit.js';
 import type { Context } from '../context.js';
-import { examples, flag, jsonFlag, modelFlags, prefixFlag } from '../options.js';
+import { examples, flag, jsonFlag, modelFlags, prefixFlag, verboseFlag } from '../options.js';
+import type { ViewFlags } from '../views/result.js';
 
 export function defineFit(command: Command, { terminal }: Context): void {
   command
@@ -10,6 +11,7 @@ export function defineFit(command: Command, { terminal }: Context): void {
   flag(command, 'outputDir', '-o, --output <dir>', "where to write (default: the run's folder)");
   prefixFlag(command);
   modelFlags(command);
+  verboseFlag(command);
   jsonFlag(command);
   examples(command, [
     'smpitune fit my-run --outliers 0.05',
@@ -17,9 +19,9 @@ export function defineFit(command: Command, { terminal }: Context): void {
     'smpitune fit job.zip',
   ]);
 
-  command.action(async (run: string, flags: FitOptions) => {
+  command.action(async (run: string, flags: FitOptions & ViewFlags) => {
     const [{ fit }, { viewResult }] = await Promise.all([import('../../tasks/fit.js'), import('../views/result.js')]);
     const result = await terminal.run((task) => fit(run, { ...flags, ...task }));
-    terminal.print(result, () => viewResult(result, flags.report !== false));
+    terminal.print(result, () => viewResult(result, flags));
   });
 }

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { ValidateOptions } from '../../tasks/validate.js';
 import type { Context } from '../context.js';
-import { examples, jsonFlag, prefixFlag, toolFlags } from '../options.js';
+import { examples, jsonFlag, prefixFlag, toolFlags, verboseFlag } from '../options.js';
+import type { ViewFlags } from '../views/result.js';
 
 export function defineValidate(command: Command, { terminal }: Context): void {
   command
@@ -9,17 +10,18 @@ export function defineValidate(command: Command, { terminal }: Context): void {
     .argument('<run>', 'a folder that calibrate or fit wrote');
   prefixFlag(command);
   toolFlags(command, 'smpirun');
+  verboseFlag(command);
   jsonFlag(command);
   examples(command, ['smpitune validate my-run', 'smpitune validate my-run --launcher /opt/simgrid/bin/smpirun']);
 
-  command.action(async (run: string, flags: ValidateOptions) => {
+  command.action(async (run: string, flags: ValidateOptions & ViewFlags) => {
     const [{ validate }, { switchesAsExpected }, { viewValidation }] = await Promise.all([
       import('../../tasks/validate.js'),
       import('../../tasks/steps/check-in-simgrid.js'),
       import('../views/result.js'),
     ]);
     const result = await terminal.run((task) => validate(run, { ...flags, ...task }));
-    terminal.print(result, () => viewValidation(result.validation));
+    terminal.print(result, () => viewValidation(result.validation, flags));
     if (!switchesAsExpected(result.validation)) process.exitCode = 1;
   });
 }

@@ -4,7 +4,7 @@ import { formatLegacy } from '../../files/legacy-thresholds.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { BreakpointsResult, Search } from '../../schema/search.js';
 import { describeUnstable } from '../../search/warnings.js';
-import { formatConfig, formatProps, thresholdSettings } from '../../settings/syntax.js';
+import { formatConfig, formatFlags, formatProps, thresholdSettings } from '../../settings/syntax.js';
 import { formatTable } from './table.js';
 
 const MEANINGS = {
@@ -16,10 +16,7 @@ const MEANINGS = {
 export function viewBreakpoints(result: BreakpointsResult, format = 'text'): string {
   const settings = thresholdSettings(switchesOf(result));
   if (format === 'xml') return formatConfig(settings);
-  if (format === 'cfg')
-    return Object.entries(settings)
-      .map(([name, value]) => `--cfg=${name}:${value}`)
-      .join(' ');
+  if (format === 'cfg') return formatFlags(settings).join(' ');
   if (format === 'legacy') return formatLegacy(result.thresholds, result.search.maxBytes);
   const site = formatTable([
     ['Hosts', result.hosts.join(', ')],

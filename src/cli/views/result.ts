@@ -1,5 +1,5 @@
 import { join, relative } from 'node:path';
-import { formatBandwidth, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
+import { formatBandwidth, formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../schema/result.js';
@@ -9,44 +9,47 @@ import {
   describeProtocolChecks,
   describeScoredOn,
   factorTable,
+  patternTable,
   scoreTable,
+  simulateCommand,
+  summaryTable,
 } from '../../simulator/describe.js';
 import type { DryRun } from '../../tasks/dry-run.js';
 import { viewThresholds } from './breakpoints.js';
 import { formatTable } from './table.js';
 
-export function viewResult(result: CalibrationResult, hasReport: boolean): string {
-  const { model, route, settings } = result;
+export interface ViewFlags {
+  report?: boolean;
+  verbose?: boolean;
+}
+
+export function viewResult(result: CalibrationResult, flags: ViewFlags): string {
+  const { model, uncalibrated } = result;
   const near = relative('.', result.folder);
   const path = (suffix: string): string => join(near.startsWith('..') ? result.folder : near, result.prefix + suffix);
-  const calls = ['smpi/wtime', 'smpi/iprobe', 'smpi/test'].flatMap((name) =>
-    name in settings ? `${name} ${formatSeconds(Number(settings[name]))}` : [],
-  );
-  const simulate = [
-    'smpirun',
-    '-np',
-    '2',
-    '-platform',
-    path(SUFFIXES.platform),
-    '-hostfile',
-    path(SUFFIXES.hostfile),
-    './program',
-  ];
+  const gaps = [...uncalibrated.map(({ message }) => message), `Messages above ${formatBytes(model.range.toBytes)}.`];
   return [
     viewThresholds(result),
-    `Calibrated from ${formatBytes(model.range.fromBytes)} to ${formatBytes(model.range.toBytes)}. The factors are relative to a route of ${formatBandwidth(route.bytesPerSecond)} and ${formatSeconds(route.latencySeconds)}.`,
-    [
-      formatTable(factorTable(settings), 0),
-      ...(calls.length > 0 ? [calls.join(', ')] : []),
-      ...viewUncertainty(result),
-    ].join('\n'),
-    viewValidation(result.validation),
+    viewValidation(result.validation, flags),
+    ...(flags.verbose ? [viewSettings(result)] : []),
+    ['Not calibrated:', ...gaps.map((gap) => `  ${gap}`)].join('\n'),
     formatTable([
       ['Settings', path(SUFFIXES.output)],
-      ...(hasReport ? [['Report', path(SUFFIXES.report)]] : []),
-      ['Simulate', formatCommand(simulate)],
+      ...(flags.report === false ? [] : [['Report', path(SUFFIXES.report)]]),
+      ['Simulate', simulateCommand(path)],
     ]),
   ].join('\n\n');
+}
+
+function viewSettings(result: CalibrationResult): string {
+  const { route, settings } = result;
+  const single = Object.entries(settings).filter(([, value]) => !value.includes(':'));
+  return [
+    `The factors are relative to a route of ${formatBandwidth(route.bytesPerSecond)} and ${formatSeconds(route.latencySeconds)}.`,
+    formatTable(factorTable(settings), 0),
+    formatTable(single),
+    ...viewUncertainty(result),
+  ].join('\n');
 }
 
 function viewUncertainty({ model }: CalibrationResult): string[] {
@@ -58,12 +61,17 @@ function viewUncertainty({ model }: CalibrationResult): string[] {
   ];
 }
 
-export function viewValidation(validation: Validation): string {
-  const lines = [
+export function viewValidation(validation: Validation, { verbose }: ViewFlags): string {
+  const summary = [
     `${describeMethod(validation)}, ${describeScoredOn(validation)}:`,
-    formatTable(scoreTable(validation), 2),
+    formatTable(summaryTable(validation)),
   ];
-  return [...lines, describeProtocolChecks(validation) ?? []].flat().join('\n');
+  if (!verbose) return summary.join('\n');
+  return [
+    summary.join('\n'),
+    ...(validation.patterns.length > 0 ? [formatTable(patternTable(validation), 2)] : []),
+    [formatTable(scoreTable(validation), 2), describeProtocolChecks(validation) ?? []].flat().join('\n'),
+  ].join('\n\n');
 }
 
 export function viewPlan(plan: DryRun): string {

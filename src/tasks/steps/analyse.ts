@@ -8,13 +8,12 @@ import { isFinished, launchStartsOf } from '../../core/record.js';
 import type { Run } from '../../files/run.js';
 import { fitModel } from '../../fit/model.js';
 import { DEFAULT_OUTLIERS } from '../../fit/summary.js';
+import { CostModel } from '../../measure/cost.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { FitChoices, RunRecord } from '../../schema/run-record.js';
-import { formulaFor } from '../../settings/formula.js';
 import { chooseRoute } from '../../settings/nominal.js';
-import { toSettings } from '../../settings/settings.js';
-import { scoreModel } from '../../simulator/score.js';
+import { tune } from './tune.js';
 
 export interface FitJob {
   run: Run;
@@ -40,11 +39,12 @@ export function analyse({ run, thresholds, choices }: FitJob, folder: string, re
       limits: choices.limits,
       heldOut: record?.plan.heldOut ?? [],
       launchStarts: launchStartsOf(record),
+      holdOf: record && ((name, size) => new CostModel(record.plan.pilot, switches).hold(name, size)),
     },
     reporter.warn,
   );
   const route = chooseRoute(model, choices, reporter.warn);
-  const settings = toSettings(model, switches, route, reporter.warn);
+  const { validation, ...tuning } = tune(model, switches, route, reporter.warn);
   return {
     format: 1,
     version: VERSION,
@@ -52,7 +52,7 @@ export function analyse({ run, thresholds, choices }: FitJob, folder: string, re
     prefix,
     thresholds,
     route,
-    settings,
+    ...tuning,
     warnings: reporter.warnings,
     hosts: record?.hosts ?? [],
     mpiVersion: record?.mpiVersion ?? null,
@@ -61,12 +61,7 @@ export function analyse({ run, thresholds, choices }: FitJob, folder: string, re
     measuredAt: record?.measuredAt ?? null,
     search,
     model,
-    validation: {
-      method: 'formula',
-      simgridVersion: null,
-      protocolChecks: [],
-      ...scoreModel(model, switches, formulaFor(settings, route), undefined),
-    },
+    validation,
   };
 }
 

@@ -5,7 +5,7 @@ import { withConfig, type ConfigFile, type ModelOptions } from './model-options.
 export interface CalibrateOptions extends LaunchOptions, ModelOptions {
   /** The run's folder. Default: a new one, named after the time. */
   dir?: string;
-  /** Inclusive. Default: 1. */
+  /** Inclusive. Default: 0. */
   minBytes?: number;
   /** Inclusive. Default: 64 MiB, or 4 MiB if quick. */
   maxBytes?: number;

@@ -1,14 +1,17 @@
 import { basename, dirname } from 'node:path';
 import { MAX_DOCUMENT_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../core/progress.js';
+import { switchesOf } from '../../core/protocols.js';
 import { parseJson } from '../../files/json.js';
 import { SUFFIXES } from '../../files/names.js';
 import { chooseStem, findStems } from '../../files/run.js';
 import { isFolder, openSource } from '../../files/source.js';
 import { readText } from '../../files/text.js';
 import { resultSchema, type CalibrationResult } from '../../schema/result.js';
+import { HOST_SPEED } from '../../settings/speed.js';
 import { analyse } from './analyse.js';
 import { openRun } from './open-run.js';
+import { tune } from './tune.js';
 
 export interface LoadedResult {
   result: CalibrationResult;
@@ -20,6 +23,15 @@ const WHAT = 'the result of a calibration';
 
 export function isDocument(path: string): boolean {
   return !isFolder(path) && !/\.zip$/i.test(path);
+}
+
+/** The first release gave nearly all of the one-way time to smpi/os, so its settings are chosen again from its curves. */
+export function withCurrentSettings(result: CalibrationResult, reporter: Reporter): CalibrationResult {
+  if (HOST_SPEED in result.settings) return result;
+  reporter.notice(
+    `The settings of smpitune ${result.version} mispredict exchanges, so they are chosen again from its fit.`,
+  );
+  return { ...result, ...tune(result.model, switchesOf(result), result.route, () => undefined) };
 }
 
 /** The result in a run's folder, in a zip or in a JSON file. A run that has none yet is fitted in memory. */

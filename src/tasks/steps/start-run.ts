@@ -1,12 +1,12 @@
 // All that comes before the first measurement of a new run: the search, the pilot and the plan.
 import { resolve } from 'node:path';
-import { Reporter } from '../../core/progress.js';
+import type { Reporter } from '../../core/progress.js';
 import { formatThresholds, switchesOf, type Switches } from '../../core/protocols.js';
 import { timingRequest } from '../../launch/requests.js';
 import { Session } from '../../launch/session.js';
 import { Target } from '../../launch/target.js';
 import { runPilot } from '../../measure/pilot.js';
-import { largestSize, makePlan } from '../../measure/plan.js';
+import { largestBuffer, makePlan } from '../../measure/plan.js';
 import type { RunRecord } from '../../schema/run-record.js';
 import { searchWarnings } from '../../search/warnings.js';
 import { assertOrdered } from './model-options.js';
@@ -26,11 +26,11 @@ export async function startRun(
 
   reporter.stage('Planning');
   const { plan, site } = await Session.with(target, 'timings', async (session) => {
-    const site = siteOf(target, session.hello);
+    const site = { ...siteOf(target, session.hello), processor: session.hello.processor };
     const pilot = await runPilot(session, request.maxBytes, request.budgetSeconds ?? UNBUDGETED_PILOT_SECONDS);
     const plan = makePlan(request, switchesOf(settled), pilot, reporter);
     // No calls: this only finds out, before anything is written, whether the ranks have the memory.
-    await session.run([timingRequest('PingPong', largestSize(plan.rounds.flat()), 0)]);
+    await session.run([timingRequest(['PingPong', largestBuffer(plan.rounds.flat()), 0])]);
     return { plan, site };
   });
 

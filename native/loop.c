@@ -1,0 +1,38 @@
+#include "loop.h"
+
+#include "buffer.h"
+#include "clock.h"
+#include "team.h"
+
+/* Up to this size, how the ranks entered the loop shows in its first step, so that one is not timed. */
+enum { SETTLING_BYTES = 65536 };
+
+/* A simulation has few steps to average over, so it settles at any size, as long as that is cheap. */
+enum { SETTLING_SIMULATED_MEMBERS = 32 };
+
+static int settles(const pair *self, const request *asked) {
+  return SIMULATED ? self->members <= SETTLING_SIMULATED_MEMBERS : asked->size_bytes <= SETTLING_BYTES;
+}
+
+void loop_steady(const pair *self, const request *asked, outcome *out, loop_step *step) {
+  buffer_write(self, asked, asked->slots);
+  team_align(self);
+  if (settles(self, asked)) step(self, asked, 1);
+  double start = clock_now();
+  for (int call = 0; call < asked->calls; call++) {
+    step(self, asked, call % 2);
+    const double end = clock_now();
+    outcome_add_row(out, start, end);
+    start = end;
+  }
+}
+
+void loop_with_fresh_data(const pair *self, const request *asked, outcome *out, loop_step *step, int sends) {
+  for (int call = 0; call < asked->calls; call++) {
+    if (sends) buffer_write(self, asked, asked->slots);
+    team_meet(self);
+    const double start = clock_now();
+    step(self, asked, 0);
+    outcome_add_row(out, start, clock_now());
+  }
+}

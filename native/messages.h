@@ -1,0 +1,45 @@
+/* The measured messages of a pattern, by slot of the buffer. */
+#ifndef SMPITUNE_MESSAGES_H
+#define SMPITUNE_MESSAGES_H
+
+#include "buffer.h"
+
+/* The most that a pattern may have under way at once. */
+enum { MAX_MESSAGES = 32 };
+
+typedef struct {
+  const pair *self;
+  const request *asked;
+  int count;
+  MPI_Request pending[MAX_MESSAGES];
+} messages;
+
+static inline void messages_begin(messages *some, const pair *self, const request *asked) {
+  some->self = self;
+  some->asked = asked;
+  some->count = 0;
+}
+
+static inline void messages_irecv(messages *some, int slot, int rank) {
+  MPI_Irecv(buffer_slot(some->self, some->asked, slot), some->asked->size_bytes, MPI_BYTE, rank, TAG_DATA,
+            MPI_COMM_WORLD, &some->pending[some->count++]);
+}
+
+static inline void messages_isend(messages *some, int slot, int rank) {
+  MPI_Isend(buffer_slot(some->self, some->asked, slot), some->asked->size_bytes, MPI_BYTE, rank, TAG_DATA,
+            MPI_COMM_WORLD, &some->pending[some->count++]);
+}
+
+/* Posts `count` receives and then as many sends, with the other rank. The halves of the buffer swap at each turn. */
+static inline void messages_swap(messages *some, int count, int turn) {
+  for (int i = 0; i < count; i++) messages_irecv(some, !turn * count + i, some->self->other);
+  for (int i = 0; i < count; i++) messages_isend(some, turn * count + i, some->self->other);
+}
+
+static inline void messages_wait(messages *some) {
+  /* Through a variable, because gcc takes MPICH's constant for an array that is too short. */
+  MPI_Status *volatile ignored = MPI_STATUSES_IGNORE;
+  MPI_Waitall(some->count, some->pending, ignored);
+}
+
+#endif

@@ -1,0 +1,109 @@
+// Every timed experiment. Its plan, its rows, its score and its plot follow from its entry; its code is probes/PROBE.c.
+
+/** The lines of the score, with their names for people. */
+export const GROUP_NAMES = {
+  roundTrip: 'Round trip',
+  exchanges: 'Exchanges',
+  streams: 'Streams',
+  collectives: 'Collectives',
+  unseen: 'Unseen patterns',
+} as const;
+export type Group = keyof typeof GROUP_NAMES;
+export const GROUPS = Object.keys(GROUP_NAMES) as Group[];
+
+export interface Pattern {
+  probe: string;
+  title: string;
+  group: Exclude<Group, 'roundTrip'>;
+  /** How many messages the buffer holds, for a team of this many ranks. */
+  slots: (ranks: number) => number;
+  /** About how many one-way times a step takes. Only the plan's budget rests on it. */
+  oneWays: (ranks: number) => number;
+  /** The step computes for the request's hold. */
+  computes?: true;
+  /** The sizes to measure, where they are not spread over the run's. */
+  sizes?: readonly number[];
+}
+
+/** The messages of one step of a stream, and of a two-way stream in each direction. */
+export const WINDOW = { oneWay: 16, twoWay: 4 };
+
+/** Whole doubles, for the reductions. */
+const COLLECTIVE_SIZES = [8, 128, 2048, 16_384, 131_072, 1_048_576];
+
+function onPair(probe: string, title: string, group: Pattern['group'], slots: number, oneWays: number): Pattern {
+  return { probe, title, group, slots: () => slots, oneWays: () => oneWays };
+}
+
+/** `parts` is how many messages a rank receives. */
+function collective(probe: string, title: string, parts: 'one' | 'all', sizes = COLLECTIVE_SIZES): Pattern {
+  const slots = (ranks: number): number => (parts === 'all' ? 2 * ranks : 2);
+  const oneWays = (ranks: number): number => (parts === 'all' ? ranks : 2 * Math.log2(ranks));
+  return { probe, title, group: 'collectives', slots, oneWays, sizes };
+}
+
+const PATTERN_TABLE = {
+  Exchange: onPair('exchange', 'Exchange', 'exchanges', 2, 2),
+  IsendStream: onPair('isend-stream', 'Stream of MPI_Isend', 'streams', WINDOW.oneWay, WINDOW.oneWay),
+  SendStream: onPair('send-stream', 'Stream of MPI_Send', 'streams', WINDOW.oneWay, WINDOW.oneWay),
+  TwoWayStream: onPair('exchange', 'Stream both ways', 'streams', 2 * WINDOW.twoWay, 1.5 * WINDOW.twoWay),
+  Halo: onPair('halo', 'Halo exchange', 'unseen', 4, 3),
+  RequestReply: onPair('request-reply', 'Request and reply', 'unseen', 1, 2),
+  Overlap: { ...onPair('overlap', 'Exchange while computing', 'unseen', 2, 3), computes: true },
+  Bcast: collective('bcast', 'Bcast', 'one'),
+  Reduce: collective('reduce', 'Reduce', 'one'),
+  Allreduce: collective('allreduce', 'Allreduce', 'one'),
+  Allgather: collective('allgather', 'Allgather', 'all'),
+  Alltoall: collective('alltoall', 'Alltoall', 'all'),
+  Barrier: collective('barrier', 'Barrier', 'one', [0]),
+} satisfies Record<string, Pattern>;
+
+export type PatternName = keyof typeof PATTERN_TABLE;
+export const PATTERNS: Record<PatternName, Pattern> = PATTERN_TABLE;
+export const PATTERN_NAMES = Object.keys(PATTERNS) as PatternName[];
+
+/** Single calls, as the old tool timed them. Every run has these files. */
+export const BASIC_EXPERIMENTS = ['PingPong', 'Recv', 'Isend', 'Iprobe', 'Test', 'Wtime'] as const;
+
+/** Those of them whose time depends on the size. */
+export const SIZED_EXPERIMENTS = ['PingPong', 'Recv', 'Isend'] as const;
+
+/** What is no pattern. The size of `Compute` is its floating-point operations. */
+const OTHER_TABLE = {
+  PingPong: { probe: 'ping-pong', slots: 1 },
+  Recv: { probe: 'recv', slots: 1 },
+  Isend: { probe: 'isend', slots: 1 },
+  Iprobe: { probe: 'iprobe', slots: 1 },
+  Test: { probe: 'test', slots: 1 },
+  Wtime: { probe: 'wtime', slots: 0 },
+  Compute: { probe: 'compute', slots: 0 },
+};
+
+/** About a millisecond of the kernel. */
+export const KERNEL_FLOPS = 4_000_000;
+
+/** Spelled as in the names of their files. */
+export type Experiment = keyof typeof OTHER_TABLE | PatternName;
+export const EXPERIMENTS = [...Object.keys(OTHER_TABLE), ...PATTERN_NAMES] as Experiment[];
+
+export function isPattern(experiment: Experiment): experiment is PatternName {
+  return experiment in PATTERNS;
+}
+
+export function isBasic(experiment: Experiment): boolean {
+  return BASIC_EXPERIMENTS.some((name) => name === experiment);
+}
+
+export function isSized(experiment: Experiment): boolean {
+  return SIZED_EXPERIMENTS.some((name) => name === experiment);
+}
+
+export function patternsIn(...groups: Group[]): PatternName[] {
+  return PATTERN_NAMES.filter((name) => groups.includes(PATTERNS[name].group));
+}
+
+/** The name of an experiment in the probe, and how many messages its buffer holds. */
+export function probeOf(experiment: Experiment, ranks = 2): { probe: string; slots: number } {
+  if (!isPattern(experiment)) return OTHER_TABLE[experiment];
+  return { probe: PATTERNS[experiment].probe, slots: PATTERNS[experiment].slots(ranks) };
+}

@@ -1,0 +1,46 @@
+// This machine's speed, by the kernel that the nodes run. It needs a C compiler and no MPI.
+import { cpus } from 'node:os';
+import { execa } from 'execa';
+import { SmpituneError } from '../base/errors.js';
+import type { Reporter } from '../core/progress.js';
+import { KERNEL_FLOPS } from '../experiments/table.js';
+import type { Timing } from '../experiments/timings.js';
+import { buildProgram } from './build.js';
+import { findCommand } from './find-command.js';
+import { toolProgram } from './programs.js';
+
+const CALLS = 200;
+
+export function localProcessor(): string {
+  return cpus()[0]?.model.trim() ?? '';
+}
+
+/** The seconds of each call of the kernel. */
+export async function timeKernelHere(probeDir: string | undefined, reporter: Reporter): Promise<Timing[]> {
+  const compiler = ['cc', 'gcc', 'clang', 'mpicc'].map(findCommand).find(Boolean);
+  if (!compiler) {
+    throw new SmpituneError(
+      'input',
+      'no-compiler',
+      'No C compiler was found.',
+      'Install one (apt install gcc), or put cc on the PATH.',
+    );
+  }
+  const program = await buildProgram(toolProgram('speed', ['kernel.c', 'kernel.h']), compiler, probeDir, reporter);
+  reporter.stage("Measuring this machine's speed");
+  const { failed, stdout } = await execa(program, [String(KERNEL_FLOPS), String(CALLS)], {
+    lines: true,
+    reject: false,
+    cancelSignal: reporter.signal,
+  });
+  reporter.signal?.throwIfAborted();
+  if (failed) {
+    throw new SmpituneError(
+      'run',
+      'launch-failed',
+      `${program} did not run.`,
+      'Name a folder that allows programs with --probe-dir.',
+    );
+  }
+  return stdout.map((line) => ({ sizeBytes: KERNEL_FLOPS, startSeconds: 0, seconds: Number(line) }));
+}

@@ -1,0 +1,28 @@
+// The C programs that smpitune compiles where it runs.
+import { basename } from 'node:path';
+import { readSources } from '../base/package.js';
+
+export interface Program {
+  name: string;
+  /** Texts by their paths. */
+  sources: Map<string, string>;
+}
+
+export function probeProgram(): Program {
+  const probes = readSources('probes');
+  const list = [...probes.keys()].map((path) => {
+    const name = basename(path, '.c');
+    return `EXPERIMENT("${name}", probe_${name.replaceAll('-', '_')})\n`;
+  });
+  return {
+    name: 'probe',
+    sources: new Map([...readSources('native'), ...probes, ['native/experiment-list.h', list.join('')]]),
+  };
+}
+
+/** The program in native/tools of that name, with the files of native that it needs. */
+export function toolProgram(name: string, needs: string[] = []): Program {
+  const paths = [`native/tools/${name}.c`, ...needs.map((file) => `native/${file}`)];
+  const all = [...readSources('native'), ...readSources('native/tools')];
+  return { name, sources: new Map(all.filter(([path]) => paths.includes(path))) };
+}

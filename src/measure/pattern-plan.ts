@@ -1,0 +1,69 @@
+// The bursts that time whole patterns, collectives and computing, for each launch.
+import { sum } from 'simple-statistics';
+import { at, groupBy, sortedUnique } from '../base/lists.js';
+import type { Switches } from '../core/protocols.js';
+import { KERNEL_FLOPS, PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
+import type { Burst } from '../schema/run-record.js';
+import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
+import type { CostModel } from './cost.js';
+
+export interface PatternChoices {
+  /** The sizes whose round trip is measured, in order, and those of them that the fit will not see. */
+  sizes: readonly number[];
+  heldOut: readonly number[];
+  switches: Switches;
+  launches: number;
+  seconds: number;
+}
+
+/** Larger messages only repeat what these show, at a cost that a slow link cannot pay. */
+const MAX_PATTERN_BYTES = 4 * 2 ** 20;
+
+/** A pattern's buffer may be as large as the largest message, and at least this. */
+const MIN_BUFFER_BYTES = 16 * 2 ** 20;
+
+const SIZES_PER_OCTAVE = { fitted: 2, scored: 1 };
+
+/** What the settings rest on gets more of the time than what only scores them. */
+const WEIGHTS = { exchanges: 2, streams: 4, unseen: 1, collectives: 0.5 };
+
+export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][] {
+  const { launches } = choices;
+  const rounds = Array.from({ length: launches }, (): Burst[] => [['Compute', KERNEL_FLOPS, CALLS_PER_BURST]]);
+  let seconds = Math.max(0, choices.seconds - cost.bursts(rounds.flat()));
+  let weight = sum(PATTERN_NAMES.map((name) => WEIGHTS[PATTERNS[name].group]));
+  // From the end of the table, where the cheap ones are: what they do not need goes to the others.
+  for (const name of PATTERN_NAMES.toReversed()) {
+    const sizes = sizesFor(name, choices);
+    const share = WEIGHTS[PATTERNS[name].group] / weight;
+    weight -= WEIGHTS[PATTERNS[name].group];
+    if (sizes.length === 0) continue;
+    const workload = { experiments: [name], iterations: launches, launches, minSizes: 1 };
+    const own = spreadOverLaunches(allocate(sizes, workload, cost, share * seconds), workload);
+    if (Number.isFinite(seconds)) seconds = Math.max(0, seconds - cost.bursts(own.flat()));
+    own.forEach((bursts, index) => at(rounds, index).push(...bursts));
+  }
+  return rounds;
+}
+
+function sizesFor(name: PatternName, { sizes, heldOut, switches }: PatternChoices): number[] {
+  const { group, slots, sizes: fixed } = PATTERNS[name];
+  const top = at(sizes, -1);
+  if (fixed) return fixed.filter((size, index) => index === 0 || size <= top);
+  const limit = Math.min(MAX_PATTERN_BYTES, Math.max(top, MIN_BUFFER_BYTES) / slots(2));
+  const usable = sizes.filter((size) => size > 0 && size <= limit);
+  const [unseen, seen] = [new Set(heldOut), usable.filter((size) => !heldOut.includes(size))];
+  const scored = thinned(
+    usable.filter((size) => unseen.size === 0 || unseen.has(size)),
+    SIZES_PER_OCTAVE.scored,
+  );
+  if (group === 'unseen') return scored;
+  const edges = [switches.asyncSmall, switches.sendIsDetached].flatMap((size) => [size - 1, size]);
+  const fitted = [...thinned(seen, SIZES_PER_OCTAVE.fitted), ...seen.filter((size) => edges.includes(size))];
+  return sortedUnique([...fitted, ...scored, ...seen.slice(-1)]);
+}
+
+/** The first size in each step of a logarithmic scale. */
+function thinned(sizes: readonly number[], perOctave: number): number[] {
+  return [...groupBy(sizes, (size) => Math.floor(perOctave * Math.log2(size))).values()].map((some) => at(some, 0));
+}

@@ -1,0 +1,118 @@
+// Chooses every span's split and the platform's two-way slowdown together, from the measured patterns.
+import { max, mean, sum } from 'simple-statistics';
+import { at, leastBy, neighbours, sortedUnique } from '../base/lists.js';
+import type { Switches } from '../core/protocols.js';
+import { WINDOW } from '../experiments/table.js';
+import { predict, subtractLine, timeOn } from '../fit/line.js';
+import type { Model } from '../schema/model.js';
+import type { Route } from '../schema/platform.js';
+import { assumedSplit } from './assume.js';
+import { clockSeconds, netOfClock } from './clock.js';
+import { ENVELOPE_BYTES } from './constants.js';
+import { FITTED_PATTERNS, type Conditions } from './pattern-times.js';
+import { capacitiesOf, limiterFor, TWO_WAY_SLOWDOWN } from './sharing.js';
+import { fitSpan, type Aim, type SpanFit } from './span-fit.js';
+import { spansOf, steepened, type Span, type Split } from './spans.js';
+
+export interface JointFit {
+  spans: (Span & { split: Split })[];
+  slowdown: number;
+}
+
+/** Spans hold about three of the patterns' sizes: enough for a line, and for averaging out some noise. */
+const SPAN_RATIO = 4;
+
+/** A call's curve starts a span only where it jumps by this share of itself, and of the one-way time. */
+const JUMP = { ofCall: 0.25, ofOneWay: 0.02 };
+
+/** The slowdown is tried at this many even steps, and then at half the distance, a few times. */
+const SLOWDOWN_SEARCH = { steps: 4, halvings: 3 };
+
+export function aimsOf(model: Model): Aim[] {
+  return FITTED_PATTERNS.flatMap((pattern) =>
+    (model.patterns[pattern] ?? [])
+      .filter(({ heldOut, sizeBytes }) => !heldOut && sizeBytes > 0)
+      .map(({ sizeBytes, seconds }) => ({ pattern, sizeBytes, seconds: netOfClock(seconds, clockSeconds(model)) })),
+  );
+}
+
+/** `knownSlowdown` is for a run that measured it among several hosts. */
+export function fitJointly(model: Model, switches: Switches, route: Route, knownSlowdown?: number): JointFit {
+  const aims = aimsOf(model);
+  const wide = spansOf(model, switches, limitsOf(model, aims));
+  const acknowledgement = at(wide, 0).oneWay.seconds;
+  const within = (span: Span): Aim[] => aims.filter(({ sizeBytes }) => sizeBytes >= span.low && sizeBytes <= span.high);
+  const spans = wide.flatMap((span) =>
+    steepened({ ...span, linkSlope: slopeShown(span, within(span), acknowledgement) }),
+  );
+  const measured = spans.filter((span) => within(span).length > 0);
+
+  const attempt = (
+    slowdown: number,
+  ): { slowdown: number; loss: number; fits: Map<Span, SpanFit>; conditions: Conditions } => {
+    const conditions = { ...capacitiesOf(route, limiterFor(route, slowdown)), acknowledgement };
+    const fits = new Map<Span, SpanFit>();
+    for (const span of measured) fits.set(span, fitSpan(span, within(span), conditions, nearestFit(span, fits)));
+    return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };
+  };
+  const { slowdown, fits, conditions } = knownSlowdown === undefined ? bestSlowdown(attempt) : attempt(knownSlowdown);
+  const splitFor = (span: Span): Split => {
+    const nearest = nearestFit(span, fits);
+    return fits.get(span)?.split ?? (nearest ? fitSpan(span, [], conditions, nearest).split : assumedSplit(span));
+  };
+  return { slowdown, spans: spans.map((span) => ({ ...span, split: splitFor(span) })) };
+}
+
+function bestSlowdown<T extends { slowdown: number; loss: number }>(attempt: (slowdown: number) => T): T {
+  const { least, most } = TWO_WAY_SLOWDOWN;
+  const { steps, halvings } = SLOWDOWN_SEARCH;
+  const lossOf = ({ loss }: T): number => loss;
+  let distance = (most - least) / steps;
+  let best = leastBy(
+    Array.from({ length: steps + 1 }, (_, step) => attempt(least + step * distance)),
+    lossOf,
+  );
+  for (let halving = 0; halving < halvings; halving++) {
+    distance /= 2;
+    const beside = [best.slowdown - distance, best.slowdown + distance].filter((some) => some > least && some < most);
+    best = leastBy([best, ...beside.map(attempt)], lossOf);
+  }
+  return best;
+}
+
+/** A stream that ran faster than the link's supposed rate shows that the link is faster, at these sizes. */
+function slopeShown({ oneWay, linkSlope }: Span, aims: readonly Aim[], acknowledgement: number): number {
+  const slopes = aims
+    .filter(({ pattern }) => pattern === 'IsendStream')
+    .map(
+      ({ sizeBytes, seconds }) =>
+        (seconds - acknowledgement - timeOn(oneWay, sizeBytes)) / (WINDOW.oneWay - 1) / (sizeBytes + ENVELOPE_BYTES),
+    );
+  return Math.min(linkSlope, slopes.length > 0 ? Math.max(0, mean(slopes)) : Infinity);
+}
+
+/** Among the spans of the same protocol. */
+function nearestFit(span: Span, fits: ReadonlyMap<Span, SpanFit>): SpanFit | undefined {
+  const alike = [...fits].filter(([{ protocol }]) => protocol === span.protocol);
+  return alike.length === 0 ? undefined : leastBy(alike, ([{ middle }]) => Math.abs(Math.log(middle / span.middle)))[1];
+}
+
+function limitsOf({ curves }: Model, aims: readonly Aim[]): number[] {
+  const jumps = [curves.send, curves.recv, curves.isend].flatMap(({ segments }) =>
+    neighbours(segments).flatMap(([left, right]) => {
+      const size = right.fromBytes;
+      const [jump, oneWay] = [
+        Math.abs(timeOn(subtractLine(right, left), size)),
+        predict(curves.roundTrip.segments, size) / 2,
+      ];
+      return jump > JUMP.ofCall * timeOn(left, size) && jump > JUMP.ofOneWay * oneWay ? size : [];
+    }),
+  );
+  const top = max(aims.map(({ sizeBytes }) => sizeBytes));
+  const known = sortedUnique([1, top, ...jumps, ...curves.roundTrip.segments.map(({ fromBytes }) => fromBytes)]);
+  const between = neighbours(known.filter((size) => size >= 1 && size <= top)).flatMap(([low, high]) => {
+    const count = Math.round(Math.log(high / low) / Math.log(SPAN_RATIO));
+    return Array.from({ length: count }, (_, step) => Math.round(low * (high / low) ** (step / count))).slice(1);
+  });
+  return [...jumps, ...between];
+}

@@ -1,0 +1,26 @@
+// How flows share a calibrated cluster's links.
+import { significant } from '../base/format.js';
+import type { Route } from '../schema/platform.js';
+import { CROSS_TRAFFIC } from './constants.js';
+import { usableBandwidth } from './nominal.js';
+import type { Conditions } from './pattern-times.js';
+
+/** A flow loads a link that carries both directions with its data and with its acknowledgements. */
+export const SHARED_LOAD = 1 + CROSS_TRAFFIC;
+
+/** How much slower a host is when it sends and receives at once: from its acknowledgements alone, to one at a time. */
+export const TWO_WAY_SLOWDOWN = { least: SHARED_LOAD, most: 2 };
+
+/** A host's `limiter_link` for this slowdown; null where it needs none. */
+export function limiterFor(route: Route, slowdown: number): number | null {
+  const limiter = significant((2 * SHARED_LOAD * usableBandwidth(route)) / slowdown, 7);
+  return limiter < 1.999 * route.bytesPerSecond ? limiter : null;
+}
+
+export function capacitiesOf(route: Route, limiter: number | null): Omit<Conditions, 'acknowledgement'> {
+  const both = (limiter ?? Infinity) / SHARED_LOAD;
+  return {
+    oneWayCapacity: Math.min(route.bytesPerSecond, both) / usableBandwidth(route),
+    twoWayCapacity: Math.min(route.bytesPerSecond / SHARED_LOAD, both / 2) / usableBandwidth(route),
+  };
+}

@@ -1,0 +1,139 @@
+// Cuts the sizes into spans on which every setting is one line, and says what each span's settings must add up to.
+import { max } from 'simple-statistics';
+import { at, sortedUnique, spreadBetween } from '../base/lists.js';
+import { protocolAt, type Switches } from '../core/protocols.js';
+import { predict, scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
+import type { Protocol } from '../schema/common.js';
+import type { Curve, Model } from '../schema/model.js';
+import { clockSeconds, netOfClock } from './clock.js';
+import { ENVELOPE_BYTES } from './constants.js';
+
+export interface Span {
+  fromBytes: number;
+  /** The measured sizes run from `low` to `high`. A line that is bent stays true at `middle`. */
+  low: number;
+  middle: number;
+  high: number;
+  protocol: Protocol;
+  /** The fitted curves, less the clock. */
+  oneWay: Line;
+  send: Line;
+  recv: Line;
+  isend: Line;
+  /** The seconds a byte that the link's rate explains. */
+  linkSlope: number;
+}
+
+/** What SimGrid adds up on a span. `os`, `wire` and `or` make the one-way time. */
+export type Split = Record<'os' | 'or' | 'ois' | 'wire', Line>;
+
+type Extent = Pick<Span, 'fromBytes' | 'low' | 'middle' | 'high'>;
+
+/** The wire keeps at least this share of the one-way time, so that its factors stay finite. */
+const WIRE_SHARE = 0.02;
+
+/** A flat line would be an infinite bandwidth: the size gets at least this share of the time at the span's end. */
+const MIN_SLOPE_SHARE = 2e-3;
+
+/**
+ * A line that is flatter than this share of the link's slope would let flows pass each other. It is replaced by steeper
+ * teeth, as far as this many of them stay this close to it.
+ */
+const TEETH = { below: 0.7, most: 8, tolerance: 0.004 };
+
+/** `limits` are where spans start, besides the round trip's own limits. */
+export function spansOf(model: Model, switches: Switches, limits: readonly number[]): Span[] {
+  const { roundTrip, send, recv, isend } = model.curves;
+  const clock = clockSeconds(model);
+  const linkSlope = linkSlopeOf(model);
+  const starts = [
+    ...roundTrip.segments.map(({ fromBytes }) => fromBytes),
+    switches.asyncSmall,
+    switches.sendIsDetached,
+  ];
+  return extentsOf([...starts, ...limits], model).map((extent) => {
+    const lineOf = ({ segments }: Curve, readings: number): Line =>
+      lessClock(segmentAt(segments, extent.fromBytes), readings * clock, extent);
+    const protocol = protocolAt(switches, extent.fromBytes);
+    // The reading between Send and Recv delays a blocking echo. Otherwise it hides behind the message's flight.
+    const both = lineOf(roundTrip, protocol === 'blocking' ? 2 : 1);
+    const oneWay = withSlope(scaleLine(both, 1 / 2), both.secondsPerByte / 2, extent);
+    return {
+      ...extent,
+      protocol,
+      oneWay,
+      send: lineOf(send, 1),
+      recv: lineOf(recv, 1),
+      isend: lineOf(isend, 1),
+      linkSlope,
+    };
+  });
+}
+
+/** The span itself, or its teeth if it is too flat for the link. */
+export function steepened(span: Span): Span[] {
+  const { oneWay, linkSlope, low, high } = span;
+  // The last span is extended to every larger size, and the link's slope is never above its own.
+  if (oneWay.secondsPerByte >= TEETH.below * linkSlope || linkSlope * high < WIRE_SHARE * timeOn(oneWay, high))
+    return [span];
+  const raisable = (2 * TEETH.tolerance * timeOn(oneWay, low)) / Math.max(1, high - low);
+  const count = Math.min(TEETH.most, Math.ceil((linkSlope - oneWay.secondsPerByte) / raisable));
+  const slope = Math.min(linkSlope, oneWay.secondsPerByte + count * raisable);
+  const starts = [low, ...spreadBetween(low, high, count - 1)];
+  return starts.map((start, index) => {
+    const end = (starts[index + 1] ?? high + 1) - 1;
+    const extent = {
+      fromBytes: index === 0 ? span.fromBytes : start,
+      low: start,
+      middle: (start + end) / 2,
+      high: end,
+    };
+    return { ...span, ...extent, oneWay: withSlope(oneWay, slope, extent) };
+  });
+}
+
+/** The part of the one-way time that the overheads may not take: what the link explains, and a little more. */
+export function leastWire(span: Span): Line {
+  const { oneWay, linkSlope } = span;
+  const least = Math.max(linkSlope, WIRE_SHARE * oneWay.secondsPerByte, leastSlope(oneWay, span));
+  const secondsPerByte = Math.min(oneWay.secondsPerByte, least);
+  const latency = oneWay.seconds - ENVELOPE_BYTES * oneWay.secondsPerByte;
+  return { seconds: WIRE_SHARE * latency + ENVELOPE_BYTES * secondsPerByte, secondsPerByte };
+}
+
+/** The rate of the largest messages. Smaller ones can ride on a cache or on a shaper's burst. */
+export function sustainedRate({ curves: { roundTrip }, range }: Model): number {
+  const large = roundTrip.points.filter(({ sizeBytes }) => sizeBytes >= range.toBytes / 4);
+  return max(large.map(({ sizeBytes }) => (2 * sizeBytes) / predict(roundTrip.segments, sizeBytes)));
+}
+
+function linkSlopeOf(model: Model): number {
+  return Math.min(1 / sustainedRate(model), at(model.curves.roundTrip.segments, -1).secondsPerByte / 2);
+}
+
+function extentsOf(limits: readonly number[], { range }: Model): Extent[] {
+  const starts = sortedUnique(limits);
+  return starts.map((fromBytes, index) => {
+    const last = (starts[index + 1] ?? Math.max(range.toBytes, fromBytes) + 1) - 1;
+    const [low, high] = [Math.max(1, fromBytes, Math.min(range.fromBytes, last)), Math.max(1, last)];
+    return { fromBytes, low, middle: Math.sqrt(low * high), high };
+  });
+}
+
+function lessClock(line: Line, clock: number, { middle }: Extent): Line {
+  const net = netOfClock(timeOn(line, middle), clock);
+  const secondsPerByte = Math.min(line.secondsPerByte, net / middle);
+  return { seconds: Math.max(0, net - secondsPerByte * middle), secondsPerByte };
+}
+
+/** The line nearest to that slope with a finite bandwidth and a latency above 0, which must also pay for the envelope. */
+function withSlope(line: Line, slope: number, extent: Extent): Line {
+  const { middle } = extent;
+  const time = timeOn(line, middle);
+  const secondsPerByte = Math.min(time / (middle + ENVELOPE_BYTES + 1), Math.max(slope, leastSlope(line, extent)));
+  return { seconds: time - secondsPerByte * middle, secondsPerByte };
+}
+
+function leastSlope(line: Line, { middle, high }: Extent): number {
+  return (MIN_SLOPE_SHARE * timeOn(line, middle)) / high;
+}

@@ -1,0 +1,99 @@
+// Predicted against measured time for whole patterns, with too quick and too slow counted alike.
+import { mean, median } from 'simple-statistics';
+import { leastBy } from '../base/lists.js';
+import { GROUP_NAMES, GROUPS, PATTERN_NAMES, PATTERNS } from '../experiments/table.js';
+import type { Model, Point } from '../schema/model.js';
+import type { GroupScore, Validation } from '../schema/validation.js';
+import type { PatternPredictor, Predictor } from '../settings/formula.js';
+
+interface Ratio {
+  title: string;
+  sizeBytes: number;
+  /** Predicted over measured. */
+  ratio: number;
+}
+
+/** The larger of two times over the smaller, minus 1: twice too quick is 100%, like twice too slow. */
+export function offBy(ratio: number): number {
+  return Math.max(ratio, 1 / ratio) - 1;
+}
+
+/** By the geometric mean. */
+export function typicalOffBy(ratios: readonly number[]): number {
+  return Math.exp(mean(ratios.map((ratio) => Math.abs(Math.log(ratio))))) - 1;
+}
+
+export function scorePatterns(
+  model: Model,
+  roundTrip: Predictor,
+  predictor: PatternPredictor,
+  defaults?: PatternPredictor,
+): Pick<Validation, 'summary' | 'patterns'> {
+  const scored = PATTERN_NAMES.flatMap((pattern) => {
+    const points = (model.patterns[pattern] ?? []).flatMap((point) => {
+      const predictedSeconds = predictor(pattern, point);
+      return predictedSeconds
+        ? { ...point, predictedSeconds, defaultsSeconds: defaults?.(pattern, point) ?? null }
+        : [];
+    });
+    const { title, group } = PATTERNS[pattern];
+    const counted = countedOf(points);
+    const ratios = counted.map(({ sizeBytes, seconds, predictedSeconds }) => ({
+      title,
+      sizeBytes,
+      ratio: predictedSeconds / seconds,
+    }));
+    return points.length === 0 ? [] : { pattern, group, points, counted, ratios };
+  });
+  const roundTrips = countedOf(model.curves.roundTrip.points).map(({ sizeBytes, seconds }) => ({
+    title: GROUP_NAMES.roundTrip,
+    sizeBytes,
+    ratio: roundTrip('roundTrip', sizeBytes) / seconds,
+  }));
+
+  return {
+    summary: [
+      { group: 'roundTrip', ...offsOf(roundTrips) },
+      ...GROUPS.flatMap((group) => {
+        const ratios = scored.flatMap((some) => (some.group === group ? some.ratios : []));
+        return ratios.length === 0 ? [] : { group, ...offsOf(ratios) };
+      }),
+    ],
+    patterns: scored.map(({ pattern, group, points, counted, ratios }) => {
+      const noises = counted.flatMap(({ noise }) => noise ?? []);
+      const withDefaults = counted.flatMap(({ defaultsSeconds, seconds }) =>
+        defaultsSeconds ? defaultsSeconds / seconds : [],
+      );
+      return {
+        pattern,
+        group,
+        scoredOn: group === 'unseen' || counted.some(({ heldOut }) => heldOut) ? 'held-out' : 'fitted',
+        ...offsOf(ratios),
+        bias: Math.exp(mean(ratios.map(({ ratio }) => Math.log(ratio)))) - 1,
+        defaultsTypical: withDefaults.length > 0 ? typicalOffBy(withDefaults) : null,
+        noise: noises.length > 0 ? median(noises) : null,
+        predictions: points.map(({ sizeBytes, scale, seconds, predictedSeconds, defaultsSeconds }) => ({
+          sizeBytes,
+          ...(scale !== undefined && { scale }),
+          measuredSeconds: seconds,
+          predictedSeconds,
+          defaultsSeconds,
+        })),
+      };
+    }),
+  };
+}
+
+/** The held-out points, or all where none is. */
+function countedOf<T extends Point>(points: readonly T[]): readonly T[] {
+  return points.some(({ heldOut }) => heldOut) ? points.filter(({ heldOut }) => heldOut) : points;
+}
+
+function offsOf(ratios: readonly Ratio[]): Omit<GroupScore, 'group'> {
+  const { title, sizeBytes, ratio } = leastBy(ratios, (some) => -offBy(some.ratio));
+  return {
+    sizes: ratios.length,
+    typical: typicalOffBy(ratios.map((some) => some.ratio)),
+    worst: { title, sizeBytes, offBy: offBy(ratio), tooQuick: ratio < 1 },
+  };
+}

@@ -1,0 +1,83 @@
+// What a fit gains from the machine that it runs on. A tool that is missing or broken costs that, not the fit.
+import { SmpituneError } from '../../base/errors.js';
+import type { Reporter } from '../../core/progress.js';
+import { patternsIn } from '../../experiments/table.js';
+import { speedOf } from '../../fit/speed.js';
+import { findProgram } from '../../launch/find-command.js';
+import { localProcessor, timeKernelHere } from '../../launch/local-speed.js';
+import { formatPlatform, hostsFor } from '../../platform/write.js';
+import type { Warning } from '../../schema/common.js';
+import type { CalibrationResult } from '../../schema/result.js';
+import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
+import type { SimulatorOptions } from '../../simulator/simulate.js';
+import { uncalibratedIn } from '../../simulator/uncalibrated.js';
+
+/** Two readings of one kind of machine differ only by noise, so this one is measured only if it is not the nodes' kind. */
+export async function allowForThisMachine(
+  result: CalibrationResult,
+  nodes: string | undefined,
+  probeDir: string | undefined,
+  reporter: Reporter,
+): Promise<void> {
+  if (result.model.flopsPerSecond === null || !nodes || nodes === localProcessor()) return;
+  const failure = {
+    code: 'speed-failed',
+    message: 'This machine differs from the nodes and could not be measured, so computing here takes its own time.',
+    remedy: 'Where you simulate, add the flag that smpitune speed prints.',
+  };
+  await orWarn(failure, reporter, async () => {
+    const own = formatSpeed(speedOf(await timeKernelHere(probeDir, reporter)) ?? result.platform.flopsPerSecond);
+    result.settings[HOST_SPEED] = own;
+    reporter.notice(
+      `This machine's processor is not the nodes' (${nodes}), so ${HOST_SPEED} is its own speed, ${own}.`,
+    );
+  });
+}
+
+/** Chooses the collectives' selectors, and replaces the formula's validation by the simulator's. */
+export async function completeInSimgrid(
+  result: CalibrationResult,
+  validates: boolean,
+  options: SimulatorOptions,
+  reporter: Reporter,
+): Promise<void> {
+  if (findProgram('smpirun') === undefined) {
+    if (validates)
+      reporter.notice(
+        "smpirun was not found, so the errors are the formula's prediction. Run smpitune validate where SimGrid is.",
+      );
+    return;
+  }
+  if (patternsIn('collectives').some((name) => result.model.patterns[name])) {
+    const failure = {
+      code: 'selectors-failed',
+      message: 'The collectives could not be tried in SimGrid.',
+      remedy: 'Mend SimGrid, and run smpitune fit on the result.',
+    };
+    await orWarn(failure, reporter, async () => {
+      const { chooseInSimgrid } = await import('./choose-in-simgrid.js');
+      Object.assign(result.settings, await chooseInSimgrid(result, options, reporter));
+      result.uncalibrated = uncalibratedIn(result.model, result.settings);
+    });
+  }
+  if (!validates) return;
+  const failure = {
+    code: 'validation-failed',
+    message: "The check in SimGrid failed, so the errors are the formula's prediction.",
+    remedy: 'Run smpitune validate on the result for the details.',
+  };
+  await orWarn(failure, reporter, async () => {
+    const { checkInSimgrid } = await import('./check-in-simgrid.js');
+    const platform = formatPlatform(result.route, result.settings, result.platform);
+    result.validation = await checkInSimgrid(result, { platform, hosts: hostsFor([1, 1]) }, options, reporter);
+  });
+}
+
+async function orWarn(warning: Warning, reporter: Reporter, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (!(error instanceof SmpituneError)) throw error;
+    reporter.warn({ ...warning, message: `${warning.message} ${error.message}` });
+  }
+}

@@ -1,0 +1,159 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { execa } from 'execa';
+import { PATTERN_NAMES, patternsIn } from '../../dist/experiments/table.js';
+import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
+import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
+import { patternFormulaFor } from '../../dist/settings/formula.js';
+import { FITTED_PATTERNS } from '../../dist/settings/pattern-times.js';
+import { selectorSetting } from '../../dist/simulator/selectors.js';
+import { fit } from '../../dist/tasks/fit.js';
+import { copyOfFixture, json, scratch, smpitune } from '../helpers/cli.js';
+import { assertClose, cluster, platformXml, simulatePatterns, smpirunArgs } from '../helpers/simgrid.js';
+import { PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
+
+const SIZES = [0, 8, 300, 5000, 19_999, 20_000, 60_000, 149_999, 150_000, 800_000];
+
+const KNOWN = {
+  'smpi/async-small-thresh': 20_000,
+  'smpi/send-is-detached-thresh': 150_000,
+  'smpi/os': '0:2e-6:1e-10;1420:4e-6:9e-11;20000:3e-5:2e-10',
+  'smpi/or': '0:3e-6:3e-10;1420:8e-6:2.5e-10',
+  'smpi/ois': '0:1e-6:1e-10;20000:4e-6:0',
+  'smpi/bw-factor': '0:0.3;1420:0.8;9000:0.6;150000:0.9',
+  'smpi/lat-factor': '0:1;1420:2.1;9000:1.7;150000:2.6',
+};
+
+const CLOSED_LOOP = ['calibrate', '--quick', '--budget', 600, '-n', 4, '--seed', 1, '--no-report'];
+
+const closes = test.macro(async (t, attributes, settings) => {
+  const original = platformXml(cluster(attributes), settings);
+  const { validation, platform, uncalibrated } = await json([
+    ...CLOSED_LOOP,
+    '-d',
+    scratch(t),
+    ...smpirunArgs(t, original),
+  ]);
+  t.deepEqual(
+    validation.patterns.map(({ pattern }) => pattern),
+    PATTERN_NAMES,
+  );
+  const misses = validation.patterns.flatMap(({ pattern, predictions }) =>
+    predictions.flatMap(({ sizeBytes, predictedSeconds, measuredSeconds }) =>
+      Math.abs(predictedSeconds / measuredSeconds - 1) <= 0.05
+        ? []
+        : `${pattern} ${sizeBytes} ${predictedSeconds / measuredSeconds}`,
+    ),
+  );
+  t.deepEqual(misses, []);
+  t.is(platform.limiterBytesPerSecond !== null, attributes.includes('limiter'));
+  t.regex(uncalibrated[0].message, /as fast as the machine that simulates/);
+});
+
+test(
+  'the loop closes on every pattern, with a limiter',
+  closes,
+  'bw="1.25GBps" lat="12us" limiter_link="1.8GBps"',
+  KNOWN,
+);
+test('and with none, quick links and other reductions', closes, 'bw="10GBps" lat="1us"', {
+  'smpi/async-small-thresh': 8192,
+  'smpi/send-is-detached-thresh': 8192,
+  'smpi/os': '0:4e-7:5e-11',
+  'smpi/or': '0:2e-7:1e-10',
+  'smpi/ois': '0:6e-7:2e-11;8191:3e-7:0',
+  'smpi/bw-factor': '0:0.5;8207:0.95',
+  'smpi/lat-factor': '0:1;8207:3',
+  'smpi/allreduce': 'ompi',
+  'smpi/reduce': 'ompi',
+});
+
+for (const limiter of [null, 1.6e9]) {
+  test(`the patterns' formulas agree with SimGrid, with ${limiter ?? 'no'} limiter`, async (t) => {
+    const route = { bytesPerSecond: 1.25e9, latencySeconds: 24e-6 };
+    const settings = Object.fromEntries(Object.entries(KNOWN).map(([name, value]) => [name, String(value)]));
+    const platform = formatPlatform(route, settings, { ...PLAIN_PLATFORM, limiterBytesPerSecond: limiter });
+    const simulated = await simulatePatterns(platform, FITTED_PATTERNS, SIZES);
+    const formula = patternFormulaFor(settings, route, limiter);
+    for (const name of FITTED_PATTERNS) {
+      assertClose(
+        t,
+        SIZES,
+        SIZES.map((sizeBytes) => formula(name, { sizeBytes })),
+        simulated[name],
+        0.02,
+        name,
+      );
+    }
+  });
+}
+
+test('without patterns, no stream beats the link', async (t) => {
+  const run = writeFiles(scratch(t), runFiles({ overhead: 0.95 }));
+  const { route } = await fit(run, PLAIN);
+  const sizes = [1000, 8000, 30_000, 60_000, 1e6];
+  const streams = await simulatePatterns(
+    readFileSync(join(run, 'run_platform.xml'), 'utf8'),
+    ['IsendStream', 'SendStream'],
+    sizes,
+  );
+  for (const times of Object.values(streams)) {
+    t.deepEqual(
+      sizes.filter((size, index) => (16 * size) / times[index] > 1.05 * route.bytesPerSecond),
+      [],
+    );
+  }
+});
+
+const BUSY = `#include <mpi.h>
+#include <stdio.h>
+#include <time.h>
+int main(int argc, char **argv) {
+  MPI_Init(&argc, &argv);
+  const double start = MPI_Wtime();
+  const clock_t begun = clock();
+  while (clock() - begun < CLOCKS_PER_SEC / 5) continue;
+  printf("took %g\\n", MPI_Wtime() - start);
+  return MPI_Finalize();
+}`;
+
+test('computing takes its own time on the platform, and half of it with the flag of a machine half as fast', async (t) => {
+  const cwd = writeFiles(scratch(t), { ...runFiles(), 'busy.c': BUSY });
+  await fit(cwd, PLAIN);
+  await execa('smpicc', ['busy.c', '-o', 'busy'], { cwd });
+  const simulate = async (...flags) => {
+    const { stdout } = await execa('smpirun', ['-np', '1', '-platform', 'run_platform.xml', ...flags, './busy'], {
+      cwd,
+    });
+    return Number(/took (\S+)/.exec(stdout)[1]);
+  };
+  // The program counts processor time, as SimGrid does, so the machine's load does not show.
+  assertClose(t, [1, 0.5], [await simulate(), await simulate('--cfg=smpi/host-speed:0.5Gf')], [0.2, 0.1], 0.1);
+  t.regex((await smpitune(['speed'])).stdout, /^--cfg=smpi\/host-speed:[\d.]+Gf$/);
+});
+
+test('without SimGrid the collectives are kept, and a later fit chooses selectors that run on 7 ranks', async (t) => {
+  const run = copyOfFixture(t, 'format-1-patterns');
+  const blind = await json(['fit', run, '--no-report'], { env: { PATH: '' } });
+  t.false('smpi/bcast' in blind.settings);
+  t.regex(blind.uncalibrated.find(({ code }) => code === 'collectives').message, /timings are kept/);
+  t.deepEqual(
+    blind.validation.summary.map(({ group }) => group),
+    ['roundTrip', 'exchanges', 'streams'],
+  );
+
+  const { settings, route, platform } = await json(['fit', run, '--no-report']);
+  const collectives = patternsIn('collectives');
+  t.true(collectives.every((name) => selectorSetting(name) in settings));
+  const wider = formatPlatform(route, settings, { ...platform, nodes: 7 });
+  const times = await simulatePatterns(wider, collectives, [64, 80_000], {
+    hosts: hostsFor(Array(7).fill(1)),
+    scale: 7,
+  });
+  t.true(
+    Object.values(times)
+      .flat()
+      .every((seconds) => seconds > 0),
+  );
+});
