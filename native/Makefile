@@ -13,7 +13,8 @@ $(OUT): $(wildcard *.[ch]) $(PROBES)
 	  >$$list/experiment-list.h && \
 	$(MPICC) $(STANDARD) $(CFLAGS) -I$$list -o $@ $(filter %.c,$^) -lpthread
 
-# The programs in tools/ are only checked.
+# The other programs are only checked.
 .PHONY: tools
 tools:
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c kernel.c
+	for program in ../scripts/benchmarks/programs/*.c; do $(MPICC) $(STANDARD) $(CFLAGS) -o /dev/null $$program || exit; done

@@ -1,0 +1,112 @@
+// Other people's benchmarks, from their unpacked sources: see docs/measured.md.
+// Each figure is relative to the same kind of benchmark's ping-pong, which takes out drift and the use of the buffers.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { typicalOffBy } from '../../dist/simulator/pattern-score.js';
+import { writeFiles } from '../../test/helpers/synthetic.js';
+
+const SOURCES = process.env.SMPITUNE_BENCHMARKS;
+
+const NO_COMPUTING = ['--cfg=smpi/simulate-computation:no'];
+
+const COLLECTIVE_POWERS = [3, 8, 13, 18];
+const COLLECTIVES = {
+  Bcast: 'MPI_Bcast(sbuf, LEN, MPI_CHAR, 0, MPI_COMM_WORLD)',
+  Allreduce: 'MPI_Allreduce(sbuf, rbuf, LEN / 4, MPI_INT, MPI_SUM, MPI_COMM_WORLD)',
+  Alltoall: 'MPI_Alltoall(sbuf, LEN, MPI_CHAR, rbuf, LEN, MPI_CHAR, MPI_COMM_WORLD)',
+  Barrier: 'MPI_Barrier(MPI_COMM_WORLD)',
+};
+
+/** In place of MPICH's test library. Output waits for the end, or the launcher would take a core from the next timing. */
+const MPITEST = `#define MTest_Init(c, v) MPI_Init(c, v), setvbuf(stdout, NULL, _IOFBF, 65536)
+#define fflush(file)
+#define MTest_Finalize(errors) MPI_Finalize()
+#define MTestReturnValue(errors) 0
+`;
+
+export async function outsideBenchmarks(bench, site) {
+  if (!SOURCES) return bench.skip('the outside benchmarks are not there; set SMPITUNE_BENCHMARKS');
+  const { pingPong, ...mpich } = await mpichHeadToHead(site);
+  const groups = [
+    ['exchanges and streams', { ...mpich, ...(await netpipe(site)) }, 25],
+    ['collectives', await mpjCollectives(site, pingPong), 30],
+  ];
+  for (const [group, ratios, target] of groups) {
+    for (const [name, some] of Object.entries(ratios))
+      bench.figure(`${site.name}: ${name}`, 100 * typicalOffBy(some), '%');
+    bench.atMost(`${site.name}: outside ${group}`, 100 * typicalOffBy(Object.values(ratios).flat()), target, '%');
+  }
+}
+
+function sourceOf(project, path) {
+  const folder = readdirSync(SOURCES, { withFileTypes: true }).find(
+    (entry) => entry.isDirectory() && entry.name.toLowerCase().startsWith(project),
+  );
+  if (!folder) throw new Error(`${SOURCES} has no source of ${project}`);
+  return readFileSync(join(SOURCES, folder.name, path), 'latin1');
+}
+
+const relativeTo = (pingPong) => (ratio, index) => ratio / pingPong[index];
+
+/** Three tables, each of the powers of two up to 512 KiB. */
+async function mpichHeadToHead(site) {
+  writeFiles(site.folder, {
+    'sendrecvl.c': sourceOf('mpich', 'test/mpi/perf/sendrecvl.c').replace('verbose = 0', 'verbose = 1'),
+    'mpitest.h': MPITEST,
+  });
+  const program = await site.build('sendrecvl', [join(site.folder, 'sendrecvl.c')]);
+  const read = (output) => [...output.matchAll(/^\d+\t(\S+)\t/gm)].map(([, time]) => Number(time));
+  const ratios = await site.both(program, [], read, NO_COMPUTING);
+  const [irecvSend, sendrecv, pingPong] = [0, 20, 40].map((start) => ratios.slice(start, start + 20));
+  return {
+    pingPong,
+    "MPICH's Irecv and Send": irecvSend.map(relativeTo(pingPong)),
+    "MPICH's Sendrecv": sendrecv.map(relativeTo(pingPong)),
+  };
+}
+
+async function netpipe(site) {
+  const files = Object.fromEntries(
+    ['netpipe.c', 'mpi.c', 'netpipe.h'].map((name) => [name, sourceOf('netpipe', `src/${name}`)]),
+  );
+  // smpicc makes getopt a macro, which a prototype breaks.
+  writeFiles(site.folder, { ...files, 'netpipe.h': files['netpipe.h'].replace(/^int getopt.*/m, '') });
+  const program = await site.build('netpipe', [
+    '-w',
+    '-DMPI',
+    join(site.folder, 'netpipe.c'),
+    join(site.folder, 'mpi.c'),
+  ]);
+  const read = () =>
+    readFileSync(join(site.folder, 'np.out'), 'utf8')
+      .trim()
+      .split('\n')
+      .map((row) => 1 / Number(row.trim().split(/\s+/)[1]));
+  const run = (...flags) => site.both(program, [...flags, '-n', 30, '-p', 0, '-u', 131_072], read, NO_COMPUTING);
+  const pingPong = await run();
+  return {
+    "NetPIPE's stream": (await run('-s')).map(relativeTo(pingPong)),
+    "NetPIPE's two ways": (await run('-2', '-a')).map(relativeTo(pingPong)),
+  };
+}
+
+/** MPJ Express times Bcast at one size. Its loop gets other sizes and calls, more repetitions, and a barrier before it. */
+async function mpjCollectives(site, pingPong) {
+  const source = sourceOf('mpj', 'test/mpi/perf/bcast_bench.c')
+    .replace('#define LEN 1024', '#include <stdlib.h>\nstatic int LEN;')
+    .replace('MPI_Init(&argc, &argv);', '$& LEN = atoi(argv[1]);')
+    .replaceAll('LEN*sizeof', '2*LEN*sizeof')
+    .replace('start = MPI_Wtime()', 'MPI_Barrier(MPI_COMM_WORLD); $&')
+    .replace('REPEAT = 10', 'REPEAT = LEN > 10000 ? 20 : 200');
+  const read = (output) => [Number(/microseconds\d+\t(\S+)/.exec(output)[1])];
+  const ratios = {};
+  for (const [name, call] of Object.entries(COLLECTIVES)) {
+    writeFiles(site.folder, { 'collective.c': source.replaceAll(COLLECTIVES.Bcast, call) });
+    const program = await site.build(name, ['-w', join(site.folder, 'collective.c')]);
+    ratios[name] = [];
+    for (const power of name === 'Barrier' ? [0] : COLLECTIVE_POWERS) {
+      ratios[name].push((await site.both(program, [2 ** power], read, NO_COMPUTING))[0] / pingPong[power]);
+    }
+  }
+  return ratios;
+}
