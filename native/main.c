@@ -1,5 +1,6 @@
 /* Usage: probe PATIENCE_SECONDS [BATCH]. Without a batch, rank 0 reads batches from standard input. */
 #include <mpi.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "buffer.h"
@@ -9,13 +10,16 @@
 #include "serve.h"
 #include "watchdog.h"
 
-static const double DEFAULT_PATIENCE_SECONDS = 60;
-
 /* MPI_Finalize can hang, and by then every answer is out. */
 static const double FINALIZE_PATIENCE_SECONDS = 2;
 
 int main(int argc, char **argv) {
-  const double patience_seconds = argc > 1 ? atof(argv[1]) : DEFAULT_PATIENCE_SECONDS;
+  /* A copy that came on the command line is first tried, and then removes itself: see src/launch/delivery.ts. */
+  if (argc == 1) return 0;
+  const char *const copy = getenv("SMPITUNE_COPY");
+  if (copy != NULL) remove(copy);
+
+  const double patience_seconds = atof(argv[1]);
   pair self;
 
   clock_start();

@@ -1,73 +1,90 @@
 /*
- * Does the data move before the receive is posted? Two things must hold.
+ * Does the data move before the receive is posted? Asked only of sizes whose MPI_Send returns, and within the standard.
  *
- * (a) The sender overwrites its buffer right after MPI_Isend, while the receiver stays out of MPI, and
- *     the original bytes still arrive. THIS BREAKS THE MPI STANDARD ON PURPOSE: a send buffer must not
- *     change before the request completes. Only the probe's own bytes are at stake.
- * (b) After a second hold, spent polling, the first MPI_Test finds the receive complete.
+ * The partner calls MPI_Send while the leader stays out of MPI for the hold. If the leader's first MPI_Test then finds
+ * the receive complete, the data was there. It does not matter when, or from where, the MPI read it.
  *
- * (a) alone is fooled by SimGrid, which copies detached messages. (b) alone is fooled by shared memory,
- * where posting the receive copies the data.
+ * That settles it if the send returned by itself and the data was found, or if neither. Otherwise there is a second try:
+ * - It returned, and the data was not found. One MPI_Test may be too little for a message in many pieces, so the leader
+ *   now polls during the hold. That would drain any size past a sender that waits, and hide where the buffers end.
+ * - It did not return, and the data was found. The sender may have pushed the rest during that MPI_Test, so it now uses
+ *   a request, and is out of MPI by then.
  */
 #include "../native/experiments.h"
 
-enum { BLANK = 0, ORIGINAL = 0x5a, OVERWRITTEN = 0x25 };
-
-/* Marking a few bytes takes the same short time at every size. */
-enum { MARKS = 64 };
-
-/* Mark 0 is the last byte: it leaves last, so it is overwritten first. */
-static volatile char *mark(const pair *self, int size_bytes, int index) {
-  return self->buffer + (long long)(size_bytes - 1) * (MARKS - 1 - index) / (MARKS - 1);
-}
-
-static void set_marks(const pair *self, int size_bytes, char value) {
-  for (int i = 0; size_bytes > 0 && i < MARKS; i++) *mark(self, size_bytes, i) = value;
-}
-
-static int marks_are_original(const pair *self, int size_bytes) {
-  for (int i = 0; size_bytes > 0 && i < MARKS; i++) {
-    if (*mark(self, size_bytes, i) != ORIGINAL) return 0;
-  }
-  return 1;
-}
-
-static void send_and_overwrite(const pair *self, int size_bytes) {
-  MPI_Request send;
-  set_marks(self, size_bytes, ORIGINAL);
-  /* The receiver's hold starts after this instant, so the two clocks need not agree. */
+/* The partner's clock starts before the leader's hold, so the two need not agree. Returns whether it ended first. */
+static int send_blocking(const pair *self, const request *asked) {
   const double start = clock_now();
   pair_signal(self);
   pair_await(self);
-  MPI_Isend(self->buffer, size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &send);
-  set_marks(self, size_bytes, OVERWRITTEN);
-  const double took = clock_now() - start;
+  pair_send(self, asked->size_bytes);
+  return clock_now() - start < asked->hold_seconds;
+}
+
+/* Helps the message along for half of the leader's hold, and then stays out of MPI until two holds are over. */
+static void send_and_leave(const pair *self, const request *asked) {
+  MPI_Request send;
+  MPI_Send_init(self->buffer, asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &send);
+  const double start = clock_now();
+  pair_signal(self);
+  pair_await(self);
+  const double begun = clock_now();
+  MPI_Start(&send);
+  for (int done = 0; !done && clock_now() - start < asked->hold_seconds / 2;) MPI_Test(&send, &done, MPI_STATUS_IGNORE);
+  const double left = begun + 2 * asked->hold_seconds - clock_now();
+  if (left > 0) clock_sleep(left);
   MPI_Wait(&send, MPI_STATUS_IGNORE);
-  pair_swap(self, took);
+  MPI_Request_free(&send);
+}
+
+typedef struct {
+  int found;      /* by the first test */
+  double elapsed; /* from the start of the hold to the end of that test */
+  double lag;     /* from the end of the hold until the message was whole */
+} receipt;
+
+static receipt receive_after_hold(const pair *self, const request *asked, int polls) {
+  MPI_Request receive;
+  receipt got;
+  pair_await(self);
+  const double start = clock_now();
+  pair_signal(self);
+  if (polls) {
+    pair_poll_for_token(self, asked->hold_seconds);
+  } else {
+    clock_sleep(asked->hold_seconds);
+  }
+  const double posted = clock_now();
+  MPI_Irecv(self->buffer, asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &receive);
+  MPI_Test(&receive, &got.found, MPI_STATUS_IGNORE);
+  got.elapsed = clock_now() - start;
+  MPI_Wait(&receive, MPI_STATUS_IGNORE);
+  got.lag = clock_now() - posted;
+  return got;
+}
+
+static void ask_as_partner(const pair *self, const request *asked) {
+  const int returned = send_blocking(self, asked);
+  const int found = pair_swap(self, returned) != 0;
+  if (returned && !found) send_blocking(self, asked);
+  if (!returned && found) send_and_leave(self, asked);
 }
 
 void probe_eager(const pair *self, const request *asked, outcome *out) {
   if (!self->leads) {
-    send_and_overwrite(self, asked->size_bytes);
+    ask_as_partner(self, asked);
     return;
   }
-  MPI_Request receive;
-  int complete;
-  set_marks(self, asked->size_bytes, BLANK);
-  pair_await(self);
-  pair_signal(self);
-  clock_sleep(asked->hold_seconds);
-  pair_poll_for_token(self, asked->hold_seconds);
-
-  const double posted = clock_now();
-  MPI_Irecv(self->buffer, asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &receive);
-  MPI_Test(&receive, &complete, MPI_STATUS_IGNORE);
-  MPI_Wait(&receive, MPI_STATUS_IGNORE);
-  const double draining = clock_now() - posted;
-
-  /* An overwrite that came after the first hold proves nothing. */
-  const double overwriting = pair_swap(self, 0);
-  const int in_time = overwriting < asked->hold_seconds;
-  outcome_add(out, in_time && complete && marks_are_original(self, asked->size_bytes));
-  outcome_add(out, overwriting > draining ? overwriting : draining);
+  receipt got = receive_after_hold(self, asked, 0);
+  const int returned = pair_swap(self, got.found) != 0;
+  if (returned && !got.found) {
+    got = receive_after_hold(self, asked, 1);
+  } else if (!returned && got.found) {
+    got = receive_after_hold(self, asked, 0);
+    /* A test that ended after the sender may have come back proves nothing. The lag says how late the leader was. */
+    got.found = got.found && got.elapsed < 2 * asked->hold_seconds;
+    got.lag = got.elapsed - asked->hold_seconds;
+  }
+  outcome_add(out, got.found);
+  outcome_add(out, got.lag);
 }

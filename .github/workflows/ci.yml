@@ -13,7 +13,7 @@ permissions:
   contents: read
 
 jobs:
-  # The tests, then the smoke test on two network namespaces, which need a privileged container.
+  # The tests, the smoke test and Debian 13. Network namespaces and the second root need a privileged container.
   test:
     runs-on: ubuntu-latest
     timeout-minutes: 60
@@ -24,6 +24,21 @@ jobs:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$PWD"
       - run: bash .ci/run
+
+  # One file for clusters. setup-node installs the build from nodejs.org, which runs on glibc 2.28.
+  executable:
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: scripts/build-executable smpitune
+      - uses: actions/upload-artifact@v4
+        with:
+          name: smpitune-linux-x64
+          path: smpitune
 
   # The smoke test on two real nodes. The runner needs Node.js, Open MPI, and ssh to both.
   two-real-nodes:

@@ -26,8 +26,29 @@ install_missing() {
   $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends --no-upgrade --no-remove $missing >/dev/null
 }
 
-# Installs the npm packages unless they are newer than the lock file, then compiles.
-build() {
+# Exports CHROMIUM, the first browser that starts. Ubuntu's chromium is a snap, which does not in a container.
+find_browser() {
+  for browser in "${CHROMIUM:-}" chromium google-chrome; do
+    "$browser" --version >/dev/null 2>&1 && export CHROMIUM="$browser" && return
+  done
+  return 1
+}
+
+# Notes Debian's browser if there is none. Ubuntu has only the snap, so there Playwright fetches its own later.
+want_browser() {
+  find_browser || grep -qsi ubuntu "${OS_RELEASE:-/etc/os-release}" || missing="$missing chromium fonts-dejavu-core"
+}
+
+fetch_browser() {
+  find_browser && return
+  echo "Installing Playwright's Chromium"
+  npx playwright-core install --with-deps chromium
+  CHROMIUM=$(node -p 'require("playwright-core").chromium.executablePath()')
+  export CHROMIUM
+}
+
+# Installs the npm packages unless they are newer than the lock file.
+install_packages() {
   if ! node -e 'const [a, b] = process.versions.node.split("."); process.exit(a > 20 || (a == 20 && b >= 5) ? 0 : 1)'; then
     echo "smpitune needs Node.js 20.5 or later." >&2
     return 1
@@ -36,6 +57,10 @@ build() {
     echo "Installing the npm packages"
     npm ci --ignore-scripts --include=dev --no-audit --no-fund --loglevel=error
   fi
+}
+
+build() {
+  install_packages
   echo "Building"
   npm run --silent build
 }

@@ -17,6 +17,11 @@ export class SmpituneError extends Error {
   ) {
     super(message);
   }
+
+  /** The same failure, with one more line in its remedy. */
+  withAdvice(advice: string): SmpituneError {
+    return new SmpituneError(this.kind, this.code, this.message, `${this.remedy}\n${advice}`, this.lastLines);
+  }
 }
 
 export function badOption(message: string, remedy: string): SmpituneError {

@@ -1,6 +1,8 @@
 // Turns a failed launch into a cause and a remedy.
 import { SmpituneError } from '../base/errors.js';
 import { formatBytes } from '../base/format.js';
+import type { Warning } from '../schema/common.js';
+import type { Toolchain } from './toolchain.js';
 
 export interface Failure {
   /** Had the ranks said hello? */
@@ -18,6 +20,8 @@ const WRONG_MPI: Diagnosis = [
   'The probe was built for another MPI than the launcher starts, so its ranks do not find each other.',
   "Name the compiler of the launcher's MPI with --mpicc. With srun, also try --mpi=pmi2 or --mpi=pmix.",
 ];
+
+export const SHARE_THE_PROBE = 'Name a folder that every node shares, and that allows programs, with --probe-dir.';
 
 /** The first that matches the launcher's output wins. */
 const AT_START: readonly (readonly [RegExp, Diagnosis])[] = [
@@ -54,12 +58,8 @@ const AT_START: readonly (readonly [RegExp, Diagnosis])[] = [
     ],
   ],
   [
-    /(could not access|unable to (find|launch))[^]*Executable: [^\n]*probe-[0-9a-f]{16}|probe-[0-9a-f]{16}[^\n]*(No such file|not found|Permission denied)|No such file[^\n]*probe-[0-9a-f]{16}/i,
-    [
-      'probe-not-visible',
-      'A node cannot see or run the probe.',
-      'Name a folder that every node shares, and that allows programs, with --probe-dir.',
-    ],
+    /(could not access|unable to (find|launch))[^]*Executable: [^\n]*probe-[0-9a-f]{16}|probe-[0-9a-f]{16}[^\n]*(No such file|not found|Permission denied)|No such file[^\n]*probe-[0-9a-f]{16}|probe cannot be unpacked/i,
+    ['probe-not-visible', 'A node cannot see or run the probe.', SHARE_THE_PROBE],
   ],
   [/direct launched using "srun"|PMI_?\w*Init\w* (failed|returned)|unsupported PMI/i, WRONG_MPI],
 ];
@@ -77,13 +77,28 @@ export function diagnose({ started, symptom, lines }: Failure): SmpituneError {
 
 /** Hydra and srun can wait for ever for ranks that, as they have just said, cannot start. */
 export function isHopeless(line: string): boolean {
-  return /execvp error on file|partition configuration not available|execve\(\): |error while loading shared libraries|^ssh: (Could not resolve|connect to host)/.test(
+  return /execvp error on file|partition configuration not available|execve\(\): |probe cannot be unpacked|probe-[0-9a-f]{16}.*No such file|error while loading shared libraries|^ssh: (Could not resolve|connect to host)/.test(
     line,
   );
 }
 
 export function wrongMpi(mpiVersion: string, lines: readonly string[]): SmpituneError {
   return failure([WRONG_MPI[0], `${WRONG_MPI[1]} The probe uses ${mpiVersion}.`, WRONG_MPI[2]], lines);
+}
+
+export function ranksAlone(mpiVersion: string, lines: readonly string[]): SmpituneError {
+  const message = `The launcher starts every rank alone, although the probe uses its own MPI (${mpiVersion}): that installation is broken.`;
+  const remedy =
+    "Ubuntu 24.04's mpich package does this with any program, because it was built for PMIx. Use Open MPI, or another build of MPICH.";
+  return failure(['ranks-alone', message, remedy], lines);
+}
+
+export function foreignLibrary({ launcher, family, compiler }: Toolchain, mpiVersion: string): Warning {
+  return {
+    code: 'mpi-mismatch',
+    message: `The probe uses ${mpiVersion}, which is not the MPI of the launcher (${family.name}, ${launcher.file}). The results describe the probe's.`,
+    remedy: `It was built with ${compiler.file}. Name the compiler of the MPI that you mean with --mpicc.`,
+  };
 }
 
 export function oneRank(lines: readonly string[]): SmpituneError {

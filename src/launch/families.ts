@@ -1,36 +1,34 @@
 /** What differs between launchers. To support another, add an entry here. */
 export interface Family {
   name: string;
-  /** Matches the launcher's real path, after links. */
-  path?: RegExp;
   /** Matches the output of `--version`. */
   version?: RegExp;
-  /** Matches the version of an MPI library that this launcher can start. */
+  /** Matches the real path, after links, of a launcher that does not say what it is. */
+  path?: RegExp;
+  /** Matches the version of this launcher's own MPI library. */
   library?: RegExp;
+  /** Capture the release's number from what the launcher and the library say, where the two should agree. */
+  releases?: { launcher: RegExp; library: RegExp };
   /** Compilers to try after the one that is named like the launcher. */
   compilers: string[];
   defaultArgs: string[];
   /** Flags whose value is a host file, and flags whose value is a list of hosts. */
   hostFileFlags: string[];
   hostListFlags: string[];
-  /** Matches an argument by which the user has chosen where ranks go. */
+  /** Matches an argument, alone or with the next after a space, by which the user has chosen where ranks go. */
   mapping?: RegExp;
   /** Matches the name of an environment variable that does the same. */
   mappingVariable?: RegExp;
   /** Puts one rank on each host. */
   spreadArgs?: string[];
-  /** Ways to have the launcher copy the probe to the nodes, to be tried in order. */
-  copies?: ((probe: string) => Copy)[];
+  /** Variables that a launch with these arguments needs, unless the user has set them. */
+  environment?: (args: readonly string[]) => Record<string, string>;
+  /** What else to check when the ranks do not start. */
+  silenceHint?: string;
   /** Goes before the user's arguments in every launch. */
   leadingArgs?: string[];
   /** Goes after the probe's arguments when it answers the protocol questions. */
   questionArgs?: string[];
-}
-
-export interface Copy {
-  args: string[];
-  /** The words that start the copy. */
-  program: string[];
 }
 
 const COMMON = { compilers: ['mpicc'], defaultArgs: ['-np', '2'], hostFileFlags: [], hostListFlags: [] };
@@ -41,19 +39,12 @@ export const OPEN_MPI: Family = {
   path: /\/(orterun|prterun|mpirun\.openmpi)$/,
   version: /Open MPI|OpenRTE/,
   library: /Open MPI|Spectrum/,
+  releases: { launcher: /\((?:Open MPI|OpenRTE)\) ([\d.]+)/, library: /^Open MPI v([\d.]+)/ },
   hostFileFlags: ['hostfile', 'machinefile', 'default-hostfile'],
   hostListFlags: ['H', 'host'],
-  mapping: /^--?(map-by|N|npernode|pernode|npersocket|ppr|rankfile|rf|by(node|slot|core))(=|$)|^rmaps/,
+  mapping: /^--?(map-?by|N|npernode|pernode|npersocket|ppr|rankfile|rf|by(node|slot|core))(=|$)|^rmaps/,
   mappingVariable: /^(OMPI|PRTE)_MCA_rmaps_.*(mapping_policy|rank_file_path)$/,
   spreadArgs: ['--map-by', 'node'],
-  copies: [
-    (probe) => ({ args: ['--preload-binary'], program: [probe] }),
-    // Version 4.1 looks for that copy in the wrong folder. A copied data file arrives, but not as a program.
-    (probe) => ({
-      args: ['--preload-files', probe, '--set-cwd-to-session-dir'],
-      program: ['sh', '-c', 'chmod u+x "$0" && exec "$0" "$@"', `.${probe}`],
-    }),
-  ],
 };
 
 const HYDRA = {
@@ -69,8 +60,11 @@ const INTEL_MPI: Family = {
   name: 'Intel MPI',
   path: /\/(intel|oneapi|impi)\/.*mpi(run|exec)[^/]*$/,
   version: /Intel\(R\) MPI/,
-  library: /Intel|MPICH/,
+  library: /Intel/,
   mappingVariable: /^I_MPI_PERHOST$/,
+  // In a scheduler's job, it otherwise ignores the mapping.
+  environment: (args): Record<string, string> =>
+    args.some((arg) => HYDRA.mapping.test(arg)) ? { I_MPI_JOB_RESPECT_PROCESS_PLACEMENT: '0' } : {},
 };
 
 const MPICH: Family = {
@@ -78,10 +72,11 @@ const MPICH: Family = {
   name: 'MPICH',
   path: /\/mpiexec\.hydra$/,
   version: /HYDRA/,
-  library: /MPICH|MVAPICH|Intel/,
+  library: /MPICH|MVAPICH/,
+  releases: { launcher: /Version:\s+([\d.]+)/, library: /^MPICH Version: ([\d.]+)/ },
 };
 
-const SRUN: Family = {
+export const SRUN: Family = {
   ...COMMON,
   name: 'Slurm',
   path: /\/srun$/,
@@ -89,14 +84,13 @@ const SRUN: Family = {
   defaultArgs: ['-n', '2'],
   hostFileFlags: ['F', 'nodefile'],
   hostListFlags: ['w', 'nodelist'],
-  mapping: /^--(ntasks-per-node|tasks-per-node|distribution)(=|$)|^-m|^(-N|--nodes=)1$/,
+  mapping: /^--(ntasks-per-node|tasks-per-node|distribution)(=|$)|^-m|^(-N ?|--nodes[= ])1(-1)?$/,
   spreadArgs: ['--ntasks-per-node=1'],
   // By default every task gets a copy of standard input, and one that never reads it blocks the rest in the end.
   leadingArgs: ['--input=0'],
-  copies: [(probe) => ({ args: ['--bcast'], program: [probe] })],
+  silenceHint: 'Slurm is also silent while another step holds the CPUs: see squeue -s, and try --overlap.',
 };
 
-/** PALS copies the program by default. */
 const PALS: Family = {
   ...COMMON,
   name: 'Cray PALS',

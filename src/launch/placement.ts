@@ -8,7 +8,7 @@ const NODE_FILE_VARIABLES = ['OAR_NODEFILE', 'PBS_NODEFILE', 'LSB_DJOB_HOSTFILE'
 /** Did the user, or their job, name two or more hosts and leave the mapping to the launcher? */
 export function wantsTwoHosts(family: Family, args: readonly string[], env: NodeJS.ProcessEnv): boolean {
   const mapped =
-    args.some((arg) => family.mapping?.test(arg)) ||
+    args.some((arg, index) => [arg, `${arg} ${args[index + 1] ?? ''}`].some((words) => family.mapping?.test(words))) ||
     Object.keys(env).some((name) => family.mappingVariable?.test(name));
   if (mapped) return false;
 

@@ -1,20 +1,18 @@
 import { basename } from 'node:path';
 import { badOption, SmpituneError } from '../base/errors.js';
-import { at } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
 import { buildProgram } from './build.js';
-import { oneRank, wrongMpi } from './diagnose.js';
-import { OPEN_MPI, UNKNOWN, type Copy } from './families.js';
+import { packedProgram } from './delivery.js';
+import { foreignLibrary, oneRank, ranksAlone, SHARE_THE_PROBE, wrongMpi } from './diagnose.js';
+import { allowancesFor } from './environment.js';
 import { Launch } from './launch.js';
 import { DEFAULT_TIMEOUT_SECONDS, type LaunchOptions } from './options.js';
 import { wantsTwoHosts } from './placement.js';
 import { probeProgram } from './programs.js';
 import type { Hello } from './protocol.js';
-import { findToolchain, type Toolchain } from './toolchain.js';
+import { findToolchain, ownsLibrary, type Toolchain } from './toolchain.js';
 
 export type Purpose = 'questions' | 'timings';
-
-const ROOT_PERMISSION = { OMPI_ALLOW_RUN_AS_ROOT: '1', OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1' };
 
 /** Ranks that each think they are alone all say hello at about the same time. */
 const SECOND_HELLO_SECONDS = 3;
@@ -28,11 +26,9 @@ export class Target {
   hello: Hello | undefined;
   readonly #userArgs: string[];
   readonly #addedArgs: string[] = [];
-  readonly #env: Record<string, string> = {};
   readonly #habits = { hangsOnExit: false };
   #maySpread: boolean;
-  #copy: Copy;
-  #copiesTried = 0;
+  #packed: string[] | undefined;
 
   /** Checks the options, finds the launcher and builds the probe. */
   static async prepare(options: LaunchOptions, reporter: Reporter): Promise<Target> {
@@ -56,17 +52,8 @@ export class Target {
     const { family, launcher } = toolchain;
     this.timeoutSeconds = options.timeoutSeconds;
     this.resident = !options.relaunch;
-    this.#copy = { args: [], program: [probe] };
     this.#userArgs = [...(options.launcherArgs?.length ? options.launcherArgs : family.defaultArgs)];
     this.#maySpread = wantsTwoHosts(family, [...launcher.args, ...this.#userArgs], process.env);
-    const permitted =
-      Object.keys(ROOT_PERMISSION).every((name) => process.env[name] === '1') ||
-      this.#userArgs.includes('--allow-run-as-root');
-    // An unknown launcher may be a script around Open MPI.
-    if (process.getuid?.() === 0 && !permitted && [OPEN_MPI, UNKNOWN].includes(family)) {
-      this.#env = ROOT_PERMISSION;
-      if (family === OPEN_MPI) reporter.notice('Running as root: allowing Open MPI to do so (OMPI_ALLOW_RUN_AS_ROOT).');
-    }
   }
 
   /** The same launcher and probe, with other arguments and in another folder. */
@@ -96,34 +83,38 @@ export class Target {
         await launch.close();
       } catch (error) {
         await launch.kill();
-        if (!this.#copyProbe(error)) throw error;
+        this.#recover(error);
       }
     }
   }
 
   #spawn(purpose: Purpose, batch: string | undefined): Launch {
     const { launcher, family } = this.toolchain;
+    const given = this.command.slice(1);
+    const allowed = allowancesFor(this.toolchain, given, this.reporter);
     const args = [
       ...(family.leadingArgs ?? []),
-      ...launcher.args,
-      ...this.#copy.args,
-      ...this.#addedArgs,
-      ...this.#userArgs,
-      ...this.#copy.program,
+      ...allowed.args,
+      ...given,
+      ...(this.#packed ?? [this.probe]),
       String(Math.ceil(this.timeoutSeconds)),
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];
-    return new Launch({ file: launcher.file, args, env: this.#env, cwd: this.cwd }, this.reporter, this.#habits);
+    return new Launch({ file: launcher.file, args, env: allowed.env, cwd: this.cwd }, this.reporter, this.#habits);
   }
 
   async #greet(launch: Launch): Promise<Hello> {
     let reply = await launch.expect(this.timeoutSeconds);
     while (reply.type !== 'hello') reply = await launch.expect(this.timeoutSeconds);
-    if (reply.ranks > 1) return reply;
-    const foreign = this.toolchain.family.library?.test(reply.mpiVersion) === false;
+    const owned = ownsLibrary(this.toolchain, reply.mpiVersion);
+    if (reply.ranks > 1) {
+      if (owned === false) this.reporter.warn(foreignLibrary(this.toolchain, reply.mpiVersion));
+      return reply;
+    }
     const another = await launch.poll(SECOND_HELLO_SECONDS);
-    throw foreign || another ? wrongMpi(reply.mpiVersion, launch.lines) : oneRank(launch.lines);
+    if (owned && another) throw ranksAlone(reply.mpiVersion, launch.lines);
+    throw owned === false || another ? wrongMpi(reply.mpiVersion, launch.lines) : oneRank(launch.lines);
   }
 
   /** Returns true if the launch should be repeated with one rank a host. */
@@ -138,13 +129,17 @@ export class Target {
     return true;
   }
 
-  /** Returns true if the launch should be repeated with the launcher's own copying. */
-  #copyProbe(error: unknown): boolean {
-    const next = this.toolchain.family.copies?.[this.#copiesTried];
-    if (!next || !(error instanceof SmpituneError) || error.code !== 'probe-not-visible') return false;
-    this.#copiesTried++;
-    this.#copy = next(this.probe);
-    this.reporter.notice(`A node cannot see the probe; launching again with ${at(this.#copy.args, 0)} to copy it.`);
-    return true;
+  /** Returns if the launch should be repeated with the probe in its command. Otherwise throws the error, with advice. */
+  #recover(error: unknown): void {
+    if (!(error instanceof SmpituneError)) throw error;
+    const { silenceHint } = this.toolchain.family;
+    if (error.code === 'no-start' && silenceHint) throw error.withAdvice(silenceHint);
+    if (this.#packed && !this.hello && !error.remedy.includes('--probe-dir')) {
+      throw error.withAdvice(`A node could not see the probe, so it was sent in the command. ${SHARE_THE_PROBE}`);
+    }
+    if (this.#packed || error.code !== 'probe-not-visible') throw error;
+    this.#packed = packedProgram(this.probe);
+    if (!this.#packed) throw error;
+    this.reporter.notice('A node cannot see the probe; launching again with the probe inside the command.');
   }
 }

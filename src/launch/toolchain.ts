@@ -1,5 +1,5 @@
-import { realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { quote, SmpituneError } from '../base/errors.js';
 import { FAMILIES, UNKNOWN, type Family } from './families.js';
 import { findCommand, findProgram, type Command } from './find-command.js';
@@ -9,6 +9,8 @@ import { startJob } from './job.js';
 export interface Toolchain {
   launcher: Command;
   family: Family;
+  /** What the launcher says that it is. */
+  version: string;
   compiler: Command;
 }
 
@@ -26,7 +28,11 @@ export async function findToolchain(launcherName: string, compilerName: string |
       'Load or install an MPI (module load openmpi; apt install openmpi-bin libopenmpi-dev), or name one with --launcher.',
     );
   }
-  const family = await recognise(launcher);
+  const version = await describe(launcher, '--version');
+  const family =
+    FAMILIES.find((some) => some.version?.test(version)) ??
+    FAMILIES.find((some) => some.path?.test(realpathSync(launcher.file))) ??
+    UNKNOWN;
   const compiler = compilerName === undefined ? compilerFor(launcher, family) : findCommand(compilerName);
   if (!compiler) {
     throw new SmpituneError(
@@ -38,7 +44,7 @@ export async function findToolchain(launcherName: string, compilerName: string |
       "Install this MPI's development package (libopenmpi-dev, libmpich-dev), or name its compiler with --mpicc.",
     );
   }
-  return { launcher, family, compiler };
+  return { launcher, family, version, compiler };
 }
 
 /** What a command prints for one flag; empty if it fails. A script that hangs afterwards is stopped. */
@@ -49,26 +55,38 @@ export async function describe({ file, args }: Command, flag: string): Promise<s
   return hung || (await job.ended) === 'exit code 0' ? lines.join('\n') : '';
 }
 
-async function recognise(launcher: Command): Promise<Family> {
-  const path = realpathSync(launcher.file);
-  const byPath = FAMILIES.find((family) => family.path?.test(path));
-  if (byPath) return byPath;
-  const version = await describe(launcher, '--version');
-  return FAMILIES.find((family) => family.version?.test(version)) ?? UNKNOWN;
+/** Is this library the launcher's own? Undefined for a launcher that belongs to no MPI. */
+export function ownsLibrary({ family, version }: Toolchain, mpiVersion: string): boolean | undefined {
+  const [ours, theirs] = [family.releases?.launcher.exec(version)?.[1], family.releases?.library.exec(mpiVersion)?.[1]];
+  return family.library && family.library.test(mpiVersion) && (!ours || !theirs || ours === theirs);
 }
 
-/** `/opt/x/mpirun.mpich` gives `/opt/x/mpicc.mpich`. A compiler beside the launcher wins over one on the PATH. */
+/** `/opt/x/mpirun.mpich` gives `/opt/x/mpicc.mpich`, or else `/opt/x/mpicc`. The PATH comes last. */
 function compilerFor(launcher: Command, family: Family): Command | undefined {
-  const name = basename(launcher.file);
-  const alike =
-    /mpi(run|exec)/.test(name) && family.compilers.includes('mpicc')
-      ? [name.replace(/mpi(run|exec)/, 'mpicc').replace('.hydra', '.mpich')]
-      : [];
-  const beside = (compiler: string): string => join(dirname(launcher.file), compiler);
+  const places = family.compilers.includes('cc')
+    ? []
+    : linksFrom(launcher.file).filter((path) => /mpi(run|exec)/.test(basename(path)));
+  const alike = places
+    .map((path) =>
+      join(
+        dirname(path),
+        basename(path)
+          .replace(/mpi(run|exec)/, 'mpicc')
+          .replace('.hydra', '.mpich'),
+      ),
+    )
+    .filter((path) => basename(path) !== 'mpicc');
+  const beside = places.flatMap((path) => family.compilers.map((name) => join(dirname(path), name)));
   // srun belongs to no MPI, so the user's environment decides; on a Cray the MPI compiler is cc.
   const fallbacks = process.env.CRAYPE_VERSION === undefined ? family.compilers : [...family.compilers, 'cc'];
-  const file = [...alike.map(beside), ...alike, ...(alike.length > 0 ? fallbacks.map(beside) : []), ...fallbacks]
+  const file = [...alike, ...beside, ...alike.map((path) => basename(path)), ...fallbacks]
     .map(findProgram)
     .find((found) => found !== undefined);
   return file === undefined ? undefined : { file, args: [] };
+}
+
+/** The path, and each that it leads to. Debian's mpirun and mpicc are links that may lead to different MPIs. */
+function linksFrom(path: string): string[] {
+  if (!lstatSync(path).isSymbolicLink()) return [path];
+  return [path, ...linksFrom(resolve(realpathSync(dirname(path)), readlinkSync(path)))];
 }

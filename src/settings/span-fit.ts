@@ -24,7 +24,7 @@ export interface SpanFit {
  * The patterns leave the split open, so three weak preferences settle it. Each weighs a share of the one-way time
  * against the log of a pattern's error: calls that last as measured, the neighbour's departure from that, and the wire.
  */
-const WEIGHTS = { calls: 0.04, neighbour: 0.1, wire: 0.03 };
+const WEIGHTS = { calls: 0.04, neighbour: 0.1, wire: 0.012 };
 
 /** Beyond this error, a size weighs by the error and not by its square, so one stalled size cannot bend a span. */
 const LARGE_ERROR = 0.15;

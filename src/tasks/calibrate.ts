@@ -42,6 +42,6 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
   } catch (error) {
     if (reporter.signal?.aborted) reporter.notice(resume);
     if (!(error instanceof SmpituneError) || error.kind === 'input') throw error;
-    throw new SmpituneError('run', error.code, error.message, `${error.remedy}\n${resume}`, error.lastLines);
+    throw error.withAdvice(resume);
   }
 }

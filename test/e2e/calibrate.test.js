@@ -5,6 +5,7 @@ import test from 'ava';
 import { execa } from 'execa';
 import { EXPERIMENTS, PATTERN_NAMES } from '../../dist/experiments/table.js';
 import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
+import { SHARED } from '../helpers/open-mpi.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips, smpirunArgs } from '../helpers/simgrid.js';
 import { logSizes, writeFiles } from '../helpers/synthetic.js';
 
@@ -26,7 +27,7 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   const { exitCode, stdout, stderr } = await smpitune(['calibrate', '--auto-breakpoints', '--quick'], { cwd });
   t.is(exitCode, 0, stderr);
   t.regex(stderr, /Measuring: \d+%, about \d+ s left/);
-  t.regex(stdout, /async-small-thresh +4041[^]*Error in SimGrid [\d.]+, on held-out sizes/);
+  t.regex(stdout, /async-small-thresh +40\d\d[^]*Error in SimGrid [\d.]+, on held-out sizes/);
   t.regex(stdout, /^Round trip .*\nExchanges .*\nStreams .*\nCollectives .*\nUnseen patterns +[\d.]+% +[\d.]+% too/m);
   t.regex(stdout, /Not calibrated:[^]*Simulate +smpirun -np 2 -platform/);
   t.true(stdout.split('\n').length < 25 && !stdout.includes('bw-factor'));
@@ -50,7 +51,7 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   const result = readJson(run, 'calibration_result.json');
   const conforms = new Ajv().compile(readJson(ROOT, 'docs/result.schema.json'));
   t.true(conforms(result), JSON.stringify(conforms.errors));
-  t.like(result, { thresholds: both(4041), validation: { method: 'simgrid', scoredOn: 'held-out' } });
+  t.like(result, { thresholds: both(SHARED), validation: { method: 'simgrid', scoredOn: 'held-out' } });
   t.is(Object.keys(result.settings).length, 17);
   t.deepEqual(
     result.validation.patterns.map(({ pattern }) => pattern),
@@ -70,8 +71,8 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   t.regex((await smpitune(['fit', run, '--verbose'])).stdout, /Halo exchange +held-out[^]*bw-factor +lat-factor/);
 
   const platform = join(run, 'calibration_platform.xml');
-  writeFileSync(platform, readFileSync(platform, 'utf8').replaceAll('value="4041"', 'value="5000"'));
-  assertFails(t, await smpitune(['validate', run]), 1, /was edited/, /4041 B is eager, not blocking/);
+  writeFileSync(platform, readFileSync(platform, 'utf8').replaceAll(`value="${SHARED}"`, 'value="5000"'));
+  assertFails(t, await smpitune(['validate', run]), 1, /was edited/, /40\d\d B is eager, not blocking/);
 });
 
 test('the loop closes: a simulated cluster is calibrated back to within 1%', async (t) => {
@@ -103,7 +104,7 @@ test('the loop closes: a simulated cluster is calibrated back to within 1%', asy
   const atLimits = [1420, 9000, 20_000, 150_000, 1e6].flatMap((limit) =>
     [-17, -16, -15, -8, -1, 0, 1, 2].map((offset) => limit + offset),
   );
-  const sizes = [...logSizes(200), ...atLimits];
+  const sizes = [0, ...logSizes(200), ...atLimits];
   const calibrated = readFileSync(join(run, 'calibration_platform.xml'), 'utf8');
   assertClose(t, sizes, await simulateRoundTrips(calibrated, sizes), await simulateRoundTrips(original, sizes), 0.01);
 });
@@ -128,7 +129,7 @@ test("the old tool's flags, config and size file work, and flags win", async (t)
   t.deepEqual(
     (await json(['calibrate', '-f', 'conf/old.xml', '-d', 'new', '--auto-breakpoints', '--dry-run'], { cwd }))
       .thresholds,
-    both(4041),
+    both(SHARED),
   );
   t.deepEqual(readdirSync(cwd), ['conf', 'out']);
 });

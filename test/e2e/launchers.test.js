@@ -5,6 +5,7 @@ import {
   assertFails,
   assertNothingLeft,
   both,
+  codes,
   json,
   readJson,
   rowsOf,
@@ -111,4 +112,39 @@ test('nor with one launch a batch', measuresWhole, '--relaunch', '--launcher', '
 test('output that is always damaged is reported', async (t) => {
   const args = wrapper(t, 'mpirun "$@" | sed -u "s/values /values 9/"');
   assertFails(t, await smpitune(['find-breakpoints', ...args]), 1, /keep arriving damaged/);
+});
+
+/** A script that says it is another launcher, and is MPICH's. */
+function posing(t, version, body = 'exec mpirun.mpich "$@"') {
+  const launcher = script(scratch(t), 'mpiexec', `[ "$1" != --version ] || exec echo "${version}"\n${body}`);
+  return ['find-breakpoints', '--launcher', launcher, '--mpicc', 'mpicc.mpich'];
+}
+
+test("warns when the probe's MPI is not the launcher's", async (t) => {
+  for (const version of ['Intel(R) MPI Library, Version 2021.11', 'HYDRA build details: Version: 3.2.1']) {
+    t.true(codes(await json(posing(t, version))).includes('mpi-mismatch'), version);
+  }
+  t.deepEqual(codes(await json(['find-breakpoints', '--launcher', 'mpirun.mpich'])), ['same-host']);
+});
+
+test('Intel MPI is told to obey -ppn in a job', async (t) => {
+  const obeys = '[ "$I_MPI_JOB_RESPECT_PROCESS_PLACEMENT" = 0 ] && exec mpirun.mpich "$@"';
+  const args = [...posing(t, 'Intel(R) MPI Library', obeys), '--', '-np', 2, '-ppn', 2];
+  t.deepEqual((await json(args)).thresholds, both(8256));
+  t.is((await smpitune(args, { env: { I_MPI_JOB_RESPECT_PROCESS_PLACEMENT: '1' } })).exitCode, 1);
+});
+
+test('an MPICH that starts every rank alone is blamed, not the compiler', async (t) => {
+  const run = await smpitune(posing(t, 'HYDRA build details:', 'shift 2; "$@" & "$@"; wait'));
+  assertFails(t, run, 1, /starts every rank alone/, /Ubuntu 24.04/);
+  t.notRegex(run.stderr, /--mpicc/);
+});
+
+test('a silent srun is not blamed on the network alone', async (t) => {
+  assertFails(
+    t,
+    await smpitune([...posing(t, 'slurm 23.02', 'exec sleep 60'), '--timeout', 1]),
+    1,
+    /another step holds/,
+  );
 });

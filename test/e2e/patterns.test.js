@@ -13,7 +13,7 @@ import { copyOfFixture, json, scratch, smpitune } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulatePatterns, smpirunArgs } from '../helpers/simgrid.js';
 import { PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
-const SIZES = [0, 8, 300, 5000, 19_999, 20_000, 60_000, 149_999, 150_000, 800_000];
+const SIZES = [1, 8, 300, 5000, 19_999, 20_000, 60_000, 149_999, 150_000, 800_000];
 
 const KNOWN = {
   'smpi/async-small-thresh': 20_000,

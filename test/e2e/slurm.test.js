@@ -1,5 +1,5 @@
 // A real Slurm on the two test hosts.
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ava from 'ava';
@@ -75,7 +75,7 @@ test('mpirun inside salloc', async (t) => {
   });
 });
 
-test('srun copies a probe that a node cannot see', async (t) => {
+test('srun starts a probe that a node cannot see, and leaves no file', async (t) => {
   const args = [
     'find-breakpoints',
     '--json',
@@ -87,9 +87,27 @@ test('srun copies a probe that a node cannot see', async (t) => {
     2,
     '--mpi=pmi2',
   ];
-  const { stdout, stderr } = await smpitune(args, { ...inSlurm(), cwd: scratch(t) });
+  const cwd = scratch(t);
+  const { stdout, stderr } = await smpitune(args, { ...inSlurm(), cwd });
   t.like(JSON.parse(stdout), BETWEEN_HOSTS);
-  t.regex(stderr, /--bcast/);
+  t.regex(stderr, /inside the command/);
+  t.deepEqual(readdirSync(cwd), []);
+});
+
+test('srun inside a step that holds every CPU', async (t) => {
+  const first = script(scratch(t), 'first', '[ "$SLURM_PROCID" != 0 ] || SLURM_PTY_PORT=1 exec "$@"');
+  const args = ['find-breakpoints', '--json', '--timeout', 15, ...SRUN, '--', '-n', 2, '-c', 1, '--mpi=pmi2'];
+  const { stdout, stderr } = await smpitune(
+    args,
+    inSlurm('srun', '-N', '2', '-n', '2', '-c', '2', '--mpi=none', first),
+  );
+  t.regex(stderr, /srun gets --overlap/);
+  t.like(JSON.parse(stdout), BETWEEN_HOSTS);
+});
+
+test('srun keeps to one node when told so', async (t) => {
+  const args = ['find-breakpoints', ...SRUN, '--', '-N', 1, '-n', 2, '--mpi=pmi2'];
+  t.is(new Set((await json(args, inSlurm('salloc', '-N', '2', '-n', '4'))).hosts).size, 1);
 });
 
 test('a job may wait in the queue for longer than the timeout', async (t) => {

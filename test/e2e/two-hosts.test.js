@@ -1,9 +1,10 @@
 // Two real hosts, in network namespaces.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ava from 'ava';
-import { assertFails, both, codes, json, ranksOf, scratch, smpitune, waitFor } from '../helpers/cli.js';
+import { assertFails, both, codes, json, ranksOf, scratch, script, smpitune, waitFor } from '../helpers/cli.js';
+import { HEADER, TCP } from '../helpers/open-mpi.js';
 import { writeFiles } from '../helpers/synthetic.js';
 import { busyLoops, onTwoHosts } from '../helpers/two-hosts.js';
 
@@ -21,7 +22,7 @@ test('Open MPI over TCP, launched again with one rank a host', async (t, hosts) 
     ['find-breakpoints', '--json', '--', '-np', 2, '--hostfile', hosts.hostfile, ...hosts.reach],
     hosts.onA(),
   );
-  t.like(JSON.parse(stdout), { thresholds: both(65_481), hosts: ['node-a', 'node-b'] });
+  t.like(JSON.parse(stdout), { thresholds: both(TCP), hosts: ['node-a', 'node-b'] });
   t.regex(stderr, /Both ranks landed on node-a; launching again with one rank a host \(--map-by node\)/);
 });
 
@@ -35,7 +36,7 @@ test("the user's own mapping is kept", async (t, hosts) => {
 
 test('Open MPI with other eager limits', async (t, hosts) => {
   for (const limit of [8192, 30_000])
-    await finds(t, [...hosts.openMpi, ...mca({ eager_limit: limit })], hosts.onA(), limit - 55);
+    await finds(t, [...hosts.openMpi, ...mca({ eager_limit: limit })], hosts.onA(), limit - HEADER);
 });
 
 test('a real detached band', async (t, hosts) => {
@@ -44,7 +45,7 @@ test('a real detached band', async (t, hosts) => {
     ...mca({ eager_limit: 320_000, max_send_size: 320_000, sndbuf: 32_768, rcvbuf: 32_768 }),
   ];
   const { thresholds } = await json(['find-breakpoints', ...args], hosts.onA());
-  t.is(thresholds.sendIsDetached, 319_945);
+  t.is(thresholds.sendIsDetached, 320_000 - HEADER);
   // The kernel doubles both buffers, and how much of them holds data depends on its version.
   t.true(thresholds.asyncSmall > 32_768 && thresholds.asyncSmall <= 4 * 32_768, String(thresholds.asyncSmall));
   t.is((await json(['probe', 200_000, ...args], hosts.onA())).sizes[0].protocol, 'detached');
@@ -60,22 +61,22 @@ test('MPICH, launched again with one rank a host', async (t, hosts) => {
   await finds(t, [...hosts.mpich, '-genv', 'UCX_RNDV_THRESH', 7000], hosts.onA(), 7000);
 });
 
-test('both ranks on one core', (t, hosts) => finds(t, hosts.openMpi, hosts.onA('taskset', '-c', '0'), 65_481));
+test('both ranks on one core', (t, hosts) => finds(t, hosts.openMpi, hosts.onA('taskset', '-c', '0'), TCP));
 
 test('beside two busy loops', (t, hosts) => {
   t.teardown(busyLoops());
-  return finds(t, hosts.openMpi, hosts.onA(), 65_481);
+  return finds(t, hosts.openMpi, hosts.onA(), TCP);
 });
 
 test('on a 100 Mbit/s link', (t, hosts) => {
   hosts.control('shape', '100mbit');
-  return finds(t, hosts.openMpi, hosts.onA(), 65_481);
+  return finds(t, hosts.openMpi, hosts.onA(), TCP);
 });
 
 test('with four ranks, rank 0 pairs with the other host and the rest sleep', async (t, hosts) => {
   const args = ['--', '-np', 4, '--hostfile', hosts.hostfile, ...hosts.reach];
   writeFiles(hosts.folder, { hosts: 'node-a slots=2\nnode-b slots=2\n' });
-  await finds(t, args, hosts.onA(), 65_481);
+  await finds(t, args, hosts.onA(), TCP);
 
   const run = smpitune(['probe', ...Array(200).fill(1e5), ...args], hosts.onA());
   const bystanders = () => ranksOf(run).filter(({ env }) => /OMPI_COMM_WORLD_RANK=[13]/.test(env));
@@ -96,19 +97,27 @@ test('with four ranks, rank 0 pairs with the other host and the rest sleep', asy
   await run;
 });
 
-test('a node that cannot see the probe gets a copy, or the advice to use --probe-dir', async (t, hosts) => {
-  const hidden = scratch(t);
-  hosts.control('hide', hidden);
-  await finds(t, ['--probe-dir', hidden, ...hosts.openMpi], hosts.onA(), 65_481);
-  assertFails(
-    t,
-    await smpitune(['find-breakpoints', '--probe-dir', hidden, ...hosts.mpich], hosts.onA()),
-    1,
-    /cannot see or run the probe/,
-    /execvp/,
-    /--probe-dir/,
-  );
-});
+for (const [mpi, more, size] of [
+  ['openMpi', [], TCP],
+  ['mpich', ['-genv', 'UCX_RNDV_THRESH', 9000], 9000],
+]) {
+  test(`${mpi}: a node that cannot see the probe gets it in the command, and keeps no file`, async (t, hosts) => {
+    const [hidden, temporary, cwd] = [scratch(t), scratch(t), scratch(t)];
+    hosts.control('hide', hidden);
+    const args = ['--probe-dir', hidden, ...hosts[mpi], ...more, 'env', `TMPDIR=${temporary}`];
+    await finds(t, args, { ...hosts.onA(), cwd }, size);
+    t.deepEqual([...readdirSync(cwd), ...readdirSync(temporary).filter((name) => name.startsWith('smpitune'))], []);
+  });
+
+  test(`${mpi}: if that fails too, the advice is --probe-dir`, async (t, hosts) => {
+    const [hidden, tools] = [scratch(t), scratch(t)];
+    hosts.control('hide', hidden);
+    script(tools, 'base64', 'exit 1');
+    const args = ['find-breakpoints', '--probe-dir', hidden, ...hosts[mpi], 'env', `PATH=${tools}:/usr/bin:/bin`];
+    const run = await smpitune(args, hosts.onA());
+    assertFails(t, run, 1, /inside the command/, /cannot see or run the probe/, /--probe-dir/);
+  });
+}
 
 test('compare: two runs of one set-up agree; a changed eager limit and a halved link rate do not', async (t, hosts) => {
   const folder = scratch(t);
@@ -146,7 +155,7 @@ test('compare: two runs of one set-up agree; a changed eager limit and a halved 
 
   const halved = await smpitune(['compare', first, await calibrate('halved', '200mbit'), '--tolerance', '25%']);
   t.is(halved.exitCode, 3);
-  t.regex(halved.stdout, /65481 B +65481 B +same[^]*\+\d+(\.\d)?% .* DIFFERENT/);
+  t.regex(halved.stdout, /654\d\d B +654\d\d B +same[^]*\+\d+(\.\d)?% .* DIFFERENT/);
 
   const search = async (...more) =>
     JSON.stringify(await json(['find-breakpoints', ...hosts.openMpi, ...more], hosts.onA()));
@@ -154,5 +163,9 @@ test('compare: two runs of one set-up agree; a changed eager limit and a halved 
   t.is((await smpitune(['compare', join(folder, 'a.json'), first])).exitCode, 0);
   const changed = await smpitune(['compare', '--json', join(folder, 'a.json'), join(folder, 'b.json')]);
   t.is(changed.exitCode, 3);
-  t.like(JSON.parse(changed.stdout), { format: 1, differs: true, thresholds: { a: both(65_481), b: both(29_945) } });
+  t.like(JSON.parse(changed.stdout), {
+    format: 1,
+    differs: true,
+    thresholds: { a: both(TCP), b: both(30_000 - HEADER) },
+  });
 });

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execaSync } from 'execa';
 import { ROOT } from './cli.js';
+import { AGENT_FLAG } from './open-mpi.js';
 
 /** Network namespaces need root. Elsewhere these tests show as skipped; in CI they must run. */
 export const CAN_MAKE_HOSTS = process.getuid() === 0 || Boolean(process.env.CI);
@@ -13,7 +14,7 @@ export function makeHosts() {
   const tool = join(ROOT, 'scripts/two-hosts');
   const control = (action, ...args) => execaSync(tool, [action, folder, ...args]).stdout;
   const [hostfile, agent] = [join(folder, 'hosts'), join(folder, 'agent')];
-  const reach = ['--mca', 'plm_rsh_agent', agent, '--bind-to', 'none'];
+  const reach = [...AGENT_FLAG, agent, '--bind-to', 'none'];
   control('up');
   return {
     folder,

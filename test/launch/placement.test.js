@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { FAMILIES } from '../../dist/launch/families.js';
@@ -21,6 +22,14 @@ test('spreads only where several hosts are named and no mapping is', (t) => {
     ['Intel MPI', ['-hosts', 'a,b', '-perhost', '2'], {}, false],
     ['Slurm', ['--nodelist=n[1-2]'], {}, true],
     ['Slurm', ['-n', '2'], { SLURM_JOB_NUM_NODES: '2' }, true],
+    ['Open MPI', ['--hostfile', two, '--mapby', 'core'], {}, false],
+    ...['-N 1', '-N1', '--nodes 1', '--nodes=1', '-N 1-1'].map((args) => [
+      'Slurm',
+      args.split(' '),
+      { SLURM_JOB_NUM_NODES: '2' },
+      false,
+    ]),
+    ['Slurm', ['-N', '12'], { SLURM_JOB_NUM_NODES: '12' }, true],
     ['Cray PALS', ['--hosts', 'a,b'], {}, true],
   ]) {
     t.is(
@@ -58,4 +67,19 @@ test('Intel MPI and PALS are recognised by what they say of themselves', async (
   const pals = await findToolchain(script(scratch(t), 'mpiexec', 'echo "mpiexec version 1.2.12 revision 1"'));
   t.is(pals.family.name, 'Cray PALS');
   t.regex(pals.compiler.file, /\/cc$/);
+});
+
+test('what a launcher says counts before its folder', async (t) => {
+  const folder = writeFiles(join(scratch(t), 'intel/bin'), {});
+  script(folder, 'mpicc', '');
+  t.is((await findToolchain(script(folder, 'mpirun', 'echo "mpirun (Open MPI) 5.0.7"'))).family.name, 'Open MPI');
+  t.is((await findToolchain(script(folder, 'mpiexec', 'exit 1'))).family.name, 'Intel MPI');
+});
+
+test("Hydra takes the compiler beside it before another MPI's on the PATH, through a link too", async (t) => {
+  const [folder, elsewhere] = [scratch(t), scratch(t)];
+  const [compiler, hydra] = [script(folder, 'mpicc', ''), script(folder, 'mpiexec.hydra', 'echo HYDRA build details:')];
+  symlinkSync(hydra, join(elsewhere, 'mpirun'));
+  for (const launcher of [hydra, join(elsewhere, 'mpirun')])
+    t.is((await findToolchain(launcher)).compiler.file, compiler);
 });

@@ -1,0 +1,38 @@
+import { existsSync, readFileSync, realpathSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import ava from 'ava';
+import { execa } from 'execa';
+import { both, readJson, ROOT, scratch } from '../helpers/cli.js';
+import { SHARED } from '../helpers/open-mpi.js';
+import { cluster, platformXml } from '../helpers/simgrid.js';
+import { writeFiles } from '../helpers/synthetic.js';
+import { CAN_MAKE_HOSTS } from '../helpers/two-hosts.js';
+
+/** Hiding takes mounts, and so root. */
+const test = CAN_MAKE_HOSTS ? ava : ava.skip;
+
+const HIDE = 'mount -t tmpfs none "$1" && mount --bind /dev/null "$2" && shift 2 && ! node -v 2>/dev/null && exec "$@"';
+
+test('every command works from the one file, with Node.js and the checkout hidden', async (t) => {
+  const cwd = writeFiles(scratch(t), { 'mine.xml': platformXml(cluster('bw="10GBps" lat="0.2us"')) });
+  await execa(join(ROOT, 'scripts/build-executable'), ['smpitune'], { cwd });
+  for (const name of ['find-breakpoints', 'calibrate']) symlinkSync('smpitune', join(cwd, name));
+  const run = async (line) => {
+    const hidden = ['--mount', 'sh', '-c', HIDE, 'sh', ROOT, realpathSync(process.execPath)];
+    return (await execa('unshare', [...hidden, ...line.split(' ')], { cwd, env: { XDG_CACHE_HOME: cwd } })).stdout;
+  };
+
+  t.is(await run('./smpitune --version'), readJson(ROOT, 'package.json').version);
+  t.deepEqual(JSON.parse(await run('./find-breakpoints --json -- -np 2')).thresholds, both(SHARED));
+  t.regex(await run('./calibrate --quick --budget 1 -d run'), /Error in SimGrid[^]*Collectives/);
+  t.true(existsSync(join(cwd, 'run/calibration.html')));
+  t.regex(await run('./smpitune probe 1 1MiB'), /eager\n.*blocking/);
+  t.regex(await run('./smpitune fit run -o again --no-validate'), /Simulate/);
+  t.regex(await run('./smpitune validate again'), /Error in SimGrid/);
+  t.regex(await run('./smpitune compare run again'), /The two agree/);
+  t.regex(await run('./smpitune apply run mine.xml -o new.xml'), /Wrote new.xml/);
+  t.regex(await run('./smpitune speed'), /host-speed/);
+
+  const versions = [...readFileSync(join(cwd, 'smpitune'), 'latin1').matchAll(/\0GLIBC_2\.(\d+)/g)];
+  t.true(versions.length > 0 && versions.every(([, minor]) => minor <= 28));
+});
