@@ -17,4 +17,5 @@ $(OUT): $(wildcard *.[ch]) $(PROBES)
 .PHONY: tools
 tools:
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c kernel.c
+	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	for program in ../scripts/benchmarks/programs/*.c; do $(MPICC) $(STANDARD) $(CFLAGS) -o /dev/null $$program || exit; done

@@ -19,7 +19,7 @@ export default async function search(bench) {
   bench.figure('find-breakpoints', whole, 's');
   bench.atMost('find-breakpoints', whole / empty, 4, 'empty launches');
 
-  const commands = ['find-breakpoints', 'calibrate', 'probe', 'fit', 'validate', 'compare', 'apply', 'speed'];
+  const commands = ['find-breakpoints', 'calibrate', 'probe', 'fit', 'validate', 'compare', 'apply', 'export', 'speed'];
   bench.atMost(
     'the slowest --help',
     Math.max(

@@ -33,6 +33,13 @@ export function formatCommand(words: readonly string[]): string {
   return words.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(' ');
 }
 
+/** The words for these flags. `true` is a flag with no value; `false` and `undefined` are left out. */
+export function flagsOf(values: Record<string, string | number | boolean | undefined>): string[] {
+  return Object.entries(values).flatMap(([flag, value]) =>
+    value === undefined || value === false ? [] : value === true ? [flag] : [flag, String(value)],
+  );
+}
+
 /** Makes text safe in XML and HTML, inside attributes too. */
 export function escapeXml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

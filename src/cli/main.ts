@@ -5,6 +5,7 @@ import { VERSION } from '../base/package.js';
 import { defineApply } from './commands/apply.js';
 import { defineCalibrate } from './commands/calibrate.js';
 import { defineCompare } from './commands/compare.js';
+import { defineExport } from './commands/export.js';
 import { defineFindBreakpoints } from './commands/find-breakpoints.js';
 import { defineFit } from './commands/fit.js';
 import { defineProbe } from './commands/probe.js';
@@ -24,6 +25,7 @@ const COMMANDS = {
   validate: defineValidate,
   compare: defineCompare,
   apply: defineApply,
+  export: defineExport,
   speed: defineSpeed,
 };
 

@@ -4,7 +4,7 @@ import type { Experiment } from './table.js';
 export interface Timing {
   sizeBytes: number;
   startSeconds: number;
-  /** For a ping-pong, the `MPI_Send`. */
+  /** For a ping-pong, the `MPI_Send`; or with no echo, the whole round trip. */
   seconds: number;
   /** For a ping-pong, the `MPI_Recv` of the echo. */
   echoSeconds?: number;
@@ -23,7 +23,7 @@ export function samplesOf(timings: Timings, operation: Operation): Timing[] {
   if (operation === 'isend') return timings.Isend ?? [];
   if (operation === 'recv') return timings.Recv ?? [];
   const pingPongs = timings.PingPong ?? [];
-  if (operation === 'send') return pingPongs;
+  if (operation === 'send') return pingPongs.filter(({ echoSeconds }) => echoSeconds !== undefined);
   return pingPongs.map(({ sizeBytes, startSeconds, seconds, echoSeconds = 0 }) => ({
     sizeBytes,
     startSeconds,

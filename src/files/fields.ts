@@ -49,6 +49,13 @@ export function readSeconds(text: string, what: string, where: Placed): number {
   );
 }
 
+/** In any unit. */
+export function readTime(text: string, place: string): number {
+  const time = readSeconds(text, 'time', { place });
+  if (time > 0) return time;
+  throw badFile(place, 'the time is 0, which no message takes.', 'Correct or remove the row.');
+}
+
 export function assertUnambiguous(text: string, place: string): void {
   if (!AMBIGUOUS.test(text)) return;
   throw badFile(
@@ -56,6 +63,24 @@ export function assertUnambiguous(text: string, place: string): void {
     `${quote(text)} is ambiguous: it may be a fraction or thousands.`,
     'Write the digits with no separator.',
   );
+}
+
+const UNITS = /^(?:[([]?(b|bytes?|[kmg]i?b|s|secs?|seconds?|[mnuµμ]s(?:ecs?)?|(?:milli|micro|nano)seconds?)[)\]]?)$/i;
+
+/** The units in a row that holds nothing else of weight, such as `-,B,s,s` under a header. Undefined for any other row. */
+export function unitsIn(fields: readonly string[]): string[] | undefined {
+  const units = fields.map((field) => UNITS.exec(field)?.[1]?.toLowerCase() ?? '');
+  const rest = fields.filter((_, index) => units[index] === '');
+  return rest.length < fields.length &&
+    rest.length <= 2 &&
+    !rest.some(startsLikeNumber) &&
+    units.some((unit) => /s(ec\w*)?$/.test(unit) && !/^b/.test(unit))
+    ? units
+    : undefined;
+}
+
+export function isPlainUnit(unit: string): boolean {
+  return /^(b|bytes?|s|secs?|seconds?|)$/.test(unit);
 }
 
 export function withDecimalPoint(text: string): string {

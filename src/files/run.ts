@@ -1,6 +1,8 @@
 // Finds and reads the measurements of a run: ours, the old tool's, or peanut's.
-import { posix } from 'node:path';
+import { readdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { badFile, quote } from '../base/errors.js';
+import { formatCommand } from '../base/format.js';
 import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../base/limits.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
@@ -25,8 +27,11 @@ const TIMINGS_NAME = new RegExp(`^(.+)_(${BASIC_EXPERIMENTS.join('|')})\\.csv$`,
 /** The old tool once timed all its calls of MPI_Wtime in one row of size 0. */
 const WTIME_CALLS = { singleRow: 10_000_000, row: 10 };
 
+/** How far to look for a run that the user may have meant. */
+const [SUBFOLDER_DEPTH, MAX_SUBFOLDERS] = [3, 50];
+
 /** The prefixes that have timings, each with the folder that it has inside the source. */
-export function findStems({ names }: Source): string[] {
+export function findStems({ names }: Pick<Source, 'names'>): string[] {
   const visible = names.filter((name) => !posix.basename(name).startsWith('._'));
   return [...new Set(visible.flatMap((name) => TIMINGS_NAME.exec(name)?.[1] ?? []))];
 }
@@ -35,15 +40,32 @@ export function chooseStem(path: string, stems: readonly string[], prefix: strin
   const matching = stems.filter((stem) => prefix === undefined || stem === prefix || posix.basename(stem) === prefix);
   if (matching.length === 1) return at(matching, 0);
   if (stems.length === 0) {
-    throw badFile(
-      path,
-      'holds no run.',
-      'Give a folder or a zip with PREFIX_PingPong.csv, PREFIX_Recv.csv and PREFIX_Isend.csv.',
-    );
+    const below = runsBelow(path, SUBFOLDER_DEPTH)
+      .slice(0, 5)
+      .map((folder) => formatCommand([`${folder}/`]));
+    if (below.length > 0)
+      throw badFile(path, 'holds no run itself.', `Give the folder inside it that does: ${below.join(' or ')}`);
+    throw badFile(path, 'holds no run.', "Give a folder or a zip with PREFIX_PingPong.csv, or a benchmark's table.");
   }
   const cause =
     matching.length === 0 ? `has no run with the prefix ${quote(prefix ?? '')}` : 'holds runs with several prefixes';
   throw badFile(path, `${cause}: there are ${stems.slice(0, 10).map(quote).join(', ')}.`, 'Choose one with -p PREFIX.');
+}
+
+function runsBelow(path: string, depth: number): string[] {
+  const listed = (folder: string): string[] => {
+    try {
+      return readdirSync(folder)
+        .filter((name) => !name.startsWith('.'))
+        .sort();
+    } catch {
+      return [];
+    }
+  };
+  return (depth > 0 ? listed(path).slice(0, MAX_SUBFOLDERS) : []).flatMap((name) => {
+    const folder = join(path, name);
+    return findStems({ names: listed(folder) }).length > 0 ? [folder] : runsBelow(folder, depth - 1);
+  });
 }
 
 export async function readRun(source: Source, stem: string, warn: Warn): Promise<Run> {
@@ -61,17 +83,13 @@ export async function readRun(source: Source, stem: string, warn: Warn): Promise
       found.startsWith(stem),
     );
     if (twin !== undefined) throw badFile(source.path, `has both ${name ?? ''} and ${twin}.`, 'Remove one of them.');
-    if (name === undefined && isSized(experiment)) {
-      throw badFile(
-        source.path,
-        `${timingsName(prefix, experiment)} is missing.`,
-        'A fit needs the PingPong, Recv and Isend files.',
-      );
+    if (name === undefined && experiment === 'PingPong') {
+      throw badFile(source.path, `${timingsName(prefix, experiment)} is missing.`, 'A fit needs that file.');
     }
     const file = name === undefined ? undefined : source.read(name, MAX_TIMINGS_BYTES);
     const rows = file ? parseTimings(unfinished ? dropTornEnd(file, warn) : file, experiment, warn) : [];
     timings[experiment] = experiment === 'Wtime' ? perCall(rows, record !== undefined) : rows;
-    if (rows.length === 0 && isBasic(experiment) && !isSized(experiment)) warnMissing(prefix, experiment, warn);
+    if (rows.length === 0 && isBasic(experiment) && experiment !== 'PingPong') warnMissing(prefix, experiment, warn);
   }
   return { prefix, record, timings };
 }
@@ -104,7 +122,7 @@ function perCall(rows: Timing[], ours: boolean): Timing[] {
 function warnMissing(prefix: string, experiment: Experiment, warn: Warn): void {
   warn({
     code: 'missing-timings',
-    message: `${timingsName(prefix, experiment)} is missing or empty, so smpi/${experiment.toLowerCase()} is left out.`,
-    remedy: "SimGrid's default applies. Calibrate again if your programs make many such calls.",
+    message: `${timingsName(prefix, experiment)} is missing or empty, so ${isSized(experiment) ? "that call's cost is assumed" : `smpi/${experiment.toLowerCase()} is left out`}.`,
+    remedy: 'Calibrate again if your programs make many such calls.',
   });
 }

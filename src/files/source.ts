@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { badFile, causeOf } from '../base/errors.js';
 import { readText, type Source } from './text.js';
@@ -19,6 +19,20 @@ export async function openSource(path: string): Promise<Source> {
     ],
     read: (name, limitBytes) => readText(join(path, name), limitBytes),
   };
+}
+
+/** A zip is known by its name or by its first bytes. A pipe is left unread. */
+export function holdsRun(path: string): boolean {
+  if (isFolder(path) || /\.zip$/i.test(path)) return true;
+  try {
+    if (!statSync(path).isFile()) return false;
+    const [file, start] = [openSync(path, 'r'), Buffer.alloc(4)];
+    readSync(file, start);
+    closeSync(file);
+    return start.toString('latin1') === 'PK\x03\x04';
+  } catch {
+    return false;
+  }
 }
 
 export function isFolder(path: string): boolean {

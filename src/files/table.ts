@@ -3,6 +3,7 @@ import Papa from 'papaparse';
 import { badFile, quote, type SmpituneError } from '../base/errors.js';
 import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
 import type { Warn } from '../core/progress.js';
+import { unitsIn } from './fields.js';
 import { lineAt, splitLines, type TextFile } from './text.js';
 
 export interface Row {
@@ -47,7 +48,7 @@ export function readTable(file: TextFile, reader: TableReader): void {
     inData ||= reader.isData(row);
     if (!inData) {
       skipTitle(row, titles, reader);
-    } else if (titles.length === 0 || row.fields.join() !== titles.at(-1)) {
+    } else if (titles.length === 0 || !titles.slice(-2).includes(row.fields.join())) {
       // The header comes again where files were joined.
       reader.onRow(row);
     }
@@ -96,6 +97,7 @@ function skipTitle(row: Row, titles: string[], reader: TableReader): void {
   reader.onHeader?.(row);
   // A lone word that names no column, a short line that ends in a number, or a line with a time may be a damaged row.
   const lone = row.fields.length === 1 && !/^(message|msg)?_?(size|byte|length|limit)/i.test(text);
+  if (unitsIn(row.fields)) return;
   if (lone || (row.fields.length === 2 && /,\d+$/.test(text)) || /\de-\d/i.test(text)) {
     reader.warn({
       code: 'skipped-line',

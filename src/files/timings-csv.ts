@@ -4,7 +4,7 @@ import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
 import type { Experiment } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
-import { bareName, experimentNamed, readSeconds, readSize, startsLikeNumber } from './fields.js';
+import { bareName, experimentNamed, isPlainUnit, readSeconds, readSize, startsLikeNumber, unitsIn } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';
 
@@ -46,7 +46,8 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
       assertHeader(row, !found.includes(-1));
     },
     onRow(row) {
-      if (row.fields.length !== width)
+      // A last column that is empty in this row has been dropped with it.
+      if (row.fields.length > width || row.fields.length <= Math.max(...columns))
         throw rowError(row, `the row has ${row.fields.length} fields, not ${width}.`, LAYOUT);
       const field = (column: number): string => at(row.fields, at(columns, column));
       const name = names.get(field(0)) ?? bareName(field(0));
@@ -103,9 +104,11 @@ function assertHeader(row: Row, namesColumns: boolean): void {
     throw rowError(row, `${quote(at(row.fields, 0))} is not an MPI operation.`, LAYOUT);
   }
   const unit = /[([_ ](ms|[uµμ]s|ns|[kmg]i?b)[)\]]?$/i;
-  const scaled = namesColumns ? row.fields.find((field) => unit.test(field)) : undefined;
+  const scaled = namesColumns
+    ? row.fields.find((field) => unit.test(field))
+    : unitsIn(row.fields)?.find((some) => !isPlainUnit(some));
   if (scaled !== undefined)
-    throw rowError(row, `the column ${quote(scaled)} is in another unit.`, 'Convert it to seconds or bytes.');
+    throw rowError(row, `${quote(scaled)} shows that a column is in another unit.`, 'Convert it to seconds or bytes.');
 }
 
 /** Cutting `2.31e-06` short leaves a valid number that is a million times too large. */

@@ -1,10 +1,10 @@
+import { min } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import {
-  OPERATION_NAMES,
   OPERATIONS,
   perOperation,
   samplesOf,
@@ -32,12 +32,15 @@ export interface FitInput {
   holdOf?: (pattern: PatternName, sizeBytes: number) => number;
 }
 
+/** A call that was not timed takes this share of the quickest one-way time, which leaves half of that to the wire. */
+export const ASSUMED_CALL_SHARE = 0.25;
+
 /** Fits a piecewise line to each operation. */
 export function fitModel(input: FitInput, warn: Warn): Model {
   const { timings, outliers, launchStarts } = input;
   const samples = perOperation((operation) => samplesOf(timings, operation));
   const summaries = perOperation((operation) => summarise(samples[operation], outliers, launchStarts));
-  assertEnough(samples, summaries.roundTrip);
+  assertEnough(summaries.roundTrip);
 
   const callTime = (calls: Timing[] = []): number | null =>
     summarise(
@@ -49,7 +52,9 @@ export function fitModel(input: FitInput, warn: Warn): Model {
     range: { fromBytes: at(summaries.roundTrip, 0).sizeBytes, toBytes: at(summaries.roundTrip, -1).sizeBytes },
     outliers,
     limits: input.limits ? 'given' : 'automatic',
-    curves: perOperation((operation) => fitCurve(summaries[operation], input)),
+    curves: perOperation((operation) =>
+      summaries[operation].length > 0 ? fitCurve(summaries[operation], input) : assumedCurve(summaries.roundTrip),
+    ),
     calls: { iprobe: callTime(timings.Iprobe), test: callTime(timings.Test), wtime: callTime(timings.Wtime) },
     patterns: Object.fromEntries(
       PATTERN_NAMES.flatMap((name) => (timings[name]?.length ? [[name, patternPoints(name, input)]] : [])),
@@ -87,6 +92,16 @@ function fitCurve(summaries: readonly SizeSummary[], { switches, limits, heldOut
   };
 }
 
+function assumedCurve(roundTrips: readonly SizeSummary[]): Curve {
+  const seconds = (ASSUMED_CALL_SHARE * min(roundTrips.map((summary) => summary.seconds))) / 2;
+  return { segments: [{ fromBytes: 0, seconds, secondsPerByte: 0, uncertainty: null }], points: [] };
+}
+
+/** The operations that have timings. */
+export function measuredIn({ curves }: Model): Operation[] {
+  return OPERATIONS.filter((operation) => curves[operation].points.length > 0);
+}
+
 function patternPoints(
   name: PatternName,
   { timings, outliers, launchStarts, heldOut, holdOf }: FitInput,
@@ -105,14 +120,12 @@ function patternPoints(
   );
 }
 
-function assertEnough(samples: Record<Operation, Timing[]>, roundTrips: readonly SizeSummary[]): void {
+function assertEnough(roundTrips: readonly SizeSummary[]): void {
   const refuse = (message: string, remedy: string): never => {
     throw new SmpituneError('input', 'too-little-data', message, remedy);
   };
-  for (const operation of OPERATIONS) {
-    if (samples[operation].length > 0) continue;
-    const remedy = 'A fit needs PingPong, Recv and Isend timings. Finish a cut run with calibrate --resume.';
-    refuse(`The run has no timings for ${OPERATION_NAMES[operation]}.`, remedy);
+  if (roundTrips.length === 0) {
+    refuse('The run has no timings for Round trip.', 'A fit needs those. Finish a cut run with calibrate --resume.');
   }
   if (roundTrips.length < 2) {
     const message = `The run has round trips of one size only (${at(roundTrips, 0).sizeBytes} B).`;

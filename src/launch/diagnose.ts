@@ -156,7 +156,7 @@ function failure([code, message, remedy]: Diagnosis, lines: readonly string[]): 
 }
 
 /** Open MPI gives the cause in a paragraph's first lines and pages of advice after it, so a long output keeps both ends. */
-function lastLines(lines: readonly string[]): string[] {
+export function lastLines(lines: readonly string[]): string[] {
   const telling = lines.filter((line) => /[a-z]/i.test(line));
   return telling.length <= 15 ? telling : [...telling.slice(0, 6), '...', ...telling.slice(-8)];
 }

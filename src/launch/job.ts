@@ -25,6 +25,9 @@ const DRAIN_SECONDS = 0.3;
 
 const MAX_LINE_LENGTH = 16_384;
 
+/** A line for each host of the largest platform. */
+const MAX_LINES = 2_000_000;
+
 export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: string) => void): Job {
   const mark = randomUUID();
   // A session and process group of its own, so that one signal reaches a wrapper script and the launcher under it.
@@ -74,6 +77,23 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
       return true;
     },
   };
+}
+
+/** Runs a command that needs no input. `ended` is undefined if it had to be stopped after this long. */
+export async function runJob(
+  command: JobCommand,
+  seconds: number,
+  signal?: AbortSignal,
+): Promise<{ lines: string[]; ended: string | undefined }> {
+  signal?.throwIfAborted();
+  const lines: string[] = [];
+  const job = startJob(command, (line) => lines.length < MAX_LINES && lines.push(line));
+  const abort = (): void => void job.stop(0);
+  signal?.addEventListener('abort', abort);
+  const hung = await job.stop(seconds);
+  signal?.removeEventListener('abort', abort);
+  signal?.throwIfAborted();
+  return { lines, ended: hung ? undefined : await job.ended };
 }
 
 function readLines(stream: Readable, onLine: (line: string) => void): Promise<void> {

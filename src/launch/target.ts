@@ -43,7 +43,7 @@ export class Target {
   }
 
   private constructor(
-    private readonly toolchain: Toolchain,
+    readonly toolchain: Toolchain,
     private readonly probe: string,
     options: LaunchOptions & { timeoutSeconds: number },
     readonly reporter: Reporter,

@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { quote, SmpituneError } from '../base/errors.js';
 import { FAMILIES, UNKNOWN, type Family } from './families.js';
 import { findCommand, findProgram, type Command } from './find-command.js';
-import { startJob } from './job.js';
+import { runJob } from './job.js';
 
 /** A launcher and the compiler of the same MPI. */
 export interface Toolchain {
@@ -49,10 +49,8 @@ export async function findToolchain(launcherName: string, compilerName: string |
 
 /** What a command prints for one flag; empty if it fails. A script that hangs afterwards is stopped. */
 export async function describe({ file, args }: Command, flag: string): Promise<string> {
-  const lines: string[] = [];
-  const job = startJob({ file, args: [...args, flag] }, (line) => lines.length < DESCRIBE_LINES && lines.push(line));
-  const hung = await job.stop(DESCRIBE_SECONDS);
-  return hung || (await job.ended) === 'exit code 0' ? lines.join('\n') : '';
+  const { lines, ended } = await runJob({ file, args: [...args, flag] }, DESCRIBE_SECONDS);
+  return ended === undefined || ended === 'exit code 0' ? lines.slice(0, DESCRIBE_LINES).join('\n') : '';
 }
 
 /** Is this library the launcher's own? Undefined for a launcher that belongs to no MPI. */

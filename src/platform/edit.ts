@@ -1,6 +1,6 @@
 // Puts settings into a platform by editing its text, so that all else stays as the user wrote it.
-import type { XmlElement } from '../files/xml.js';
-import { formatProps, type Settings } from '../settings/syntax.js';
+import { descendants, type XmlElement } from '../files/xml.js';
+import { formatProps, OVERHEAD_SETTINGS, type Settings } from '../settings/syntax.js';
 
 /** Later versions of SimGrid have other names for the two factors. */
 const ALIASES: Record<string, string> = {
@@ -8,14 +8,31 @@ const ALIASES: Record<string, string> = {
   'network/bandwidth-factor': 'smpi/bw-factor',
 };
 
-/** Returns the new text, and the names of the settings that it replaced. */
-export function withSettings(text: string, root: XmlElement, settings: Settings): { text: string; replaced: string[] } {
-  const newline = text.includes('\r\n') ? '\r\n' : '\n';
-  const configs = root.children.filter(({ name }) => name === 'config');
-  const old = configs
-    .flatMap(({ children }) => children)
-    .filter((prop) => Object.hasOwn(settings, currentName(idOf(prop))));
-  const edits = old.map((prop) => ({ ...withItsLine(text, prop), insert: '' }));
+/** The settings in the platform's <config>, by their current names. */
+export function configuredIn(root: XmlElement): Settings {
+  return Object.fromEntries(
+    configProps(root).map((prop) => [currentName(idOf(prop)), prop.attributes.get('value') ?? '']),
+  );
+}
+
+/**
+ * Returns the new text, and the names of the settings that it replaced, in <config> or as properties of hosts.
+ * With `keepsLines`, SimGrid's messages about the new text have the line numbers of the old.
+ */
+export function withSettings(
+  text: string,
+  root: XmlElement,
+  settings: Settings,
+  keepsLines = false,
+): { text: string; replaced: string[] } {
+  const newline = keepsLines ? '' : text.includes('\r\n') ? '\r\n' : '\n';
+  const old = [
+    ...configProps(root).filter((prop) => Object.hasOwn(settings, currentName(idOf(prop)))),
+    ...root.children
+      .flatMap((child) => (child.name === 'config' ? [] : descendants(child)))
+      .filter((element) => element.name === 'prop' && OVERHEAD_SETTINGS.includes(idOf(element))),
+  ];
+  const edits = old.map((prop) => ({ ...(keepsLines ? prop : withItsLine(text, prop)), insert: '' }));
 
   // SimGrid wants <config> before everything else.
   const [first] = root.children;
@@ -38,8 +55,12 @@ export function withSettings(text: string, root: XmlElement, settings: Settings)
   // The result is written as UTF-8, whatever the input was.
   return {
     text: edited.replace(/^\s*(<\?xml[^>]*?encoding\s*=\s*["'])(?!utf-8)[^"']*/i, '$1UTF-8'),
-    replaced: old.map(idOf),
+    replaced: [...new Set(old.map(idOf))],
   };
+}
+
+function configProps(root: XmlElement): XmlElement[] {
+  return root.children.flatMap(({ name, children }) => (name === 'config' ? children : []));
 }
 
 function idOf({ attributes }: XmlElement): string {

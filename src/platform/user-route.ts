@@ -1,5 +1,6 @@
-// The route between two hosts of a user's platform, as one flow experiences it.
+// Without SimGrid: the route between two hosts, as one flow experiences it, where the file or the flags make it plain.
 import { badFile, quote, SmpituneError } from '../base/errors.js';
+import { MAX_HOSTS } from '../base/limits.js';
 import { at } from '../base/lists.js';
 import { parseBandwidth, parseSeconds } from '../base/units.js';
 import type { Warn } from '../core/progress.js';
@@ -7,6 +8,7 @@ import { descendants, type XmlElement } from '../files/xml.js';
 import type { Route } from '../schema/platform.js';
 import { CROSS_TRAFFIC, DEFAULT_TCP_GAMMA } from '../settings/constants.js';
 import { usableBandwidth } from '../settings/nominal.js';
+import { configuredIn } from './edit.js';
 
 interface Link {
   bytesPerSecond: number;
@@ -21,16 +23,14 @@ interface Use {
   back: number;
 }
 
-const GIVE_ROUTE = "Give the route's bottleneck bandwidth and total latency with --bandwidth and --latency.";
+export const GIVE_ROUTE =
+  "Install SimGrid, which knows every route, or give the route's bottleneck bandwidth and total latency with --bandwidth and --latency.";
 
 /** The bandwidth is what a lone flow gets, after acknowledgements and the TCP window. `given` overrides the file. */
 export function readRoute(root: XmlElement, given: Partial<Route>, warn: Warn): Route {
+  const settings = configuredIn(root);
   const elements = descendants(root);
-  const setting = (name: string): string | undefined =>
-    elements
-      .findLast(({ name: tag, attributes }) => tag === 'prop' && attributes.get('id')?.replaceAll('_', '-') === name)
-      ?.attributes.get('value');
-  const crossTraffic = /^(0|no|off|false)$/i.test(setting('network/crosstraffic') ?? '') ? 0 : CROSS_TRAFFIC;
+  const crossTraffic = /^(0|no|off|false)$/i.test(settings['network/crosstraffic'] ?? '') ? 0 : CROSS_TRAFFIC;
 
   let own: Route | undefined;
   const fromFile = (): Route => (own ??= commonRoute(root, elements, crossTraffic));
@@ -41,17 +41,32 @@ export function readRoute(root: XmlElement, given: Partial<Route>, warn: Warn): 
         : given.bytesPerSecond / (1 + crossTraffic * sharing(elements, given.bytesPerSecond, warn)),
     latencySeconds: given.latencySeconds ?? fromFile().latencySeconds,
   };
-  if (route.latencySeconds === 0) {
-    throw badFile(
-      root.place,
-      'the route has no latency, and no factor can make one from 0.',
-      'Give its links a latency, such as 1us.',
-    );
-  }
+  if (route.latencySeconds === 0) throw noLatency(root.place);
   return {
     ...route,
-    bytesPerSecond: usableBandwidth(route, Number(setting('network/TCP-gamma') ?? DEFAULT_TCP_GAMMA)),
+    bytesPerSecond: usableBandwidth(route, Number(settings['network/tcp-gamma'] ?? DEFAULT_TCP_GAMMA)),
   };
+}
+
+export function noLatency(place: string): SmpituneError {
+  return badFile(
+    place,
+    'the route has no latency, and no factor can make one from 0.',
+    'Give its links a latency, such as 1us.',
+  );
+}
+
+/** The hosts of the clusters and the routes, of which the first two are joined by the route that `readRoute` gives. */
+export function hostsIn(root: XmlElement): string[] {
+  return descendants(root).flatMap(({ name, attributes }) => {
+    const value = (attribute: string): string => attributes.get(attribute) ?? '';
+    if (name === 'route') return value('src') === value('dst') ? [] : [value('src'), value('dst')];
+    return (name === 'cluster' ? value('radical').split(',') : []).flatMap((range) => {
+      const [first = 0, last = first] = range.split('-').map(Number);
+      const length = Math.min(MAX_HOSTS, last - first + 1);
+      return Array.from({ length }, (_, step) => `${value('prefix')}${first + step}${value('suffix')}`);
+    });
+  });
 }
 
 function commonRoute(root: XmlElement, elements: XmlElement[], crossTraffic: number): Route {
@@ -103,6 +118,8 @@ function endsOf({ attributes }: XmlElement, from: string, to: string): string {
 function clusterUses(cluster: XmlElement): Use[] {
   const has = (name: string): boolean => (cluster.attributes.get(name) ?? '') !== '';
   const own = linkOf(cluster, { bandwidth: 'bw', latency: 'lat', policy: 'sharing_policy' }, 'SPLITDUPLEX');
+  // SimGrid gives a flat cluster SHARED links for any policy but SPLITDUPLEX.
+  if (own.policy !== 'SPLITDUPLEX') own.policy = 'SHARED';
   const links = [own, own];
   if (has('bb_bw') && !/^0[a-z]*$/i.test(cluster.attributes.get('bb_bw') ?? '')) {
     links.push(linkOf(cluster, { bandwidth: 'bb_bw', latency: 'bb_lat', policy: 'bb_sharing_policy' }, 'SHARED'));

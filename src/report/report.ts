@@ -1,6 +1,7 @@
 import { formatPercent } from '../base/format.js';
 import { launchStartsOf } from '../core/record.js';
-import { OPERATIONS, type Timings } from '../experiments/timings.js';
+import type { Timings } from '../experiments/timings.js';
+import { measuredIn } from '../fit/model.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { describeProtocolChecks, describeScoredOn, patternTable, scoreTable } from '../simulator/describe.js';
@@ -8,10 +9,11 @@ import { markup, section, table, type Markup } from './markup.js';
 import { bandwidthPlot, measurementsPlot, residualsPlot } from './model-plots.js';
 import { page } from './page.js';
 import { renderPlot, type Plot } from './plot.js';
+import { provenanceTable } from './provenance.js';
 import { evidencePlot, timelinePlot } from './run-plots.js';
 import { operationPlot, patternPlot } from './simulation-plots.js';
 import { summary, titleOf } from './summary.js';
-import { callsTable, evidenceTable, provenanceTable, segmentsTable } from './tables.js';
+import { callsTable, evidenceTable, segmentsTable } from './tables.js';
 
 /** One self-contained HTML file. */
 export function renderReport(
@@ -19,6 +21,8 @@ export function renderReport(
   { timings, record }: { timings: Timings; record: RunRecord | undefined },
 ): string {
   const { model, validation, search } = result;
+  const operations = measuredIn(model);
+  const isTimed = timings.PingPong?.some(({ startSeconds }) => startSeconds > 0);
   return page(titleOf(result), [
     summary(result),
     validation.patterns.length > 0 &&
@@ -31,7 +35,7 @@ export function renderReport(
     section(
       'Measurements and fit',
       `Each dot is one call. At each size, the fastest and the slowest ${formatPercent(model.outliers).replace('.0', '')} are trimmed, and the segments are fitted to the mean of the rest.`,
-      plots(OPERATIONS.map((operation) => measurementsPlot(result, timings, operation))),
+      plots(operations.map((operation) => measurementsPlot(result, timings, operation))),
     ),
     section(
       'Single calls',
@@ -41,17 +45,17 @@ export function renderReport(
         describeProtocolChecks(validation),
       ],
       table(scoreTable(validation), 2),
-      plots(OPERATIONS.map((operation) => operationPlot(result, operation))),
+      plots(operations.map((operation) => operationPlot(result, operation))),
     ),
     section(
       'Residuals',
       'How far the fitted segments are from the trimmed mean of each size. A pattern here is behaviour that the segments miss.',
-      plots(OPERATIONS.map((operation) => residualsPlot(result, operation))),
+      plots(operations.map((operation) => residualsPlot(result, operation))),
     ),
     section(
       'Bandwidth and stability',
       'The one-way time is half the round trip. On steady hosts, the medians over the run lie level.',
-      plots([bandwidthPlot(result), timelinePlot(result, timings, launchStartsOf(record))]),
+      plots([bandwidthPlot(result), ...(isTimed ? [timelinePlot(result, timings, launchStartsOf(record))] : [])]),
     ),
     search
       ? section(

@@ -1,11 +1,12 @@
 // The report's first screen.
 import { basename } from 'node:path';
-import { formatBandwidth, formatBytes, formatPercent, formatSeconds } from '../base/format.js';
+import { formatBytes, formatPercent } from '../base/format.js';
 import { at, leastBy } from '../base/lists.js';
 import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
 import { GROUP_NAMES } from '../experiments/table.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { GroupScore } from '../schema/validation.js';
+import { describeRoute } from '../settings/nominal.js';
 import { formatConfig } from '../settings/syntax.js';
 import {
   describeMethod,
@@ -40,7 +41,7 @@ ${table(summaryTable(validation), 3)}
 <pre id="simulate">${simulateCommand((suffix) => result.prefix + suffix)}</pre>
 <h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
 <pre id="settings">${formatConfig(settings)}</pre>
-<p class="muted">The factors hold only on a route of ${formatBandwidth(route.bytesPerSecond)} and ${formatSeconds(route.latencySeconds)}.
+<p class="muted">The factors hold only on a route of ${describeRoute(route)}.
 For your own platform, <code>smpitune apply</code> rescales them.</p></div>
 <div><div id="uncalibrated"><h2>Not calibrated</h2>${list(uncalibrated)}</div>
 <div id="warnings"><h2>Warnings</h2>${list(warnings)}</div></div>

@@ -1,10 +1,9 @@
 // The report's tables, each as a header and its rows.
-import { formatBandwidth, formatCommand, formatPercent, formatSeconds } from '../base/format.js';
+import { formatBandwidth, formatPercent, formatSeconds } from '../base/format.js';
 import { groupBy, sortedUnique } from '../base/lists.js';
 import { protocolAt, switchesOf } from '../core/protocols.js';
 import { OPERATION_NAMES, OPERATIONS } from '../experiments/timings.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { RunRecord } from '../schema/run-record.js';
 import type { Search } from '../schema/search.js';
 
 export function segmentsTable(result: CalibrationResult): string[][] {
@@ -66,44 +65,4 @@ export function evidenceTable(result: CalibrationResult, { evidence }: Search): 
     },
   );
   return [['Question', 'Size (B)', 'Launch', 'Yes', 'No', 'Longest hold'], ...rows];
-}
-
-export function provenanceTable(result: CalibrationResult, record: RunRecord | undefined): string[][] {
-  const { model, route, search } = result;
-  const { asyncSmall, sendIsDetached } = switchesOf(result);
-  const thresholds = ['--eager-threshold', String(asyncSmall), '--detached-threshold', String(sendIsDetached)];
-  const fitting = [
-    '--bandwidth',
-    String(route.bytesPerSecond),
-    '--latency',
-    String(route.latencySeconds),
-    '--outliers',
-    String(model.outliers),
-  ];
-  const limits = model.limits === 'given' ? ['--breakpoints', `${result.prefix}_breakpoints`] : ['--auto-breakpoints'];
-  const rows: [string, string | null | undefined][] = [
-    [
-      'Measure again',
-      record &&
-        formatCommand(['calibrate', ...record.planFlags, ...(search ? [] : thresholds), ...launchFlags(record)]),
-    ],
-    ['Fit again', formatCommand(['smpitune', 'fit', 'RUN', ...thresholds, ...fitting, ...limits])],
-    ['Launcher', result.command && formatCommand(result.command)],
-    ['Hosts', result.hosts.join(', ')],
-    ['MPI', result.mpiVersion],
-    ['Seed', result.seed?.toString()],
-    ['Launches', record?.launches.length.toString()],
-    ['Started', result.measuredAt],
-    ['Simulator', result.validation.simgridVersion],
-    ['smpitune', result.version],
-  ];
-  return [['What', 'Value'], ...rows.flatMap(([name, value]) => (value ? [[name, value]] : []))];
-}
-
-function launchFlags({ launch: { launcher, mpicc, launcherArgs = [] } }: RunRecord): string[] {
-  return [
-    ...(launcher === undefined ? [] : ['--launcher', launcher]),
-    ...(mpicc === undefined ? [] : ['--mpicc', mpicc]),
-    ...(launcherArgs.length > 0 ? ['--', ...launcherArgs] : []),
-  ];
 }

@@ -26,7 +26,10 @@ const segmentSchema = z
   .describe('time = seconds + secondsPerByte * size, from this size up to the next segment.');
 export type Segment = z.infer<typeof segmentSchema>;
 
-const curveSchema = z.object({ segments: z.array(segmentSchema).min(1), points: z.array(pointSchema).min(1) });
+const curveSchema = z.object({
+  segments: z.array(segmentSchema).min(1),
+  points: z.array(pointSchema).describe('Empty for a call that was not measured, whose segment is assumed.'),
+});
 export type Curve = z.infer<typeof curveSchema>;
 
 const callSchema = z.number().min(0).nullable();
@@ -35,7 +38,12 @@ export const modelSchema = z.object({
   range: z.object({ fromBytes: bytesSchema, toBytes: bytesSchema }).describe('The calibrated sizes.'),
   outliers: z.number().describe('The quantile trimmed from each end.'),
   limits: z.enum(['automatic', 'given']),
-  curves: z.object({ roundTrip: curveSchema, send: curveSchema, isend: curveSchema, recv: curveSchema }),
+  curves: z.object({
+    roundTrip: curveSchema.extend({ points: z.array(pointSchema).min(1) }),
+    send: curveSchema,
+    isend: curveSchema,
+    recv: curveSchema,
+  }),
   calls: z
     .object({ iprobe: callSchema, test: callSchema, wtime: callSchema })
     .describe('Seconds a call as timed, clock included. Null without timings.'),

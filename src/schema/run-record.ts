@@ -42,6 +42,8 @@ export const runRecordSchema = z.object({
     launcherArgs: z.array(z.string()).optional(),
     mpicc: z.string().optional(),
     probeDir: z.string().optional(),
+    timeoutSeconds: z.number().optional(),
+    relaunch: z.boolean().optional(),
   }),
   planFlags: z.array(z.string()),
   fit: fitChoicesSchema,

@@ -13,10 +13,7 @@ const BANDWIDTH_RATIOS = { low: 1 / 1.2, high: 6 };
 const LATENCY_RATIOS = { low: 1 / 100, high: 1.5 };
 
 export function chooseRoute(model: Model, { bandwidth, latency }: FitChoices, warn: Warn): Route {
-  const { segments, points } = model.curves.roundTrip;
-  const oneWay = (sizeBytes: number): number => predict(segments, sizeBytes) / 2;
-  const rate = sustainedRate(model);
-  const delay = points.reduce((best, { sizeBytes }) => Math.min(best, oneWay(sizeBytes) || best), Infinity);
+  const [rate, delay] = [sustainedRate(model), shortestOneWay(model)];
 
   const check = (flag: string, ratio: number, { low, high }: typeof LATENCY_RATIOS, comparison: string): void => {
     if (ratio >= low && ratio <= high) return;
@@ -28,11 +25,10 @@ export function chooseRoute(model: Model, { bandwidth, latency }: FitChoices, wa
   };
   if (bandwidth !== undefined) {
     const comparison = `it is ${formatBandwidth(bandwidth)}, and large messages reached ${formatBandwidth(rate)}`;
-    // Small messages alone never reach the link's rate, however right it is.
     check(
       'bandwidth',
       bandwidth / rate,
-      { ...BANDWIDTH_RATIOS, ...(model.range.toBytes < 1e5 && { high: Infinity }) },
+      { ...BANDWIDTH_RATIOS, ...(!reachesRate(model) && { high: Infinity }) },
       comparison,
     );
   }
@@ -41,6 +37,22 @@ export function chooseRoute(model: Model, { bandwidth, latency }: FitChoices, wa
     check('latency', latency / delay, LATENCY_RATIOS, comparison);
   }
   return { bytesPerSecond: bandwidth ?? significant(rate, 3), latencySeconds: latency ?? significant(delay, 3) };
+}
+
+export function shortestOneWay({ curves: { roundTrip } }: Model): number {
+  return roundTrip.points.reduce(
+    (best, { sizeBytes }) => Math.min(best, predict(roundTrip.segments, sizeBytes) / 2 || best),
+    Infinity,
+  );
+}
+
+/** Small messages alone never reach the link's rate, however right it is. */
+export function reachesRate({ range }: Model): boolean {
+  return range.toBytes >= 1e5;
+}
+
+export function describeRoute({ bytesPerSecond, latencySeconds }: Route): string {
+  return `${formatBandwidth(bytesPerSecond)} and ${formatSeconds(latencySeconds)}`;
 }
 
 /** The rate that smpi/bw-factor multiplies: the links', unless the TCP window allows less. */

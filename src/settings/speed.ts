@@ -1,6 +1,5 @@
 // SimGrid times the code between MPI calls, multiplies by smpi/host-speed, and divides by the host's speed.
 import { significant } from '../base/format.js';
-import type { Settings } from './syntax.js';
 
 export const HOST_SPEED = 'smpi/host-speed';
 
@@ -9,9 +8,4 @@ export const UNMEASURED_FLOPS_PER_SECOND = 1e9;
 
 export function formatSpeed(flopsPerSecond: number): string {
   return `${significant(flopsPerSecond / 1e9, 3)}Gf`;
-}
-
-/** Only its ratio to the hosts' speed counts, so on other hosts it would be wrong. */
-export function withoutHostSpeed(settings: Settings): Settings {
-  return Object.fromEntries(Object.entries(settings).filter(([name]) => name !== HOST_SPEED));
 }

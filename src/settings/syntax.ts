@@ -3,6 +3,7 @@ import { escapeXml, significant } from '../base/format.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at } from '../base/lists.js';
 import { THRESHOLD_SETTINGS, type Switches } from '../core/protocols.js';
+import { PATTERNS, type PatternName } from '../experiments/table.js';
 
 /** Values by name, such as `smpi/os`. */
 export type Settings = Record<string, string>;
@@ -11,6 +12,19 @@ export type Settings = Record<string, string>;
 export interface Step {
   limit: number;
   values: number[];
+}
+
+export const EXPORT_FORMATS = ['cfg', 'xml'] as const;
+
+/** A host can have these as properties of its own, which win. */
+export const OVERHEAD_SETTINGS = ['smpi/os', 'smpi/or', 'smpi/ois'];
+
+export function selectorSetting(collective: PatternName): string {
+  return `smpi/${PATTERNS[collective].probe}`;
+}
+
+export function without(settings: Settings, names: readonly string[]): Settings {
+  return Object.fromEntries(Object.entries(settings).filter(([name]) => !names.includes(name)));
 }
 
 export function thresholdSettings({ asyncSmall, sendIsDetached }: Switches): Settings {

@@ -37,12 +37,22 @@ export async function replaySizes(session: Session, model: Model, route: Route):
   return (operation, sizeBytes) => bySize[operation].get(sizeBytes) ?? NaN;
 }
 
+export async function replayRoundTrips(session: Session, sizes: readonly number[]): Promise<number[]> {
+  const bursts = await runTimings(
+    session,
+    sizes.map((size) => timingRequest(['PingPong', size, 1])),
+  );
+  return samplesOf({ PingPong: bursts.flat() }, 'roundTrip').map(({ seconds }) => seconds);
+}
+
+export type ReplayPoint = Pick<PatternPoint, 'sizeBytes' | 'scale' | 'holdSeconds'>;
+
 /** It keeps what it has simulated, so after an abort it can tell which pattern caused that. */
 export class PatternReplay {
   readonly #seconds = new Map<string, number>();
-  readonly #asked: (PatternPoint & { name: PatternName })[];
+  readonly #asked: (ReplayPoint & { name: PatternName })[];
 
-  constructor(patterns: Model['patterns']) {
+  constructor(patterns: Partial<Record<PatternName, readonly ReplayPoint[]>>) {
     this.#asked = PATTERN_NAMES.flatMap((name) => (patterns[name] ?? []).map((point) => ({ name, ...point })));
   }
 

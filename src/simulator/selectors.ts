@@ -3,9 +3,9 @@ import { sum } from 'simple-statistics';
 import { groupBy } from '../base/lists.js';
 import { PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
 import type { Model, PatternPoint } from '../schema/model.js';
-import type { Settings } from '../settings/syntax.js';
+import { selectorSetting, type Settings } from '../settings/syntax.js';
 import { typicalOffBy } from './pattern-score.js';
-import { PatternReplay } from './replay.js';
+import { PatternReplay, type ReplayPoint } from './replay.js';
 import { inParallel } from './simulate.js';
 
 /** Each picks an algorithm by size and rank count, as the MPI that matches it does. */
@@ -24,10 +24,6 @@ const MAX_CHECKED_BYTES = 2 ** 24;
 
 /** Runs a replay with these selectors, until it ends or SimGrid aborts. Without a layout, on the measured ranks. */
 export type Trial = (selectors: Settings, replay: PatternReplay, layout?: number[]) => Promise<void>;
-
-export function selectorSetting(collective: PatternName): string {
-  return `smpi/${PATTERNS[collective].probe}`;
-}
 
 /** A collective for which no selector runs everywhere is left out. */
 export async function chooseSelectors(model: Model, mpiVersion: string, trial: Trial): Promise<Settings> {
@@ -99,9 +95,9 @@ function atLargestScale(points: readonly PatternPoint[]): PatternPoint[] {
   return points.filter(({ scale }) => scale === points.at(-1)?.scale);
 }
 
-function checkedPoints(name: PatternName, layout: number[]): PatternPoint[] {
+function checkedPoints(name: PatternName, layout: number[]): ReplayPoint[] {
   const ranks = sum(layout);
   const fits = (size: number): boolean => size * ranks * PATTERNS[name].slots(ranks) <= MAX_CHECKED_BYTES;
   const sizes = PATTERNS[name].sizes?.length === 1 ? [0] : CHECKED_SIZES.filter(fits);
-  return sizes.map((sizeBytes) => ({ sizeBytes, scale: ranks, seconds: 1, heldOut: false, noise: null }));
+  return sizes.map((sizeBytes) => ({ sizeBytes, scale: ranks }));
 }

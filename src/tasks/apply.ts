@@ -1,73 +1,122 @@
-import { existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { badFile, badOption, SmpituneError } from '../base/errors.js';
+import { badOption, quote, SmpituneError } from '../base/errors.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
-import { readText } from '../files/text.js';
-import { assertWritable, makeFolder, writeWhole } from '../files/write.js';
-import { parseXml } from '../files/xml.js';
-import { withSettings } from '../platform/edit.js';
-import { readRoute } from '../platform/user-route.js';
+import { writeOutput } from '../files/output.js';
+import { misleadingIn } from '../platform/misleading.js';
+import { chosenCollectives, configure, readPlatform } from '../platform/user-platform.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
 import { rescale } from '../settings/settings.js';
-import { withoutHostSpeed } from '../settings/speed.js';
-import type { Settings } from '../settings/syntax.js';
+import { HOST_SPEED } from '../settings/speed.js';
+import { without, type Settings } from '../settings/syntax.js';
+import { INSTALL_SIMGRID, withSimulator, type Simulator, type SimulatorOptions } from '../simulator/simulate.js';
+import { checkApplied, type ApplyCheck } from './steps/check-applied.js';
+import { routeFromFile, routeFromSimgrid } from './steps/find-route.js';
 import { loadResult, withCurrentSettings } from './steps/load-result.js';
 import { checkRouteOptions, type ModelOptions } from './steps/model-options.js';
 
-export interface ApplyOptions extends TaskOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {
+export interface ApplyOptions
+  extends TaskOptions, SimulatorOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {
+  /** The new platform; for a compiled one, a file of flags. */
   output: string;
+  /** The pair to match. Default: the run's own hosts, or two neighbouring compute nodes. */
+  hosts?: readonly [string, string];
 }
 
 export interface ApplyResult {
   format: 1;
   output: string;
+  /** What the output holds. */
+  kind: 'platform' | 'flags';
   thresholds: Thresholds;
+  /** Null where the flags gave the route. */
+  hosts: [string, string] | null;
   /** As a lone flow gets it. */
   route: Route;
   settings: Settings;
   /** The earlier settings that are gone, as they were spelled. */
   replaced: string[];
+  /** The user's choices of collective algorithms, which stay. */
+  kept: string[];
+  /** Null if SimGrid could not be asked. */
+  check: ApplyCheck | null;
   warnings: Warning[];
 }
 
-/** Writes a copy of the user's platform with the run's settings, rescaled to its links. */
+/** Writes a copy of the user's platform with the run's settings, rescaled to its links, and checks it in SimGrid. */
 export async function apply(run: string, platformPath: string, options: ApplyOptions): Promise<ApplyResult> {
-  checkRouteOptions(options);
-  const { output } = options;
+  checkOptions(options);
+  const { output, hosts } = options;
   const reporter = new Reporter(options);
-  const file = readText(platformPath);
-  const root = parseXml(file);
-  if (root.name !== 'platform' || root.children.length === 0) {
-    throw badFile(
-      root.place,
-      'it is not a SimGrid platform with hosts.',
-      'Give the run first, then a file whose root is <platform>.',
-    );
-  }
-  const route = readRoute(root, { bytesPerSecond: options.bandwidth, latencySeconds: options.latency }, reporter.warn);
+  const platform = readPlatform(platformPath);
   const result = withCurrentSettings((await loadResult(run, options.prefix, reporter)).result, reporter);
-  const settings = rescale(withoutHostSpeed(result.settings), result.route, route);
-  const { text, replaced } = withSettings(file.text, root, settings);
+  const request = {
+    hosts,
+    given: { bytesPerSecond: options.bandwidth, latencySeconds: options.latency },
+    measured: result.hosts,
+  };
+  const { kept, covered } = chosenCollectives(platform);
+  // Only the ratio of smpi/host-speed to the hosts' speed counts, so on the user's hosts ours would be wrong.
+  const settingsFor = (route: Route): Settings =>
+    rescale(without(result.settings, [HOST_SPEED, ...covered]), result.route, route);
 
-  assertWritable(dirname(output), '-o');
-  if (existsSync(output)) assertReplaceable(output, platformPath, text, options.force);
-  makeFolder(dirname(output));
-  writeWhole(new Map([[output, text]]));
-  return { format: 1, output, thresholds: result.thresholds, route, settings, replaced, warnings: reporter.warnings };
+  const checked = await withSimgridIfAny(options, reporter, async (simulator) => {
+    reporter.stage('Asking SimGrid for the route');
+    const found = await routeFromSimgrid(simulator, platform, request, reporter.warn);
+    if (!found) return undefined;
+    reporter.stage('Checking the output in SimGrid');
+    const file = {
+      ...configure(platform, settingsFor(found.route)).file,
+      ...(platform.xml && { folder: dirname(output) }),
+    };
+    return { ...found, check: await checkApplied(simulator, { result, platform, output: file }, found, reporter.warn) };
+  });
+  const { route, hosts: matched } = checked ?? routeFromFile(platform, request, reporter.warn);
+  misleadingIn(result, platform, route, checked?.pair[0]).forEach(reporter.warn);
+
+  const settings = settingsFor(route);
+  const { text, replaced } = configure(platform, settings);
+  writeOutput(output, text, options.force, platformPath);
+  return {
+    format: 1,
+    output,
+    kind: platform.xml ? 'platform' : 'flags',
+    thresholds: result.thresholds,
+    hosts: matched,
+    route,
+    settings,
+    replaced,
+    kept,
+    check: checked?.check ?? null,
+    warnings: reporter.warnings,
+  };
 }
 
-function assertReplaceable(output: string, input: string, text: string, force = false): void {
-  const [a, b] = [statSync(output), statSync(input)];
-  if (a.dev === b.dev && a.ino === b.ino)
-    throw badOption('The output is the input platform, which is never changed.', 'Name a new file with -o.');
-  if (!a.isFile()) throw badOption(`${output} is not a plain file.`, 'Name a new file with -o.');
-  if (!force && readText(output).text !== text) {
-    throw new SmpituneError(
-      'input',
-      'would-overwrite',
-      `${output} already exists.`,
-      'Name another file with -o, or replace it with --force.',
-    );
+function checkOptions(options: ApplyOptions): void {
+  checkRouteOptions(options);
+  const { output, hosts } = options as Partial<ApplyOptions>;
+  if (!output) throw badOption('The output has no name.', 'Name a new file with -o.');
+  if (hosts && (new Set(hosts).size !== 2 || hosts.includes(''))) {
+    throw badOption(`--hosts is ${quote(hosts.join())}.`, 'Name two different hosts, as in --hosts node-0,node-1.');
+  }
+}
+
+/** Undefined, with a warning, where SimGrid is missing or cannot compile. A SimGrid that the user named must work. */
+async function withSimgridIfAny<T>(
+  options: SimulatorOptions,
+  reporter: Reporter,
+  use: (simulator: Simulator) => Promise<T>,
+): Promise<T | undefined> {
+  try {
+    return await withSimulator(options, reporter, use);
+  } catch (error) {
+    const unusable = ['no-launcher', 'no-compiler', 'compile-failed', 'bad-probe-dir', 'unsafe-probe-dir'];
+    if (!(error instanceof SmpituneError) || !unusable.includes(error.code) || options.launcher) throw error;
+    reporter.warn({
+      code: 'unchecked',
+      message: `The output is unchecked: SimGrid cannot be run here. ${error.code === 'no-launcher' ? 'smpirun was not found.' : error.message}`,
+      remedy: `${INSTALL_SIMGRID}, and apply again.`,
+    });
+    return undefined;
   }
 }

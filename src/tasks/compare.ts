@@ -2,11 +2,12 @@ import { badOption } from '../base/errors.js';
 import { compareSides, DEFAULT_TOLERANCE, type Comparison, type Side } from '../compare/compare.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { parseJson } from '../files/json.js';
+import { holdsRun } from '../files/source.js';
 import { readText } from '../files/text.js';
 import type { Warning } from '../schema/common.js';
 import { resultSchema } from '../schema/result.js';
 import { breakpointsResultSchema } from '../schema/search.js';
-import { isDocument, loadResult } from './steps/load-result.js';
+import { loadResult } from './steps/load-result.js';
 
 /** What both kinds of saved output have. */
 const sideSchema = resultSchema
@@ -16,21 +17,30 @@ const sideSchema = resultSchema
     search: breakpointsResultSchema.shape.search.nullable(),
   });
 
+export interface CompareOptions extends TaskOptions {
+  /** The change in time to accept on top of the runs' noise. Default: 0.1. */
+  tolerance?: number;
+  /** Chooses among several runs in one folder. */
+  prefix?: string;
+}
+
+export interface CompareResult extends Comparison {
+  warnings: Warning[];
+}
+
 /** Each side is a run, or a saved output of `find-breakpoints --json`. */
-export async function compare(
-  paths: readonly [string, string],
-  { tolerance = DEFAULT_TOLERANCE, ...options }: TaskOptions & { tolerance?: number; prefix?: string },
-): Promise<Comparison & { warnings: Warning[] }> {
+export async function compare(first: string, second: string, options: CompareOptions = {}): Promise<CompareResult> {
+  const { tolerance = DEFAULT_TOLERANCE } = options;
   if (!(tolerance >= 0))
     throw badOption(`The tolerance is ${tolerance}.`, 'Give --tolerance a share, such as 10% or 0.1.');
   const reporter = new Reporter(options);
   // A run's own warnings belong to its fit, not to the comparison.
   const quiet = new Reporter({ signal: options.signal });
   const load = async (path: string): Promise<Side> =>
-    isDocument(path)
+    !holdsRun(path)
       ? parseJson(readText(path), sideSchema, 'a result, or the output of find-breakpoints --json')
       : (await loadResult(path, options.prefix, quiet)).result;
-  const [a, b] = [await load(paths[0]), await load(paths[1])];
+  const [a, b] = [await load(first), await load(second)];
 
   const comparison = compareSides(a, b, tolerance);
   if ((a.model ?? b.model) && comparison.timeChanges.length === 0) {

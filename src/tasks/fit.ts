@@ -3,23 +3,25 @@ import { parse } from 'node:path';
 import { Reporter } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { RunWriter } from '../files/run-writer.js';
-import { isFolder, openSource } from '../files/source.js';
+import { holdsRun, isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { checkModelOptions, fitChoices, type ModelOptions } from './steps/model-options.js';
-import { openRun } from './steps/open-run.js';
+import { openBenchmark, openRun } from './steps/open-run.js';
 import { planOutputs, publish } from './steps/publish.js';
 
 export interface FitOptions extends ModelOptions {
-  /** Where to write. Default: the run's folder; for `job.zip`, `job-fit` in the working folder. */
+  /** Where to write. Default: the run's folder; for `job.zip` or `job.txt`, `job-fit` in the working folder. */
   outputDir?: string;
 }
 
-/** Fits a recorded run, a folder or a zip, and writes its settings. Needs no MPI. */
+/** Fits a recorded run (a folder, a zip, or a benchmark's table), and writes its settings. Needs no MPI. */
 export async function fit(run: string, options: FitOptions = {}): Promise<CalibrationResult> {
   checkModelOptions(options);
   const reporter = new Reporter(options);
   reporter.stage('Reading the run');
-  const job = await openRun(await openSource(run), options, reporter);
+  const job = holdsRun(run)
+    ? await openRun(await openSource(run), options, reporter)
+    : await openBenchmark(run, options, reporter);
   const files = new DerivedFiles(options.outputDir ?? (isFolder(run) ? run : `${parse(run).name}-fit`), job.run.prefix);
 
   if (!options.force && isFolder(files.folder) && realpathSync(files.folder) !== realpathSync(run)) {

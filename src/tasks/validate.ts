@@ -6,7 +6,7 @@ import { findCommand } from '../launch/find-command.js';
 import { formatPlatform, hostsFor } from '../platform/write.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
-import type { SimulatorOptions } from '../simulator/simulate.js';
+import { INSTALL_SIMGRID, type SimulatorOptions } from '../simulator/simulate.js';
 import { checkInSimgrid } from './steps/check-in-simgrid.js';
 import { loadResult } from './steps/load-result.js';
 
@@ -28,7 +28,7 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   const reporter = new Reporter(options);
   const { result, folder } = await loadResult(run, options.prefix, reporter);
   if (!findCommand(options.launcher ?? 'smpirun')) {
-    const remedy = 'Install SimGrid (apt install libsimgrid-dev), or copy the folder to a machine that has it.';
+    const remedy = `${INSTALL_SIMGRID}, or copy the folder to a machine that has it.`;
     throw new SmpituneError('input', 'no-simgrid', `${options.launcher ?? 'smpirun'} was not found.`, remedy);
   }
 

@@ -47,10 +47,20 @@ test('sizes, rates and times take units', (t) => {
 });
 
 test('every command has help with examples', async (t) => {
-  for (const command of ['find-breakpoints', 'calibrate', 'probe', 'fit', 'validate', 'compare', 'apply']) {
+  for (const command of [
+    'find-breakpoints',
+    'calibrate',
+    'probe',
+    'fit',
+    'validate',
+    'compare',
+    'apply',
+    'export',
+    'speed',
+  ]) {
     const { exitCode, stdout } = await smpitune([command, '--help']);
     t.is(exitCode, 0);
-    t.regex(stdout, new RegExp(`Examples:\\n.*${command} `));
+    t.regex(stdout, new RegExp(`Examples:\\n.*${command}\\b`));
   }
   t.is((await smpitune(['--help'])).exitCode, 0);
   t.is((await smpitune([])).exitCode, 2);
@@ -89,6 +99,8 @@ test(refused, 'probe abc -- -np 2', /2147483647/);
 test(refused, 'probe', /missing required argument/);
 test(refused, 'fit nowhere', /does not exist/);
 test(refused, 'fit .', /holds no run/);
+test(refused, 'export .', /--format/);
+test(refused, 'apply . p.xml -o new.xml --hosts a', /two different hosts/);
 test(refused, 'fitt', /Did you mean fit/);
 
 test('refuses a folder that cannot be written or holds a run, before it launches', async (t) => {

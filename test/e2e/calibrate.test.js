@@ -179,3 +179,36 @@ test('the published schema is that of the source', async (t) => {
   await execa('node', [join(ROOT, 'scripts/write-schema.js'), join(folder, 'schema.json')]);
   t.deepEqual(readJson(ROOT, 'docs/result.schema.json'), readJson(folder, 'schema.json'));
 });
+
+test("the report's command measures the same run again", async (t) => {
+  const cwd = writeFiles(scratch(t), { limits: 'Limit, Name\n50, Small\n' });
+  const flags =
+    '-p mine -M 200 -n 1 --eager-threshold 100 --bandwidth 1e9 --outliers 0.2 --breakpoints limits --relaunch --timeout 50';
+  await json(
+    [
+      'calibrate',
+      '-d',
+      'RUN',
+      '--no-validate',
+      '--probe-dir',
+      process.env.XDG_CACHE_HOME,
+      ...flags.split(' '),
+      ...smpirunArgs(t),
+    ],
+    { cwd },
+  );
+  const [, command] = /Measure again<\/td><td[^>]*>calibrate ([^<]*)/.exec(
+    readFileSync(join(cwd, 'RUN/mine.html'), 'utf8'),
+  );
+  await json(['calibrate', '-d', 'again', '--no-validate', ...command.split(' ')], { cwd });
+  const [first, second] = ['RUN', 'again'].map((run) => readJson(cwd, run, 'mine_run.json'));
+  const { launch, planFlags: plan, thresholds } = first;
+  t.like(second, {
+    launch,
+    planFlags: plan,
+    thresholds,
+    fit: { bandwidth: 1e9, outliers: 0.2 },
+    plan: { seed: first.plan.seed },
+  });
+  t.true(second.fit.limits.includes(50));
+});

@@ -9,7 +9,10 @@ const { calibrate, findBreakpoints, openProber, SmpituneError, validate } = libr
 test('exports only what is promised', (t) => {
   t.deepEqual(Object.keys(library), [
     'SmpituneError',
+    'apply',
     'calibrate',
+    'compare',
+    'exportRun',
     'findBreakpoints',
     'fit',
     'openProber',

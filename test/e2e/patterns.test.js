@@ -7,7 +7,7 @@ import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
 import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
 import { patternFormulaFor } from '../../dist/settings/formula.js';
 import { FITTED_PATTERNS } from '../../dist/settings/pattern-times.js';
-import { selectorSetting } from '../../dist/simulator/selectors.js';
+import { selectorSetting } from '../../dist/settings/syntax.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { copyOfFixture, json, scratch, smpitune } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulatePatterns, smpirunArgs } from '../helpers/simgrid.js';

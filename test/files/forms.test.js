@@ -167,3 +167,14 @@ test('sizes: a header may reorder the columns, and a doubtful first line is not 
     t.deepEqual(warnings, [`f:1: "${first}" is read as a title.`]);
   }
 });
+
+test('timings may have an empty last column and a row of units, but no other unit', (t) => {
+  const { parse, rows, expected } = TABLES.timings;
+  const withUnits = (units) => ({
+    name: 'file',
+    text: `op,bytes,start,duration,note\n${units}\n${join(rows.map((row) => [...row, '']))}`,
+  });
+  for (const units of [',B,s,s,', '-,[bytes],[s],[s]', 'name,bytes,seconds,seconds'])
+    t.deepEqual(parse(withUnits(units)), expected);
+  t.throws(() => parse(withUnits(',B,s,ms')), { message: /file:2: "ms" shows that a column is in another unit/ });
+});

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
+import { MAX_TIMINGS_BYTES } from '../../dist/base/limits.js';
 import { fit, SmpituneError } from '../../dist/index.js';
 import { assertFails, both, codes, json, readJson, scratch, smpitune } from '../helpers/cli.js';
 import { logSizes, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
@@ -45,7 +46,7 @@ test('says how to give thresholds that are nowhere', async (t) => {
   );
 });
 
-test('a missing Iprobe, Test or Wtime file leaves out its setting; a missing Recv file is refused', async (t) => {
+test('a missing Iprobe, Test or Wtime file leaves out its setting', async (t) => {
   for (const name of ['Iprobe', 'Test', 'Wtime']) {
     const run = writeFiles(scratch(t), runFiles());
     rmSync(join(run, `run_${name}.csv`));
@@ -53,9 +54,29 @@ test('a missing Iprobe, Test or Wtime file leaves out its setting; a missing Rec
     t.is(Object.keys(result.settings).length, 10);
     t.false(`smpi/${name.toLowerCase()}` in result.settings);
     t.deepEqual(codes(result), ['missing-timings']);
-    rmSync(join(run, 'run_Recv.csv'));
-    await t.throwsAsync(fit(run, PLAIN), { message: /run_Recv\.csv is missing/ });
+    rmSync(join(run, 'run_PingPong.csv'));
+    await t.throwsAsync(fit(run, PLAIN), { message: /run_PingPong\.csv is missing/ });
   }
+});
+
+test('a folder with only a PingPong file fits, and says what is assumed', async (t) => {
+  const run = writeFiles(scratch(t), { 'run_PingPong.csv': runFiles()['run_PingPong.csv'] });
+  const { uncalibrated, validation } = await fit(run, { ...PLAIN, report: true });
+  t.regex(uncalibrated[0].message, /^Isend, Recv: not timed. Each call is assumed/);
+  t.true(validation.summary[0].typical < 0.01);
+});
+
+test("a config that names another run's prefix is never used", async (t) => {
+  const run = writeFiles(scratch(t), { ...runFiles(), ...runFiles({ prefix: 'other' }), 'old.xml': CONFIG });
+  await t.throwsAsync(fit(run, { ...QUIET, prefix: 'other' }), { code: 'no-thresholds' });
+  t.is((await fit(run, { ...QUIET, prefix: 'run' })).thresholds.asyncSmall, 100);
+});
+
+test('points to a run in a subfolder', async (t) => {
+  const campaign = scratch(t);
+  writeFiles(join(campaign, 'monday/calibration'), runFiles());
+  for (const command of ['fit', 'validate'])
+    assertFails(t, await smpitune([command, campaign]), 2, /monday\/calibration\//);
 });
 
 test('several rows of Wtime are ten calls each', async (t) => {
@@ -127,16 +148,15 @@ test('an absent breakpoint takes the value of the other', async (t) => {
   t.deepEqual((await fit(join(folder, 'job.zip'), { ...QUIET, outputDir: folder })).thresholds, both(65481));
 });
 
-test('refuses an archive that unpacks past the limit, or past what it declares', async (t) => {
-  for (const [declared, message] of [
-    [2 ** 31, /larger than the limit|not a readable zip/],
-    [100, /declared size/],
-  ]) {
-    const zip = Buffer.from(peanut(''));
-    zip.writeUInt32LE(declared, zip.indexOf('PK\x01\x02', 0, 'latin1') + 24);
+test('refuses an archive that really unpacks past the limit, whatever it declares', async (t) => {
+  const zip = Buffer.from(zipSync({ 'exp_PingPong.csv': Buffer.alloc(MAX_TIMINGS_BYTES + 1, '\n') }, { level: 1 }));
+  const refuses = (message) => {
     const folder = writeFiles(scratch(t), { 'job.zip': zip });
-    await t.throwsAsync(fit(join(folder, 'job.zip'), { ...PLAIN, outputDir: folder }), { message });
-  }
+    return t.throwsAsync(fit(join(folder, 'job.zip'), { ...PLAIN, outputDir: folder }), { message });
+  };
+  await refuses(/exp_PingPong\.csv \(unpacked\): is larger than the limit of 256 MiB/);
+  zip.writeUInt32LE(100, zip.lastIndexOf('PK\x01\x02', -1, 'latin1') + 24);
+  await refuses(/does not unpack to its declared size/);
 });
 
 test('no damage to an archive crashes the reader', async (t) => {
@@ -159,7 +179,6 @@ test('no damage to an archive crashes the reader', async (t) => {
   await t.notThrowsAsync(fc.assert(property, { seed: 6, numRuns: 400 }));
 });
 
-// Every released format keeps a folder here, and must go on opening.
 test('a result from a later release asks for an upgrade', async (t) => {
   const run = writeFiles(scratch(t), { 'x_result.json': '{"format": 2}' });
   assertFails(t, await smpitune(['validate', run]), 2, /later release/, /Upgrade/);

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { Reporter } from '../../dist/core/progress.js';
-import { runTimings, timingRequest } from '../../dist/launch/requests.js';
-import { PatternReplay } from '../../dist/simulator/replay.js';
+import { PatternReplay, replayRoundTrips } from '../../dist/simulator/replay.js';
 import { withSimulator } from '../../dist/simulator/simulate.js';
 import { scratch } from './cli.js';
 import { writeFiles } from './synthetic.js';
@@ -38,17 +37,13 @@ export function smpirunArgs(t, platform = platformXml(cluster()), hosts = 'node-
 
 /** Gives `use` a session of the probe in the real SimGrid. */
 export function inSimgrid(platform, use, hosts = ['node-0', 'node-1']) {
-  return withSimulator({}, new Reporter(), (simulator) => simulator.run({ platform, hosts }, 'timings', use));
+  const file = typeof platform === 'string' ? { platform } : platform;
+  return withSimulator({}, new Reporter(), (simulator) => simulator.run({ ...file, hosts }, 'timings', use));
 }
 
 /** The round trips of these sizes in the real SimGrid. */
 export function simulateRoundTrips(platform, sizes, hosts) {
-  const requests = sizes.map((size) => timingRequest(['PingPong', size, 1]));
-  return inSimgrid(
-    platform,
-    async (session) => (await runTimings(session, requests)).map(([{ seconds, echoSeconds }]) => seconds + echoSeconds),
-    hosts,
-  );
+  return inSimgrid(platform, (session) => replayRoundTrips(session, sizes), hosts);
 }
 
 /** The time of a step of each of these patterns, by its name, at these sizes. */

@@ -1,30 +1,27 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { fit } from '../../dist/index.js';
-import { assertFails, codes, json, scratch, smpitune } from '../helpers/cli.js';
-import { assertClose, cluster, platformXml, simulateRoundTrips } from '../helpers/simgrid.js';
-import { PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
+import { formatPlatform } from '../../dist/platform/write.js';
+import { replayRoundTrips } from '../../dist/simulator/replay.js';
+import { apply } from '../../dist/tasks/apply.js';
+import { assertExact, hostsNamed, oneLink, setUp, WITHOUT_SIMGRID, zone } from '../helpers/apply.js';
+import { assertFails, codes, copyOfFixture, json, smpitune } from '../helpers/cli.js';
+import { assertClose, cluster, inSimgrid, platformXml } from '../helpers/simgrid.js';
+import { oneWay, writeFiles } from '../helpers/synthetic.js';
 
-const SIZES = [1, 1000, 5000, 30_000, 100_000, 4e6];
+const twoHosts = (links, routes) => zone(hostsNamed('node-0', 'node-1') + links + routes);
+const through = (links, attributes = 'src="node-0" dst="node-1"') => `<route ${attributes}>${links}</route>`;
 
-const zone = (links, routes) =>
-  `<zone id="z" routing="Full"><host id="node-0" speed="1Gf"/><host id="node-1" speed="1Gf"/>${links}${routes}</zone>`;
-const route = (links, attributes = 'src="node-0" dst="node-1"') => `<route ${attributes}>${links}</route>`;
-const oneLink = (attributes) => zone(`<link id="l" ${attributes}/>`, route('<link_ctn id="l"/>'));
-
-async function setUp(t, platform) {
-  const run = writeFiles(scratch(t), { ...runFiles(), 'mine.xml': platform });
-  await fit(run, PLAIN);
-  const [input, output] = [join(run, 'mine.xml'), join(run, 'new.xml')];
-  return { run, input, output, args: ['apply', run, input, '-o', output] };
-}
-
+/** Both where SimGrid gives the route, and where it is read from the file. */
 const sameRoundTrips = test.macro(async (t, body, settings = {}, flags = []) => {
-  const { run, output, args } = await setUp(t, platformXml(body, settings));
-  t.deepEqual(codes(await json([...args, ...flags])), []);
-  const simulate = (path) => simulateRoundTrips(readFileSync(path, 'utf8'), SIZES);
-  assertClose(t, SIZES, await simulate(output), await simulate(join(run, 'run_platform.xml')), 0.001);
+  const site = await setUp(t, platformXml(body, settings));
+  for (const options of [{}, WITHOUT_SIMGRID]) {
+    const result = await json([...site.args, '--force', ...flags], options);
+    t.deepEqual(result.hosts, flags.length > 0 ? null : ['node-0', 'node-1']);
+    t.is(codes(result).includes('unchecked'), options === WITHOUT_SIMGRID);
+    t.is(result.check === null, options === WITHOUT_SIMGRID);
+    await assertExact(t, site);
+  }
 });
 
 test('a plain cluster', sameRoundTrips, cluster('bw="125MBps" lat="50us"'));
@@ -36,6 +33,7 @@ test(
   cluster('bw="10Gbps" lat="2us" bb_bw="500MBps" bb_lat="7us" bb_sharing_policy="FATPIPE"'),
 );
 test('a cluster of shared links', sameRoundTrips, cluster('bw="1GBps" lat="2us" sharing_policy="SHARED"'));
+test('a cluster of fat pipes', sameRoundTrips, cluster('bw="1GBps" lat="2us" sharing_policy="FATPIPE"'));
 test('a cluster with limiters', sameRoundTrips, cluster('bw="1GBps" lat="2us" limiter_link="600MBps"'));
 test('two hosts with a shared link', sameRoundTrips, oneLink('bandwidth="40Gbps" latency="300ns"'));
 test('a shared link without cross-traffic', sameRoundTrips, oneLink('bandwidth="1GBps" latency="3us"'), {
@@ -47,18 +45,18 @@ test('a long route with its own TCP window', sameRoundTrips, oneLink('bandwidth=
 test(
   'a link for each direction',
   sameRoundTrips,
-  zone(
+  twoHosts(
     '<link id="a" bandwidth="1GBps" latency="3us"/><link id="b" bandwidth="1GBps" latency="3us"/>',
-    route('<link_ctn id="a"/>', 'src="node-0" dst="node-1" symmetrical="NO"') +
-      route('<link_ctn id="b"/>', 'src="node-1" dst="node-0" symmetrical="NO"'),
+    through('<link_ctn id="a"/>', 'src="node-0" dst="node-1" symmetrical="NO"') +
+      through('<link_ctn id="b"/>', 'src="node-1" dst="node-0" symmetrical="NO"'),
   ),
 );
 test(
   'a route of several links',
   sameRoundTrips,
-  zone(
+  twoHosts(
     '<link id="a" bandwidth="1GBps" latency="3us" sharing_policy="SPLITDUPLEX"/><link id="b" bandwidth="5GBps" latency="1us"/>',
-    route('<link_ctn id="a" direction="UP"/><link_ctn id="b"/>'),
+    through('<link_ctn id="a" direction="UP"/><link_ctn id="b"/>'),
   ),
 );
 test('values given by hand', sameRoundTrips, oneLink('bandwidth="1GBps" latency="3us"'), {}, [
@@ -78,6 +76,7 @@ test('keeps every other byte, and the input', async (t) => {
   const lines = [
     '<?xml version="1.0" encoding="ISO-8859-1"?>',
     '<!-- Grenoble, été: <prop id="smpi/os" value="0:1:1"/> -->',
+    '<!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">',
     '<platform version="4.1">',
     '  <config>',
     "    <prop id='smpi/async-small-thres' value='5'/>",
@@ -96,7 +95,7 @@ test('keeps every other byte, and the input', async (t) => {
     readFileSync(output, 'utf8')
       .split('\r\n')
       .filter((line) => !ours(line)),
-    lines.toSpliced(4, 1).with(0, lines[0].replace('ISO-8859-1', 'UTF-8')),
+    lines.toSpliced(5, 1).with(0, lines[0].replace('ISO-8859-1', 'UTF-8')),
   );
   t.deepEqual(readFileSync(input), original);
 });
@@ -108,18 +107,24 @@ test('applying to its own output changes nothing', async (t) => {
   t.is(readFileSync(join(run, 'again.xml'), 'utf8'), readFileSync(output, 'utf8'));
 });
 
-test('asks for the values where the route is unclear', async (t) => {
+test('without SimGrid, asks for it or for the values where the route is unclear', async (t) => {
   const two = `<zone id="w" routing="Full">${cluster()}${cluster('bw="2GBps" lat="5us"')}</zone>`;
-  for (const body of [two, cluster('bw="1GBps" lat="1us" topology="TORUS" topo_parameters="2"'), zone('', '')]) {
+  for (const body of [two, cluster('bw="1GBps" lat="1us" topology="TORUS" topo_parameters="2"'), twoHosts('', '')]) {
     const { args } = await setUp(t, platformXml(body));
-    assertFails(t, await smpitune(args), 2, /mine\.xml:\d+/, /--bandwidth and --latency/);
-    t.is((await smpitune([...args, '--bandwidth', '1GBps', '--latency', '10us'])).exitCode, 0);
+    assertFails(
+      t,
+      await smpitune(args, WITHOUT_SIMGRID),
+      2,
+      /mine\.xml:\d+/,
+      /Install SimGrid.*--bandwidth and --latency/,
+    );
+    t.is((await smpitune([...args, '--bandwidth', '1GBps', '--latency', '10us'], WITHOUT_SIMGRID)).exitCode, 0);
   }
 });
 
 test('refuses a route with no latency', async (t) => {
-  const { args } = await setUp(t, platformXml(oneLink('bandwidth="1GBps"')));
-  assertFails(t, await smpitune(args), 2, /no latency/);
+  const { args } = await setUp(t, platformXml(oneLink('bandwidth="1GBps" latency="0"')));
+  for (const options of [{}, WITHOUT_SIMGRID]) assertFails(t, await smpitune(args, options), 2, /no latency/);
 });
 
 test('never replaces the input, and replaces another file only by force', async (t) => {
@@ -129,4 +134,30 @@ test('never replaces the input, and replaces another file only by force', async 
   writeFileSync(output, 'mine');
   assertFails(t, await smpitune(args), 2, /already exists/, /--force/);
   t.is((await smpitune([...args, '--force'])).exitCode, 0);
+});
+
+test("keeps the user's collective algorithms, and adds the others", async (t) => {
+  const run = copyOfFixture(t, 'format-1-patterns');
+  const applied = (settings) => {
+    writeFiles(run, { 'mine.xml': platformXml(cluster(), settings) });
+    return apply(run, join(run, 'mine.xml'), { output: join(run, 'new.xml'), force: true });
+  };
+  const one = await applied({ 'smpi/bcast': 'flattree' });
+  t.deepEqual([one.kept, 'smpi/bcast' in one.settings, 'smpi/reduce' in one.settings], [['smpi/bcast'], false, true]);
+  t.regex(readFileSync(one.output, 'utf8'), /"smpi\/bcast" value="flattree"/);
+  t.false('smpi/reduce' in (await applied({ 'smpi/coll-selector': 'mpich' })).settings);
+});
+
+test('export prints flags that give the calibrated times, and the <config>', async (t) => {
+  const { run, calibrated } = await setUp(t, '');
+  const { stdout } = await smpitune(['export', run, '--format', 'cfg']);
+  const settings = Object.fromEntries(stdout.split(' ').map((word) => /^--cfg=(.*?):(.*)/.exec(word).slice(1)));
+  t.deepEqual(settings, calibrated.settings);
+  const simulation = { platform: formatPlatform(calibrated.route), settings };
+  const [trip] = await inSimgrid(simulation, (session) => replayRoundTrips(session, [5000]));
+  assertClose(t, [5000], [trip], [2 * oneWay(5000)], 0.005);
+
+  const args = ['export', run, '--format', 'xml'];
+  t.true(readFileSync(join(run, 'run_output.xml'), 'utf8').includes((await smpitune(args)).stdout));
+  assertFails(t, await smpitune([...args, '-o', join(run, 'run_Recv.csv')]), 2, /already exists/);
 });

@@ -1,33 +1,34 @@
 import type { Command } from 'commander';
-import { formatBandwidth, formatSeconds } from '../../base/format.js';
 import type { ApplyOptions } from '../../tasks/apply.js';
 import type { Context } from '../context.js';
-import { examples, jsonFlag, prefixFlag, routeFlags } from '../options.js';
+import { examples, jsonFlag, prefixFlag, routeFlags, toolFlags } from '../options.js';
 
 export function defineApply(command: Command, { terminal }: Context): void {
   command.description('Put the settings into a copy of your platform, rescaled to its links');
   command
     .argument('<run>', 'a folder that calibrate or fit wrote')
-    .argument('<platform>', 'your platform; it is never changed');
-  command.requiredOption('-o, --output <xml>', 'the new platform');
+    .argument('<platform>', 'your platform, XML or a compiled .so; it is never changed');
+  command.requiredOption('-o, --output <xml>', 'the new platform; for a .so, a file of flags');
+  command.option('--hosts <a,b>', 'the pair to match (default: two neighbouring compute nodes)', (text) =>
+    text.split(',').map((name) => name.trim()),
+  );
   routeFlags(command, "the platform's");
   prefixFlag(command);
+  toolFlags(command, 'smpirun');
   command.option('--force', 'replace the output if it exists');
   jsonFlag(command);
   examples(command, [
     'smpitune apply my-run cluster.xml -o calibrated.xml',
-    'smpitune apply my-run fat-tree.xml -o calibrated.xml --bandwidth 100Gbps --latency 2us',
+    'smpitune apply my-run fat-tree.xml -o calibrated.xml --hosts node-0,node-17',
+    'smpitune apply my-run platform.so -o flags.txt',
   ]);
 
   command.action(async (run: string, platform: string, flags: ApplyOptions) => {
-    const { apply } = await import('../../tasks/apply.js');
+    const [{ apply }, { viewApplied }] = await Promise.all([
+      import('../../tasks/apply.js'),
+      import('../views/applied.js'),
+    ]);
     const result = await terminal.run((task) => apply(run, platform, { ...flags, ...task }));
-    const { output, route, replaced } = result;
-    terminal.print(result, () =>
-      [
-        `Wrote ${output}, with the factors scaled to a route that gives ${formatBandwidth(route.bytesPerSecond)} and ${formatSeconds(route.latencySeconds)}.`,
-        ...(replaced.length > 0 ? [`Replaced: ${replaced.join(', ')}`] : []),
-      ].join('\n'),
-    );
+    terminal.print(result, () => viewApplied(result));
   });
 }

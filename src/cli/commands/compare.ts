@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { parseFraction } from '../../base/units.js';
+import type { CompareOptions } from '../../tasks/compare.js';
 import type { Context } from '../context.js';
 import { examples, jsonFlag, parser, prefixFlag } from '../options.js';
 
@@ -20,12 +21,12 @@ export function defineCompare(command: Command, { terminal }: Context): void {
   jsonFlag(command);
   examples(command, ['smpitune compare last-week today --tolerance 5%', 'smpitune compare before.json after.json']);
 
-  command.action(async (a: string, b: string, flags: { tolerance?: number; prefix?: string }) => {
+  command.action(async (a: string, b: string, flags: CompareOptions) => {
     const [{ compare }, { viewComparison }] = await Promise.all([
       import('../../tasks/compare.js'),
       import('../views/comparison.js'),
     ]);
-    const result = await terminal.run((task) => compare([a, b], { ...flags, ...task }));
+    const result = await terminal.run((task) => compare(a, b, { ...flags, ...task }));
     terminal.print(result, () => viewComparison(result));
     if (result.differs) process.exitCode = EXIT_DIFFERENT;
   });

@@ -6,8 +6,8 @@ import type { ViewFlags } from '../views/result.js';
 
 export function defineFit(command: Command, { terminal }: Context): void {
   command
-    .description("Fit a recorded run, ours or the old tool's. Needs no MPI")
-    .argument('<run>', 'a folder or a zip');
+    .description("Fit a recorded run, ours or the old tool's, or a benchmark's table. Needs no MPI")
+    .argument('<run>', 'a folder, a zip, or the output of osu_latency, IMB or NetPIPE');
   flag(command, 'outputDir', '-o, --output <dir>', "where to write (default: the run's folder)");
   prefixFlag(command);
   modelFlags(command);
@@ -17,6 +17,7 @@ export function defineFit(command: Command, { terminal }: Context): void {
     'smpitune fit my-run --outliers 0.05',
     'smpitune fit old-run -o refit --eager-threshold 65481 --detached-threshold 65481',
     'smpitune fit job.zip',
+    'smpitune fit osu_latency.txt --eager-threshold 16384 --detached-threshold 16384',
   ]);
 
   command.action(async (run: string, flags: FitOptions & ViewFlags) => {

@@ -1,9 +1,10 @@
 import { join, relative } from 'node:path';
-import { formatBandwidth, formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
+import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Validation } from '../../schema/validation.js';
+import { describeRoute } from '../../settings/nominal.js';
 import {
   describeMethod,
   describeProtocolChecks,
@@ -45,7 +46,7 @@ function viewSettings(result: CalibrationResult): string {
   const { route, settings } = result;
   const single = Object.entries(settings).filter(([, value]) => !value.includes(':'));
   return [
-    `The factors are relative to a route of ${formatBandwidth(route.bytesPerSecond)} and ${formatSeconds(route.latencySeconds)}.`,
+    `The factors are relative to a route of ${describeRoute(route)}.`,
     formatTable(factorTable(settings), 0),
     formatTable(single),
     ...viewUncertainty(result),

@@ -1,4 +1,5 @@
 // What a user can ask of calibrate, and how a config file fills in the rest.
+import { flagsOf } from '../../base/format.js';
 import type { LaunchOptions } from '../../launch/options.js';
 import { withConfig, type ConfigFile, type ModelOptions } from './model-options.js';
 
@@ -42,17 +43,14 @@ export function mergeConfig(options: CalibrateOptions, config: ConfigFile): Cali
 
 /** The flags that would ask for the same plan with no config. */
 export function planFlags(options: CalibrateOptions, seed: number): string[] {
-  const valued = {
+  return flagsOf({
+    '--auto-breakpoints': options.autoBreakpoints,
+    '--quick': options.quick,
     '-m': options.minBytes,
     '-M': options.maxBytes,
     '-n': options.iterations,
     '-s': options.sizeFile,
     '--budget': options.budgetSeconds,
     '--seed': seed,
-  };
-  return [
-    ...(options.autoBreakpoints ? ['--auto-breakpoints'] : []),
-    ...(options.quick ? ['--quick'] : []),
-    ...Object.entries(valued).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)])),
-  ];
+  });
 }

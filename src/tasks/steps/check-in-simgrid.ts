@@ -11,7 +11,7 @@ import { describeProtocolChecks } from '../../simulator/describe.js';
 import { scorePatterns } from '../../simulator/pattern-score.js';
 import { PatternReplay, replaySizes } from '../../simulator/replay.js';
 import { scoreModel } from '../../simulator/score.js';
-import { withSimulator, type Simulation, type SimulatorOptions } from '../../simulator/simulate.js';
+import { simgridVersionOf, withSimulator, type Simulation, type SimulatorOptions } from '../../simulator/simulate.js';
 import { oracleOf } from './search.js';
 
 /** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
@@ -32,7 +32,7 @@ export async function checkInSimgrid(
   ): Promise<{ sizes: Predictor; patterns: PatternPredictor; version: string }> => ({
     sizes: await replaySizes(session, model, route),
     patterns: await new PatternReplay(model.patterns).run(session),
-    version: session.hello.mpiVersion.replace('SMPI Version', 'SimGrid'),
+    version: simgridVersionOf(session),
   });
 
   const validation = await withSimulator(options, reporter, async (simulator): Promise<Validation> => {

@@ -1,10 +1,9 @@
-import { SmpituneError } from '../../base/errors.js';
 import type { Reporter } from '../../core/progress.js';
 import { formatPlatform, hostsFor } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Settings } from '../../settings/syntax.js';
 import { chooseSelectors } from '../../simulator/selectors.js';
-import { withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
+import { ignoreAbort, withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
 
 /** The selectors of the measured collectives, by trying each under smpirun on the result's platform. */
 export async function chooseInSimgrid(
@@ -17,11 +16,9 @@ export async function chooseInSimgrid(
   return withSimulator(options, reporter, (simulator) =>
     chooseSelectors(model, result.mpiVersion ?? '', async (selectors, replay, layout = [1, 1]) => {
       const xml = formatPlatform(route, { ...settings, ...selectors }, { ...platform, nodes: layout.length });
-      try {
-        await simulator.run({ platform: xml, hosts: hostsFor(layout) }, 'timings', (session) => replay.run(session));
-      } catch (error) {
-        if (!(error instanceof SmpituneError && ['rank-died', 'launch-failed'].includes(error.code))) throw error;
-      }
+      await simulator
+        .run({ platform: xml, hosts: hostsFor(layout) }, 'timings', (session) => replay.run(session))
+        .catch(ignoreAbort);
     }),
   );
 }

@@ -5,7 +5,7 @@ import { switchesOf } from '../../core/protocols.js';
 import { parseJson } from '../../files/json.js';
 import { SUFFIXES } from '../../files/names.js';
 import { chooseStem, findStems } from '../../files/run.js';
-import { isFolder, openSource } from '../../files/source.js';
+import { holdsRun, isFolder, openSource } from '../../files/source.js';
 import { readText } from '../../files/text.js';
 import { resultSchema, type CalibrationResult } from '../../schema/result.js';
 import { HOST_SPEED } from '../../settings/speed.js';
@@ -21,10 +21,6 @@ export interface LoadedResult {
 
 const WHAT = 'the result of a calibration';
 
-export function isDocument(path: string): boolean {
-  return !isFolder(path) && !/\.zip$/i.test(path);
-}
-
 /** The first release gave nearly all of the one-way time to smpi/os, so its settings are chosen again from its curves. */
 export function withCurrentSettings(result: CalibrationResult, reporter: Reporter): CalibrationResult {
   if (HOST_SPEED in result.settings) return result;
@@ -36,7 +32,7 @@ export function withCurrentSettings(result: CalibrationResult, reporter: Reporte
 
 /** The result in a run's folder, in a zip or in a JSON file. A run that has none yet is fitted in memory. */
 export async function loadResult(path: string, prefix: string | undefined, reporter: Reporter): Promise<LoadedResult> {
-  if (isDocument(path)) {
+  if (!holdsRun(path)) {
     const result = parseJson(readText(path), resultSchema, WHAT);
     // A saved --json output may lie beside the files of another run.
     return { result, folder: basename(path) === result.prefix + SUFFIXES.result ? dirname(path) : undefined };

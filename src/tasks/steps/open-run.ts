@@ -1,14 +1,18 @@
 // Reads a recorded run, and settles the thresholds and the choices to fit it with.
-import { posix } from 'node:path';
+import { parse, posix } from 'node:path';
 import { badFile, quote, SmpituneError } from '../../base/errors.js';
-import { MAX_DOCUMENT_BYTES } from '../../base/limits.js';
-import { Reporter } from '../../core/progress.js';
+import { formatSignedPercent } from '../../base/format.js';
+import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../../base/limits.js';
+import type { Reporter } from '../../core/progress.js';
 import { formatThresholds, THRESHOLD_KEYS } from '../../core/protocols.js';
+import { samplesOf } from '../../experiments/timings.js';
 import { GIVE_THRESHOLDS, parseLegacy } from '../../files/legacy-thresholds.js';
 import { assertPrefix } from '../../files/names.js';
-import { chooseStem, findStems, readRun } from '../../files/run.js';
-import type { Source } from '../../files/text.js';
-import type { Thresholds } from '../../schema/common.js';
+import { chooseStem, findStems, readRun, type Run } from '../../files/run.js';
+import { readText, type Source } from '../../files/text.js';
+import { findJumps } from '../../fit/steps.js';
+import { DEFAULT_OUTLIERS, summarise } from '../../fit/summary.js';
+import type { Thresholds, Warning } from '../../schema/common.js';
 import type { FitJob } from './analyse.js';
 import {
   assertOrdered,
@@ -20,33 +24,46 @@ import {
   type ModelOptions,
 } from './model-options.js';
 
+/** A run's folder or zip. */
 export async function openRun(source: Source, options: ModelOptions, reporter: Reporter): Promise<FitJob> {
   const named = await loadConfig(options.configFile, reporter.warn);
   const stems = findStems(source);
-  // A config's prefix only chooses among several runs: the files may have been renamed since.
+  // A named config's prefix only chooses among several runs: the files may have been renamed since.
   const stem = chooseStem(source.path, stems, options.prefix ?? (stems.length > 1 ? named.values.prefix : undefined));
   const run = await readRun(source, stem, reporter.warn);
-  assertPrefix(run.prefix);
-  const looksAround = options.configFile === undefined && !run.record;
-  const config = looksAround ? await discoverConfig(source, run.prefix, reporter) : named;
+  const isFound = options.configFile === undefined && !run.record;
+  const config = isFound ? await discoverConfig(source, run.prefix, reporter) : named;
+  const needsOwn = options.eagerThreshold === undefined || options.detachedThreshold === undefined;
+  const own = run.record?.thresholds ?? (needsOwn ? archivedThresholds(source, stem) : undefined);
+  return settle({ path: source.path, run, config, own, ownFirst: isFound }, options, reporter);
+}
 
+/** A file with a benchmark's table. */
+export async function openBenchmark(path: string, options: ModelOptions, reporter: Reporter): Promise<FitJob> {
+  const { parseBenchmark } = await import('../../files/benchmark.js');
+  const PingPong = parseBenchmark(readText(path, MAX_TIMINGS_BYTES), reporter);
+  const run = { prefix: options.prefix ?? parse(path).name, record: undefined, timings: { PingPong } };
+  return settle({ path, run, config: await loadConfig(options.configFile, reporter.warn) }, options, reporter);
+}
+
+interface Opened {
+  path: string;
+  run: Run;
+  config: ConfigFile;
+  /** The thresholds that came with the run, and whether they count before the config's. */
+  own?: Thresholds;
+  ownFirst?: boolean;
+}
+
+function settle({ path, run, config, own, ownFirst }: Opened, options: ModelOptions, reporter: Reporter): FitJob {
+  assertPrefix(run.prefix);
   const flags = { asyncSmall: options.eagerThreshold, sendIsDetached: options.detachedThreshold };
   const fromConfig = { asyncSmall: config.values.eager_threshold, sendIsDetached: config.values.detached_threshold };
-  const needsOwn = THRESHOLD_KEYS.some((key) => flags[key] === undefined);
-  const own = run.record?.thresholds ?? (needsOwn ? archivedThresholds(source, stem) : undefined);
-  const sources = options.autoBreakpoints || looksAround ? [flags, own, fromConfig] : [flags, fromConfig, own];
+  const sources = options.autoBreakpoints || ownFirst ? [flags, own, fromConfig] : [flags, fromConfig, own];
   const [asyncSmall, sendIsDetached] = THRESHOLD_KEYS.map(
     (key) => sources.find((some) => some?.[key] !== undefined)?.[key],
   );
-  if (asyncSmall === undefined || sendIsDetached === undefined) {
-    const message = `${source.path}: the two thresholds are in neither the run, a config nor the options.`;
-    throw new SmpituneError(
-      'input',
-      'no-thresholds',
-      message,
-      `${GIVE_THRESHOLDS}, or name a config with -f. find-breakpoints measures them.`,
-    );
-  }
+  if (asyncSmall === undefined || sendIsDetached === undefined) throw noThresholds(path, run);
   const thresholds = { asyncSmall, sendIsDetached };
   assertOrdered(thresholds);
   if (own && THRESHOLD_KEYS.some((key) => own[key] !== thresholds[key])) {
@@ -57,6 +74,24 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
     });
   }
   return { run, thresholds, choices: fitChoices(withConfig(options, config), run.record?.fit ?? {}, reporter.warn) };
+}
+
+function noThresholds(path: string, { timings }: Run): SmpituneError {
+  const jumps = findJumps(summarise(samplesOf(timings, 'roundTrip'), DEFAULT_OUTLIERS, []));
+  const places = jumps.map(
+    ({ belowBytes, fromBytes, change }) => `between ${belowBytes} and ${fromBytes} B (${formatSignedPercent(change)})`,
+  );
+  const size = jumps[0]?.fromBytes;
+  const hint =
+    size === undefined
+      ? "The times show no jump: take the eager limit from the MPI's documentation."
+      : `The time jumps ${places.join(', ')}. The largest jump is often the switch: --eager-threshold ${size} --detached-threshold ${size}`;
+  return new SmpituneError(
+    'input',
+    'no-thresholds',
+    `${path}: the two thresholds are in neither the run, a config nor the options.`,
+    `${GIVE_THRESHOLDS}, or name a config with -f. find-breakpoints measures them.\n${hint}`,
+  );
 }
 
 /** peanut keeps the old script's output in a file named `breakpoints`. The one nearest to the timings counts. */
@@ -72,18 +107,28 @@ async function discoverConfig(source: Source, prefix: string, reporter: Reporter
   const names = source.names.filter((name) => /\.xml$/i.test(name) && !posix.basename(name).startsWith('.'));
   if (names.length === 0) return NO_CONFIG;
   const { looksLikeConfig, parseConfig } = await import('../../files/config.js');
-  const all = names.map((name) => source.read(name, MAX_DOCUMENT_BYTES)).filter(looksLikeConfig);
-  const prefixes = all.map((file) => parseConfig(file, new Reporter().warn).prefix);
-  const matching = all.filter((_, index) => prefixes[index] === prefix);
-  const [file, another] = matching.length > 0 ? matching : all;
-  if (!file) return NO_CONFIG;
+  const all = names
+    .map((name) => source.read(name, MAX_DOCUMENT_BYTES))
+    .filter(looksLikeConfig)
+    .map((file) => {
+      const warnings: Warning[] = [];
+      return { name: file.name, warnings, config: parseConfig(file, (warning) => warnings.push(warning)) };
+    });
+  const naming = (some: string | undefined): typeof all => all.filter(({ config }) => config.prefix === some);
+  const [file, another] = naming(prefix).length > 0 ? naming(prefix) : naming(undefined);
+  if (!file) {
+    for (const { name, config } of all)
+      reporter.notice(`${name} is not used: it names the prefix ${quote(config.prefix ?? '')}.`);
+    return NO_CONFIG;
+  }
   if (another)
     throw badFile(
       source.path,
       `holds several configs: ${quote(file.name)} and ${quote(another.name)}.`,
       'Choose one with -f.',
     );
-  const { breakpoints_file: limitsFile, ...values } = parseConfig(file, reporter.warn);
+  const { breakpoints_file: limitsFile, ...values } = file.config;
+  file.warnings.forEach(reporter.warn);
   reporter.notice(
     `Using the config ${file.name}${limitsFile === undefined ? '' : ', with automatic limits (name it with -f to use its breakpoints file)'}.`,
   );

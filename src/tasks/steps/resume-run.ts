@@ -41,6 +41,8 @@ async function resumeTarget(record: RunRecord, options: LaunchOptions, reporter:
       launcher: options.launcher ?? recorded.launcher,
       launcherArgs: options.launcherArgs?.length ? options.launcherArgs : recorded.launcherArgs,
       mpicc: options.mpicc ?? recorded.mpicc,
+      timeoutSeconds: options.timeoutSeconds ?? recorded.timeoutSeconds,
+      relaunch: options.relaunch ?? recorded.relaunch,
       probeDir: options.probeDir ?? record.launch.probeDir,
     },
     reporter,

@@ -34,14 +34,13 @@ export async function startRun(
     return { plan, site };
   });
 
-  const { launcher, launcherArgs, mpicc, probeDir } = launch;
+  const { launcherArgs, probeDir } = launch;
   const record: RunRecord = {
     format: 1,
     measuredAt: new Date().toISOString(),
     launch: {
-      launcher,
+      ...launch,
       launcherArgs: launcherArgs && [...launcherArgs],
-      mpicc,
       probeDir: probeDir && resolve(probeDir),
     },
     planFlags: flags,

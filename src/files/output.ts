@@ -1,0 +1,22 @@
+// A single file that the user names with -o.
+import { readFileSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { badOption, SmpituneError } from '../base/errors.js';
+import { assertWritable, makeFolder, writeWhole } from './write.js';
+
+/** An existing file is replaced only by force, unless it already holds the text. `input` never is. */
+export function writeOutput(path: string, text: string, force = false, input?: string): void {
+  assertWritable(dirname(path), '-o');
+  const existing = statSync(path, { throwIfNoEntry: false });
+  const source = input === undefined ? undefined : statSync(input);
+  if (existing && existing.dev === source?.dev && existing.ino === source.ino) {
+    throw badOption('The output is the input platform, which is never changed.', 'Name a new file with -o.');
+  }
+  if (existing && !existing.isFile()) throw badOption(`${path} is not a plain file.`, 'Name a new file with -o.');
+  if (existing && !force && !(existing.size === Buffer.byteLength(text) && readFileSync(path, 'utf8') === text)) {
+    const remedy = 'Name another file with -o, or replace it with --force.';
+    throw new SmpituneError('input', 'would-overwrite', `${path} already exists.`, remedy);
+  }
+  makeFolder(dirname(path));
+  writeWhole(new Map([[path, text]]));
+}

@@ -1,0 +1,75 @@
+// Ways in which a calibration, though applied exactly, would mislead on a user's platform.
+import { significant } from '../base/format.js';
+import { at } from '../base/lists.js';
+import type { Warning } from '../schema/common.js';
+import type { Route } from '../schema/platform.js';
+import type { CalibrationResult } from '../schema/result.js';
+import { describeRoute, reachesRate, shortestOneWay, usableBandwidth } from '../settings/nominal.js';
+import { sustainedRate } from '../settings/spans.js';
+import { formatSpeed, HOST_SPEED } from '../settings/speed.js';
+import { configuredIn } from './edit.js';
+import type { Host } from './pairs.js';
+import { hasAttribute, type UserPlatform } from './user-platform.js';
+
+/** Real links beat what MPI gets by a few times at most, and never fall short of it. The rest is room for a guess. */
+const RATE_RATIOS = { low: 1 / 3, high: 6 };
+const MAX_LATENCY_RATIO = 10;
+
+/** `host` is one of the pair, if SimGrid has told. */
+export function misleadingIn(result: CalibrationResult, platform: UserPlatform, route: Route, host?: Host): Warning[] {
+  return [sameHostRun(result), otherLinks(result, route), noHostSpeed(result, platform, host)].flatMap(
+    (some) => some ?? [],
+  );
+}
+
+function sameHostRun({ hosts }: CalibrationResult): Warning | undefined {
+  if (new Set(hosts).size !== 1) return undefined;
+  return {
+    code: 'same-host-run',
+    message: `The run was measured within one host (${at(hosts, 0)}), so it describes shared memory, not this platform's network.`,
+    remedy: 'Calibrate between two hosts: -- -np 2 --hostfile hosts.',
+  };
+}
+
+function otherLinks({ model }: CalibrationResult, route: Route): Warning | undefined {
+  const [rate, delay] = [sustainedRate(model), shortestOneWay(model)];
+  const ratio = route.bytesPerSecond / rate;
+  const rateDiffers = ratio < RATE_RATIOS.low || (ratio > RATE_RATIOS.high && reachesRate(model));
+  if (!rateDiffers && route.latencySeconds < MAX_LATENCY_RATIO * delay) return undefined;
+  return {
+    code: 'links-differ',
+    message: `The run does not describe these links: they give ${describeRoute(route)}, and it measured ${describeRoute({ bytesPerSecond: rate, latencySeconds: delay })}. Messages will take the run's times, whatever the links say.`,
+    remedy: 'Use a run from the network that this platform stands for, or correct its links.',
+  };
+}
+
+function noHostSpeed(result: CalibrationResult, { xml }: UserPlatform, host: Host | undefined): Warning | undefined {
+  if (xml && HOST_SPEED in configuredIn(xml.root)) return undefined;
+  // The run's own setting is to its hosts as the machine that fitted it is to the nodes.
+  const ratio = (1e9 * parseFloat(result.settings[HOST_SPEED] ?? '1')) / result.platform.flopsPerSecond;
+  const value = host ? formatSpeed(host.flopsPerSecond * ratio) : "the hosts' speed";
+  return {
+    code: 'no-host-speed',
+    message: `${xml ? 'The platform has' : 'The flags have'} no ${HOST_SPEED}, and with SimGrid's default computing takes next to no time.`,
+    remedy: `Set ${HOST_SPEED} to ${value}, and these hosts compute like the measured nodes.`,
+  };
+}
+
+/** What would give the platform the calibrated slowdown when a host sends and receives at once. */
+export function exchangeMend(
+  result: CalibrationResult,
+  platform: UserPlatform,
+  route: Route,
+  tooQuick: boolean,
+): string {
+  const calibrated = result.platform.limiterBytesPerSecond;
+  const scale = route.bytesPerSecond / usableBandwidth(result.route);
+  const limiter =
+    calibrated === null ? 'no limiter_link' : `limiter_link="${significant((calibrated * scale) / 1e6, 4)}MBps"`;
+  const mends = [
+    ...(tooQuick || hasAttribute(platform, 'limiter_link') ? [`${limiter} on the <cluster>`] : []),
+    ...(tooQuick ? [] : ['sharing_policy="SPLITDUPLEX" on the links']),
+    ...(!tooQuick && hasAttribute(platform, 'bb_bw') ? ['a bb_bw of at least twice bw'] : []),
+  ];
+  return mends.join(', and ');
+}

@@ -1,0 +1,120 @@
+// Which hosts of a user's platform stand for the calibrated pair, and which others are worth a look.
+import { badOption, quote, type SmpituneError } from '../base/errors.js';
+import { significant } from '../base/format.js';
+import { at, groupBy, leastBy, spreadBetween } from '../base/lists.js';
+import { nearest } from '../base/suggest.js';
+import type { Route } from '../schema/platform.js';
+
+export interface Host {
+  /** Its place in SimGrid's list. */
+  index: number;
+  name: string;
+  cores: number;
+  flopsPerSecond: number;
+}
+
+export type Pair = readonly [Host, Host];
+
+export interface RoutedPair {
+  pair: Pair;
+  nominal: Route;
+}
+
+const SERVICE_NAME = /master|login|admin|front|head|gateway|service|server|storage|mgmt/i;
+
+/** The first few nodes are tried with their neighbours, in case one is odd. Then samples stand for the rest. */
+const SAMPLES = { first: 3, neighbours: 4, nodes: 32, others: 16 };
+
+/** Flags are typed to about this, and a SHARED link may be given with or without its acknowledgements. */
+const FLAG_TOLERANCE = { latencySeconds: 0.01, bytesPerSecond: 0.06 };
+
+export function namesOf([a, b]: Pair): [string, string] {
+  return [a.name, b.name];
+}
+
+export function namedPair(hosts: readonly Host[], names: readonly [string, string]): Pair {
+  const hostNamed = (name: string): Host => {
+    const host = hosts.find((some) => some.name === name);
+    if (host) return host;
+    throw unknownHost(
+      name,
+      hosts.map((some) => some.name),
+    );
+  };
+  return [hostNamed(names[0]), hostNamed(names[1])];
+}
+
+export function unknownHost(name: string, known: readonly string[]): SmpituneError {
+  return badOption(
+    `The platform has no host ${quote(name)}.`,
+    `Name two of its hosts with --hosts. The nearest name is ${quote(nearest(name, known) ?? '')}.`,
+  );
+}
+
+/** The run's own two hosts, if the platform has them, with or without their domain. */
+export function ownPair(hosts: readonly Host[], measured: readonly string[]): Pair | undefined {
+  const short = (name: string): string => name.replace(/^(.*?[a-z].*?)\..*/i, '$1');
+  const [a, b] = measured.map(
+    (name) =>
+      hosts.find((host) => host.name === name) ??
+      hosts.find((host) => host.name === short(name) || short(host.name) === name),
+  );
+  return a && b && a !== b ? [a, b] : undefined;
+}
+
+/** Pairs of compute nodes, neighbours first, and then pairs with the other hosts. */
+export function samplePairs(hosts: readonly Host[], from?: Host): { nodes: Pair[]; others: Pair[] } {
+  const nodes = computeNodes(hosts);
+  const isNode = new Set(nodes);
+  const origin = from ?? at(nodes, 0);
+  const fromOrigin = (some: Host[], count: number): Pair[] =>
+    spreadBetween(-1, some.length, Math.min(count, some.length))
+      .concat(some.length > 0 ? [Math.floor(some.length / 2), some.length - 1] : [])
+      .map((index): Pair => [origin, at(some, index)]);
+  const near = nodes
+    .slice(0, SAMPLES.first)
+    .flatMap((a, index) => nodes.slice(index + 1, index + 1 + SAMPLES.neighbours).map((b): Pair => [a, b]));
+  const distinct = (pairs: Pair[]): Pair[] =>
+    [...new Map(pairs.map((pair) => [`${pair[0].index} ${pair[1].index}`, pair])).values()].filter(([a, b]) => a !== b);
+  return {
+    nodes: distinct([...near, ...fromOrigin(nodes, SAMPLES.nodes)]),
+    others: distinct(
+      fromOrigin(
+        hosts.filter((host) => !isNode.has(host)),
+        SAMPLES.others,
+      ),
+    ),
+  };
+}
+
+/** The largest group of hosts that are named and built alike, in the order of their numbers. */
+function computeNodes(hosts: readonly Host[]): Host[] {
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  const workers = hosts.filter(({ name }) => !SERVICE_NAME.test(name));
+  const candidates = (workers.length > 1 ? workers : hosts).toSorted((a, b) => compare(a.name, b.name));
+  const stem = ({ name }: Host): string => name.replace(/\d+/g, '#');
+  const groups = [(host: Host) => `${stem(host)} ${host.cores} ${host.flopsPerSecond}`, stem].map((kindOf) =>
+    leastBy([...groupBy(candidates, kindOf).values()], ({ length }) => -length),
+  );
+  return groups.find(({ length }) => length > 1) ?? candidates;
+}
+
+export function agreesWith({ nominal }: RoutedPair, given: Partial<Route>): boolean {
+  return (['latencySeconds', 'bytesPerSecond'] as const).every((key) => {
+    const value = given[key];
+    return value === undefined || Math.abs(nominal[key] / value - 1) <= FLAG_TOLERANCE[key];
+  });
+}
+
+/** The first of those on which a message of 64 KiB is quickest. */
+export function closest(pairs: readonly RoutedPair[]): RoutedPair {
+  return leastBy(pairs, ({ nominal }) => significant(nominal.latencySeconds + 65_536 / nominal.bytesPerSecond, 6));
+}
+
+/** The pair whose latency or rate is worst against that of `from`, if any is worse. */
+export function farthest(pairs: readonly RoutedPair[], from: Route): RoutedPair | undefined {
+  const distance = ({ nominal }: RoutedPair): number =>
+    Math.max(nominal.latencySeconds / from.latencySeconds || 0, from.bytesPerSecond / nominal.bytesPerSecond);
+  const pair = leastBy(pairs, (some) => -distance(some));
+  return distance(pair) > 1.001 ? pair : undefined;
+}

@@ -1,0 +1,71 @@
+// How to repeat a run, and where it came from.
+import { flagsOf, formatCommand } from '../base/format.js';
+import { switchesOf } from '../core/protocols.js';
+import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
+import type { Thresholds } from '../schema/common.js';
+import type { CalibrationResult } from '../schema/result.js';
+import type { RunRecord } from '../schema/run-record.js';
+
+/** A header and its rows. */
+export function provenanceTable(result: CalibrationResult, record: RunRecord | undefined): string[][] {
+  const rows: [string, string | null | undefined][] = [
+    ['Measure again', record && measureAgain(result, record)],
+    ['Fit again', fitAgain(result)],
+    ['Launcher', result.command && formatCommand(result.command)],
+    ['Hosts', result.hosts.join(', ')],
+    ['MPI', result.mpiVersion],
+    ['Seed', result.seed?.toString()],
+    ['Launches', record?.launches.length.toString()],
+    ['Started', result.measuredAt],
+    ['Simulator', result.validation.simgridVersion],
+    ['smpitune', result.version],
+  ];
+  return [['What', 'Value'], ...rows.flatMap(([name, value]) => (value ? [[name, value]] : []))];
+}
+
+function measureAgain(
+  result: CalibrationResult,
+  { launch, planFlags: plan, fit: choices, thresholds, found }: RunRecord,
+): string {
+  const given = (key: keyof Thresholds): number | undefined =>
+    found?.[key] === thresholds[key] ? undefined : (thresholds[key] ?? undefined);
+  const { launcherArgs = [] } = launch;
+  return formatCommand([
+    'calibrate',
+    ...plan,
+    ...flagsOf({
+      '-p': result.prefix === DEFAULT_PREFIX ? undefined : result.prefix,
+      '--eager-threshold': given('asyncSmall'),
+      '--detached-threshold': given('sendIsDetached'),
+      '--bandwidth': choices.bandwidth,
+      '--latency': choices.latency,
+      '--outliers': choices.outliers,
+      '--breakpoints': choices.limits && limitsFile(result),
+      '--launcher': launch.launcher,
+      '--mpicc': launch.mpicc,
+      '--probe-dir': launch.probeDir,
+      '--timeout': launch.timeoutSeconds,
+      '--relaunch': launch.relaunch,
+    }),
+    ...(launcherArgs.length > 0 ? ['--', ...launcherArgs] : []),
+  ]);
+}
+
+function fitAgain(result: CalibrationResult): string {
+  const { model, route } = result;
+  const { asyncSmall, sendIsDetached } = switchesOf(result);
+  const flags = flagsOf({
+    '--eager-threshold': asyncSmall,
+    '--detached-threshold': sendIsDetached,
+    '--bandwidth': route.bytesPerSecond,
+    '--latency': route.latencySeconds,
+    '--outliers': model.outliers,
+    '--breakpoints': model.limits === 'given' && limitsFile(result),
+    '--auto-breakpoints': model.limits !== 'given',
+  });
+  return formatCommand(['smpitune', 'fit', 'RUN', ...flags]);
+}
+
+function limitsFile({ prefix }: CalibrationResult): string {
+  return `RUN/${prefix}${SUFFIXES.breakpoints}`;
+}

@@ -1,0 +1,132 @@
+// Runs the output of apply in SimGrid, against what the calibration itself gives.
+import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
+import { at, leastBy } from '../../base/lists.js';
+import type { Warn } from '../../core/progress.js';
+import { exchangeMend } from '../../platform/misleading.js';
+import { namesOf } from '../../platform/pairs.js';
+import { asWritten, hasAttribute, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
+import type { CalibrationResult } from '../../schema/result.js';
+import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
+import { offBy } from '../../simulator/pattern-score.js';
+import { PatternReplay, replayRoundTrips } from '../../simulator/replay.js';
+import {
+  ignoreAbort,
+  inParallel,
+  isAbort,
+  simgridVersionOf,
+  type Simulation,
+  type Simulator,
+} from '../../simulator/simulate.js';
+import { notLoaded } from '../../simulator/survey.js';
+import type { SurveyedRoute } from './find-route.js';
+
+/** How far off the worst size is: the larger time over the smaller, minus 1. */
+export interface Miss {
+  offBy: number;
+  sizeBytes: number;
+  tooQuick: boolean;
+}
+
+export interface ApplyCheck {
+  simgridVersion: string;
+  hosts: [string, string];
+  roundTrip: Miss;
+  /** `mend` names the attributes that would bring it closer, if it is notably off. */
+  exchange: Miss & { mend: string | null };
+  /** Against the checked pair; null if no sampled pair is farther apart. */
+  farthest: (Miss & { hosts: [string, string] }) | null;
+}
+
+const SIZES = [1, 64, 1024, 8192, 65_536, 2 ** 20, 2 ** 22];
+const SAME_HOST_SIZES = [1024, 2 ** 20];
+
+const TOLERANCES = { roundTrip: 0.01, exchange: 0.05, sameHost: 0.1 };
+
+export async function checkApplied(
+  simulator: Simulator,
+  { result, platform, output }: { result: CalibrationResult; platform: UserPlatform; output: PlatformFile },
+  { pair, route, matches, farthest: far }: SurveyedRoute,
+  warn: Warn,
+): Promise<ApplyCheck> {
+  const hosts = namesOf(pair);
+  const replay = new PatternReplay({ Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) });
+  const { trips, simgridVersion } = await simulator
+    .run({ ...output, hosts }, 'timings', async (session) => {
+      await replay.run(session);
+      return { trips: await replayRoundTrips(session, SIZES), simgridVersion: simgridVersionOf(session) };
+    })
+    .catch((error: unknown) => {
+      throw isAbort(error) ? notLoaded('the output', error.lastLines) : error;
+    });
+
+  const calibrated = formulaFor(result.settings, result.route);
+  const roundTrip = worstMiss(
+    trips,
+    SIZES.map((size) => calibrated('roundTrip', size)),
+  );
+  if (matches && roundTrip.offBy > TOLERANCES.roundTrip) {
+    warn({
+      code: 'not-exact',
+      message: `Between ${hosts.join(' and ')}, the round trip is ${describeMiss(roundTrip)}.`,
+      remedy:
+        "Something in the platform overrides the settings, such as a compiled host's properties, a callback or a profile. Remove it.",
+    });
+  }
+  const patterns = patternFormulaFor(result.settings, result.route, result.platform.limiterBytesPerSecond);
+  const exchange = worstMiss(
+    SIZES.map((sizeBytes) => replay.predict('Exchange', { sizeBytes }) ?? NaN),
+    SIZES.map((sizeBytes) => patterns('Exchange', { sizeBytes }) ?? NaN),
+  );
+  const mend =
+    matches && exchange.offBy > TOLERANCES.exchange ? exchangeMend(result, platform, route, exchange.tooQuick) : null;
+
+  // What only informs may fail: a host may have no route to itself, and the input may hold a setting that is now gone.
+  const host = [hosts[0], hosts[0]];
+  const sharesHosts = pair[0].cores > 1 || hasAttribute(platform, 'loopback_bw');
+  const extras: ([Simulation, number[]] | undefined)[] = [
+    far && [{ ...output, hosts: namesOf(far) }, SIZES],
+    ...[asWritten(platform), output].map((file): [Simulation, number[]] | undefined =>
+      sharesHosts ? [{ ...file, hosts: host }, SAME_HOST_SIZES] : undefined,
+    ),
+  ];
+  const [farTrips, before, after] = await inParallel(
+    extras,
+    async (extra) =>
+      extra && simulator.run(extra[0], 'timings', (session) => replayRoundTrips(session, extra[1])).catch(ignoreAbort),
+  );
+  if (before && after) warnOfSameHost(before, after, warn);
+  const slower = farTrips?.map((seconds, index) => Math.max(seconds, at(trips, index)));
+  return {
+    simgridVersion,
+    hosts,
+    roundTrip,
+    exchange: { ...exchange, mend },
+    farthest: far && slower ? { hosts: namesOf(far), ...worstMiss(slower, trips) } : null,
+  };
+}
+
+export function describeMiss({ offBy: off, tooQuick, sizeBytes }: Miss): string {
+  return `up to ${formatPercent(off)} too ${tooQuick ? 'quick' : 'slow'} (${formatBytes(sizeBytes)})`;
+}
+
+function worstMiss(times: readonly number[], wanted: readonly number[]): Miss {
+  const misses = SIZES.map((sizeBytes, index) => {
+    const ratio = at(times, index) / at(wanted, index);
+    return { offBy: offBy(ratio), sizeBytes, tooQuick: ratio < 1 };
+  });
+  return leastBy(misses, (miss) => -miss.offBy);
+}
+
+function warnOfSameHost(before: readonly number[], after: readonly number[], warn: Warn): void {
+  if (before.every((seconds, index) => offBy(at(after, index) / seconds) <= TOLERANCES.sameHost)) return;
+  const changes = SAME_HOST_SIZES.map(
+    (size, index) =>
+      `${formatBytes(size)} took ${formatSeconds(at(before, index))} before, and takes ${formatSeconds(at(after, index))} now`,
+  );
+  warn({
+    code: 'same-host-times',
+    message: `The settings also change same-host messages, on the loopback: a round trip of ${changes.join('; of ')}.`,
+    remedy:
+      'XML has one set of factors for all routes. Adjust loopback_bw and loopback_lat, or see smpitune export --format cpp.',
+  });
+}
