@@ -14,7 +14,7 @@ const STAGES = {
   settings: ['fit'],
   platform: ['files', 'settings'],
   simulator: ['launch', 'fit', 'files', 'settings', 'platform'],
-  compare: ['fit'],
+  compare: ['fit', 'settings'],
   report: ['fit', 'files', 'settings', 'simulator'],
 };
 const MAY_IMPORT = [

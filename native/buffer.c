@@ -18,8 +18,8 @@ int buffer_reserve(pair *self, size_t bytes) {
     const size_t wanted = bytes < PAGE_BYTES ? PAGE_BYTES : bytes;
     buffer_release(self);
     if (posix_memalign(&memory, PAGE_BYTES, wanted) == 0) {
-      /* Touching every page now keeps page faults out of the timings. */
-      self->buffer = memset(memory, FILLING, wanted);
+      /* Touching every page now keeps page faults out of the timings. Simulated ranks share one machine's memory. */
+      self->buffer = SIMULATED ? memory : memset(memory, FILLING, wanted);
       self->buffer_bytes = wanted;
     }
   }

@@ -7,6 +7,7 @@
 
 #include "buffer.h"
 #include "clock.h"
+#include "flows.h"
 #include "loop.h"
 #include "messages.h"
 #include "pair.h"

@@ -18,4 +18,7 @@ void hosts_release(host_map *map);
 /* The rank that is number `place` on a host, or -1. */
 int hosts_rank(const host_map *map, int host, int place);
 
+/* The hosts form two halves, of which the first may be one larger. This is the first host of the second. */
+static inline int hosts_half(const host_map *map) { return (map->count + 1) / 2; }
+
 #endif

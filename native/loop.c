@@ -7,11 +7,12 @@
 /* Up to this size, how the ranks entered the loop shows in its first step, so that one is not timed. */
 enum { SETTLING_BYTES = 65536 };
 
-/* A simulation has few steps to average over, so it settles at any size, as long as that is cheap. */
-enum { SETTLING_SIMULATED_MEMBERS = 32 };
+/* A simulation has few steps to average over, so it settles wherever that is cheap. A first collective also sets up. */
+enum { SETTLING_SIMULATED_MEMBERS = 32, SETTLING_SIMULATED_BYTES = 8 };
 
 static int settles(const pair *self, const request *asked) {
-  return SIMULATED ? self->members <= SETTLING_SIMULATED_MEMBERS : asked->size_bytes <= SETTLING_BYTES;
+  if (!SIMULATED) return asked->size_bytes <= SETTLING_BYTES;
+  return self->members <= SETTLING_SIMULATED_MEMBERS || asked->size_bytes <= SETTLING_SIMULATED_BYTES;
 }
 
 void loop_steady(const pair *self, const request *asked, outcome *out, loop_step *step) {

@@ -1,4 +1,4 @@
-/* Usage: probe PATIENCE_SECONDS [BATCH]. Without a batch, rank 0 reads batches from standard input. */
+/* Usage: probe PATIENCE_SECONDS[:PAIRING] [BATCH]. Without a batch, rank 0 reads batches from standard input. */
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,13 +19,14 @@ int main(int argc, char **argv) {
   const char *const copy = getenv("SMPITUNE_COPY");
   if (copy != NULL) remove(copy);
 
-  const double patience_seconds = atof(argv[1]);
+  char *pairing;
+  const double patience_seconds = strtod(argv[1], &pairing);
   pair self;
 
   clock_start();
   watchdog_start(patience_seconds);
   MPI_Init(&argc, &argv);
-  pair_form(&self);
+  pair_form(&self, *pairing == ':' ? pairing + 1 : "");
 
   const int measures = self.ranks > 1 && (self.leads || self.rank == self.partner);
   const double round_trip_seconds = measures ? pair_warm_up(&self) : 0;

@@ -10,14 +10,15 @@ enum { WARM_UP_ROUND_TRIPS = 24 };
 /* Simulated time passes only when a process asks it to, so a hold is cut into this many polls. */
 enum { SIMULATED_POLLS = 32 };
 
-void pair_form(pair *self) {
+void pair_form(pair *self, const char *pairing) {
   memset(self, 0, sizeof *self);
   MPI_Comm_rank(MPI_COMM_WORLD, &self->rank);
   MPI_Comm_size(MPI_COMM_WORLD, &self->ranks);
   self->leads = self->rank == 0;
   hosts_gather(&self->hosts);
 
-  self->partner = hosts_rank(&self->hosts, 1, 0);
+  const int near = strcmp(pairing, "near") == 0, far = strcmp(pairing, "far") == 0;
+  self->partner = hosts_rank(&self->hosts, far ? hosts_half(&self->hosts) : !near, near);
   if (self->partner < 0) self->partner = self->ranks > 1 ? 1 : 0;
   self->other = self->leads ? self->partner : 0;
   self->pair_comm = MPI_COMM_WORLD;

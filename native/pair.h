@@ -12,7 +12,7 @@ enum { TAG_DATA = 1, TAG_TOKEN, TAG_SIGNAL, TAG_VALUE, TAG_ORDERS, TAG_TEAM };
 typedef struct {
   int rank;
   int ranks;
-  int partner; /* the first rank on another host than rank 0, or else rank 1 */
+  int partner;
   int other;   /* for the leader its partner; for every other rank, the leader */
   int leads;
   host_map hosts;
@@ -23,8 +23,11 @@ typedef struct {
   size_t buffer_bytes;
 } pair;
 
-/* Collective over all ranks. */
-void pair_form(pair *self);
+/*
+ * Collective over all ranks. The partner is the first rank of the second host; with "far", that of the second half of
+ * the hosts; with "near", the second rank of the first host. Where there is no such rank, it is rank 1.
+ */
+void pair_form(pair *self, const char *pairing);
 
 void pair_dissolve(pair *self);
 

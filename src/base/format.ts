@@ -8,6 +8,10 @@ export function formatBandwidth(bytesPerSecond: number): string {
   return scaled(bytesPerSecond, 1000, ['B/s', 'kB/s', 'MB/s', 'GB/s', 'TB/s']);
 }
 
+export function formatFlops(flopsPerSecond: number): string {
+  return scaled(flopsPerSecond, 1000, ['flop/s', 'kflop/s', 'Mflop/s', 'Gflop/s', 'Tflop/s']);
+}
+
 export function formatSeconds(seconds: number): string {
   return seconds === 0 ? '0 s' : scaled(seconds * 1e9, 1000, ['ns', 'µs', 'ms', 's']);
 }
@@ -21,6 +25,10 @@ export function formatPercent(fraction: number): string {
 export function formatSignedPercent(fraction: number): string {
   const text = formatPercent(fraction);
   return text.startsWith('-') ? text : `+${text}`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** An inclusive range of sizes, exact to the byte. */

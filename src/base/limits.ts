@@ -15,6 +15,7 @@ export const MAX_ARCHIVE_BYTES = 2 ** 30;
 export const MAX_ARCHIVE_ENTRIES = 50_000;
 
 export const MAX_HOSTS = 1_000_000;
+export const MAX_CORES = 2_000_000;
 export const MAX_BREAKPOINTS = 1000;
 export const MAX_ITERATIONS = 10_000;
 export const MAX_PLAN_BURSTS = 1_000_000;

@@ -99,6 +99,8 @@ export function modelFlags(command: Command): void {
     'the quantile trimmed from each end (default: 0.1)',
     parser(parseFraction, 'a quantile, such as 0.1'),
   );
+  command.option('--nodes <n>', 'the hosts of the platform (default: as measured)', whole);
+  command.option('--cores <n>', 'the cores of each (default: as measured)', whole);
   command.option('--no-report', 'write no HTML report');
   command.option('--no-validate', 'do not check the settings in SimGrid');
   command.option('--force', 'replace an earlier run, and files that were edited or are not ours');

@@ -5,7 +5,10 @@ import { THRESHOLD_KEYS } from '../core/protocols.js';
 import { predict, segmentAt } from '../fit/line.js';
 import type { Thresholds } from '../schema/common.js';
 import type { Model, Segment } from '../schema/model.js';
+import type { SameHost } from '../schema/result.js';
 import type { Search } from '../schema/search.js';
+import { compareClusters, type ClusterChange } from './cluster.js';
+import { verdictOn, type Verdict } from './verdict.js';
 
 export const DEFAULT_TOLERANCE = 0.1;
 
@@ -15,6 +18,7 @@ export interface Side {
   search: Search | null;
   mpiVersion: string | null;
   model?: Model;
+  sameHost?: SameHost | null;
 }
 
 export interface ThresholdChange {
@@ -25,33 +29,56 @@ export interface ThresholdChange {
 }
 
 /** Of the predicted round trip. Times are geometric means over the range. */
-export interface TimeChange {
+export interface TimeChange extends Verdict {
   fromBytes: number;
   toBytes: number;
   aSeconds: number;
   bSeconds: number;
-  /** b / a - 1. */
-  change: number;
-  /** The change that the spread between launches could explain; null if neither run knows its launches. */
-  noise: number | null;
-  differs: boolean;
 }
 
-export interface Comparison {
+export interface PairChanges {
+  thresholdChanges: ThresholdChange[];
+  timeChanges: TimeChange[];
+}
+
+export interface Comparison extends PairChanges {
   format: 1;
   differs: boolean;
   tolerance: number;
   thresholds: { a: Thresholds; b: Thresholds };
   mpiVersions: { a: string | null; b: string | null };
-  thresholdChanges: ThresholdChange[];
-  timeChanges: TimeChange[];
+  /** The pairs within a host, if both sides have one. */
+  sameHost: PairChanges | null;
+  /** Empty unless both sides measured a cluster. */
+  clusterChanges: ClusterChange[];
 }
 
 /** Ranges are cut every four octaves: wide enough that the exact place of a limit does not decide. */
 const RANGE_EDGES = [2 ** 8, 2 ** 12, 2 ** 16, 2 ** 20, 2 ** 24, 2 ** 28];
 const SIZES_PER_RANGE = 32;
 
+type PairSide = Omit<Side, 'mpiVersion'>;
+
 export function compareSides(a: Side, b: Side, tolerance: number): Comparison {
+  const pair = comparePairs(a, b, tolerance);
+  const sameHost = a.sameHost && b.sameHost ? comparePairs(a.sameHost, b.sameHost, tolerance) : null;
+  const clusterChanges = a.model && b.model ? compareClusters(a.model, b.model, tolerance) : [];
+  return {
+    format: 1,
+    differs:
+      [pair, sameHost]
+        .flatMap((some) => (some ? [...some.thresholdChanges, ...some.timeChanges] : []))
+        .some(({ differs }) => differs) || clusterChanges.some(({ differs }) => differs),
+    tolerance,
+    thresholds: { a: a.thresholds, b: b.thresholds },
+    mpiVersions: { a: a.mpiVersion, b: b.mpiVersion },
+    ...pair,
+    sameHost,
+    clusterChanges,
+  };
+}
+
+function comparePairs(a: PairSide, b: PairSide, tolerance: number): PairChanges {
   const thresholdChanges = THRESHOLD_KEYS.map((name) => {
     const [first, second] = [possibleValues(a, name), possibleValues(b, name)];
     return {
@@ -61,20 +88,14 @@ export function compareSides(a: Side, b: Side, tolerance: number): Comparison {
       differs: first.low > second.high || second.low > first.high,
     };
   });
-  const timeChanges = a.model && b.model ? compareTimes(a.model, b.model, tolerance) : [];
-  return {
-    format: 1,
-    differs: [...thresholdChanges, ...timeChanges].some(({ differs }) => differs),
-    tolerance,
-    thresholds: { a: a.thresholds, b: b.thresholds },
-    mpiVersions: { a: a.mpiVersion, b: b.mpiVersion },
-    thresholdChanges,
-    timeChanges,
-  };
+  return { thresholdChanges, timeChanges: a.model && b.model ? compareTimes(a.model, b.model, tolerance) : [] };
 }
 
 /** An unstable threshold is anywhere in its range, and one that was not found is anywhere past the search. */
-function possibleValues({ thresholds, search }: Side, name: ThresholdChange['name']): { low: number; high: number } {
+function possibleValues(
+  { thresholds, search }: PairSide,
+  name: ThresholdChange['name'],
+): { low: number; high: number } {
   const [value, unstable] = [thresholds[name], search?.unstable[name]];
   if (unstable) return { low: unstable.fromBytes, high: unstable.toBytes ?? Infinity };
   return value === null ? { low: (search?.maxBytes ?? 0) + 1, high: Infinity } : { low: value, high: value };
@@ -97,16 +118,12 @@ function compareTimes(a: Model, b: Model, tolerance: number): TimeChange[] {
       first.uncertainty === null && second.uncertainty === null
         ? null
         : Math.hypot(first.uncertainty ?? 0, second.uncertainty ?? 0);
-    // Slower over faster, so that the verdict does not depend on the order of the two runs.
-    const gap = Math.max(first.seconds / second.seconds, second.seconds / first.seconds) - 1;
     return {
       fromBytes,
       toBytes: end - 1,
       aSeconds: first.seconds,
       bSeconds: second.seconds,
-      change: second.seconds / first.seconds - 1,
-      noise,
-      differs: gap > tolerance + (noise ?? 0) + 1e-9,
+      ...verdictOn(first.seconds, second.seconds, tolerance, noise),
     };
   });
 }

@@ -33,6 +33,19 @@ export class Reporter {
     this.options.onProgress?.({ type: 'measuring', fraction, secondsLeft });
   }
 
+  /** For a part of the task. What it says is passed on after `label`, unless the task has just said the same. */
+  within(label: string): Reporter {
+    const labelled = (message: string): string => `${label}: ${message}`;
+    const onProgress = (event: ProgressEvent): void => {
+      if (event.type === 'stage') this.stage(labelled(event.message));
+      if (event.type === 'notice' && !this.#noticed.has(event.message)) this.notice(labelled(event.message));
+      if (event.type === 'warning' && !this.warnings.some(({ message }) => message === event.warning.message)) {
+        this.warn({ ...event.warning, message: labelled(event.warning.message) });
+      }
+    };
+    return new Reporter({ signal: this.signal, onProgress });
+  }
+
   notice(message: string): void {
     if (this.#noticed.has(message)) return;
     this.#noticed.add(message);

@@ -7,6 +7,9 @@ export const GROUP_NAMES = {
   streams: 'Streams',
   collectives: 'Collectives',
   unseen: 'Unseen patterns',
+  saturation: 'Saturation',
+  cluster: 'Unseen, on all ranks',
+  sameHost: 'Within a host',
 } as const;
 export type Group = keyof typeof GROUP_NAMES;
 export const GROUPS = Object.keys(GROUP_NAMES) as Group[];
@@ -14,11 +17,13 @@ export const GROUPS = Object.keys(GROUP_NAMES) as Group[];
 export interface Pattern {
   probe: string;
   title: string;
-  group: Exclude<Group, 'roundTrip'>;
-  /** How many messages the buffer holds, for a team of this many ranks. */
+  group: Exclude<Group, 'roundTrip' | 'sameHost'>;
+  /** How many messages the buffer holds. A pattern's scale is its ranks, unless it has `flows`. */
   slots: (ranks: number) => number;
   /** About how many one-way times a step takes. Only the plan's budget rests on it. */
   oneWays: (ranks: number) => number;
+  /** For saturation: the messages under way at once, at a scale. */
+  flows?: (scale: number) => number;
   /** The step computes for the request's hold. */
   computes?: true;
   /** The sizes to measure, where they are not spread over the run's. */
@@ -42,6 +47,22 @@ function collective(probe: string, title: string, parts: 'one' | 'all', sizes = 
   return { probe, title, group: 'collectives', slots, oneWays, sizes };
 }
 
+function saturation(probe: string, title: string, flowsEach: number): Pattern {
+  const flows = (scale: number): number => flowsEach * scale;
+  // Somewhere between a perfect switch and one link for all.
+  return {
+    probe,
+    title,
+    group: 'saturation',
+    slots: () => 2,
+    oneWays: (scale) => 1.5 * Math.sqrt(flows(scale)),
+    flows,
+  };
+}
+
+/** None of the collectives' own, so that no selector is chosen on them. */
+const UNSEEN_SIZES = [512, 8192, 49_152, 393_216, 2_097_152];
+
 const PATTERN_TABLE = {
   Exchange: onPair('exchange', 'Exchange', 'exchanges', 2, 2),
   IsendStream: onPair('isend-stream', 'Stream of MPI_Isend', 'streams', WINDOW.oneWay, WINDOW.oneWay),
@@ -56,6 +77,12 @@ const PATTERN_TABLE = {
   Allgather: collective('allgather', 'Allgather', 'all'),
   Alltoall: collective('alltoall', 'Alltoall', 'all'),
   Barrier: collective('barrier', 'Barrier', 'one', [0]),
+  Pairs: saturation('pairs', 'Pairs of hosts, one way', 1),
+  PairsBothWays: saturation('pairs-both-ways', 'Pairs of hosts, both ways', 2),
+  Shift: saturation('shift', 'Ring of hosts', 1),
+  Senders: saturation('senders', 'Ranks of one host', 1),
+  WholeAlltoall: { ...collective('alltoall', 'Alltoall on all ranks', 'all', UNSEEN_SIZES), group: 'cluster' },
+  WholeHalo: { ...onPair('halo', 'Halo exchange on all ranks', 'cluster', 4, 3), sizes: UNSEEN_SIZES },
 } satisfies Record<string, Pattern>;
 
 export type PatternName = keyof typeof PATTERN_TABLE;
@@ -68,7 +95,7 @@ export const BASIC_EXPERIMENTS = ['PingPong', 'Recv', 'Isend', 'Iprobe', 'Test',
 /** Those of them whose time depends on the size. */
 export const SIZED_EXPERIMENTS = ['PingPong', 'Recv', 'Isend'] as const;
 
-/** What is no pattern. The size of `Compute` is its floating-point operations. */
+/** What is no pattern. The size of computing is its floating-point operations. `withRank`: the scale names the partner. */
 const OTHER_TABLE = {
   PingPong: { probe: 'ping-pong', slots: 1 },
   Recv: { probe: 'recv', slots: 1 },
@@ -77,6 +104,8 @@ const OTHER_TABLE = {
   Test: { probe: 'test', slots: 1 },
   Wtime: { probe: 'wtime', slots: 0 },
   Compute: { probe: 'compute', slots: 0 },
+  HostTrip: { probe: 'ping-pong', slots: 1, withRank: true },
+  HostCompute: { probe: 'compute', slots: 0, withRank: true },
 };
 
 /** About a millisecond of the kernel. */
@@ -102,8 +131,21 @@ export function patternsIn(...groups: Group[]): PatternName[] {
   return PATTERN_NAMES.filter((name) => groups.includes(PATTERNS[name].group));
 }
 
+/** About how many messages a step takes on this many ranks. */
+export function messagesOf(name: PatternName, ranks: number): number {
+  return (ranks * PATTERNS[name].slots(ranks)) / 2;
+}
+
+/** SimGrid's default Allgather has all its messages under way at once. On 256 ranks, one call takes it a minute. */
+export function floodsSimgrid(name: PatternName, ranks = 2): boolean {
+  return name === 'Allgather' && ranks > 100;
+}
+
+/** Those that a run on two ranks has. */
+export const PAIR_PATTERNS = patternsIn('exchanges', 'streams', 'unseen', 'collectives');
+
 /** The name of an experiment in the probe, and how many messages its buffer holds. */
-export function probeOf(experiment: Experiment, ranks = 2): { probe: string; slots: number } {
+export function probeOf(experiment: Experiment, ranks = 2): { probe: string; slots: number; withRank?: boolean } {
   if (!isPattern(experiment)) return OTHER_TABLE[experiment];
   return { probe: PATTERNS[experiment].probe, slots: PATTERNS[experiment].slots(ranks) };
 }

@@ -42,11 +42,7 @@ export function readSeconds(text: string, what: string, where: Placed): number {
   const seconds = DECIMAL.test(digits) ? Number(digits) : NaN;
   if (seconds >= 0 && seconds <= MAX_SECONDS) return seconds;
   const cause = seconds < 0 ? 'is negative' : seconds > 0 ? 'is too large' : 'is not a number';
-  throw badFile(
-    where.place,
-    `the ${what} ${quote(text)} ${cause}.`,
-    'Correct or remove the row. Times are in seconds.',
-  );
+  throw badFile(where.place, `the ${what} ${quote(text)} ${cause}.`, 'Correct or remove the row.');
 }
 
 /** In any unit. */

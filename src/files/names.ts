@@ -13,6 +13,8 @@ export const SUFFIXES = {
   hostfile: '_hostfile',
   breakpoints: '_breakpoints',
   report: '.html',
+  /** A folder, which holds a run of its own. */
+  sameHost: '_same-host',
 } as const;
 
 /** The files that a fit makes from the measurements. */

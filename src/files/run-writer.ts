@@ -28,11 +28,14 @@ export class RunWriter {
     throw new SmpituneError('input', 'run-exists', `${this.folder} already holds a run (${found}).`, remedy);
   }
 
-  create(record: RunRecord, replace: boolean): void {
-    makeFolder(this.folder);
-    for (const path of replace ? measuredNames(this.prefix).map((name) => join(this.folder, name)) : []) {
+  remove(): void {
+    for (const path of measuredNames(this.prefix).map((name) => join(this.folder, name))) {
       writing(path, () => rmSync(path, { force: true }));
     }
+  }
+
+  create(record: RunRecord): void {
+    makeFolder(this.folder);
     this.assertNoRun();
     // Exclusive, so that of two runs that start into one folder, one stops here.
     const made: string[] = [];

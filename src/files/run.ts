@@ -20,6 +20,8 @@ export interface Run {
   record: RunRecord | undefined;
   /** Each Wtime timing is that of one call. */
   timings: Timings;
+  /** The pair within one host, of a run on all the ranks. */
+  sameHost?: Run;
 }
 
 const TIMINGS_NAME = new RegExp(`^(.+)_(${BASIC_EXPERIMENTS.join('|')})\\.csv$`, 'i');
@@ -33,7 +35,12 @@ const [SUBFOLDER_DEPTH, MAX_SUBFOLDERS] = [3, 50];
 /** The prefixes that have timings, each with the folder that it has inside the source. */
 export function findStems({ names }: Pick<Source, 'names'>): string[] {
   const visible = names.filter((name) => !posix.basename(name).startsWith('._'));
-  return [...new Set(visible.flatMap((name) => TIMINGS_NAME.exec(name)?.[1] ?? []))];
+  const stems = [...new Set(visible.flatMap((name) => TIMINGS_NAME.exec(name)?.[1] ?? []))];
+  return stems.filter((stem) => !stems.some((other) => sameHostStem(other) === stem));
+}
+
+function sameHostStem(stem: string): string {
+  return `${stem}${SUFFIXES.sameHost}/${posix.basename(stem)}`;
 }
 
 export function chooseStem(path: string, stems: readonly string[], prefix: string | undefined): string {
@@ -91,7 +98,14 @@ export async function readRun(source: Source, stem: string, warn: Warn): Promise
     timings[experiment] = experiment === 'Wtime' ? perCall(rows, record !== undefined) : rows;
     if (rows.length === 0 && isBasic(experiment) && experiment !== 'PingPong') warnMissing(prefix, experiment, warn);
   }
-  return { prefix, record, timings };
+  const hasSameHost = record?.pairing === 'far' && source.names.includes(sameHostStem(stem) + SUFFIXES.record);
+  // Until its first launch it is empty, which the whole run's warning covers.
+  const sameHost = hasSameHost
+    ? await readRun(source, sameHostStem(stem), (warning) => {
+        if (warning.code === 'torn-line') warn(warning);
+      })
+    : undefined;
+  return { prefix, record, timings, sameHost };
 }
 
 export async function parseRecord(file: TextFile): Promise<RunRecord> {

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { badFile, causeOf } from '../base/errors.js';
+import { SUFFIXES } from './names.js';
 import { readText, type Source } from './text.js';
 
 /** Where an unpacked peanut archive keeps its timings. */
@@ -9,14 +10,14 @@ const PEANUT_FOLDER = 'exp';
 export async function openSource(path: string): Promise<Source> {
   if (!isFolder(path)) return (await import('./archive.js')).openArchive(path);
   const names = listFolder(path);
-  const nested =
-    names.includes(PEANUT_FOLDER) && isFolder(join(path, PEANUT_FOLDER)) && !names.some((name) => /\.csv$/i.test(name));
+  const nested = names.filter(
+    (name) =>
+      (name.endsWith(SUFFIXES.sameHost) || (name === PEANUT_FOLDER && !names.some((other) => /\.csv$/i.test(other)))) &&
+      isFolder(join(path, name)),
+  );
   return {
     path,
-    names: [
-      ...names,
-      ...(nested ? listFolder(join(path, PEANUT_FOLDER)).map((name) => `${PEANUT_FOLDER}/${name}`) : []),
-    ],
+    names: [...names, ...nested.flatMap((folder) => listFolder(join(path, folder)).map((name) => `${folder}/${name}`))],
     read: (name, limitBytes) => readText(join(path, name), limitBytes),
   };
 }

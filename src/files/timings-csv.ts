@@ -1,8 +1,9 @@
 // PREFIX_Op.csv: operation,bytes,start,duration. A ping-pong is an MPI_Send row and then an MPI_Recv row.
+// A timing on more than the pair has its scale in a fifth column.
 import { quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
-import type { Experiment } from '../experiments/table.js';
+import { isBasic, type Experiment } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
 import { bareName, experimentNamed, isPlainUnit, readSeconds, readSize, startsLikeNumber, unitsIn } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
@@ -17,13 +18,13 @@ const COLUMN_NAMES = [
 const LAYOUT = 'Each row is operation,bytes,start,duration. With decimal commas, separate the fields with semicolons.';
 
 export function formatTimings(experiment: Experiment, timings: readonly Timing[]): string {
-  const row = (name: string, { sizeBytes, startSeconds }: Timing, seconds: number): string =>
-    `MPI_${name},${sizeBytes},${startSeconds.toFixed(6)},${seconds.toExponential(6).replace(/(?<=e[+-])(?=\d$)/, '0')}\n`;
+  const row = (name: string, { sizeBytes, startSeconds, scale }: Timing, seconds: number): string =>
+    `MPI_${name},${sizeBytes},${startSeconds.toFixed(6)},${seconds.toExponential(6).replace(/(?<=e[+-])(?=\d$)/, '0')}${scale === undefined ? '' : `,${scale}`}\n`;
   return timings
     .map((timing) =>
       experiment === 'PingPong'
         ? row('Send', timing, timing.seconds) + row('Recv', timing, timing.echoSeconds ?? 0)
-        : row(experiment, timing, timing.seconds),
+        : row(experiment, timing, timing.seconds + (timing.echoSeconds ?? 0)),
     )
     .join('');
 }
@@ -33,7 +34,7 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
   const expected = experiment === 'PingPong' ? ['send', 'recv'] : [experiment.toLowerCase()];
   const names = new Map<string, string>();
   let columns = [0, 1, 2, 3];
-  let width = 4;
+  let width = isBasic(experiment) ? 4 : 5;
   let unpaired: Row | undefined;
   let lastRows: [Row?, Row?] = [];
 
@@ -73,7 +74,8 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
       }
       if (unpaired) throw lonely(unpaired, 'MPI_Send', 'MPI_Recv row after it');
       if (experiment === 'PingPong') unpaired = row;
-      timings.push({ sizeBytes, startSeconds, seconds });
+      const scale = isBasic(experiment) ? undefined : row.fields[4];
+      timings.push({ sizeBytes, startSeconds, seconds, ...(scale !== undefined && { scale: readSize(scale, row) }) });
     },
   });
   if (unpaired) throw lonely(unpaired, 'MPI_Send', 'MPI_Recv row after it');

@@ -1,5 +1,6 @@
-import { min } from 'simple-statistics';
+import { median, min } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
+import { significant } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
@@ -13,7 +14,9 @@ import {
   type Timings,
 } from '../experiments/timings.js';
 import type { Curve, Model, PatternPoint } from '../schema/model.js';
+import type { RankLayout } from '../schema/run-record.js';
 import { diagnoseTimings } from './diagnostics.js';
+import { summariseHosts, warnOfOddHosts } from './hosts.js';
 import { fitPiecewise } from './piecewise.js';
 import { speedOf } from './speed.js';
 import { launchNoise, summarise, type SizeSummary } from './summary.js';
@@ -28,6 +31,7 @@ export interface FitInput {
   limits: readonly number[] | undefined;
   heldOut: readonly number[];
   launchStarts: readonly number[];
+  layout?: RankLayout;
   /** How long a pattern's step computed. */
   holdOf?: (pattern: PatternName, sizeBytes: number) => number;
 }
@@ -48,6 +52,8 @@ export function fitModel(input: FitInput, warn: Warn): Model {
       outliers,
       [],
     )[0]?.seconds ?? null;
+  const cluster = input.layout ? summariseHosts(input.layout, timings) : null;
+  const speeds = cluster?.hosts.flatMap(({ flopsPerSecond }) => flopsPerSecond ?? []) ?? [];
   const model: Model = {
     range: { fromBytes: at(summaries.roundTrip, 0).sizeBytes, toBytes: at(summaries.roundTrip, -1).sizeBytes },
     outliers,
@@ -59,8 +65,10 @@ export function fitModel(input: FitInput, warn: Warn): Model {
     patterns: Object.fromEntries(
       PATTERN_NAMES.flatMap((name) => (timings[name]?.length ? [[name, patternPoints(name, input)]] : [])),
     ),
-    flopsPerSecond: speedOf(timings.Compute),
+    flopsPerSecond: speeds.length > 0 ? significant(median(speeds), 3) : speedOf(timings.Compute),
+    cluster,
   };
+  if (cluster) warnOfOddHosts(cluster, warn);
   diagnoseTimings({
     roundTrips: samples.roundTrip,
     summaries,
@@ -102,9 +110,9 @@ export function measuredIn({ curves }: Model): Operation[] {
   return OPERATIONS.filter((operation) => curves[operation].points.length > 0);
 }
 
-function patternPoints(
+export function patternPoints(
   name: PatternName,
-  { timings, outliers, launchStarts, heldOut, holdOf }: FitInput,
+  { timings, outliers, launchStarts, heldOut, holdOf }: Omit<FitInput, 'switches' | 'limits'>,
 ): PatternPoint[] {
   const { sizes: fixed, computes } = PATTERNS[name];
   const byScale = [...groupBy(timings[name] ?? [], ({ scale }) => scale)].sort(([a = 0], [b = 0]) => a - b);

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { badOption, SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../core/progress.js';
+import type { Pairing } from '../schema/run-record.js';
 import { buildProgram } from './build.js';
 import { packedProgram } from './delivery.js';
 import { foreignLibrary, oneRank, ranksAlone, SHARE_THE_PROBE, wrongMpi } from './diagnose.js';
@@ -14,6 +15,11 @@ import { findToolchain, ownsLibrary, type Toolchain } from './toolchain.js';
 
 export type Purpose = 'questions' | 'timings';
 
+export interface TargetOptions extends LaunchOptions {
+  /** Rank 0's partner, in a run on all the ranks. */
+  pairing?: Pairing;
+}
+
 /** Ranks that each think they are alone all say hello at about the same time. */
 const SECOND_HELLO_SECONDS = 3;
 
@@ -24,6 +30,7 @@ export class Target {
   resident: boolean;
   /** From the latest launch. */
   hello: Hello | undefined;
+  readonly pairing: Pairing | undefined;
   readonly #userArgs: string[];
   readonly #addedArgs: string[] = [];
   readonly #habits = { hangsOnExit: false };
@@ -31,7 +38,7 @@ export class Target {
   #packed: string[] | undefined;
 
   /** Checks the options, finds the launcher and builds the probe. */
-  static async prepare(options: LaunchOptions, reporter: Reporter): Promise<Target> {
+  static async prepare(options: TargetOptions, reporter: Reporter): Promise<Target> {
     const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = options;
     if (!(timeoutSeconds > 0 && timeoutSeconds <= 1e6)) {
       throw badOption(`The timeout is ${timeoutSeconds} s.`, 'Give --timeout a time above 0 and up to 1000000 s.');
@@ -45,14 +52,18 @@ export class Target {
   private constructor(
     readonly toolchain: Toolchain,
     private readonly probe: string,
-    options: LaunchOptions & { timeoutSeconds: number },
+    options: TargetOptions & { timeoutSeconds: number },
     readonly reporter: Reporter,
     private readonly cwd?: string,
   ) {
     const { family, launcher } = toolchain;
     this.timeoutSeconds = options.timeoutSeconds;
     this.resident = !options.relaunch;
-    this.#userArgs = [...(options.launcherArgs?.length ? options.launcherArgs : family.defaultArgs)];
+    this.pairing = options.pairing;
+    // With no count, a launcher fills the allocation.
+    this.#userArgs = [
+      ...(options.launcherArgs?.length ? options.launcherArgs : this.pairing ? [] : family.defaultArgs),
+    ];
     this.#maySpread = wantsTwoHosts(family, [...launcher.args, ...this.#userArgs], process.env);
   }
 
@@ -97,7 +108,7 @@ export class Target {
       ...allowed.args,
       ...given,
       ...(this.#packed ?? [this.probe]),
-      String(Math.ceil(this.timeoutSeconds)),
+      `${Math.ceil(this.timeoutSeconds)}${this.pairing ? `:${this.pairing}` : ''}`,
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];
@@ -118,13 +129,13 @@ export class Target {
   }
 
   /** Returns true if the launch should be repeated with one rank a host. */
-  #spreadRanks({ hosts }: Hello): boolean {
+  #spreadRanks({ hosts, hostCount, ranks }: Hello): boolean {
     const { spreadArgs } = this.toolchain.family;
-    if (hosts[0] !== hosts[1] || !this.#maySpread || !spreadArgs) return false;
+    if (hostCount > 1 || !this.#maySpread || !spreadArgs) return false;
     this.#maySpread = false;
     this.#addedArgs.push(...spreadArgs);
     this.reporter.notice(
-      `Both ranks landed on ${hosts[0]}; launching again with one rank a host (${spreadArgs.join(' ')}).`,
+      `${ranks === 2 ? 'Both' : 'All'} ranks landed on ${hosts[0]}; launching again with one rank a host (${spreadArgs.join(' ')}).`,
     );
     return true;
   }

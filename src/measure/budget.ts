@@ -7,7 +7,7 @@ import type { CostModel } from './cost.js';
 export const CALLS_PER_BURST = 10;
 
 /** One call in each of three launches. */
-const MIN_BURSTS = 3;
+export const MIN_BURSTS = 3;
 
 /** Before sizes are dropped, each keeps at least this share of an even split of the time. */
 const MIN_SHARE = 0.25;
@@ -49,7 +49,7 @@ export function allocate(
     sizeBytes,
     callSeconds: experiments.reduce((sum, experiment) => sum + cost.call(experiment, sizeBytes, scale), 0),
   }));
-  const burstSeconds = experiments.length * cost.burst(['PingPong', 0, 0]);
+  const burstSeconds = experiments.length * cost.burst(['PingPong', 0, 0, scale]);
   type Entry = (typeof entries)[number];
 
   // No size may take longer than the cap, unless its fewest calls do.

@@ -1,5 +1,7 @@
+import { SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
-import type { Switches } from '../core/protocols.js';
+import { describeLayout } from '../core/layout.js';
+import { switchesOf } from '../core/protocols.js';
 import { isFinished } from '../core/record.js';
 import type { Experiment } from '../experiments/table.js';
 import type { Timing, Timings } from '../experiments/timings.js';
@@ -35,12 +37,12 @@ export class Execution {
   constructor(
     private readonly target: Target,
     private readonly record: RunRecord,
-    private readonly switches: Switches,
     private readonly timings: Timings,
     private readonly journal: Journal,
+    private readonly onProgress: (fraction: number, secondsLeft: number) => void,
   ) {
     const { plan } = record;
-    this.#cost = new CostModel(plan.pilot, switches);
+    this.#cost = new CostModel(plan.pilot, switchesOf(record));
     this.#clock = new RunClock(timings, record.launches.at(-1)?.startSeconds ?? 0);
     const shareLeft = 1 - record.roundsDone / plan.rounds.length;
     this.#pace = new Pace((plan.budgetSeconds ?? Infinity) * shareLeft * ROUNDS_SHARE);
@@ -71,7 +73,7 @@ export class Execution {
       const seconds = await this.#runBatch(session, batch);
       [done, spent] = [done + batch.length, spent + seconds];
       this.#pace.spend(seconds, this.#cost.bursts(batch));
-      this.target.reporter.measuring(this.#pace.fraction, this.#pace.secondsLeft);
+      this.onProgress(this.#pace.fraction, this.#pace.secondsLeft);
     }
     if (done < bursts.length) {
       // The order is random, so what is skipped favours no size.
@@ -86,9 +88,14 @@ export class Execution {
   }
 
   async #prepare(session: Session): Promise<void> {
-    const { record, switches, timings } = this;
+    const { record, timings } = this;
     const { plan, roundsDone } = record;
     const elapsed = stopwatch();
+    const { ranks, hostCount } = session.hello;
+    if (record.layout && (ranks !== record.layout.hostOfRank.length || hostCount !== record.layout.names.length)) {
+      const message = `The run has ${describeLayout(record.layout.hostOfRank)}, and this launch has ${ranks} on ${hostCount}.`;
+      throw new SmpituneError('run', 'hosts-changed', message, 'Run inside one allocation, with all of its hosts up.');
+    }
     if (session.hello.hosts.join() !== record.hosts.join()) {
       this.#warn(
         'hosts-changed',
@@ -99,7 +106,7 @@ export class Execution {
     const cpuShare = await measureCpuShare(session);
     if (session.resident) await this.#warmUp(session, largestBuffer(at(plan.rounds, roundsDone)));
     if (plan.refineAtRound === roundsDone) {
-      plan.rounds = await refineRounds(session, { plan, fromRound: roundsDone, switches, timings });
+      plan.rounds = await refineRounds(session, { plan, fromRound: roundsDone, switches: switchesOf(record), timings });
       plan.refineAtRound = null;
     }
     record.launches.push({ round: roundsDone, startSeconds: this.#clock.beginLaunch(), cpuShare });

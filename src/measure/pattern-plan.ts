@@ -2,12 +2,13 @@
 import { sum } from 'simple-statistics';
 import { at, groupBy, sortedUnique } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
-import { KERNEL_FLOPS, PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
+import { KERNEL_FLOPS, PATTERNS, type PatternName } from '../experiments/table.js';
 import type { Burst } from '../schema/run-record.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
 import type { CostModel } from './cost.js';
 
 export interface PatternChoices {
+  names: readonly PatternName[];
   /** The sizes whose round trip is measured, in order, and those of them that the fit will not see. */
   sizes: readonly number[];
   heldOut: readonly number[];
@@ -25,25 +26,40 @@ const MIN_BUFFER_BYTES = 16 * 2 ** 20;
 const SIZES_PER_OCTAVE = { fitted: 2, scored: 1 };
 
 /** What the settings rest on gets more of the time than what only scores them. */
-const WEIGHTS = { exchanges: 2, streams: 4, unseen: 1, collectives: 0.5 };
+const WEIGHTS = { exchanges: 2, streams: 4, unseen: 1, collectives: 0.5, saturation: 0.5, cluster: 1 };
+
+/** A pattern, at the sizes that it would like. */
+export interface Wish {
+  name: PatternName;
+  sizes: readonly number[];
+  scale?: number;
+}
 
 export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][] {
-  const { launches } = choices;
+  const { names, launches, seconds } = choices;
   const rounds = Array.from({ length: launches }, (): Burst[] => [['Compute', KERNEL_FLOPS, CALLS_PER_BURST]]);
-  let seconds = Math.max(0, choices.seconds - cost.bursts(rounds.flat()));
-  let weight = sum(PATTERN_NAMES.map((name) => WEIGHTS[PATTERNS[name].group]));
-  // From the end of the table, where the cheap ones are: what they do not need goes to the others.
-  for (const name of PATTERN_NAMES.toReversed()) {
-    const sizes = sizesFor(name, choices);
-    const share = WEIGHTS[PATTERNS[name].group] / weight;
-    weight -= WEIGHTS[PATTERNS[name].group];
-    if (sizes.length === 0) continue;
-    const workload = { experiments: [name], iterations: launches, launches, minSizes: 1 };
-    const own = spreadOverLaunches(allocate(sizes, workload, cost, share * seconds), workload);
-    if (Number.isFinite(seconds)) seconds = Math.max(0, seconds - cost.bursts(own.flat()));
-    own.forEach((bursts, index) => at(rounds, index).push(...bursts));
-  }
-  return rounds;
+  // From the end of the table, where the cheap ones are.
+  const wishes = names.toReversed().map((name) => ({ name, sizes: sizesFor(name, choices) }));
+  return withWishes(rounds, wishes, cost, seconds);
+}
+
+/** Adds bursts until the rounds take `seconds`. What one wish does not need goes to those after it. */
+export function withWishes(
+  rounds: readonly Burst[][],
+  wishes: readonly Wish[],
+  cost: CostModel,
+  seconds: number,
+): Burst[][] {
+  const [launches, filled] = [rounds.length, rounds.map((round) => [...round])];
+  const weightOf = ({ name }: Wish): number => WEIGHTS[PATTERNS[name].group];
+  wishes.forEach((wish, index) => {
+    if (wish.sizes.length === 0) return;
+    const share = weightOf(wish) / sum(wishes.slice(index).map(weightOf));
+    const workload = { experiments: [wish.name], scale: wish.scale, iterations: launches, launches, minSizes: 1 };
+    const allocation = allocate(wish.sizes, workload, cost, share * Math.max(0, seconds - cost.bursts(filled.flat())));
+    spreadOverLaunches(allocation, workload).forEach((bursts, round) => at(filled, round).push(...bursts));
+  });
+  return filled;
 }
 
 function sizesFor(name: PatternName, { sizes, heldOut, switches }: PatternChoices): number[] {

@@ -5,7 +5,14 @@ import { MAX_PLAN_BURSTS } from '../base/limits.js';
 import { at, sortedUnique } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
-import { BASIC_EXPERIMENTS, isSized, probeOf, SIZED_EXPERIMENTS } from '../experiments/table.js';
+import {
+  BASIC_EXPERIMENTS,
+  isSized,
+  PAIR_PATTERNS,
+  PATTERNS,
+  probeOf,
+  SIZED_EXPERIMENTS,
+} from '../experiments/table.js';
 import type { SizeList } from '../experiments/timings.js';
 import type { Burst, Pilot, Plan } from '../schema/run-record.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches, type Allocation } from './budget.js';
@@ -34,13 +41,15 @@ const CALL_BURSTS: Burst[] = [
 const CALL_REPEATS = 10;
 
 export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot, reporter: Reporter): Plan {
-  const { seed, budgetSeconds, sizeList } = request;
+  const { seed, sizeList, share } = request;
+  const budgetSeconds = request.budgetSeconds === null ? null : share * request.budgetSeconds;
   const base = { seed, budgetSeconds, pilot };
   const cost = new CostModel(pilot, switches);
   const withPatterns = (rounds: Burst[][], heldOut: number[]): Burst[][] => {
     const sizes = plannedSizes({ rounds });
     const seconds = budgetSeconds === null ? UNBUDGETED_PATTERN_SECONDS : PATTERNS_SHARE * budgetSeconds;
-    const patterns = planPatterns({ sizes, heldOut, switches, launches: rounds.length, seconds }, cost);
+    const names = PAIR_PATTERNS.filter((name) => !request.cluster || PATTERNS[name].group !== 'collectives');
+    const patterns = planPatterns({ names, sizes, heldOut, switches, launches: rounds.length, seconds }, cost);
     return rounds.map((round, index) => [...round, ...shuffleRound(at(patterns, index), seed, index)]);
   };
   if (sizeList?.kind === 'experiments') {
@@ -64,8 +73,8 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
 
   const seconds = cost.bursts(rounds.flat());
   if (budgetSeconds !== null && seconds > budgetSeconds) {
-    const remedy = `Give --budget ${Math.ceil(seconds / PLANNED_SHARE)} or more, or lower --min-size.`;
-    throw badOption(`A budget of ${budgetSeconds} s is too short even for the smallest sizes.`, remedy);
+    const remedy = `Give --budget ${Math.ceil(seconds / PLANNED_SHARE / share)} or more, or lower --min-size.`;
+    throw badOption(`A budget of ${request.budgetSeconds ?? 0} s is too short even for the smallest sizes.`, remedy);
   }
   if (rounds.flat().length > MAX_PLAN_BURSTS) {
     throw badOption(`The plan would exceed the limit of ${MAX_PLAN_BURSTS} bursts.`, 'Lower -n or --budget.');
@@ -82,7 +91,7 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
 }
 
 /** Measuring in size order biases the timings, so operations and sizes are shuffled together. */
-function shuffleRound(round: Burst[], seed: number, index: number): Burst[] {
+export function shuffleRound(round: Burst[], seed: number, index: number): Burst[] {
   return shuffle(round, seededRandom(seed, `round ${index}`));
 }
 
@@ -126,7 +135,7 @@ function reportCuts(allocation: Allocation, request: PlanRequest, reporter: Repo
   ];
   if (cuts.length === 0) return;
   const message = `To keep to the budget of ${request.budgetSeconds ?? 0} s, ${cuts.join(', and ')}.`;
-  const remedy = `--budget ${Math.ceil(allocation.uncutSeconds / PLANNED_SHARE)} would measure everything.`;
+  const remedy = `--budget ${Math.ceil(allocation.uncutSeconds / PLANNED_SHARE / request.share)} would measure everything.`;
   if (droppedFromBytes === undefined && !request.iterationsGiven) reporter.notice(message);
   else reporter.warn({ code: 'budget-cut', message, remedy });
 }

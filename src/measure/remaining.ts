@@ -1,6 +1,8 @@
+import { switchesOf } from '../core/protocols.js';
 import { EXPERIMENTS } from '../experiments/table.js';
 import type { Timings } from '../experiments/timings.js';
 import type { Burst, RunRecord } from '../schema/run-record.js';
+import { CostModel } from './cost.js';
 
 /** What is left of the first unfinished round. The rows on disk are the record of what was done. */
 export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timings: Timings): Burst[] {
@@ -19,4 +21,9 @@ export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timin
     done.set(key, (done.get(key) ?? 0) - present);
     return present < calls ? [[experiment, sizeBytes, calls - present, scale]] : [];
   });
+}
+
+export function plannedSecondsLeft(record: RunRecord): number {
+  const { plan, roundsDone } = record;
+  return new CostModel(plan.pilot, switchesOf(record)).bursts(plan.rounds.slice(roundsDone).flat());
 }

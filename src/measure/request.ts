@@ -14,6 +14,8 @@ const PRESETS = {
   quick: { maxBytes: 4 * 2 ** 20, budgetSeconds: 5, iterations: 8, launches: 4, sizesPerOctave: 6 },
 };
 
+const CLUSTER_BUDGET_FACTOR = 3;
+
 export interface PlanChoices {
   minBytes?: number;
   maxBytes?: number;
@@ -24,6 +26,7 @@ export interface PlanChoices {
   sizeList?: SizeList;
   /** Add sizes around the thresholds even to a list of sizes. */
   autoBreakpoints?: boolean;
+  cluster?: boolean;
 }
 
 export interface PlanRequest extends SizeRange {
@@ -35,6 +38,10 @@ export interface PlanRequest extends SizeRange {
   seed: number;
   sizeList: SizeList | undefined;
   addsSizes: boolean;
+  /** Is it part of a run on all the ranks, which has the collectives? */
+  cluster: boolean;
+  /** The pair's share of the budget. */
+  share: number;
 }
 
 export function planRequest(choices: PlanChoices, warn: Warn): PlanRequest {
@@ -45,7 +52,9 @@ export function planRequest(choices: PlanChoices, warn: Warn): PlanRequest {
     minBytes = 0,
     maxBytes = listed && !choices.quick ? MAX_MESSAGE_BYTES : preset.maxBytes,
     iterations = ordered ? 1 : listed ? preset.launches : preset.iterations,
-    budgetSeconds = ordered && !choices.quick ? null : preset.budgetSeconds,
+    budgetSeconds = ordered && !choices.quick
+      ? null
+      : preset.budgetSeconds * (choices.cluster ? CLUSTER_BUDGET_FACTOR : 1),
     seed = randomInt(2 ** 31),
   } = choices;
 
@@ -77,6 +86,8 @@ export function planRequest(choices: PlanChoices, warn: Warn): PlanRequest {
     seed,
     sizeList,
     addsSizes: !listed || (!ordered && choices.autoBreakpoints === true),
+    cluster: choices.cluster === true,
+    share: 1,
   };
 }
 

@@ -1,3 +1,4 @@
+import { secondHalf } from '../core/layout.js';
 import { PLAIN_PLATFORM, type Platform, type Route } from '../schema/platform.js';
 import { formatSpeed } from '../settings/speed.js';
 import { formatConfig, type Settings } from '../settings/syntax.js';
@@ -8,7 +9,16 @@ export function formatOutputXml(settings: Settings): string {
 
 /** One host for each rank, from the number of ranks on each node. */
 export function hostsFor(layout: readonly number[]): string[] {
-  return layout.flatMap((ranks, node) => Array<string>(ranks).fill(`node-${node}`));
+  return layout.flatMap((ranks, node) => Array<string>(ranks).fill(nodeName(node)));
+}
+
+export function nodeName(node: number): string {
+  return `node-${node}`;
+}
+
+/** Every core of the platform, host by host. */
+export function allCores({ nodes, cores }: Platform): string[] {
+  return hostsFor(Array<number>(nodes).fill(cores));
 }
 
 export function formatHostfile(hosts: readonly string[]): string {
@@ -16,18 +26,42 @@ export function formatHostfile(hosts: readonly string[]): string {
 }
 
 /** Hosts on the route that the factors are relative to. Without settings, SimGrid's defaults apply. */
-export function formatPlatform(
-  { bytesPerSecond, latencySeconds }: Route,
-  settings?: Settings,
-  { flopsPerSecond, limiterBytesPerSecond, nodes = 2 }: Platform & { nodes?: number } = PLAIN_PLATFORM,
-): string {
-  const limiter = limiterBytesPerSecond === null ? '' : ` limiter_link="${limiterBytesPerSecond}Bps"`;
+export function formatPlatform(route: Route, settings?: Settings, platform = PLAIN_PLATFORM): string {
   return `<?xml version="1.0"?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <platform version="4.1">
 ${settings ? formatConfig(settings) : ''}
 <!-- The factors hold for these links only: for others, use "smpitune apply". A route crosses two links. -->
-<cluster id="calibrated" prefix="node-" suffix="" radical="0-${nodes - 1}" speed="${formatSpeed(flopsPerSecond)}" bw="${bytesPerSecond}Bps" lat="${latencySeconds / 2}s"${limiter}/>
+${formatHosts(route, platform)}
 </platform>
 `;
+}
+
+function formatHosts(route: Route, platform: Platform): string {
+  const { nodes, backbone } = platform;
+  if (!backbone?.duplex || nodes < 2) {
+    const shared = backbone && !backbone.duplex ? ` bb_bw="${backbone.bytesPerSecond}Bps" bb_lat="0s"` : '';
+    return formatCluster('calibrated', 0, nodes, route, platform, shared);
+  }
+  const half = secondHalf(nodes);
+  return `<zone id="calibrated" routing="Full">
+ ${formatCluster('first-half', 0, half, route, platform, ' router_id="first-switch"')}
+ ${formatCluster('second-half', half, nodes, route, platform, ' router_id="second-switch"')}
+ <link id="backbone" bandwidth="${backbone.bytesPerSecond}Bps" latency="0s" sharing_policy="SPLITDUPLEX"/>
+ <zoneRoute src="first-half" dst="second-half" gw_src="first-switch" gw_dst="second-switch">
+  <link_ctn id="backbone" direction="UP"/>
+ </zoneRoute>
+</zone>`;
+}
+
+function formatCluster(id: string, first: number, end: number, route: Route, platform: Platform, more: string): string {
+  const { flopsPerSecond, cores, limiterBytesPerSecond: limiter, loopback } = platform;
+  const attributes = [
+    `id="${id}" prefix="node-" suffix="" radical="${first}-${end - 1}" speed="${formatSpeed(flopsPerSecond)}"`,
+    cores > 1 && `core="${cores}"`,
+    `bw="${route.bytesPerSecond}Bps" lat="${route.latencySeconds / 2}s"`,
+    limiter !== null && `limiter_link="${limiter}Bps"`,
+    loopback && `loopback_bw="${loopback.bytesPerSecond}Bps" loopback_lat="${loopback.latencySeconds}s"`,
+  ];
+  return `<cluster ${attributes.filter(Boolean).join(' ')}${more}/>`;
 }

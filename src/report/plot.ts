@@ -117,3 +117,7 @@ function fill(colour: Colour): Markup {
 function round(value: number): number {
   return Math.round(value * 10) / 10;
 }
+
+export function plots(some: Plot[]): Markup {
+  return markup`<div class="pair">${some.map(renderPlot)}</div>`;
+}

@@ -5,12 +5,13 @@ import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
 import type { Thresholds } from '../schema/common.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
+import { measuredSize } from '../settings/hardware.js';
 
 /** A header and its rows. */
 export function provenanceTable(result: CalibrationResult, record: RunRecord | undefined): string[][] {
   const rows: [string, string | null | undefined][] = [
     ['Measure again', record && measureAgain(result, record)],
-    ['Fit again', fitAgain(result)],
+    ['Fit again', fitAgain(result, record)],
     ['Launcher', result.command && formatCommand(result.command)],
     ['Hosts', result.hosts.join(', ')],
     ['MPI', result.mpiVersion],
@@ -40,6 +41,8 @@ function measureAgain(
       '--bandwidth': choices.bandwidth,
       '--latency': choices.latency,
       '--outliers': choices.outliers,
+      '--nodes': choices.nodes,
+      '--cores': choices.cores,
       '--breakpoints': choices.limits && limitsFile(result),
       '--launcher': launch.launcher,
       '--mpicc': launch.mpicc,
@@ -51,8 +54,9 @@ function measureAgain(
   ]);
 }
 
-function fitAgain(result: CalibrationResult): string {
-  const { model, route } = result;
+function fitAgain(result: CalibrationResult, record: RunRecord | undefined): string {
+  const { model, route, platform } = result;
+  const measured = measuredSize(model);
   const { asyncSmall, sendIsDetached } = switchesOf(result);
   const flags = flagsOf({
     '--eager-threshold': asyncSmall,
@@ -60,6 +64,10 @@ function fitAgain(result: CalibrationResult): string {
     '--bandwidth': route.bytesPerSecond,
     '--latency': route.latencySeconds,
     '--outliers': model.outliers,
+    '--nodes': platform.nodes !== measured.nodes && platform.nodes,
+    '--cores': platform.cores !== measured.cores && platform.cores,
+    '--saturation': model.cluster !== null && !record?.layout && 'LOAD-TEST',
+    '--same-host': result.sameHost !== null && !record?.layout && 'SAME-HOST-RUN',
     '--breakpoints': model.limits === 'given' && limitsFile(result),
     '--auto-breakpoints': model.limits !== 'given',
   });

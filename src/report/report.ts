@@ -5,10 +5,11 @@ import { measuredIn } from '../fit/model.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
 import { describeProtocolChecks, describeScoredOn, patternTable, scoreTable } from '../simulator/describe.js';
-import { markup, section, table, type Markup } from './markup.js';
+import { clusterSection, ranksPlot } from './cluster.js';
+import { section, table } from './markup.js';
 import { bandwidthPlot, measurementsPlot, residualsPlot } from './model-plots.js';
 import { page } from './page.js';
-import { renderPlot, type Plot } from './plot.js';
+import { plots } from './plot.js';
 import { provenanceTable } from './provenance.js';
 import { evidencePlot, timelinePlot } from './run-plots.js';
 import { operationPlot, patternPlot } from './simulation-plots.js';
@@ -30,8 +31,17 @@ export function renderReport(
         'Patterns and collectives',
         'The time of one step of each. The halo exchange, the request and the overlap are never fitted. A step of Bcast or Reduce is two calls.',
         table(patternTable(validation), 2),
-        plots(validation.patterns.map((score) => patternPlot(result, score))),
+        plots(
+          validation.patterns
+            .filter(({ group }) => group !== 'saturation')
+            .map((score) =>
+              new Set(score.predictions.map(({ scale }) => scale)).size > 1
+                ? ranksPlot(result, score.pattern)
+                : patternPlot(result, score),
+            ),
+        ),
       ),
+    clusterSection(result),
     section(
       'Measurements and fit',
       `Each dot is one call. At each size, the fastest and the slowest ${formatPercent(model.outliers).replace('.0', '')} are trimmed, and the segments are fitted to the mean of the rest.`,
@@ -84,8 +94,4 @@ export function renderReport(
       table(provenanceTable(result, record), 2),
     ),
   ]);
-}
-
-function plots(some: Plot[]): Markup {
-  return markup`<div class="pair">${some.map(renderPlot)}</div>`;
 }

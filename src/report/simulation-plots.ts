@@ -1,8 +1,9 @@
 // What SimGrid, or the formula, predicts against what was measured.
+import { protocolRanges, switchesOf } from '../core/protocols.js';
 import { PATTERNS } from '../experiments/table.js';
 import { OPERATION_NAMES, type Operation } from '../experiments/timings.js';
 import type { Point } from '../schema/model.js';
-import type { CalibrationResult } from '../schema/result.js';
+import type { CalibrationResult, SameHost } from '../schema/result.js';
 import type { PatternScore } from '../schema/validation.js';
 import { logAxis } from './axes.js';
 import { againstSize, pointLayers } from './model-plots.js';
@@ -17,6 +18,20 @@ export function operationPlot(result: CalibrationResult, operation: Operation): 
 
 export function patternPlot(result: CalibrationResult, { pattern, predictions }: PatternScore): Plot {
   return simulationPlot(result, pattern, PATTERNS[pattern].title, result.model.patterns[pattern] ?? [], predictions);
+}
+
+export function sameHostPlot(result: CalibrationResult, sameHost: SameHost): Plot {
+  const plot = simulationPlot(
+    result,
+    'same-host',
+    'Within a host',
+    sameHost.model.curves.roundTrip.points,
+    result.validation.sameHost,
+  );
+  return {
+    ...plot,
+    protocols: protocolRanges(switchesOf(sameHost), sameHost.model.range.fromBytes, sameHost.model.range.toBytes),
+  };
 }
 
 function simulationPlot(

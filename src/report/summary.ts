@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { formatBytes, formatPercent } from '../base/format.js';
 import { at, leastBy } from '../base/lists.js';
+import { describeLayout } from '../core/layout.js';
 import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
 import { GROUP_NAMES } from '../experiments/table.js';
 import type { CalibrationResult } from '../schema/result.js';
@@ -26,6 +27,7 @@ export function summary(result: CalibrationResult): Markup {
   const { hosts, mpiVersion, measuredAt, model, route, settings, validation, uncalibrated, warnings } = result;
   const facts = [
     new Set(hosts).size === 1 ? `both ranks on ${at(hosts, 0)}` : hosts.join(' and '),
+    result.model.cluster && describeLayout(result.model.cluster.hostOfRank),
     mpiVersion,
     measuredAt?.slice(0, 10),
   ].filter(Boolean);
@@ -38,7 +40,7 @@ export function summary(result: CalibrationResult): Markup {
 <p class="muted">Scored ${describeScoredOn(validation)}. Twice too quick and twice too slow both count as 100%.</p>
 ${table(summaryTable(validation), 3)}
 <h2>Simulate <button type="button" data-copy="simulate">Copy</button></h2>
-<pre id="simulate">${simulateCommand((suffix) => result.prefix + suffix)}</pre>
+<pre id="simulate">${simulateCommand(result.platform, (suffix) => result.prefix + suffix)}</pre>
 <h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
 <pre id="settings">${formatConfig(settings)}</pre>
 <p class="muted">The factors hold only on a route of ${describeRoute(route)}.

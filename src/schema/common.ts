@@ -20,6 +20,11 @@ export const warningSchema = z.object({
 });
 export type Warning = z.infer<typeof warningSchema>;
 
+export const hostOfRankSchema = z
+  .array(z.int().min(0))
+  .min(2)
+  .describe("The number of each rank's host, in the order of the hosts' first ranks.");
+
 /** Where the probe ran. */
 export const siteShape = {
   hosts: z.array(z.string()).describe('The hosts of the two measuring ranks.'),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { PATTERN_NAMES } from '../experiments/table.js';
-import { bytesSchema } from './common.js';
+import { bytesSchema, hostOfRankSchema } from './common.js';
 
 const pointSchema = z.object({
   sizeBytes: bytesSchema,
@@ -11,7 +11,11 @@ const pointSchema = z.object({
 export type Point = z.infer<typeof pointSchema>;
 
 const patternPointSchema = pointSchema.extend({
-  scale: z.int().min(0).optional().describe('For a pattern on more than the pair: its ranks, or its flows.'),
+  scale: z
+    .int()
+    .min(0)
+    .optional()
+    .describe('For a pattern on more than the pair: its ranks; for saturation, its pairs, hosts or senders.'),
   holdSeconds: z.number().min(0).optional().describe('How long each step computes.'),
 });
 export type PatternPoint = z.infer<typeof patternPointSchema>;
@@ -33,6 +37,16 @@ const curveSchema = z.object({
 export type Curve = z.infer<typeof curveSchema>;
 
 const callSchema = z.number().min(0).nullable();
+
+const hostSchema = z.object({
+  name: z.string(),
+  ranks: z.int().min(1),
+  roundTripSeconds: z.number().nullable().describe('Of a few bytes, to the first host.'),
+  flopsPerSecond: z.number().nullable(),
+});
+
+const clusterSchema = z.object({ hosts: z.array(hostSchema).min(1), hostOfRank: hostOfRankSchema });
+export type Cluster = z.infer<typeof clusterSchema>;
 
 export const modelSchema = z.object({
   range: z.object({ fromBytes: bytesSchema, toBytes: bytesSchema }).describe('The calibrated sizes.'),
@@ -57,5 +71,6 @@ export const modelSchema = z.object({
     .nullable()
     .default(null)
     .describe("The nodes' speed on the kernel; null if it was not measured."),
+  cluster: clusterSchema.nullable().default(null).describe('The hosts of calibrate --cluster, or of a load test.'),
 });
 export type Model = z.infer<typeof modelSchema>;

@@ -11,9 +11,29 @@ export const platformSchema = z
       .positive()
       .nullable()
       .describe('What a host carries in both directions together.'),
+    nodes: z.int().min(1),
+    cores: z.int().min(1),
+    loopback: routeSchema.nullable().describe('The nominal values within a host.'),
+    backbone: z
+      .object({
+        bytesPerSecond: z.number().positive(),
+        duplex: z
+          .boolean()
+          .describe(
+            'A link with that rate each way between two halves of the hosts, and not one that all flows share.',
+          ),
+      })
+      .nullable(),
   })
   .describe('The platform that is written, besides its route and its settings.');
 export type Platform = z.infer<typeof platformSchema>;
 
 /** What a result without a `platform` was written with. */
-export const PLAIN_PLATFORM: Platform = { flopsPerSecond: 1e9, limiterBytesPerSecond: null };
+export const PLAIN_PLATFORM: Platform = {
+  flopsPerSecond: 1e9,
+  limiterBytesPerSecond: null,
+  nodes: 2,
+  cores: 1,
+  loopback: null,
+  backbone: null,
+};

@@ -8,6 +8,14 @@ import { validationSchema } from './validation.js';
 const omissionSchema = z.object({ code: z.string(), message: z.string() });
 export type Omission = z.infer<typeof omissionSchema>;
 
+const sameHostSchema = z.object({
+  thresholds: thresholdsSchema,
+  search: searchSchema.nullable(),
+  hosts: siteShape.hosts,
+  model: modelSchema,
+});
+export type SameHost = z.infer<typeof sameHostSchema>;
+
 export const resultSchema = z
   .object({
     format: formatSchema,
@@ -17,6 +25,7 @@ export const resultSchema = z
     thresholds: thresholdsSchema,
     search: searchSchema.nullable().describe('Null if the thresholds were given.'),
     model: modelSchema,
+    sameHost: sameHostSchema.nullable().default(null).describe('A pair of ranks within one host.'),
     route: routeSchema.describe('The nominal values that the factors are relative to.'),
     settings: z.record(z.string(), z.string()).describe("SimGrid's settings by name."),
     platform: platformSchema.default(PLAIN_PLATFORM),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { EXPERIMENTS } from '../experiments/table.js';
-import { bytesSchema, formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
+import { bytesSchema, formatSchema, hostOfRankSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
 import { searchSchema } from './search.js';
 
 /** An experiment, its size in bytes, its number of calls, and any scale. A tuple, because a plan holds thousands. */
@@ -29,8 +29,17 @@ const fitChoicesSchema = z.object({
   bandwidth: z.number().optional(),
   latency: z.number().optional(),
   limits: z.array(bytesSchema).optional(),
+  nodes: z.int().optional(),
+  cores: z.int().optional(),
 });
 export type FitChoices = z.infer<typeof fitChoicesSchema>;
+
+/** Rank 0's partner is in the second half of the hosts, or on its own host. */
+const pairingSchema = z.enum(['far', 'near']);
+export type Pairing = z.infer<typeof pairingSchema>;
+
+const layoutSchema = z.object({ hostOfRank: hostOfRankSchema, names: z.array(z.string()) });
+export type RankLayout = z.infer<typeof layoutSchema>;
 
 /** PREFIX_run.json: all that a live run knows besides its timings. */
 export const runRecordSchema = z.object({
@@ -50,6 +59,9 @@ export const runRecordSchema = z.object({
   ...siteShape,
   /** The name of rank 0's processor. */
   processor: z.string().optional(),
+  /** Only a run on all the ranks has these. */
+  pairing: pairingSchema.optional(),
+  layout: layoutSchema.optional(),
   thresholds: thresholdsSchema,
   search: searchSchema.nullable(),
   /** What the search found, which differs from `thresholds` when one of them was given by hand. */

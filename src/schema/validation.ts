@@ -57,6 +57,10 @@ export const validationSchema = z.object({
   scoredOn: scoredOnSchema,
   summary: z.array(groupScoreSchema).default([]),
   patterns: z.array(patternScoreSchema).default([]),
+  sameHost: z
+    .array(predictionSchema.omit({ operation: true }))
+    .default([])
+    .describe('Round trips within a host.'),
   scores: z.array(scoreSchema),
   protocolChecks: z.array(protocolCheckSchema),
   predictions: z.array(predictionSchema),

@@ -16,10 +16,10 @@ export interface Parts extends Record<keyof Split, Piece[]> {
   slowdown: number;
 }
 
-export function decompose(model: Model, switches: Switches, route: Route, knownSlowdown?: number): Parts {
+export function decompose(model: Model, switches: Switches, route: Route): Parts {
   const { spans, slowdown } = hasPatterns(model)
-    ? fitJointly(model, switches, route, knownSlowdown)
-    : { spans: assumedSpans(model, switches), slowdown: knownSlowdown ?? TWO_WAY_SLOWDOWN.least };
+    ? fitJointly(model, switches, route)
+    : { spans: assumedSpans(model, switches), slowdown: TWO_WAY_SLOWDOWN.least };
   const first = at(spans, 0);
   const from = (part: keyof Split, size: number): Piece[] =>
     spans

@@ -25,8 +25,8 @@ const SPAN_RATIO = 4;
 /** A call's curve starts a span only where it jumps by this share of itself, and of the one-way time. */
 const JUMP = { ofCall: 0.25, ofOneWay: 0.02 };
 
-/** The slowdown is tried at this many even steps, and then at half the distance, a few times. */
-const SLOWDOWN_SEARCH = { steps: 4, halvings: 3 };
+/** The slowdown is tried at this many even steps, and then at half the distance, for as long as that changes the loss. */
+const SLOWDOWN_SEARCH = { steps: 4, halvings: 9, minChange: 0.01 };
 
 export function aimsOf(model: Model): Aim[] {
   return FITTED_PATTERNS.flatMap((pattern) =>
@@ -36,8 +36,7 @@ export function aimsOf(model: Model): Aim[] {
   );
 }
 
-/** `knownSlowdown` is for a run that measured it among several hosts. */
-export function fitJointly(model: Model, switches: Switches, route: Route, knownSlowdown?: number): JointFit {
+export function fitJointly(model: Model, switches: Switches, route: Route): JointFit {
   const aims = aimsOf(model);
   const wide = spansOf(model, switches, limitsOf(model, aims));
   const acknowledgement = at(wide, 0).oneWay.seconds;
@@ -55,7 +54,7 @@ export function fitJointly(model: Model, switches: Switches, route: Route, known
     for (const span of measured) fits.set(span, fitSpan(span, within(span), conditions, nearestFit(span, fits)));
     return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };
   };
-  const { slowdown, fits, conditions } = knownSlowdown === undefined ? bestSlowdown(attempt) : attempt(knownSlowdown);
+  const { slowdown, fits, conditions } = bestSlowdown(attempt);
   const splitFor = (span: Span): Split => {
     const nearest = nearestFit(span, fits);
     return fits.get(span)?.split ?? (nearest ? fitSpan(span, [], conditions, nearest).split : assumedSplit(span));
@@ -65,7 +64,7 @@ export function fitJointly(model: Model, switches: Switches, route: Route, known
 
 function bestSlowdown<T extends { slowdown: number; loss: number }>(attempt: (slowdown: number) => T): T {
   const { least, most } = TWO_WAY_SLOWDOWN;
-  const { steps, halvings } = SLOWDOWN_SEARCH;
+  const { steps, halvings, minChange } = SLOWDOWN_SEARCH;
   const lossOf = ({ loss }: T): number => loss;
   let distance = (most - least) / steps;
   let best = leastBy(
@@ -75,7 +74,9 @@ function bestSlowdown<T extends { slowdown: number; loss: number }>(attempt: (sl
   for (let halving = 0; halving < halvings; halving++) {
     distance /= 2;
     const beside = [best.slowdown - distance, best.slowdown + distance].filter((some) => some > least && some < most);
-    best = leastBy([best, ...beside.map(attempt)], lossOf);
+    const tried = [best, ...beside.map(attempt)];
+    best = leastBy(tried, lossOf);
+    if (max(tried.map(lossOf)) < (1 + minChange) * best.loss) break;
   }
   return best;
 }

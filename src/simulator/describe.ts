@@ -1,7 +1,9 @@
 // The words and tables for settings and their validation, shared by the terminal and the report.
 import {
+  formatBandwidth,
   formatBytes,
   formatCommand,
+  formatFlops,
   formatPercent,
   formatSeconds,
   formatSignedPercent,
@@ -11,8 +13,10 @@ import { sortedUnique } from '../base/lists.js';
 import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import { OPERATION_NAMES } from '../experiments/timings.js';
 import { SUFFIXES } from '../files/names.js';
+import type { Platform } from '../schema/platform.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
 import { ENVELOPE_BYTES } from '../settings/constants.js';
+import { describeSize } from '../settings/hardware.js';
 import { overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
 
 export function describeMethod({ method, simgridVersion }: Validation): string {
@@ -106,10 +110,28 @@ export function patternTable({ patterns }: Validation): string[][] {
   ];
 }
 
+export function describePlatform({
+  nodes,
+  cores,
+  flopsPerSecond,
+  limiterBytesPerSecond: limiter,
+  loopback,
+  backbone,
+}: Platform): string {
+  const parts = [
+    `${describeSize({ nodes, cores })} at ${formatFlops(flopsPerSecond)}`,
+    limiter !== null && `a limiter of ${formatBandwidth(limiter)}`,
+    loopback && `a loopback of ${formatBandwidth(loopback.bytesPerSecond)}`,
+    backbone &&
+      `a backbone of ${formatBandwidth(backbone.bytesPerSecond)}${backbone.duplex ? ' each way between two halves' : ''}`,
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
 /** `pathOf` gives the path of the run's file with a suffix. */
-export function simulateCommand(pathOf: (suffix: string) => string): string {
+export function simulateCommand({ nodes, cores }: Platform, pathOf: (suffix: string) => string): string {
   const files = ['-platform', pathOf(SUFFIXES.platform), '-hostfile', pathOf(SUFFIXES.hostfile)];
-  return formatCommand(['smpirun', '-np', '2', ...files, './program']);
+  return formatCommand(['smpirun', '-np', String(nodes * cores), ...files, './program']);
 }
 
 function optional(fraction: number | null | undefined): string {

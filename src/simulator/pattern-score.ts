@@ -1,6 +1,6 @@
 // Predicted against measured time for whole patterns, with too quick and too slow counted alike.
 import { mean, median } from 'simple-statistics';
-import { leastBy } from '../base/lists.js';
+import { at, leastBy } from '../base/lists.js';
 import { GROUP_NAMES, GROUPS, PATTERN_NAMES, PATTERNS } from '../experiments/table.js';
 import type { Model, Point } from '../schema/model.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
@@ -37,13 +37,13 @@ export function scorePatterns(
         : [];
     });
     const { title, group } = PATTERNS[pattern];
-    const counted = countedOf(points);
-    const ratios = counted.map(({ sizeBytes, seconds, predictedSeconds }) => ({
+    const scoredPoints = countedOf(points);
+    const ratios = scoredPoints.map(({ sizeBytes, seconds, predictedSeconds }) => ({
       title,
       sizeBytes,
       ratio: predictedSeconds / seconds,
     }));
-    return points.length === 0 ? [] : { pattern, group, points, counted, ratios };
+    return points.length === 0 ? [] : { pattern, group, points, scoredPoints, ratios };
   });
   const roundTrips = countedOf(model.curves.roundTrip.points).map(({ sizeBytes, seconds }) => ({
     title: GROUP_NAMES.roundTrip,
@@ -59,15 +59,18 @@ export function scorePatterns(
         return ratios.length === 0 ? [] : { group, ...offsOf(ratios) };
       }),
     ],
-    patterns: scored.map(({ pattern, group, points, counted, ratios }) => {
-      const noises = counted.flatMap(({ noise }) => noise ?? []);
-      const withDefaults = counted.flatMap(({ defaultsSeconds, seconds }) =>
+    patterns: scored.map(({ pattern, group, points, scoredPoints, ratios }) => {
+      const noises = scoredPoints.flatMap(({ noise }) => noise ?? []);
+      const withDefaults = scoredPoints.flatMap(({ defaultsSeconds, seconds }) =>
         defaultsSeconds ? defaultsSeconds / seconds : [],
       );
       return {
         pattern,
         group,
-        scoredOn: group === 'unseen' || counted.some(({ heldOut }) => heldOut) ? 'held-out' : 'fitted',
+        scoredOn:
+          group === 'unseen' || group === 'cluster' || scoredPoints.some(({ heldOut }) => heldOut)
+            ? 'held-out'
+            : 'fitted',
         ...offsOf(ratios),
         bias: Math.exp(mean(ratios.map(({ ratio }) => Math.log(ratio)))) - 1,
         defaultsTypical: withDefaults.length > 0 ? typicalOffBy(withDefaults) : null,
@@ -81,6 +84,34 @@ export function scorePatterns(
         })),
       };
     }),
+  };
+}
+
+/** Adds the round trips within a host. `predicted` has one for each point of that model. */
+export function withSameHost(
+  scores: Pick<Validation, 'summary' | 'patterns'>,
+  model: Model | undefined,
+  predicted: readonly number[] = [],
+): Pick<Validation, 'summary' | 'patterns' | 'sameHost'> {
+  if (!model) return { ...scores, sameHost: [] };
+  const points = model.curves.roundTrip.points.map((point, index) => ({
+    ...point,
+    predictedSeconds: at(predicted, index),
+  }));
+  const ratios = countedOf(points).map(({ sizeBytes, seconds, predictedSeconds }) => ({
+    title: GROUP_NAMES.roundTrip,
+    sizeBytes,
+    ratio: predictedSeconds / seconds,
+  }));
+  return {
+    ...scores,
+    summary: [...scores.summary, { group: 'sameHost', ...offsOf(ratios) }],
+    sameHost: points.map(({ sizeBytes, seconds, predictedSeconds }) => ({
+      sizeBytes,
+      measuredSeconds: seconds,
+      predictedSeconds,
+      defaultsSeconds: null,
+    })),
   };
 }
 

@@ -47,12 +47,14 @@ export async function replayRoundTrips(session: Session, sizes: readonly number[
 
 export type ReplayPoint = Pick<PatternPoint, 'sizeBytes' | 'scale' | 'holdSeconds'>;
 
+export type ReplayPoints = Partial<Record<PatternName, readonly ReplayPoint[]>>;
+
 /** It keeps what it has simulated, so after an abort it can tell which pattern caused that. */
 export class PatternReplay {
   readonly #seconds = new Map<string, number>();
   readonly #asked: (ReplayPoint & { name: PatternName })[];
 
-  constructor(patterns: Partial<Record<PatternName, readonly ReplayPoint[]>>) {
+  constructor(patterns: ReplayPoints) {
     this.#asked = PATTERN_NAMES.flatMap((name) => (patterns[name] ?? []).map((point) => ({ name, ...point })));
   }
 

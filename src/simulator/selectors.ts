@@ -1,18 +1,22 @@
 // Chooses, for each collective, the selector with which SimGrid comes closest to the measurements.
 import { sum } from 'simple-statistics';
 import { groupBy } from '../base/lists.js';
-import { PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
+import { floodsSimgrid, PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
 import type { Model, PatternPoint } from '../schema/model.js';
 import { selectorSetting, type Settings } from '../settings/syntax.js';
 import { typicalOffBy } from './pattern-score.js';
 import { PatternReplay, type ReplayPoint } from './replay.js';
 import { inParallel } from './simulate.js';
+import { canSimulate } from './stages.js';
 
 /** Each picks an algorithm by size and rank count, as the MPI that matches it does. */
 const SELECTORS = { default: /SMPI/, ompi: /Open MPI/, mpich: /MPICH/, mvapich2: /MVAPICH/, impi: /Intel/ };
 
 /** In SimGrid 3.32, every selector of Alltoall but one aborts on three ranks. These algorithms run on any number. */
 const PLAIN_ALGORITHMS: Partial<Record<PatternName, string[]>> = { Alltoall: ['basic_linear', 'ring'] };
+
+/** One algorithm serves all sizes, so it is judged only on more than this many. */
+const MIN_PLAIN_SIZES = 2;
 
 /** For the rank counts that were not measured, the MPI's namesake is the best guess and a plain algorithm the worst. */
 const MARGINS = { namesake: 0.04, selector: 0, plain: -0.02 };
@@ -27,15 +31,21 @@ export type Trial = (selectors: Settings, replay: PatternReplay, layout?: number
 
 /** A collective for which no selector runs everywhere is left out. */
 export async function chooseSelectors(model: Model, mpiVersion: string, trial: Trial): Promise<Settings> {
-  const collectives = patternsIn('collectives').filter((name) => model.patterns[name]);
+  const collectives = patternsIn('collectives').filter((name) =>
+    model.patterns[name]?.every((point) => canSimulate(name, point)),
+  );
   const candidates = [
     ...Object.entries(SELECTORS).map(([selector, namesake]) => ({
       selector,
-      names: collectives,
+      names: collectives.filter(
+        (name) => selector !== 'default' || !floodsSimgrid(name, model.patterns[name]?.[0]?.scale),
+      ),
       margin: namesake.test(mpiVersion) ? MARGINS.namesake : MARGINS.selector,
     })),
     ...collectives.flatMap((name) =>
-      (PLAIN_ALGORITHMS[name] ?? []).map((selector) => ({ selector, names: [name], margin: MARGINS.plain })),
+      (PLAIN_ALGORITHMS[name] ?? [])
+        .filter(() => (model.patterns[name]?.length ?? 0) > MIN_PLAIN_SIZES)
+        .map((selector) => ({ selector, names: [name], margin: MARGINS.plain })),
     ),
   ];
   const tried = await inParallel(candidates, async ({ selector, names, margin }) =>
@@ -68,7 +78,7 @@ async function errorsWith(
   trial: Trial,
 ): Promise<{ name: PatternName; off: number }[]> {
   if (names.length === 0) return [];
-  const measured = (name: PatternName): PatternPoint[] => atLargestScale(model.patterns[name] ?? []);
+  const measured = (name: PatternName): PatternPoint[] => model.patterns[name] ?? [];
   const replay = new PatternReplay(Object.fromEntries(names.map((name) => [name, measured(name)])));
   await trial(Object.fromEntries(names.map((name) => [selectorSetting(name), selector])), replay);
   const end = replay.unfinished ? names.indexOf(replay.unfinished) : names.length;
@@ -89,10 +99,6 @@ async function firstToAbort(selectors: Settings, names: PatternName[], trial: Tr
     return replay.unfinished;
   });
   return aborted.find(Boolean);
-}
-
-function atLargestScale(points: readonly PatternPoint[]): PatternPoint[] {
-  return points.filter(({ scale }) => scale === points.at(-1)?.scale);
 }
 
 function checkedPoints(name: PatternName, layout: number[]): ReplayPoint[] {

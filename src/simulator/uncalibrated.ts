@@ -1,20 +1,33 @@
 // What a platform only assumes, in words for its user.
+import { max } from 'simple-statistics';
+import { counted, formatBandwidth } from '../base/format.js';
 import { patternsIn } from '../experiments/table.js';
 import { OPERATION_NAMES, OPERATIONS } from '../experiments/timings.js';
 import { ASSUMED_CALL_SHARE, measuredIn } from '../fit/model.js';
 import type { Model } from '../schema/model.js';
-import type { Omission } from '../schema/result.js';
+import type { CalibrationResult, Omission } from '../schema/result.js';
 import { hasPatterns } from '../settings/decompose.js';
-import { selectorSetting, type Settings } from '../settings/syntax.js';
+import { costsFor } from '../settings/formula.js';
+import { whereLoopbackStrays } from '../settings/loopback.js';
+import { fitSaturation, totalRate } from '../settings/saturation.js';
+import { selectorSetting } from '../settings/syntax.js';
+import { canSimulate } from './stages.js';
 
-export function uncalibratedIn(model: Model, settings: Settings): Omission[] {
+type Tuned = Pick<CalibrationResult, 'model' | 'route' | 'settings' | 'platform'> & {
+  sameHost: { model: Model } | null;
+};
+
+type Gaps = Record<string, string | false | undefined>;
+
+export function uncalibratedIn(tuned: Tuned): Omission[] {
+  const { model, settings } = tuned;
   const collectives = patternsIn('collectives');
   const unchosen = collectives.filter((name) => !(selectorSetting(name) in settings));
   const assumed = OPERATIONS.filter((operation) => !measuredIn(model).includes(operation)).map(
     (operation) => OPERATION_NAMES[operation],
   );
   const polls = Object.entries(model.calls).flatMap(([call, seconds]) => (seconds === null ? `smpi/${call}` : []));
-  const gaps: Record<string, string | false> = {
+  const gaps: Gaps = {
     overheads:
       assumed.length > 0 &&
       `${assumed.join(', ')}: not timed. Each call is assumed to take ${100 * ASSUMED_CALL_SHARE}% of the quickest one-way time.`,
@@ -26,11 +39,46 @@ export function uncalibratedIn(model: Model, settings: Settings): Omission[] {
       "Computing: the nodes' speed was not measured, so the hosts are as fast as the machine that simulates.",
     collectives:
       unchosen.length > 0 &&
-      (unchosen.some((name) => model.patterns[name])
-        ? `Collectives: SimGrid's defaults apply to ${unchosen.join(', ')}. The timings are kept: run smpitune fit where SimGrid is.`
-        : "Collectives: not measured, so SimGrid's defaults apply."),
+      (unchosen.some((name) => model.patterns[name]?.some((point) => !canSimulate(name, point)))
+        ? `Collectives: SimGrid's defaults apply to ${unchosen.join(', ')}. On this many ranks, some are too large to try in it.`
+        : unchosen.some((name) => model.patterns[name])
+          ? `Collectives: SimGrid's defaults apply to ${unchosen.join(', ')}. The timings are kept: run smpitune fit where SimGrid is.`
+          : `${unchosen.length < collectives.length ? unchosen.join(', ') : 'Collectives'}: not measured, so SimGrid's defaults apply.`),
     calls: polls.length > 0 && `${polls.join(', ')}: not timed, so SimGrid's defaults are assumed.`,
-    cluster: 'More than two ranks: contention between hosts and messages within one are not measured.',
+    ...saturationGaps(tuned),
+    'same-host': sameHostGap(tuned),
   };
   return Object.entries(gaps).flatMap(([code, message]) => (message ? { code, message } : []));
+}
+
+function saturationGaps({ model, route, settings, platform }: Tuned): Gaps {
+  const hosts = model.cluster?.hosts.length;
+  if (hosts === undefined)
+    return {
+      cluster: 'Many hosts at once: not measured, so the switch is perfect. calibrate --cluster measures them.',
+    };
+  if (hosts === 1) return { cluster: 'The network and its saturation: the allocation has one host.' };
+  if (!fitSaturation(model, costsFor(settings, route)))
+    return { cluster: 'Saturation: the run has no lone flow of large messages to compare the loads with.' };
+  const loads = (['Pairs', 'PairsBothWays'] as const).flatMap(
+    (name) => model.patterns[name]?.map((point) => totalRate(name, point, point.seconds)) ?? [],
+  );
+  if (platform.backbone || loads.length === 0) return {};
+  const load = `${counted(max(loads.map(([flows]) => flows)), 'flow')} at once and ${formatBandwidth(max(loads.map(([, rate]) => rate)))} in all`;
+  return {
+    backbone: `A backbone: none was reached up to ${load}, so none is written.${hosts < 4 ? ' Several pairs at once need four hosts.' : ''}`,
+  };
+}
+
+function sameHostGap({ model, settings, platform, sameHost }: Tuned): string | undefined {
+  if (sameHost && platform.loopback) {
+    const where = whereLoopbackStrays(sameHost.model, settings, platform.loopback);
+    return (
+      where &&
+      `Messages within a host: XML has one curve for all routes, and cannot follow theirs ${where}. smpitune export --format cpp does.`
+    );
+  }
+  if (platform.loopback) return undefined;
+  const remedy = model.cluster ? 'They need two ranks on the first host, or fit --same-host.' : '';
+  return `Messages within a host: not measured, so they take the network's time. ${remedy}`.trim();
 }

@@ -1,47 +1,73 @@
+import { sum } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
 import { formatCommand } from '../base/format.js';
+import { at } from '../base/lists.js';
 import { Reporter, type Warn } from '../core/progress.js';
-import { switchesOf } from '../core/protocols.js';
+import type { Timings } from '../experiments/timings.js';
 import { readRun, type Run } from '../files/run.js';
+import type { RunWriter } from '../files/run-writer.js';
 import { openSource } from '../files/source.js';
 import { Execution } from '../measure/execute.js';
+import { plannedSecondsLeft } from '../measure/remaining.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { CalibrateOptions } from './steps/calibrate-options.js';
 import { publish } from './steps/publish.js';
 import { resolveCalibration } from './steps/resolve-calibration.js';
 import { resumeRun } from './steps/resume-run.js';
-import { startRun } from './steps/start-run.js';
+import { startRun, type Part } from './steps/start-run.js';
 
 /** Searches, measures, fits, validates and writes the run's folder. */
 export async function calibrate(options: CalibrateOptions = {}): Promise<CalibrationResult> {
   const reporter = new Reporter(options);
   const calibration = await resolveCalibration(options, reporter.warn);
-  const { dir, prefix, writer, replaces, work, choices, outputs } = calibration;
-  const { record, target } =
+  const { dir, prefix, writers, replaces, work, choices, outputs } = calibration;
+  const parts =
     'recorded' in work
       ? await resumeRun(work.recorded, calibration, reporter)
       : await startRun(work, calibration, reporter);
   const read = async (warn: Warn): Promise<Run> => readRun(await openSource(dir), prefix, warn);
   if (!('recorded' in work)) {
-    // What an earlier run derived would not describe these measurements.
-    if (replaces) outputs.files.removeOurs(outputs.kinds);
-    writer.create(record, replaces);
+    if (replaces) {
+      // What an earlier run derived would not describe these measurements.
+      outputs.files.removeOurs(outputs.kinds);
+      for (const writer of writers) writer.remove();
+    }
+    parts.forEach(({ record }, index) => at(writers, index).create(record));
   }
 
   const resume = `Finished measurements are kept: continue with ${formatCommand(['calibrate', '--resume', '-d', dir])}`;
   try {
-    if (target) {
-      if (writer.repair()) reporter.notice('Dropped a torn last line; it will be measured again.');
-      const { timings } = await read(() => undefined);
+    if (parts.some(({ target }) => target)) {
+      if (writers.filter((writer) => writer.repair()).length > 0)
+        reporter.notice('Dropped a torn last line; it will be measured again.');
+      const run = await read(() => undefined);
       reporter.stage(`Measuring into ${dir}`);
-      await new Execution(target, record, switchesOf(record), timings, writer).run().finally(() => writer.close());
+      await measure(parts, [run.timings, run.sameHost?.timings ?? {}], writers, reporter);
     }
     // Fitting what is on disk makes this result the same as that of a later `fit`.
-    const job = { run: await read(reporter.warn), thresholds: record.thresholds, choices };
+    const job = { run: await read(reporter.warn), thresholds: at(parts, 0).record.thresholds, choices };
     return await publish(job, outputs, reporter);
   } catch (error) {
     if (reporter.signal?.aborted) reporter.notice(resume);
     if (!(error instanceof SmpituneError) || error.kind === 'input') throw error;
     throw error.withAdvice(resume);
+  }
+}
+
+/** One part after the other, with one progress. */
+async function measure(
+  parts: readonly Part[],
+  timings: Timings[],
+  writers: RunWriter[],
+  reporter: Reporter,
+): Promise<void> {
+  const planned = parts.map(({ record }) => plannedSecondsLeft(record));
+  for (const [index, { record, target }] of parts.entries()) {
+    const [before, after] = [sum(planned.slice(0, index)), sum(planned.slice(index + 1))];
+    const onProgress = (fraction: number, secondsLeft: number): void =>
+      reporter.measuring((before + fraction * at(planned, index)) / sum(planned), secondsLeft + after);
+    const writer = at(writers, index);
+    if (target)
+      await new Execution(target, record, at(timings, index), writer, onProgress).run().finally(() => writer.close());
   }
 }

@@ -11,7 +11,7 @@ import { loadResult } from './steps/load-result.js';
 
 /** What both kinds of saved output have. */
 const sideSchema = resultSchema
-  .pick({ format: true, thresholds: true, mpiVersion: true, model: true })
+  .pick({ format: true, thresholds: true, mpiVersion: true, model: true, sameHost: true })
   .partial({ model: true })
   .extend({
     search: breakpointsResultSchema.shape.search.nullable(),
@@ -48,6 +48,13 @@ export async function compare(first: string, second: string, options: CompareOpt
       code: 'times-not-compared',
       message: `Only the thresholds are compared: ${a.model && b.model ? 'the runs have no sizes in common' : 'one side has no timings'}.`,
       remedy: 'To compare times, give two calibrations of the same sizes.',
+    });
+  }
+  if (a.model && b.model && (!a.model.cluster !== !b.model.cluster || !a.sameHost !== !b.sameHost)) {
+    reporter.warn({
+      code: 'parts-not-compared',
+      message: 'Only one side has measurements on many hosts or within one, so those are not compared.',
+      remedy: 'To compare them, give two runs of calibrate --cluster.',
     });
   }
   return { ...comparison, warnings: reporter.warnings };

@@ -1,8 +1,9 @@
+import { sum } from 'simple-statistics';
 import { badOption } from '../base/errors.js';
+import { at } from '../base/lists.js';
 import { Reporter } from '../core/progress.js';
-import { switchesOf } from '../core/protocols.js';
-import { CostModel } from '../measure/cost.js';
 import { plannedSizes } from '../measure/plan.js';
+import { plannedSecondsLeft } from '../measure/remaining.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Burst } from '../schema/run-record.js';
 import type { CalibrateOptions } from './steps/calibrate-options.js';
@@ -17,7 +18,7 @@ export interface DryRun {
   estimatedSeconds: number;
   sizes: number[];
   heldOut: number[];
-  /** For each launch, its bursts as [experiment, bytes, calls]. */
+  /** For each launch, its bursts as [experiment, bytes, calls], and any scale. */
   launches: Burst[][];
   warnings: Warning[];
 }
@@ -29,17 +30,18 @@ export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
   const reporter = new Reporter(options);
   const calibration = await resolveCalibration(options, reporter.warn);
   if ('recorded' in calibration.work) throw new Error('A dry run has no record');
-  const { record } = await startRun(calibration.work, calibration, reporter);
+  const records = (await startRun(calibration.work, calibration, reporter)).map(({ record }) => record);
+  const record = at(records, 0);
   const { plan } = record;
   return {
     format: 1,
     thresholds: record.thresholds,
     seed: plan.seed,
-    budgetSeconds: plan.budgetSeconds,
-    estimatedSeconds: new CostModel(plan.pilot, switchesOf(record)).bursts(plan.rounds.flat()),
+    budgetSeconds: calibration.work.request.budgetSeconds,
+    estimatedSeconds: sum(records.map(plannedSecondsLeft)),
     sizes: plannedSizes(plan),
     heldOut: plan.heldOut,
-    launches: plan.rounds,
+    launches: records.flatMap((some) => some.plan.rounds),
     warnings: reporter.warnings,
   };
 }

@@ -6,12 +6,17 @@ import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { checkModelOptions, fitChoices, type ModelOptions } from './steps/model-options.js';
+import { openLoadTest, openSameHost } from './steps/open-extras.js';
 import { openBenchmark, openRun } from './steps/open-run.js';
 import { planOutputs, publish } from './steps/publish.js';
 
 export interface FitOptions extends ModelOptions {
   /** Where to write. Default: the run's folder; for `job.zip` or `job.txt`, `job-fit` in the working folder. */
   outputDir?: string;
+  /** A folder or a zip with the old tool's load test. */
+  saturation?: string;
+  /** A run that was measured within one host. */
+  sameHost?: string;
 }
 
 /** Fits a recorded run (a folder, a zip, or a benchmark's table), and writes its settings. Needs no MPI. */
@@ -22,6 +27,8 @@ export async function fit(run: string, options: FitOptions = {}): Promise<Calibr
   const job = holdsRun(run)
     ? await openRun(await openSource(run), options, reporter)
     : await openBenchmark(run, options, reporter);
+  if (options.saturation !== undefined) job.load = await openLoadTest(options.saturation, job.run, reporter);
+  if (options.sameHost !== undefined) job.sameHost = await openSameHost(options.sameHost, reporter);
   const files = new DerivedFiles(options.outputDir ?? (isFolder(run) ? run : `${parse(run).name}-fit`), job.run.prefix);
 
   if (!options.force && isFolder(files.folder) && realpathSync(files.folder) !== realpathSync(run)) {

@@ -3,7 +3,6 @@ import { Reporter, type TaskOptions } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { readText } from '../files/text.js';
 import { findCommand } from '../launch/find-command.js';
-import { formatPlatform, hostsFor } from '../platform/write.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
 import { INSTALL_SIMGRID, type SimulatorOptions } from '../simulator/simulate.js';
@@ -39,8 +38,10 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
     if (state === 'edited') reporter.notice(`${files.path(kind)} was edited; it is simulated as it is now.`);
     return readText(files.path(kind)).text;
   };
-  const platform = onDisk('platform') ?? formatPlatform(result.route, result.settings, result.platform);
-  const hosts = onDisk('hostfile')?.split(/\s+/).filter(Boolean).slice(0, 2) ?? hostsFor([1, 1]);
-  const validation = await checkInSimgrid(result, { platform, hosts }, options, reporter);
+  const hosts = onDisk('hostfile')
+    ?.match(/^\s*[^\s:#]+/gm)
+    ?.map((name) => name.trim());
+  const written = { platform: onDisk('platform'), hosts: hosts && [...new Set(hosts)] };
+  const validation = await checkInSimgrid(result, written, options, reporter);
   return { format: 1, thresholds: result.thresholds, validation, warnings: reporter.warnings };
 }

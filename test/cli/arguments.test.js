@@ -85,6 +85,7 @@ test(refused, 'calibrate -m 9 -M 5', /not below the largest/);
 test(refused, 'calibrate -n 0', /-n a whole number from 1/);
 test(refused, 'calibrate --budget 0', /--budget/);
 test(refused, 'calibrate --timeout 0', /--timeout/);
+test(refused, 'calibrate --nodes 0', /cannot have 0 hosts/);
 test(refused, 'calibrate --outliers 0.5', /--outliers/);
 test(refused, 'calibrate --bandwidth 0', /--bandwidth/);
 test(refused, 'calibrate -p a/b', /prefix/);

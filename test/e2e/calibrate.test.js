@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import test from 'ava';
 import { execa } from 'execa';
-import { EXPERIMENTS, PATTERN_NAMES } from '../../dist/experiments/table.js';
+import { BASIC_EXPERIMENTS, PAIR_PATTERNS } from '../../dist/experiments/table.js';
 import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
 import { SHARED } from '../helpers/open-mpi.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips, smpirunArgs } from '../helpers/simgrid.js';
@@ -39,7 +39,7 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   const suffixes = '.html _breakpoints _checksums.json _hostfile _output.xml _platform.xml _result.json _run.json';
   t.deepEqual(
     readdirSync(run).sort(),
-    [...suffixes.split(' '), ...EXPERIMENTS.map((name) => `_${name}.csv`)]
+    [...suffixes.split(' '), ...[...BASIC_EXPERIMENTS, 'Compute', ...PAIR_PATTERNS].map((name) => `_${name}.csv`)]
       .map((suffix) => `calibration${suffix}`)
       .sort(),
   );
@@ -55,7 +55,7 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   t.is(Object.keys(result.settings).length, 17);
   t.deepEqual(
     result.validation.patterns.map(({ pattern }) => pattern),
-    PATTERN_NAMES,
+    PAIR_PATTERNS,
   );
   t.is(result.validation.predictions[0].sizeBytes, 0);
   t.true(result.validation.scores[0].noise > 0 && result.model.curves.roundTrip.segments[0].uncertainty > 0);

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
-import { PATTERN_NAMES, patternsIn } from '../../dist/experiments/table.js';
+import { PAIR_PATTERNS, patternsIn } from '../../dist/experiments/table.js';
 import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
 import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
 import { patternFormulaFor } from '../../dist/settings/formula.js';
@@ -37,7 +37,7 @@ const closes = test.macro(async (t, attributes, settings) => {
   ]);
   t.deepEqual(
     validation.patterns.map(({ pattern }) => pattern),
-    PATTERN_NAMES,
+    PAIR_PATTERNS,
   );
   const misses = validation.patterns.flatMap(({ pattern, predictions }) =>
     predictions.flatMap(({ sizeBytes, predictedSeconds, measuredSeconds }) =>

@@ -69,7 +69,7 @@ for (const [name, text] of Object.entries({
     );
     t.deepEqual(
       uncalibrated.map(({ code }) => code),
-      ['overheads', 'patterns', 'computing', 'collectives', 'calls', 'cluster'],
+      ['overheads', 'patterns', 'computing', 'collectives', 'calls', 'cluster', 'same-host'],
     );
     t.notRegex(readFileSync(join(folder, 'table.html'), 'utf8'), /NaN|Infinity|undefined/);
   });

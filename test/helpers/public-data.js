@@ -13,3 +13,5 @@ export const PUBLIC_RUNS = [
   { name: 'stampede', maxError: 0.008, flags: [] },
   { name: 'graphene', maxError: 0.09, flags: ['--eager-threshold', 65481, '--detached-threshold', 65481] },
 ].map((run) => ({ ...run, folder: join(DATA, run.name) }));
+
+export const PUBLIC_LOAD_TEST = join(DATA, 'taurus-saturation');

@@ -15,8 +15,8 @@ ${props.length > 0 ? `<config>\n${props.join('\n')}\n</config>\n` : ''}${body}
 `;
 }
 
-export function cluster(attributes = 'bw="1GBps" lat="5us"') {
-  return `<cluster id="c" prefix="node-" suffix="" radical="0-1" speed="1Gf" ${attributes}/>`;
+export function cluster(attributes = 'bw="1GBps" lat="5us"', nodes = 2) {
+  return `<cluster id="c" prefix="node-" suffix="" radical="0-${nodes - 1}" speed="1Gf" ${attributes}/>`;
 }
 
 /** The options and arguments that launch the probe in SimGrid on this platform. */
@@ -27,7 +27,7 @@ export function smpirunArgs(t, platform = platformXml(cluster()), hosts = 'node-
     'smpirun',
     '--',
     '-np',
-    2,
+    hosts.trim().split('\n').length,
     '-platform',
     join(folder, 'platform.xml'),
     '-hostfile',

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import test from 'ava';
 import { chromium } from 'playwright-core';
-import { PATTERN_NAMES } from '../../dist/experiments/table.js';
+import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
 import { findProgram } from '../../dist/launch/find-command.js';
 import { json, scratch } from '../helpers/cli.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
@@ -72,7 +72,7 @@ test('a live run: every section, both themes, print, a narrow window, and a save
     `A=${MARKUP}`,
   ]);
   const page = await open(t, result);
-  t.is(await page.locator('figure svg').count(), 16 + PATTERN_NAMES.length);
+  t.is(await page.locator('figure svg').count(), 16 + PAIR_PATTERNS.length);
   t.regex(await page.innerText('.cards'), /Best: [^]*%[^]*Worst: [^]*%/);
   const text = await page.innerText('body');
   for (const part of [

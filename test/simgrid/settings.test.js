@@ -29,7 +29,7 @@ test('any timings give settings that SimGrid can use', (t) => {
       ignore,
     );
     const route = chooseRoute(model, {}, ignore);
-    const settings = tune(model, switches, route, ignore).settings;
+    const settings = tune({ model, switches, route }, ignore).settings;
     t.true(
       route.bytesPerSecond > 0 &&
         route.latencySeconds > 0 &&

@@ -28,6 +28,7 @@ export function defineCalibrate(command: Command, context: Context): void {
   ]);
   flag(command, 'sizeFile', '-s, --size-file <file>', 'one size, or one Op,size, a line', undefined, ['--sizeFile']);
   flag(command, 'budgetSeconds', '--budget <s>', 'the time for measuring (default: 30)', seconds);
+  command.option('--cluster', 'use every rank: within a host, saturation, collectives; triples the default budget');
   command.option('--quick', 'sizes up to 4MiB in 5 s');
   command.option('--seed <n>', 'decides the sizes and their order', whole);
   command.option('--dry-run', 'search and show the plan; measure and write nothing');
@@ -38,6 +39,7 @@ export function defineCalibrate(command: Command, context: Context): void {
   jsonFlag(command);
   examples(command, [
     'calibrate --auto-breakpoints -- -np 2 --hostfile hosts',
+    'calibrate --cluster -- -np 16 --hostfile hosts',
     'calibrate --quick -d first-try',
     'calibrate -M 1GB --budget 600 --bandwidth 100Gbps --launcher srun -- -N 2',
     'calibrate --resume -d first-try',

@@ -10,12 +10,15 @@ export function defineFit(command: Command, { terminal }: Context): void {
     .argument('<run>', 'a folder, a zip, or the output of osu_latency, IMB or NetPIPE');
   flag(command, 'outputDir', '-o, --output <dir>', "where to write (default: the run's folder)");
   prefixFlag(command);
+  command.option('--saturation <dir>', "add the old tool's load test");
+  command.option('--same-host <run>', 'add a run that was measured within one host');
   modelFlags(command);
   verboseFlag(command);
   jsonFlag(command);
   examples(command, [
     'smpitune fit my-run --outliers 0.05',
     'smpitune fit old-run -o refit --eager-threshold 65481 --detached-threshold 65481',
+    'smpitune fit my-run --nodes 64 --cores 16',
     'smpitune fit job.zip',
     'smpitune fit osu_latency.txt --eager-threshold 16384 --detached-threshold 16384',
   ]);

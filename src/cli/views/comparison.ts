@@ -1,33 +1,65 @@
-import { formatBytes, formatPercent, formatSeconds, formatSignedPercent } from '../../base/format.js';
-import type { Comparison } from '../../compare/compare.js';
+import {
+  formatBandwidth,
+  formatBytes,
+  formatFlops,
+  formatPercent,
+  formatSeconds,
+  formatSignedPercent,
+} from '../../base/format.js';
+import type { Comparison, PairChanges } from '../../compare/compare.js';
+import type { Verdict } from '../../compare/verdict.js';
 import { formatThreshold, THRESHOLD_SETTINGS } from '../../core/protocols.js';
 import { formatTable } from './table.js';
 
-export function viewComparison({ thresholdChanges, timeChanges, mpiVersions, tolerance, differs }: Comparison): string {
-  const verdict = (changed: boolean): string => (changed ? 'DIFFERENT' : 'same');
-  const thresholds = thresholdChanges.map(({ name, a, b, differs: changed }) => [
-    THRESHOLD_SETTINGS[name],
-    formatThreshold(a),
-    formatThreshold(b),
-    verdict(changed),
+const FORMATS = { count: String, flopsPerSecond: formatFlops, bytesPerSecond: formatBandwidth, seconds: formatSeconds };
+
+export function viewComparison(comparison: Comparison): string {
+  const { timeChanges, sameHost, clusterChanges, mpiVersions, tolerance, differs } = comparison;
+  const cluster = clusterChanges.map((change) => [
+    change.what,
+    FORMATS[change.unit](change.a),
+    FORMATS[change.unit](change.b),
+    ...verdictCells(change),
   ]);
-  const times = timeChanges.map((range) => [
-    `${formatBytes(range.fromBytes)} to ${formatBytes(range.toBytes)}`,
-    formatSeconds(range.aSeconds),
-    formatSeconds(range.bSeconds),
-    formatSignedPercent(range.change),
-    range.noise === null ? '-' : formatPercent(range.noise),
-    verdict(range.differs),
-  ]);
-  const allowed = times.length > 0 ? ` (times may differ by ${formatPercent(tolerance)} plus their noise)` : '';
+  const allowed = timeChanges.length > 0 ? ` (times may differ by ${formatPercent(tolerance)} plus their noise)` : '';
   return [
-    formatTable([['Threshold', 'A', 'B', ''], ...thresholds], 1),
-    ...(times.length > 0
-      ? [formatTable([['Predicted round trip', 'A', 'B', 'Change', 'Noise', ''], ...times], 1)]
-      : []),
+    ...viewPair(comparison, ''),
+    ...(sameHost ? viewPair(sameHost, ' within a host') : []),
+    ...changesTable('Cluster', cluster),
     ...(mpiVersions.a === mpiVersions.b
       ? []
       : [`MPI: ${mpiVersions.a ?? 'unknown'} in A, ${mpiVersions.b ?? 'unknown'} in B`]),
     `${differs ? 'The two differ' : 'The two agree'}${allowed}.`,
   ].join('\n\n');
+}
+
+function viewPair({ thresholdChanges, timeChanges }: PairChanges, where: string): string[] {
+  const thresholds = thresholdChanges.map(({ name, a, b, differs }) => [
+    THRESHOLD_SETTINGS[name],
+    formatThreshold(a),
+    formatThreshold(b),
+    word(differs),
+  ]);
+  const times = timeChanges.map((range) => [
+    `${formatBytes(range.fromBytes)} to ${formatBytes(range.toBytes)}`,
+    formatSeconds(range.aSeconds),
+    formatSeconds(range.bSeconds),
+    ...verdictCells(range),
+  ]);
+  return [
+    formatTable([[`Threshold${where}`, 'A', 'B', ''], ...thresholds], 1),
+    ...changesTable(`Predicted round trip${where}`, times),
+  ];
+}
+
+function changesTable(title: string, rows: string[][]): string[] {
+  return rows.length > 0 ? [formatTable([[title, 'A', 'B', 'Change', 'Noise', ''], ...rows], 1)] : [];
+}
+
+function verdictCells({ change, noise, differs }: Verdict): string[] {
+  return [formatSignedPercent(change), noise === null ? '-' : formatPercent(noise), word(differs)];
+}
+
+function word(differs: boolean): string {
+  return differs ? 'DIFFERENT' : 'same';
 }

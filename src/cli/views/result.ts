@@ -1,12 +1,14 @@
 import { join, relative } from 'node:path';
 import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
+import { formatThresholds } from '../../core/protocols.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Validation } from '../../schema/validation.js';
 import { describeRoute } from '../../settings/nominal.js';
 import {
   describeMethod,
+  describePlatform,
   describeProtocolChecks,
   describeScoredOn,
   factorTable,
@@ -25,19 +27,20 @@ export interface ViewFlags {
 }
 
 export function viewResult(result: CalibrationResult, flags: ViewFlags): string {
-  const { model, uncalibrated } = result;
+  const { model, sameHost, uncalibrated } = result;
   const near = relative('.', result.folder);
   const path = (suffix: string): string => join(near.startsWith('..') ? result.folder : near, result.prefix + suffix);
   const gaps = [...uncalibrated.map(({ message }) => message), `Messages above ${formatBytes(model.range.toBytes)}.`];
   return [
-    viewThresholds(result),
+    viewThresholds(result) + (sameHost ? `\nWithin a host, they are ${formatThresholds(sameHost.thresholds)}.` : ''),
     viewValidation(result.validation, flags),
     ...(flags.verbose ? [viewSettings(result)] : []),
     ['Not calibrated:', ...gaps.map((gap) => `  ${gap}`)].join('\n'),
     formatTable([
+      ['Platform', describePlatform(result.platform)],
       ['Settings', path(SUFFIXES.output)],
       ...(flags.report === false ? [] : [['Report', path(SUFFIXES.report)]]),
-      ['Simulate', simulateCommand(path)],
+      ['Simulate', simulateCommand(result.platform, path)],
     ]),
   ].join('\n\n');
 }

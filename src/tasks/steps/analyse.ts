@@ -3,14 +3,17 @@ import { median } from 'simple-statistics';
 import { formatPercent } from '../../base/format.js';
 import { VERSION } from '../../base/package.js';
 import type { Reporter, Warn } from '../../core/progress.js';
-import { switchesOf } from '../../core/protocols.js';
+import { switchesOf, type Switches } from '../../core/protocols.js';
 import { isFinished, launchStartsOf } from '../../core/record.js';
+import type { LoadTest } from '../../files/load-test.js';
 import type { Run } from '../../files/run.js';
+import { withLoad } from '../../fit/load.js';
 import { fitModel } from '../../fit/model.js';
 import { DEFAULT_OUTLIERS } from '../../fit/summary.js';
 import { CostModel } from '../../measure/cost.js';
 import type { Thresholds } from '../../schema/common.js';
-import type { CalibrationResult } from '../../schema/result.js';
+import type { Model } from '../../schema/model.js';
+import type { CalibrationResult, SameHost } from '../../schema/result.js';
 import type { FitChoices, RunRecord } from '../../schema/run-record.js';
 import { chooseRoute } from '../../settings/nominal.js';
 import { tune } from './tune.js';
@@ -19,32 +22,33 @@ export interface FitJob {
   run: Run;
   thresholds: Thresholds;
   choices: FitChoices;
+  load?: LoadTest;
+  /** In place of the run's own. */
+  sameHost?: SameHost;
 }
+
+export const SAME_HOST_LABEL = 'Within a host';
 
 /** A rank that shares its core gets about half of it. */
 const MIN_CPU_SHARE = 0.75;
 
 /** The validation in the result is the formula's. `folder` is where its files will be. */
-export function analyse({ run, thresholds, choices }: FitJob, folder: string, reporter: Reporter): CalibrationResult {
+export function analyse(job: FitJob, folder: string, reporter: Reporter): CalibrationResult {
   reporter.stage('Fitting');
-  const { record, prefix, timings } = run;
-  if (record) warnAboutRun(record, reporter.warn);
+  const { run, thresholds, choices, load } = job;
+  const { record, prefix } = run;
   const search = record?.search ?? null;
   const switches = switchesOf({ thresholds, search });
-  const model = fitModel(
-    {
-      timings,
-      switches,
-      outliers: choices.outliers ?? DEFAULT_OUTLIERS,
-      limits: choices.limits,
-      heldOut: record?.plan.heldOut ?? [],
-      launchStarts: launchStartsOf(record),
-      holdOf: record && ((name, size) => new CostModel(record.plan.pilot, switches).hold(name, size)),
-    },
+  const own = modelOf(run, switches, choices, reporter.warn);
+  const model = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
+  const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
+  const route = chooseRoute(model, choices, reporter.warn);
+  const isOneHost = new Set(record?.hosts).size === 1;
+  const { nodes, cores } = choices;
+  const { validation, ...tuning } = tune(
+    { model, switches, route, sameHost: sameHost?.model, isOneHost, nodes, cores },
     reporter.warn,
   );
-  const route = chooseRoute(model, choices, reporter.warn);
-  const { validation, ...tuning } = tune(model, switches, route, reporter.warn);
   return {
     format: 1,
     version: VERSION,
@@ -61,8 +65,33 @@ export function analyse({ run, thresholds, choices }: FitJob, folder: string, re
     measuredAt: record?.measuredAt ?? null,
     search,
     model,
+    sameHost,
     validation,
   };
+}
+
+function modelOf({ record, timings }: Run, switches: Switches, { outliers, limits }: FitChoices, warn: Warn): Model {
+  if (record) warnAboutRun(record, warn);
+  const cost = record && new CostModel(record.plan.pilot, switches);
+  const input = {
+    timings,
+    switches,
+    outliers: outliers ?? DEFAULT_OUTLIERS,
+    limits,
+    heldOut: record?.plan.heldOut ?? [],
+    launchStarts: launchStartsOf(record),
+    layout: record?.pairing === 'far' ? record.layout : undefined,
+  };
+  return fitModel({ ...input, holdOf: (name, size) => cost?.hold(name, size) ?? 0 }, warn);
+}
+
+function sameHostOf({ sameHost: run }: Run, { outliers }: FitChoices, { warn }: Reporter): SameHost | null {
+  if (!run?.record) return null;
+  const { thresholds, search, hosts, roundsDone } = run.record;
+  if (roundsDone > 0)
+    return { thresholds, search, hosts, model: modelOf(run, switchesOf(run.record), { outliers }, warn) };
+  warnAboutRun(run.record, warn);
+  return null;
 }
 
 function warnAboutRun(record: RunRecord, warn: Warn): void {

@@ -17,6 +17,8 @@ export interface CalibrateOptions extends LaunchOptions, ModelOptions {
   /** The time for measuring. Default: 30, or 5 if quick. */
   budgetSeconds?: number;
   quick?: boolean;
+  /** Use every rank: also measure a pair within a host, and all the hosts at once. Triples the default budget. */
+  cluster?: boolean;
   /** Decides the sizes and their order. Default: random. */
   seed?: number;
   /** Finish the run in `dir`, with its recorded plan. */
@@ -45,6 +47,7 @@ export function mergeConfig(options: CalibrateOptions, config: ConfigFile): Cali
 export function planFlags(options: CalibrateOptions, seed: number): string[] {
   return flagsOf({
     '--auto-breakpoints': options.autoBreakpoints,
+    '--cluster': options.cluster,
     '--quick': options.quick,
     '-m': options.minBytes,
     '-M': options.maxBytes,

@@ -8,10 +8,11 @@ import type { ProtocolCheck, Validation } from '../../schema/validation.js';
 import { Inquiry } from '../../search/inquiry.js';
 import type { PatternPredictor, Predictor } from '../../settings/formula.js';
 import { describeProtocolChecks } from '../../simulator/describe.js';
-import { scorePatterns } from '../../simulator/pattern-score.js';
-import { PatternReplay, replaySizes } from '../../simulator/replay.js';
+import { scorePatterns, withSameHost } from '../../simulator/pattern-score.js';
+import { PatternReplay, replayRoundTrips, replaySizes } from '../../simulator/replay.js';
 import { scoreModel } from '../../simulator/score.js';
-import { simgridVersionOf, withSimulator, type Simulation, type SimulatorOptions } from '../../simulator/simulate.js';
+import { inParallel, simgridVersionOf, withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
+import { Stages, type OnDisk } from '../../simulator/stages.js';
 import { oracleOf } from './search.js';
 
 /** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
@@ -20,34 +21,42 @@ const MAX_CHECKED_BYTES = 2 ** 28;
 /** Replays the measured sizes and patterns under smpirun: on this platform, and on the same links with SimGrid's defaults. */
 export async function checkInSimgrid(
   result: CalibrationResult,
-  simulation: Simulation,
+  onDisk: OnDisk,
   options: SimulatorOptions,
   reporter: Reporter,
 ): Promise<Validation> {
   reporter.stage('Checking the settings in SimGrid');
-  const { model, route } = result;
+  const { model, route, sameHost } = result;
+  const stages = new Stages(result, onDisk);
   const switches = switchesOf(result);
   const replay = async (
     session: Session,
   ): Promise<{ sizes: Predictor; patterns: PatternPredictor; version: string }> => ({
     sizes: await replaySizes(session, model, route),
-    patterns: await new PatternReplay(model.patterns).run(session),
+    patterns: await new PatternReplay(stages.patterns.get(undefined) ?? {}).run(session),
     version: simgridVersionOf(session),
   });
 
   const validation = await withSimulator(options, reporter, async (simulator): Promise<Validation> => {
-    const ours = await simulator.run(simulation, 'timings', replay);
-    const defaults = await simulator.run(
-      { platform: formatPlatform(route), hosts: hostsFor([1, 1]) },
-      'timings',
-      replay,
+    const plain = { platform: formatPlatform(route), hosts: hostsFor([1, 1]) };
+    const ours = await simulator.run(stages.pair, 'timings', replay);
+    const defaults = await simulator.run(plain, 'timings', replay);
+    const wide = await inParallel(
+      [...stages.patterns].filter(([ranks]) => ranks !== undefined),
+      ([ranks, points]) =>
+        simulator.run(stages.ranks(ranks), 'timings', (session) => new PatternReplay(points).run(session)),
     );
+    const patterns: PatternPredictor = (name, point) =>
+      [ours.patterns, ...wide].map((some) => some(name, point)).find(Boolean);
+    const sizes = sameHost?.model.curves.roundTrip.points.map(({ sizeBytes }) => sizeBytes);
+    const trips =
+      sizes && (await simulator.run(stages.sameHost, 'timings', (session) => replayRoundTrips(session, sizes)));
     return {
       method: 'simgrid',
       simgridVersion: ours.version,
-      protocolChecks: await simulator.run(simulation, 'questions', (session) => checkProtocols(session, switches)),
+      protocolChecks: await simulator.run(stages.pair, 'questions', (session) => checkProtocols(session, switches)),
       ...scoreModel(model, switches, ours.sizes, defaults.sizes),
-      ...scorePatterns(model, ours.sizes, ours.patterns, defaults.patterns),
+      ...withSameHost(scorePatterns(model, ours.sizes, patterns, defaults.patterns), sameHost?.model, trips),
     };
   });
   if (!switchesAsExpected(validation)) {

@@ -5,7 +5,6 @@ import { patternsIn } from '../../experiments/table.js';
 import { speedOf } from '../../fit/speed.js';
 import { findProgram } from '../../launch/find-command.js';
 import { localProcessor, timeKernelHere } from '../../launch/local-speed.js';
-import { formatPlatform, hostsFor } from '../../platform/write.js';
 import type { Warning } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
@@ -57,7 +56,7 @@ export async function completeInSimgrid(
     await orWarn(failure, reporter, async () => {
       const { chooseInSimgrid } = await import('./choose-in-simgrid.js');
       Object.assign(result.settings, await chooseInSimgrid(result, options, reporter));
-      result.uncalibrated = uncalibratedIn(result.model, result.settings);
+      result.uncalibrated = uncalibratedIn(result);
     });
   }
   if (!validates) return;
@@ -68,8 +67,7 @@ export async function completeInSimgrid(
   };
   await orWarn(failure, reporter, async () => {
     const { checkInSimgrid } = await import('./check-in-simgrid.js');
-    const platform = formatPlatform(result.route, result.settings, result.platform);
-    result.validation = await checkInSimgrid(result, { platform, hosts: hostsFor([1, 1]) }, options, reporter);
+    result.validation = await checkInSimgrid(result, {}, options, reporter);
   });
 }
 

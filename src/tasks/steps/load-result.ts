@@ -27,7 +27,10 @@ export function withCurrentSettings(result: CalibrationResult, reporter: Reporte
   reporter.notice(
     `The settings of smpitune ${result.version} mispredict exchanges, so they are chosen again from its fit.`,
   );
-  return { ...result, ...tune(result.model, switchesOf(result), result.route, () => undefined) };
+  return {
+    ...result,
+    ...tune({ model: result.model, switches: switchesOf(result), route: result.route }, () => undefined),
+  };
 }
 
 /** The result in a run's folder, in a zip or in a JSON file. A run that has none yet is fitted in memory. */
@@ -40,7 +43,7 @@ export async function loadResult(path: string, prefix: string | undefined, repor
 
   const source = await openSource(path);
   const fitted = source.names
-    .filter((name) => name.endsWith(SUFFIXES.result))
+    .filter((name) => name.endsWith(SUFFIXES.result) && !name.includes(`${SUFFIXES.sameHost}/`))
     .map((name) => name.slice(0, -SUFFIXES.result.length));
   const stem = chooseStem(
     path,

@@ -1,6 +1,6 @@
 // Turns calibrate's options and config into one checked value, of which each later step gets its part. Launches nothing.
 import { existsSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { badOption, SmpituneError } from '../../base/errors.js';
 import type { Warn } from '../../core/progress.js';
 import type { Switches } from '../../core/protocols.js';
@@ -22,13 +22,14 @@ import { planOutputs, type Outputs } from './publish.js';
 export interface Calibration {
   dir: string;
   prefix: string;
-  writer: RunWriter;
+  /** For the run itself, and for any pair within a host. */
+  writers: [RunWriter, RunWriter];
   /** Whether an earlier run in the folder is replaced. */
   replaces: boolean;
   launch: LaunchOptions;
   given: Partial<Switches>;
-  /** A new run, or the record of one to resume. */
-  work: NewRun | { recorded: RunRecord };
+  /** A new run, or the records of one to resume. */
+  work: NewRun | { recorded: RunRecord[] };
   choices: FitChoices;
   outputs: Outputs;
 }
@@ -45,20 +46,33 @@ export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Pro
   checkModelOptions(options);
   const { dir, prefix } = options.resume ? findResumable(options) : runPlace(options);
   const writer = new RunWriter(dir, prefix);
-  if (!options.resume && !options.force) writer.assertNoRun();
-  const recorded = options.resume ? await parseRecord(readText(writer.recordPath)) : undefined;
+  const writers: Calibration['writers'] = [writer, new RunWriter(join(dir, prefix + SUFFIXES.sameHost), prefix)];
+  if (!options.resume && !options.force) for (const some of writers) some.assertNoRun();
+  const recorded = options.resume ? await readRecords(writers, options) : undefined;
   const { launcher, launcherArgs, mpicc, probeDir, timeoutSeconds, relaunch } = options;
   return {
     dir,
     prefix,
-    writer,
+    writers,
     replaces: options.force === true,
     launch: { launcher, launcherArgs, mpicc, probeDir, timeoutSeconds, relaunch },
     given: { asyncSmall: options.eagerThreshold, sendIsDetached: options.detachedThreshold },
-    choices: fitChoices(options, recorded?.fit ?? {}, warn),
+    choices: fitChoices(options, recorded?.[0]?.fit ?? {}, warn),
     outputs: planOutputs(new DerivedFiles(dir, prefix), options, '-d'),
     work: recorded ? { recorded } : newRun(options, warn),
   };
+}
+
+async function readRecords(
+  [writer, within]: Calibration['writers'],
+  { cluster }: CalibrateOptions,
+): Promise<RunRecord[]> {
+  const record = await parseRecord(readText(writer.recordPath));
+  if (cluster && !record.layout)
+    throw badOption('The run was started without --cluster.', 'Resume it without that, or start a new run.');
+  return record.pairing === 'far' && existsSync(within.recordPath)
+    ? [record, await parseRecord(readText(within.recordPath))]
+    : [record];
 }
 
 function newRun(options: CalibrateOptions, warn: Warn): NewRun {

@@ -1,27 +1,36 @@
 // Picks up a run that was cut short, after checking that it would go on in the same conditions.
 import { SmpituneError } from '../../base/errors.js';
 import { formatCommand } from '../../base/format.js';
+import { at } from '../../base/lists.js';
 import { compareSides } from '../../compare/compare.js';
+import { describeLayout } from '../../core/layout.js';
 import type { Reporter } from '../../core/progress.js';
 import { formatThresholds, THRESHOLD_KEYS, type Switches } from '../../core/protocols.js';
 import { isFinished } from '../../core/record.js';
 import type { LaunchOptions } from '../../launch/options.js';
+import { askLayout } from '../../launch/requests.js';
 import { Session } from '../../launch/session.js';
 import { Target } from '../../launch/target.js';
 import type { RunRecord } from '../../schema/run-record.js';
+import { SAME_HOST_LABEL } from './analyse.js';
 import type { Calibration } from './resolve-calibration.js';
 import { searchOn, siteOf } from './search.js';
+import type { Part } from './start-run.js';
 
-/** There is no target if nothing is left to measure. */
+/** The records are the run's own, and then that of any pair within a host. */
 export async function resumeRun(
-  record: RunRecord,
+  records: readonly RunRecord[],
   { given, launch }: Pick<Calibration, 'given' | 'launch'>,
   reporter: Reporter,
-): Promise<{ record: RunRecord; target?: Target }> {
-  assertSameThresholds(record, given);
-  if (!isFinished(record)) return { record, target: await resumeTarget(record, launch, reporter) };
-  reporter.notice('The run is already complete; fitting it again.');
-  return { record };
+): Promise<Part[]> {
+  assertSameThresholds(at(records, 0), given);
+  if (records.every(isFinished)) reporter.notice('The run is already complete; fitting it again.');
+  const parts: Part[] = [];
+  for (const record of records) {
+    const own = parts.length === 0 ? reporter : reporter.within(SAME_HOST_LABEL);
+    parts.push({ record, target: isFinished(record) ? undefined : await resumeTarget(record, launch, own) });
+  }
+  return parts;
 }
 
 function assertSameThresholds(record: RunRecord, given: Partial<Switches>): void {
@@ -38,6 +47,7 @@ async function resumeTarget(record: RunRecord, options: LaunchOptions, reporter:
   const target = await Target.prepare(
     {
       ...options,
+      pairing: record.pairing,
       launcher: options.launcher ?? recorded.launcher,
       launcherArgs: options.launcherArgs?.length ? options.launcherArgs : recorded.launcherArgs,
       mpicc: options.mpicc ?? recorded.mpicc,
@@ -51,7 +61,14 @@ async function resumeTarget(record: RunRecord, options: LaunchOptions, reporter:
     `Resuming the recorded plan at launch ${record.roundsDone + 1} of ${record.plan.rounds.length}: ${formatCommand(target.command)}`,
   );
 
-  const site = await Session.with(target, 'timings', (session) => Promise.resolve(siteOf(target, session.hello)));
+  const { site, layout } = await Session.with(target, 'timings', async (session) => ({
+    site: siteOf(target, session.hello),
+    layout: record.layout && (await askLayout(session)),
+  }));
+  if (record.layout && layout && record.layout.hostOfRank.join() !== layout.hostOfRank.join()) {
+    const [before = '', now = ''] = [record.layout, layout].map(({ hostOfRank }) => describeLayout(hostOfRank));
+    throw changed('hosts', before, now === before ? 'them in another order' : now);
+  }
   if (site.mpiVersion !== record.mpiVersion) throw changed('MPI', record.mpiVersion, site.mpiVersion);
   if (new Set(site.hosts).size !== new Set(record.hosts).size)
     throw changed('hosts', record.hosts.join(' and '), site.hosts.join(' and '));

@@ -29,7 +29,7 @@ type Site = Pick<BreakpointsResult, 'hosts' | 'mpiVersion' | 'command'>;
 
 /** Where a launch ran. Warns if that is one host. */
 export function siteOf(target: Target, { hosts, mpiVersion }: Hello): Site {
-  if (hosts[0] === hosts[1]) {
+  if (hosts[0] === hosts[1] && target.pairing !== 'near') {
     target.reporter.warn({
       code: 'same-host',
       message: `Both ranks run on the same host (${hosts[0]}), so this describes shared memory, not the network.`,

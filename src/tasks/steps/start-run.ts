@@ -1,14 +1,18 @@
 // All that comes before the first measurement of a new run: the search, the pilot and the plan.
 import { resolve } from 'node:path';
+import { describeLayout } from '../../core/layout.js';
 import type { Reporter } from '../../core/progress.js';
 import { formatThresholds, switchesOf, type Switches } from '../../core/protocols.js';
-import { timingRequest } from '../../launch/requests.js';
+import { askLayout, timingRequest } from '../../launch/requests.js';
 import { Session } from '../../launch/session.js';
 import { Target } from '../../launch/target.js';
+import { sharesFor, withCluster } from '../../measure/cluster-plan.js';
 import { runPilot } from '../../measure/pilot.js';
 import { largestBuffer, makePlan } from '../../measure/plan.js';
-import type { RunRecord } from '../../schema/run-record.js';
+import type { PlanRequest } from '../../measure/request.js';
+import type { Pairing, RunRecord } from '../../schema/run-record.js';
 import { searchWarnings } from '../../search/warnings.js';
+import { SAME_HOST_LABEL } from './analyse.js';
 import { assertOrdered } from './model-options.js';
 import type { Calibration, NewRun } from './resolve-calibration.js';
 import { searchOn, siteOf } from './search.js';
@@ -16,43 +20,73 @@ import { searchOn, siteOf } from './search.js';
 /** A list of experiments has no budget, and its pilot still needs a bound. */
 const UNBUDGETED_PILOT_SECONDS = 30;
 
-export async function startRun(
+/** A pair of ranks to measure. There is no target if nothing is left of it. */
+export interface Part {
+  record: RunRecord;
+  target?: Target;
+}
+
+type Given = Pick<Calibration, 'given' | 'launch' | 'choices'>;
+
+/** The run itself and then, on all the ranks, any pair within a host. */
+export async function startRun(work: NewRun, calibration: Given, reporter: Reporter): Promise<Part[]> {
+  const main = await startPart(work, calibration, work.request.cluster ? 'far' : undefined, reporter);
+  const { layout } = main.record;
+  if (!layout || sharesFor(layout.hostOfRank).near === 0) return [main];
+  return [
+    main,
+    await startPart(work, { ...calibration, given: {}, choices: {} }, 'near', reporter.within(SAME_HOST_LABEL)),
+  ];
+}
+
+async function startPart(
   { request, flags, searchBytes }: NewRun,
-  { given, launch, choices }: Pick<Calibration, 'given' | 'launch' | 'choices'>,
+  { given, launch, choices }: Given,
+  pairing: Pairing | undefined,
   reporter: Reporter,
-): Promise<{ target: Target; record: RunRecord }> {
-  const target = await Target.prepare(launch, reporter);
+): Promise<Part> {
+  const target = await Target.prepare({ ...launch, pairing }, reporter);
   const settled = await settleThresholds(target, given, searchBytes);
-
   reporter.stage('Planning');
-  const { plan, site } = await Session.with(target, 'timings', async (session) => {
-    const site = { ...siteOf(target, session.hello), processor: session.hello.processor };
-    const pilot = await runPilot(session, request.maxBytes, request.budgetSeconds ?? UNBUDGETED_PILOT_SECONDS);
-    const plan = makePlan(request, switchesOf(settled), pilot, reporter);
-    // No calls: this only finds out, before anything is written, whether the ranks have the memory.
-    await session.run([timingRequest(['PingPong', largestBuffer(plan.rounds.flat()), 0])]);
-    return { plan, site };
-  });
-
+  const planned = await Session.with(target, 'timings', (session) =>
+    planOn(session, target, request, switchesOf(settled)),
+  );
   const { launcherArgs, probeDir } = launch;
   const record: RunRecord = {
     format: 1,
     measuredAt: new Date().toISOString(),
-    launch: {
-      ...launch,
-      launcherArgs: launcherArgs && [...launcherArgs],
-      probeDir: probeDir && resolve(probeDir),
-    },
+    launch: { ...launch, launcherArgs: launcherArgs && [...launcherArgs], probeDir: probeDir && resolve(probeDir) },
     planFlags: flags,
     fit: choices,
-    ...site,
+    pairing,
     ...settled,
     warnings: [...reporter.warnings],
     launches: [],
     roundsDone: 0,
-    plan,
+    ...planned,
   };
   return { target, record };
+}
+
+async function planOn(
+  session: Session,
+  target: Target,
+  request: PlanRequest,
+  switches: Switches,
+): Promise<Pick<RunRecord, 'hosts' | 'mpiVersion' | 'command' | 'processor' | 'layout' | 'plan'>> {
+  const { pairing, reporter } = target;
+  const { budgetSeconds } = request;
+  const site = { ...siteOf(target, session.hello), processor: session.hello.processor };
+  const layout = pairing && (await askLayout(session));
+  if (layout) reporter.notice(`Using ${describeLayout(layout.hostOfRank)}.`);
+  const share = pairing && layout ? sharesFor(layout.hostOfRank)[pairing] : 1;
+  const pilot = await runPilot(session, request.maxBytes, share * (budgetSeconds ?? UNBUDGETED_PILOT_SECONDS));
+  const plan = makePlan({ ...request, share }, switches, pilot, reporter);
+  // No calls: this only finds out, before anything is written, whether the ranks have the memory.
+  await session.run([timingRequest(['PingPong', largestBuffer(plan.rounds.flat()), 0])]);
+  if (pairing !== 'far' || !layout) return { ...site, layout, plan };
+  const simulated = site.mpiVersion.startsWith('SMPI');
+  return { ...site, layout, plan: withCluster(plan, { ...layout, switches, budgetSeconds, simulated }) };
 }
 
 /** Searches for whichever threshold is not given. */

@@ -1,0 +1,8 @@
+/* The scale is how many hosts of the first half each send to one of the second. */
+#include "../native/experiments.h"
+
+void probe_pairs(const pair *self, const request *asked, outcome *out) {
+  const int other = flows_counterpart(self, asked->scale);
+  const int sends = self->hosts.of_rank[self->rank] < hosts_half(&self->hosts);
+  flows_time(self, asked, out, sends ? other : NOBODY, sends ? NOBODY : other);
+}

@@ -1,0 +1,64 @@
+import { join } from 'node:path';
+import { GROUP_NAMES } from '../../dist/experiments/table.js';
+import { formatHostfile, hostsFor } from '../../dist/platform/write.js';
+import { offBy } from '../../dist/simulator/pattern-score.js';
+import { json, smpitune } from '../../test/helpers/cli.js';
+import { HAS_PUBLIC_DATA, PUBLIC_LOAD_TEST, PUBLIC_RUNS } from '../../test/helpers/public-data.js';
+import { cluster, platformXml, smpirunArgs } from '../../test/helpers/simgrid.js';
+import { writeFiles } from '../../test/helpers/synthetic.js';
+import { watched } from './bench.js';
+
+export default async function wholeCluster(bench) {
+  await fourHosts(bench);
+
+  const [folder, layout] = [bench.folder(), Array(256).fill(1)];
+  const body = cluster('bw="1GBps" lat="5us" bb_bw="40GBps" bb_lat="0s"', 256);
+  const launcherArgs = smpirunArgs(bench, platformXml(body), formatHostfile(hostsFor(layout)));
+  const { seconds, result } = await watched(
+    smpitune(['calibrate', '--json', '--cluster', '--quick', '-d', folder, ...launcherArgs]),
+  );
+  bench.figure('256 simulated hosts: the whole command', seconds, 's');
+  bench.atMost('256 simulated hosts: saturation, worst load', 100 * groupOf(result, 'saturation').worst.offBy, 10, '%');
+
+  const large = writeFiles(bench.folder(), { 'large.xml': platformXml(body.replace('0-255', '0-9999')) });
+  const applying = await watched(
+    smpitune(['apply', '--json', folder, join(large, 'large.xml'), '-o', join(large, 'new.xml')]),
+  );
+  bench.atMost('apply on 10,000 hosts', applying.seconds, 10, 's');
+
+  if (!HAS_PUBLIC_DATA) return bench.skip('the public runs are not there; set SMPITUNE_DATA');
+  const { validation } = await json([
+    'fit',
+    PUBLIC_RUNS[0].folder,
+    '--saturation',
+    PUBLIC_LOAD_TEST,
+    '-o',
+    bench.folder(),
+  ]);
+  reportScales(bench, validation, 'WholeAlltoall', 'taurus: Alltoall, nodes', (nodes) => (nodes >= 8 ? 15 : undefined));
+}
+
+async function fourHosts(bench) {
+  const hosts = bench.hosts();
+  if (!hosts) return;
+  const launcherArgs = hosts.grow();
+  hosts.control('shape', '100mbit', '2k');
+  const result = await json(['calibrate', '--cluster', '-d', bench.folder(), ...launcherArgs], hosts.onA());
+  reportScales(bench, result.validation, 'Pairs', 'four hosts: one way, pairs', () => 10);
+  reportScales(bench, result.validation, 'PairsBothWays', 'four hosts: both ways, pairs', () => 10);
+  for (const group of ['cluster', 'collectives'])
+    bench.figure(`four hosts: ${GROUP_NAMES[group]}`, 100 * groupOf(result, group).typical, '%');
+}
+
+function groupOf({ validation }, name) {
+  return validation.summary.find(({ group }) => group === name);
+}
+
+function reportScales(bench, { patterns }, name, label, targetAt) {
+  for (const { scale, predictedSeconds, measuredSeconds } of patterns.find(({ pattern }) => pattern === name)
+    .predictions) {
+    const off = 100 * offBy(predictedSeconds / measuredSeconds);
+    if (targetAt(scale)) bench.atMost(`${label}: ${scale}`, off, targetAt(scale), '%');
+    else bench.figure(`${label}: ${scale}`, off, '%');
+  }
+}

@@ -1,0 +1,52 @@
+// Adds the old tool's load test to a model.
+import { min } from 'simple-statistics';
+import { formatBytes } from '../base/format.js';
+import type { Timings } from '../experiments/timings.js';
+import type { Model, PatternPoint } from '../schema/model.js';
+import { summariseHosts } from './hosts.js';
+import { patternPoints } from './model.js';
+
+const LOAD_PATTERNS = ['Pairs', 'PairsBothWays', 'Shift', 'WholeAlltoall'] as const;
+
+export function withLoad(model: Model, hosts: number, timings: Timings, notice: (message: string) => void): Model {
+  const input = { timings, outliers: model.outliers, launchStarts: [], heldOut: [] };
+  const patterns = Object.fromEntries(
+    LOAD_PATTERNS.flatMap((name) => (timings[name] ? [[name, patternPoints(name, input)]] : [])),
+  );
+  const hostOfRank = Array.from({ length: hosts }, (_, host) => host);
+  const cluster = summariseHosts({ hostOfRank, names: hostOfRank.map((rank) => `rank ${rank}`) }, {});
+  const loaded = { ...model, cluster, patterns: { ...model.patterns, ...patterns } };
+  const lone = loneFlow(loaded);
+  if (!lone || lone.sizeBytes <= model.range.toBytes) return loaded;
+
+  // A line through both ends would have a slope that no link has. So the larger sizes get the lone flow's rate.
+  const { roundTrip } = model.curves;
+  const fromBytes = model.range.toBytes + 1;
+  const seconds = Math.min(lone.seconds, min(roundTrip.points.map((point) => point.seconds)));
+  const segment = {
+    fromBytes,
+    seconds,
+    secondsPerByte: (2 * lone.seconds - seconds) / lone.sizeBytes,
+    uncertainty: null,
+  };
+  const point = { sizeBytes: lone.sizeBytes, seconds: 2 * lone.seconds, heldOut: false, noise: null };
+  notice(
+    `The load test's lone flow extends the calibrated range from ${formatBytes(model.range.toBytes)} to ${formatBytes(lone.sizeBytes)}.`,
+  );
+  return {
+    ...loaded,
+    range: { ...model.range, toBytes: lone.sizeBytes },
+    curves: {
+      ...model.curves,
+      roundTrip: {
+        segments: [...roundTrip.segments.filter((some) => some.fromBytes < fromBytes), segment],
+        points: [...roundTrip.points, point],
+      },
+    },
+  };
+}
+
+/** One pair of hosts, one way, at the largest size. */
+export function loneFlow({ patterns }: Model): PatternPoint | undefined {
+  return patterns.Pairs?.findLast(({ scale }) => scale === 1);
+}

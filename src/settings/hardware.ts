@@ -1,0 +1,86 @@
+// The platform's hosts and links, from all that was measured.
+import { max } from 'simple-statistics';
+import { counted, formatBandwidth } from '../base/format.js';
+import type { Warn } from '../core/progress.js';
+import type { Switches } from '../core/protocols.js';
+import { loneFlow } from '../fit/load.js';
+import type { Model } from '../schema/model.js';
+import type { Platform, Route } from '../schema/platform.js';
+import { costsFor } from './formula.js';
+import { fitLoopback } from './loopback.js';
+import { backboneLink, fitSaturation, totalRate } from './saturation.js';
+import { limiterFor } from './sharing.js';
+import { UNMEASURED_FLOPS_PER_SECOND } from './speed.js';
+import type { Settings } from './syntax.js';
+
+export interface Fitted {
+  model: Model;
+  switches: Switches;
+  route: Route;
+  /** The pair within a host, where the model's own pair is not. */
+  sameHost?: Model;
+  /** Did the model's own pair share a host? */
+  isOneHost?: boolean;
+  /** As the user chose. Default: as measured. */
+  nodes?: number;
+  cores?: number;
+}
+
+/** Beyond this, what several senders gain over one is no noise. */
+const MORE_THAN_LONE = 1.25;
+
+export function measuredSize({ cluster }: Model): Pick<Platform, 'nodes' | 'cores'> {
+  return cluster
+    ? { nodes: cluster.hosts.length, cores: max(cluster.hosts.map(({ ranks }) => ranks)) }
+    : { nodes: 2, cores: 1 };
+}
+
+/** `pairSlowdown` is what the pair's patterns showed. */
+export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown: number, warn: Warn): Platform {
+  const { model, route, sameHost, isOneHost } = fitted;
+  const measured = measuredSize(model);
+  const { nodes = measured.nodes, cores = measured.cores } = fitted;
+  const saturation = fitSaturation(model, costsFor(settings, route));
+  if (nodes > measured.nodes || cores > measured.cores) {
+    warn({
+      code: 'extrapolated',
+      message: `The platform is extrapolated: it has ${describeSize({ nodes, cores })}, and ${describeSize(measured)} were measured.`,
+      remedy: saturation?.backbone
+        ? 'It keeps the backbone that was measured, which a larger cluster may exceed.'
+        : 'It has no backbone, though a larger cluster may fill one. Calibrate as many hosts as you can, with --cluster.',
+    });
+  }
+  warnOfSenders(model, warn);
+  return {
+    flopsPerSecond: model.flopsPerSecond ?? UNMEASURED_FLOPS_PER_SECOND,
+    limiterBytesPerSecond: limiterFor(route, saturation?.slowdown ?? pairSlowdown),
+    nodes,
+    cores,
+    loopback: sameHost
+      ? fitLoopback(sameHost, settings, route, model.range.toBytes)
+      : isOneHost && cores > 1
+        ? route
+        : null,
+    backbone: saturation?.backbone ? backboneLink(saturation.backbone, route) : null,
+  };
+}
+
+export function describeSize({ nodes, cores }: Pick<Platform, 'nodes' | 'cores'>): string {
+  return `${counted(nodes, 'host')} of ${counted(cores, 'core')}`;
+}
+
+function warnOfSenders(model: Model, warn: Warn): void {
+  const [lone, most] = [loneFlow(model), model.patterns.Senders?.at(-1)];
+  if (!lone || !most) return;
+  const [[, alone], [flows, together]] = [
+    totalRate('Pairs', lone, lone.seconds),
+    totalRate('Senders', most, most.seconds),
+  ];
+  if (together < MORE_THAN_LONE * alone) return;
+  warn({
+    code: 'link-not-filled',
+    message: `One flow does not fill a host's link: ${flows} ranks together sent ${formatBandwidth(together)}, and one alone ${formatBandwidth(alone)}.`,
+    remedy:
+      "The platform's links have the lone flow's rate, so many ranks of a host that send at once simulate too slowly.",
+  });
+}

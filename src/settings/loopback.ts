@@ -1,0 +1,67 @@
+// The link within a host. The overheads and factors are the network's, so two numbers must do for the whole curve.
+import { formatBytes, significant } from '../base/format.js';
+import { leastBy } from '../base/lists.js';
+import { minimise } from '../fit/least-squares.js';
+import { predict } from '../fit/line.js';
+import type { Model } from '../schema/model.js';
+import type { Route } from '../schema/platform.js';
+import { costsFor, formulaFor } from './formula.js';
+import { usableBandwidth } from './nominal.js';
+import type { Settings } from './syntax.js';
+
+/** Sizes below the largest over this count for little: their time is in the overheads, which cannot change. */
+const LARGE_RATIO = 32;
+const SMALL_WEIGHT = 0.05;
+
+/** Of the route's own latency and time a byte. */
+const BOUNDS = { least: 1e-4, most: 1e3 };
+
+/** Within this, the loopback follows the curve. */
+const FOLLOWS = 1.15;
+
+export function fitLoopback({ curves, range }: Model, settings: Settings, route: Route, toBytes: number): Route {
+  const costsAt = costsFor(settings, route);
+  // The network's factors are a guess beyond its own range.
+  const top = Math.min(range.toBytes, toBytes);
+  const aims = curves.roundTrip.points
+    .filter(({ sizeBytes }, index) => sizeBytes > 0 && (sizeBytes <= top || index < 3))
+    .map(({ sizeBytes }) => ({
+      ...costsAt(sizeBytes),
+      seconds: predict(curves.roundTrip.segments, sizeBytes) / 2,
+      weight: sizeBytes >= top / LARGE_RATIO ? 1 : SMALL_WEIGHT,
+    }));
+  const residuals = ([slowness = 0, delay = 0]: number[]): number[] =>
+    aims.map(
+      ({ os, or, latency, transfer, seconds, weight }) =>
+        weight *
+        Math.log((os + or + (delay + BOUNDS.least) * latency + (slowness + BOUNDS.least) * transfer) / seconds),
+    );
+  const [slowness = 0, delay = 0] = minimise(residuals, [0.3, 0.1], [BOUNDS.most, BOUNDS.most]).values.map(
+    (value) => value + BOUNDS.least,
+  );
+  return {
+    bytesPerSecond: significant(usableBandwidth(route) / slowness, 5),
+    latencySeconds: significant(route.latencySeconds * delay, 5),
+  };
+}
+
+/** Where the platform's round trips within a host leave the fitted curve, in words. Undefined if nowhere. */
+export function whereLoopbackStrays(
+  { curves: { roundTrip } }: Model,
+  settings: Settings,
+  loopback: Route,
+): string | undefined {
+  const formula = formulaFor(settings, loopback);
+  const strays = roundTrip.points
+    .filter(({ sizeBytes }) => sizeBytes > 0)
+    .map(({ sizeBytes }) => ({
+      sizeBytes,
+      ratio: formula('roundTrip', sizeBytes) / predict(roundTrip.segments, sizeBytes),
+    }));
+  const isStray = ({ ratio }: { ratio: number }): boolean => ratio > FOLLOWS || ratio < 1 / FOLLOWS;
+  const [first, last] = [strays.find(isStray), strays.findLast(isStray)];
+  if (!first || !last) return undefined;
+  const { ratio, sizeBytes } = leastBy(strays, (some) => -Math.abs(Math.log(some.ratio)));
+  const worst = `${significant(Math.max(ratio, 1 / ratio), 2)} times too ${ratio < 1 ? 'quick' : 'slow'} at ${formatBytes(sizeBytes)}`;
+  return `from ${formatBytes(first.sizeBytes)} to ${formatBytes(last.sizeBytes)} (at worst ${worst})`;
+}

@@ -1,0 +1,182 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { randomLcg, randomUniform } from 'd3-random';
+import { execa } from 'execa';
+import { formatHostfile, formatPlatform, hostsFor } from '../../dist/platform/write.js';
+import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
+import { fit } from '../../dist/tasks/fit.js';
+import { hostsNamed, link, route, zone } from '../helpers/apply.js';
+import {
+  assertFails,
+  assertNothingLeft,
+  both,
+  codes,
+  json,
+  ranksOf,
+  ROOT,
+  rowsOf,
+  scratch,
+  smpitune,
+  waitFor,
+} from '../helpers/cli.js';
+import { FEW_SIZES, simulateAlltoall, simulatedCluster } from '../helpers/cluster.js';
+import { TCP } from '../helpers/open-mpi.js';
+import { assertClose, cluster, simulateRoundTrips } from '../helpers/simgrid.js';
+import { PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
+import { onTwoHosts } from '../helpers/two-hosts.js';
+
+const QUIET = ['--no-report', '--no-validate'];
+const LOOPBACK = 'core="2" loopback_bw="6GBps" loopback_lat="300ns"';
+const gapsOf = ({ uncalibrated }) => Object.fromEntries(uncalibrated.map(({ code, message }) => [code, message]));
+
+for (const seed of [0.11, 0.52]) {
+  test(`the loop closes on 8 two-core hosts, with links drawn from seed ${seed}`, async (t) => {
+    const random = randomLcg(seed);
+    const draw = (low, high) => randomUniform.source(random)(low, high)().toFixed(2);
+    const links = `bw="1GBps" lat="5us" limiter_link="${draw(1.1, 1.9)}GBps" bb_bw="${draw(1.5, 5)}GBps" bb_lat="1us"`;
+    const body = cluster(`core="2" ${links} loopback_bw="${draw(2, 12)}GBps" loopback_lat="${draw(100, 900)}ns"`, 8);
+    const { original, args, written, run } = simulatedCluster(t, body, Array(8).fill(2));
+    const result = await json(args);
+
+    const layouts = [[2], [2, 2], Array(8).fill(2)];
+    const alltoalls = (platform) => Promise.all(layouts.map((layout) => simulateAlltoall(platform, layout, 1e6)));
+    assertClose(t, [1, 2, 8], await alltoalls(written()), await alltoalls(original), 0.1, body);
+    t.like(result, {
+      platform: { nodes: 8, cores: 2, backbone: { duplex: false } },
+      sameHost: { thresholds: both(65_536) },
+    });
+    t.deepEqual(result.validation.summary.map(({ group }) => group).slice(-3), ['saturation', 'cluster', 'sameHost']);
+    t.is(readFileSync(join(run, 'calibration_hostfile'), 'utf8'), formatHostfile(hostsFor(Array(8).fill(2))));
+    t.regex(readFileSync(join(run, 'calibration.html'), 'utf8'), /Total rate: measured[^]*Within a host: simulated/);
+  });
+}
+
+test('says up to what load no backbone was reached, names a slow host, and extrapolates on request', async (t) => {
+  const names = [0, 1, 2, 3, 4].map((node) => `node-${node}`);
+  const star = names.map(
+    (name) => link(name, `bandwidth="1GBps" latency="${name === 'node-4' ? 20 : 3}us" sharing_policy="FATPIPE"`) + '\n',
+  );
+  const routes = names.map((name) => route(name, 'switch', name));
+  const body = zone(`${hostsNamed(...names)}<router id="switch"/>${star.join('')}${routes.join('')}`, 'Floyd');
+  const { args, run, written } = simulatedCluster(t, body, Array(5).fill(1), ...QUIET);
+  const result = await json(args);
+  t.is(result.platform.backbone, null);
+  t.regex(gapsOf(result).backbone, /none was reached up to 4 flows/);
+  t.regex(gapsOf(result)['same-host'], /two ranks on the first host/);
+  t.regex(result.warnings.find(({ code }) => code === 'odd-host').message, /stands out: node-4 \([^)]*\)\.$/);
+
+  const larger = await json(['fit', run, '--nodes', 40, '--cores', 4, ...QUIET]);
+  t.regex(
+    larger.warnings.find(({ code }) => code === 'extrapolated').message,
+    /40 hosts of 4 cores, and 5 hosts of 1 core/,
+  );
+  t.regex(written(), /radical="0-39" [^>]*core="4"/);
+  t.true((await json(['validate', run])).validation.summary.some(({ group }) => group === 'cluster'));
+});
+
+test('a link between two halves is written as one, and compare sees it change', async (t) => {
+  const halves = (bytesPerSecond) => {
+    const platform = { ...PLAIN_PLATFORM, nodes: 6, backbone: { bytesPerSecond, duplex: true } };
+    return /<zone[^]*<\/zone>/.exec(
+      formatPlatform({ bytesPerSecond: 1e9, latencySeconds: 8e-6 }, undefined, platform),
+    )[0];
+  };
+  const [wide, narrow] = [2.2e9, 1.3e9].map((rate) =>
+    simulatedCluster(t, halves(rate), Array(6).fill(1), '--no-report'),
+  );
+  await json(wide.args);
+  const { platform, validation } = await json(narrow.args);
+  t.true(platform.backbone.duplex);
+  t.true(validation.summary.find(({ group }) => group === 'saturation').worst.offBy < 0.05);
+
+  const { exitCode, stdout } = await smpitune(['compare', wide.run, narrow.run]);
+  t.is(exitCode, 3);
+  t.regex(stdout, /one way: 1 flow .* same\n.*one way: 2 flows .* DIFFERENT/);
+  t.is((await smpitune(['compare', wide.run, wide.run])).exitCode, 0);
+});
+
+test('on one host it does the rest, and says what is missing', async (t) => {
+  const { args, original, written } = simulatedCluster(
+    t,
+    cluster(`bw="1GBps" lat="5us" ${LOOPBACK}`),
+    [4],
+    '--no-report',
+  );
+  const result = await json(args);
+  t.like(result, { sameHost: null, platform: { nodes: 1, cores: 4 }, validation: { method: 'simgrid' } });
+  t.regex(gapsOf(result).cluster, /has one host/);
+  assertClose(t, [4], [await simulateAlltoall(written(), [2], 1e6)], [await simulateAlltoall(original, [2], 1e6)], 0.1);
+});
+
+test('the plan for 256 hosts grows with the logarithm for saturation, and linearly for the hosts', async (t) => {
+  const { args } = simulatedCluster(t, cluster('bw="1GBps" lat="5us"', 256), Array(256).fill(1), '--dry-run');
+  const bursts = (await json(args)).launches.flat();
+  const scalesOf = (experiment) =>
+    bursts.flatMap(([name, , , scale]) => (name === experiment ? scale : [])).sort((a, b) => a - b);
+  t.deepEqual(scalesOf('Pairs'), [1, 2, 4, 8, 16, 32, 64, 128]);
+  t.is(scalesOf('HostTrip').length, 255);
+});
+
+test('--same-host adds a run within one host, and says where XML cannot follow it', async (t) => {
+  const [run, within] = [runFiles(), runFiles({ time: (size) => 3e-7 + size / 8e9 })].map((files) =>
+    writeFiles(scratch(t), files),
+  );
+  assertFails(t, await smpitune(['fit', run, '--same-host', within, ...THRESHOLD_FLAGS]), 2, /fit it first/);
+  await fit(within, PLAIN);
+  const result = await json(['fit', run, '--same-host', within, '--cores', 2, ...THRESHOLD_FLAGS]);
+  t.regex(gapsOf(result)['same-host'], /cannot follow theirs from 1 B to .* times too slow/);
+  const [trip] = await simulateRoundTrips(
+    readFileSync(join(run, 'run_platform.xml'), 'utf8'),
+    [4e6],
+    ['node-1', 'node-1'],
+  );
+  assertClose(t, [4e6], [trip], [2 * (3e-7 + 4e6 / 8e9)], 0.05);
+  assertFails(
+    t,
+    await smpitune(['fit', run, '--same-host', join(ROOT, 'test/fixtures/format-1'), ...THRESHOLD_FLAGS]),
+    2,
+    /not within one host/,
+  );
+});
+
+onTwoHosts(test)(
+  'a host that dies mid-run gives a clear error and no orphan, and the run resumes',
+  async (t, hosts) => {
+    const folder = writeFiles(scratch(t), { sizes: FEW_SIZES.join('\n') });
+    const launcherArgs = hosts.grow();
+    const flags = [
+      '-s',
+      join(folder, 'sizes'),
+      '--budget',
+      8,
+      '--eager-threshold',
+      TCP,
+      '--detached-threshold',
+      TCP,
+      ...QUIET,
+    ];
+    const run = smpitune(['calibrate', '--cluster', '-d', folder, ...flags, ...launcherArgs], hosts.onA());
+    t.teardown(() => run.kill('SIGKILL'));
+    t.true(await waitFor(() => rowsOf(folder, 'Pairs').length > 0 && ranksOf(run).length === 4));
+    const name = readFileSync(join(hosts.folder, 'name'), 'utf8').trim();
+    const { stdout: pids } = await execa('ip', ['netns', 'pids', `${name}-node-d`], { lines: true });
+    for (const pid of pids) process.kill(Number(pid), 'SIGKILL');
+    assertFails(t, await run, 1, /A rank died or was killed/, /calibrate --resume/);
+    await assertNothingLeft(t, run);
+
+    const resume = ['calibrate', '--resume', '-d', folder, ...QUIET];
+    assertFails(
+      t,
+      await smpitune([...resume, ...launcherArgs.with(2, 3)], hosts.onA()),
+      2,
+      /had 4 ranks on 4 hosts, and now has 3 ranks/,
+    );
+    const result = await json(resume, hosts.onA());
+    t.false(codes(result).includes('partial-run'));
+    t.deepEqual(
+      result.model.cluster.hosts.map((host) => [host.name, host.flopsPerSecond > 0]),
+      ['a', 'c', 'b', 'd'].map((host) => [`node-${host}`, true]),
+    );
+  },
+);
