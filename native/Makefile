@@ -17,5 +17,6 @@ $(OUT): $(wildcard *.[ch]) $(PROBES)
 .PHONY: tools
 tools:
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c kernel.c
+	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	for program in ../scripts/benchmarks/programs/*.c; do $(MPICC) $(STANDARD) $(CFLAGS) -o /dev/null $$program || exit; done

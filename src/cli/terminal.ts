@@ -56,6 +56,10 @@ export class Terminal {
     process.stdout.write(`${this.json ? JSON.stringify(document, null, 2) : printable(text())}\n`);
   }
 
+  note(message: string): void {
+    this.#say('note', message);
+  }
+
   fail(thrown: unknown): void {
     const error = this.#stoppedBy
       ? stopped(this.#stoppedBy)
@@ -71,7 +75,7 @@ export class Terminal {
   }
 
   #show(event: ProgressEvent): void {
-    if (event.type === 'notice') this.#say('note', event.message);
+    if (event.type === 'notice') this.note(event.message);
     if (event.type === 'warning') this.#say('warning', `${event.warning.message}\n  ${event.warning.remedy}`);
     if (event.type === 'stage') this.#status(event.message);
     if (event.type !== 'measuring') return;

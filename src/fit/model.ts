@@ -19,6 +19,7 @@ import { diagnoseTimings } from './diagnostics.js';
 import { summariseHosts, warnOfOddHosts } from './hosts.js';
 import { fitPiecewise } from './piecewise.js';
 import { speedOf } from './speed.js';
+import { spreadOf } from './spread.js';
 import { launchNoise, summarise, type SizeSummary } from './summary.js';
 import { levelUncertainty } from './uncertainty.js';
 
@@ -52,20 +53,22 @@ export function fitModel(input: FitInput, warn: Warn): Model {
       outliers,
       [],
     )[0]?.seconds ?? null;
+  const curves = perOperation((operation) =>
+    summaries[operation].length > 0 ? fitCurve(summaries[operation], input) : assumedCurve(summaries.roundTrip),
+  );
   const cluster = input.layout ? summariseHosts(input.layout, timings) : null;
   const speeds = cluster?.hosts.flatMap(({ flopsPerSecond }) => flopsPerSecond ?? []) ?? [];
   const model: Model = {
     range: { fromBytes: at(summaries.roundTrip, 0).sizeBytes, toBytes: at(summaries.roundTrip, -1).sizeBytes },
     outliers,
     limits: input.limits ? 'given' : 'automatic',
-    curves: perOperation((operation) =>
-      summaries[operation].length > 0 ? fitCurve(summaries[operation], input) : assumedCurve(summaries.roundTrip),
-    ),
+    curves,
     calls: { iprobe: callTime(timings.Iprobe), test: callTime(timings.Test), wtime: callTime(timings.Wtime) },
     patterns: Object.fromEntries(
       PATTERN_NAMES.flatMap((name) => (timings[name]?.length ? [[name, patternPoints(name, input)]] : [])),
     ),
     flopsPerSecond: speeds.length > 0 ? significant(median(speeds), 3) : speedOf(timings.Compute),
+    spread: spreadOf(samples.roundTrip, curves.roundTrip),
     cluster,
   };
   if (cluster) warnOfOddHosts(cluster, warn);

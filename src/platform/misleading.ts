@@ -6,7 +6,7 @@ import type { Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { describeRoute, reachesRate, shortestOneWay, usableBandwidth } from '../settings/nominal.js';
 import { sustainedRate } from '../settings/spans.js';
-import { formatSpeed, HOST_SPEED } from '../settings/speed.js';
+import { formatSpeed, HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { configuredIn } from './edit.js';
 import type { Host } from './pairs.js';
 import { hasAttribute, type UserPlatform } from './user-platform.js';
@@ -45,9 +45,9 @@ function otherLinks({ model }: CalibrationResult, route: Route): Warning | undef
 
 function noHostSpeed(result: CalibrationResult, { xml }: UserPlatform, host: Host | undefined): Warning | undefined {
   if (xml && HOST_SPEED in configuredIn(xml.root)) return undefined;
-  // The run's own setting is to its hosts as the machine that fitted it is to the nodes.
-  const ratio = (1e9 * parseFloat(result.settings[HOST_SPEED] ?? '1')) / result.platform.flopsPerSecond;
-  const value = host ? formatSpeed(host.flopsPerSecond * ratio) : "the hosts' speed";
+  const value = host
+    ? formatSpeed(host.flopsPerSecond * hostSpeedRatio(result.settings, result.platform))
+    : "the hosts' speed";
   return {
     code: 'no-host-speed',
     message: `${xml ? 'The platform has' : 'The flags have'} no ${HOST_SPEED}, and with SimGrid's default computing takes next to no time.`,

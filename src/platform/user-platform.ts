@@ -29,7 +29,7 @@ const COMPILE = 'c++ -std=c++17 -shared -fPIC';
 
 export function buildCommand(source: string): { command: string; library: string } {
   const library = join(dirname(source), `${parse(source).name}.so`);
-  return { library, command: `${COMPILE} ${formatCommand([source, '-lsimgrid', '-o', library])}` };
+  return { library, command: `${COMPILE} ${formatCommand([source.replace(/^-/, './-'), '-lsimgrid', '-o', library])}` };
 }
 
 export function readPlatform(path: string): UserPlatform {

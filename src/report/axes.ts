@@ -1,5 +1,5 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
-import { formatBytes, formatSeconds } from '../base/format.js';
+import { formatBytes, formatSeconds, significant } from '../base/format.js';
 
 export interface Axis {
   label: string;
@@ -45,6 +45,10 @@ export function logAxis(label: string, values: Iterable<number>, format: Axis['f
     )
     .find((some, index) => some.length <= MAX_TICKS || index === 3);
   return { label, position: scale, low, high, ticks: ticks ?? [], format };
+}
+
+export function ratioAxis(ratios: readonly number[]): Axis {
+  return logAxis('Measured over fitted', [1, ...ratios], (ratio) => `${significant(ratio, 2)}×`);
 }
 
 export function linearAxis(label: string, from: number, to: number, format: Axis['format']): Axis {

@@ -13,6 +13,7 @@ import { plots } from './plot.js';
 import { provenanceTable } from './provenance.js';
 import { evidencePlot, timelinePlot } from './run-plots.js';
 import { operationPlot, patternPlot } from './simulation-plots.js';
+import { spreadPlot } from './spread-plot.js';
 import { summary, titleOf } from './summary.js';
 import { callsTable, evidenceTable, segmentsTable } from './tables.js';
 
@@ -67,6 +68,12 @@ export function renderReport(
       'The one-way time is half the round trip. On steady hosts, the medians over the run lie level.',
       plots([bandwidthPlot(result), ...(isTimed ? [timelinePlot(result, timings, launchStartsOf(record))] : [])]),
     ),
+    model.spread !== null &&
+      section(
+        'Spread',
+        'XML gives every message the fitted mean. smpitune export --format cpp --noise draws each from the modelled spread, which holds all the timings, the trimmed ones too.',
+        plots([spreadPlot(result, model.spread, timings)]),
+      ),
     search
       ? section(
           'Evidence for the thresholds',

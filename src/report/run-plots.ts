@@ -1,6 +1,6 @@
 // The plots of how the run went.
 import { extent, median, quantile } from 'simple-statistics';
-import { formatSeconds, significant } from '../base/format.js';
+import { formatSeconds } from '../base/format.js';
 import { groupBy } from '../base/lists.js';
 import { protocolRanges, switchesOf } from '../core/protocols.js';
 import { samplesOf, type Timings } from '../experiments/timings.js';
@@ -8,7 +8,7 @@ import { predict } from '../fit/line.js';
 import { launchOf } from '../fit/summary.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { Observation, Search } from '../schema/search.js';
-import { linearAxis, logAxis, sizeAxis } from './axes.js';
+import { linearAxis, logAxis, ratioAxis, sizeAxis } from './axes.js';
 import type { Plot, XY } from './plot.js';
 
 /** Where launches are unknown, the run is cut into this many stretches to show its median. */
@@ -37,11 +37,7 @@ export function timelinePlot({ model }: CalibrationResult, timings: Timings, lau
     id: 'timeline',
     title: 'Round trips over the run (middle 99%)',
     x: linearAxis('Measuring time', 0, last - first, formatSeconds),
-    y: logAxis(
-      'Measured over fitted',
-      [quantile(ratios, 0.005), 1, quantile(ratios, 0.995)],
-      (ratio) => `${significant(ratio, 2)}×`,
-    ),
+    y: ratioAxis([quantile(ratios, 0.005), quantile(ratios, 0.995)]),
     layers: [
       {
         name: known ? 'odd launches' : 'measured',

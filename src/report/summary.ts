@@ -5,6 +5,7 @@ import { at, leastBy } from '../base/lists.js';
 import { describeLayout } from '../core/layout.js';
 import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
 import { GROUP_NAMES } from '../experiments/table.js';
+import { SUFFIXES } from '../files/names.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { GroupScore } from '../schema/validation.js';
 import { describeRoute } from '../settings/nominal.js';
@@ -40,7 +41,7 @@ export function summary(result: CalibrationResult): Markup {
 <p class="muted">Scored ${describeScoredOn(validation)}. Twice too quick and twice too slow both count as 100%.</p>
 ${table(summaryTable(validation), 3)}
 <h2>Simulate <button type="button" data-copy="simulate">Copy</button></h2>
-<pre id="simulate">${simulateCommand(result.platform, (suffix) => result.prefix + suffix)}</pre>
+<pre id="simulate">${simulateCommand(result.platform, result.prefix + SUFFIXES.platform, result.prefix + SUFFIXES.hostfile)}</pre>
 <h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
 <pre id="settings">${formatConfig(settings)}</pre>
 <p class="muted">The factors hold only on a route of ${describeRoute(route)}.

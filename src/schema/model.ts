@@ -38,6 +38,17 @@ export type Curve = z.infer<typeof curveSchema>;
 
 const callSchema = z.number().min(0).nullable();
 
+const spreadSchema = z.object({
+  ranges: z
+    .array(z.object({ fromBytes: bytesSchema, ratios: z.array(z.number().positive()).min(1) }))
+    .min(1)
+    .describe(
+      'Evenly spaced quantiles of measured over fitted round trips, trimmed ones included, up to the next range.',
+    ),
+  persistence: z.number().min(0).max(1).describe('The rank correlation of successive round trips.'),
+});
+export type Spread = z.infer<typeof spreadSchema>;
+
 const hostSchema = z.object({
   name: z.string(),
   ranks: z.int().min(1),
@@ -71,6 +82,7 @@ export const modelSchema = z.object({
     .nullable()
     .default(null)
     .describe("The nodes' speed on the kernel; null if it was not measured."),
+  spread: spreadSchema.nullable().default(null).describe('Null with too few timings of each size.'),
   cluster: clusterSchema.nullable().default(null).describe('The hosts of calibrate --cluster, or of a load test.'),
 });
 export type Model = z.infer<typeof modelSchema>;

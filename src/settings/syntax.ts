@@ -14,8 +14,6 @@ export interface Step {
   values: number[];
 }
 
-export const EXPORT_FORMATS = ['cfg', 'xml'] as const;
-
 /** A host can have these as properties of its own, which win. */
 export const OVERHEAD_SETTINGS = ['smpi/os', 'smpi/or', 'smpi/ois'];
 

@@ -1,5 +1,6 @@
 // The words and tables for settings and their validation, shared by the terminal and the report.
 import {
+  flagsOf,
   formatBandwidth,
   formatBytes,
   formatCommand,
@@ -12,7 +13,6 @@ import {
 import { sortedUnique } from '../base/lists.js';
 import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import { OPERATION_NAMES } from '../experiments/timings.js';
-import { SUFFIXES } from '../files/names.js';
 import type { Platform } from '../schema/platform.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
 import { ENVELOPE_BYTES } from '../settings/constants.js';
@@ -128,10 +128,14 @@ export function describePlatform({
   return parts.filter(Boolean).join(', ');
 }
 
-/** `pathOf` gives the path of the run's file with a suffix. */
-export function simulateCommand({ nodes, cores }: Platform, pathOf: (suffix: string) => string): string {
-  const files = ['-platform', pathOf(SUFFIXES.platform), '-hostfile', pathOf(SUFFIXES.hostfile)];
-  return formatCommand(['smpirun', '-np', String(nodes * cores), ...files, './program']);
+/** Without a hostfile, smpirun takes the hosts in turn. */
+export function simulateCommand(
+  { nodes, cores }: Platform,
+  platformPath: string,
+  hostfile: string | undefined,
+): string {
+  const flags = flagsOf({ '-np': nodes * cores, '-platform': platformPath, '-hostfile': hostfile });
+  return formatCommand(['smpirun', ...flags, './program']);
 }
 
 function optional(fraction: number | null | undefined): string {

@@ -1,17 +1,27 @@
+import { isAbsolute, join } from 'node:path';
 import { badOption, quote } from '../base/errors.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
+import { SUFFIXES } from '../files/names.js';
 import { writeOutput } from '../files/output.js';
+import { formatCpp } from '../platform/cpp.js';
+import { EXPORT_FORMATS } from '../platform/formats.js';
+import { buildCommand } from '../platform/user-platform.js';
 import type { Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
+import type { CalibrationResult } from '../schema/result.js';
 import { describeRoute } from '../settings/nominal.js';
 import { formatSpeed } from '../settings/speed.js';
-import { EXPORT_FORMATS, formatConfig, formatFlags, type Settings } from '../settings/syntax.js';
+import { formatConfig, formatFlags, type Settings } from '../settings/syntax.js';
+import { simulateCommand } from '../simulator/describe.js';
+import { cppPlatformOf, requireSpread } from './steps/cpp-platform.js';
 import { loadResult, withCurrentSettings } from './steps/load-result.js';
 import type { ModelOptions } from './steps/model-options.js';
 
 export interface ExportOptions extends TaskOptions, Pick<ModelOptions, 'prefix' | 'force'> {
-  /** Flags for smpirun, or a <config>. */
-  format: 'cfg' | 'xml';
+  /** Flags for smpirun, a <config>, or the source of a C++ platform. */
+  format: (typeof EXPORT_FORMATS)[number];
+  /** For C++: draw each message's time from the measured spread. */
+  noise?: boolean;
   /** A file to write the text to. */
   output?: string;
 }
@@ -23,23 +33,39 @@ export interface ExportResult {
   /** What the factors are relative to. */
   route: Route;
   settings: Settings;
+  /** For C++: the shell's lines that build the platform and simulate on it. */
+  commands: string[];
   warnings: Warning[];
 }
 
-/** The run's settings, for a platform that is kept elsewhere. */
+/** The run's settings, for a platform that is kept elsewhere; or a whole C++ platform. */
 export async function exportRun(run: string, options: ExportOptions): Promise<ExportResult> {
-  const { format, output } = options;
+  const { format, output, noise = false } = options;
   if (!EXPORT_FORMATS.includes(format))
-    throw badOption(`The format is ${quote(String(format))}.`, `Give --format one of ${EXPORT_FORMATS.join(', ')}.`);
+    throw badOption(`The format is ${quote(format)}.`, `Give --format one of ${EXPORT_FORMATS.join(', ')}.`);
+  if (noise && format !== 'cpp')
+    throw badOption('Only a C++ platform can have noise.', 'Give --format cpp, or leave out --noise.');
   const reporter = new Reporter(options);
-  const { route, settings, platform } = withCurrentSettings(
-    (await loadResult(run, options.prefix, reporter)).result,
-    reporter,
-  );
-  reporter.notice(
-    `These hold for a route of ${describeRoute(route)}, and hosts of ${formatSpeed(platform.flopsPerSecond)}. smpitune apply rescales them to a platform.`,
-  );
-  const text = `${format === 'cfg' ? formatFlags(settings).join(' ') : formatConfig(settings)}\n`;
+  const loaded = await loadResult(run, options.prefix, reporter);
+  const result = withCurrentSettings(loaded.result, reporter);
+  const { route, settings, platform } = result;
+
+  const text =
+    format === 'cpp'
+      ? formatCpp(cppPlatformOf(result, noise ? await requireSpread(run, result) : null))
+      : `${format === 'cfg' ? formatFlags(settings).join(' ') : formatConfig(settings)}\n`;
+  if (format !== 'cpp') {
+    reporter.notice(
+      `These hold for a route of ${describeRoute(route)}, and hosts of ${formatSpeed(platform.flopsPerSecond)}. smpitune apply rescales them to a platform.`,
+    );
+  }
   if (output !== undefined) writeOutput(output, text, options.force);
-  return { format: 1, text, output: output ?? null, route, settings, warnings: reporter.warnings };
+  const commands = format === 'cpp' ? cppCommands(output ?? 'platform.cpp', result, loaded.folder) : [];
+  return { format: 1, text, output: output ?? null, route, settings, commands, warnings: reporter.warnings };
+}
+
+function cppCommands(source: string, { prefix, platform }: CalibrationResult, folder: string | undefined): string[] {
+  const { command, library } = buildCommand(source);
+  const hostfile = folder === undefined ? undefined : join(folder, prefix + SUFFIXES.hostfile);
+  return [command, simulateCommand(platform, isAbsolute(library) ? library : `./${library}`, hostfile)];
 }

@@ -32,6 +32,7 @@ test('every command works from the one file, with Node.js and the checkout hidde
   t.regex(await run('./smpitune compare run again'), /The two agree/);
   t.regex(await run('./smpitune apply run mine.xml -o new.xml'), /Wrote new.xml[^]*Checked/);
   t.regex(await run('./smpitune export run --format cfg'), /^--cfg=smpi\/os:/);
+  t.regex(await run('./smpitune export run --format cpp --noise'), /extern "C" void load_platform/);
   t.regex(await run('./smpitune speed'), /host-speed/);
 
   const versions = [...readFileSync(join(cwd, 'smpitune'), 'latin1').matchAll(/\0GLIBC_2\.(\d+)/g)];

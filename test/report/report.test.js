@@ -72,11 +72,12 @@ test('a live run: every section, both themes, print, a narrow window, and a save
     `A=${MARKUP}`,
   ]);
   const page = await open(t, result);
-  t.is(await page.locator('figure svg').count(), 16 + PAIR_PATTERNS.length);
+  t.is(await page.locator('figure svg').count(), 17 + PAIR_PATTERNS.length);
   t.regex(await page.innerText('.cards'), /Best: [^]*%[^]*Worst: [^]*%/);
   const text = await page.innerText('body');
   for (const part of [
     'Residuals',
+    'modelled spread',
     'Effective bandwidth',
     'SimGrid, defaults',
     'Evidence for the thresholds',

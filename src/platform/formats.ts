@@ -1,0 +1,1 @@
+export const EXPORT_FORMATS = ['cfg', 'xml', 'cpp'] as const;

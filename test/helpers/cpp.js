@@ -1,0 +1,66 @@
+// Exported C++ platforms, built and simulated.
+import { join } from 'node:path';
+import { execa } from 'execa';
+import { quantile } from 'simple-statistics';
+import { groupBy } from '../../dist/base/lists.js';
+import { samplesOf } from '../../dist/experiments/timings.js';
+import { readRun } from '../../dist/files/run.js';
+import { openSource } from '../../dist/files/source.js';
+import { predict } from '../../dist/fit/line.js';
+import { runTimings, timingRequest } from '../../dist/launch/requests.js';
+import { buildCommand } from '../../dist/platform/user-platform.js';
+import { exportRun } from '../../dist/tasks/export.js';
+import { scratch } from './cli.js';
+import { inSimgrid } from './simgrid.js';
+
+const STRICT = ['-Wall', '-Wextra', '-Wshadow', '-Wpedantic', '-Werror'];
+
+/** Builds a source file with the documented command, and warnings as errors. Gives a platform for `inSimgrid`. */
+export async function compilePlatform(source) {
+  const { command, library } = buildCommand(source);
+  await execa('sh', ['-c', `${command} ${STRICT.join(' ')}`]);
+  return { platform: { library } };
+}
+
+export async function exportPlatform(t, run, noise = false) {
+  const output = join(scratch(t), 'platform.cpp');
+  await exportRun(run, { format: 'cpp', output, noise });
+  return compilePlatform(output);
+}
+
+/** One round trip for each of the sizes, in bursts as calibrate measures them. */
+export function simulateBursts(platform, sizes) {
+  const bursts = [...groupBy(sizes, (size) => size)].flatMap(([size, { length }]) =>
+    Array.from({ length: Math.ceil(length / 10) }, (_, burst) =>
+      timingRequest(['PingPong', size, Math.min(10, length - 10 * burst)]),
+    ),
+  );
+  return inSimgrid(platform, async (session) =>
+    samplesOf({ PingPong: (await runTimings(session, bursts)).flat() }, 'roundTrip'),
+  );
+}
+
+/** Simulated over measured, for five percentiles of the round trip in each of three classes of sizes. */
+export async function percentileRatios(platform, measured, { segments }) {
+  const simulated = await simulateBursts(
+    platform,
+    measured.map(({ sizeBytes }) => sizeBytes),
+  );
+  const classes = { small: [0, 1024], medium: [1024, 65_536], large: [65_536, Infinity] };
+  return Object.entries(classes).flatMap(([name, [from, end]]) => {
+    // Over the fitted time, because within a class the size would otherwise hide the noise.
+    const [ours, theirs] = [simulated, measured].map((rows) =>
+      rows
+        .filter(({ sizeBytes }) => sizeBytes >= from && sizeBytes < end)
+        .map(({ sizeBytes, seconds }) => seconds / predict(segments, sizeBytes)),
+    );
+    return [10, 25, 50, 75, 90].map((percentile) => ({
+      what: `${name}, ${percentile}th`,
+      ratio: quantile(ours, percentile / 100) / quantile(theirs, percentile / 100),
+    }));
+  });
+}
+
+export async function roundTripsIn(folder, prefix) {
+  return samplesOf((await readRun(await openSource(folder), prefix, () => {})).timings, 'roundTrip');
+}
