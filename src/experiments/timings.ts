@@ -1,8 +1,12 @@
 import type { Experiment } from './table.js';
 
-/** One timed call, or one step of a pattern. */
-export interface Timing {
+export interface Sample {
   sizeBytes: number;
+  seconds: number;
+}
+
+/** One timed call, or one step of a pattern. */
+export interface Timing extends Sample {
   startSeconds: number;
   /** For a ping-pong, the `MPI_Send`; or with no echo, the whole round trip. */
   seconds: number;

@@ -4,7 +4,7 @@ import { badFile, quote } from '../base/errors.js';
 import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
-import type { Sample } from '../fit/line.js';
+import type { Sample } from '../experiments/timings.js';
 import { readSize, readTime, withDecimalPoint } from './fields.js';
 import { splitLines, type TextFile } from './text.js';
 

@@ -1,14 +1,10 @@
 // Least squares on relative error: minimises the sum of (line(size) / seconds - 1)².
 // Timings span five orders of magnitude, so plain least squares would see only the largest sizes.
+import type { Sample } from '../experiments/timings.js';
 
 export interface Line {
   seconds: number;
   secondsPerByte: number;
-}
-
-export interface Sample {
-  sizeBytes: number;
-  seconds: number;
 }
 
 export const NO_TIME: Line = { seconds: 0, secondsPerByte: 0 };

@@ -1,5 +1,6 @@
 import { at, neighbours, sortedUnique } from '../base/lists.js';
-import { Moments, scaleLine, timeOn, type Line, type Sample } from './line.js';
+import type { Sample } from '../experiments/timings.js';
+import { Moments, scaleLine, timeOn, type Line } from './line.js';
 import { findCuts } from './segmentation.js';
 
 export interface Piece extends Line {

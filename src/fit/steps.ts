@@ -1,6 +1,6 @@
 // Where a table of times jumps: the best hint of a change of protocol, when the MPI itself cannot be asked.
 import { neighbours } from '../base/lists.js';
-import type { Sample } from './line.js';
+import type { Sample } from '../experiments/timings.js';
 
 export interface Jump {
   /** The measured sizes on each side. */

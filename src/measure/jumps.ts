@@ -3,7 +3,8 @@
 import { median } from 'simple-statistics';
 import { at, neighbours, spreadBetween } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
-import { segmentAt, timeOn, type Sample } from '../fit/line.js';
+import type { Sample } from '../experiments/timings.js';
+import { segmentAt, timeOn } from '../fit/line.js';
 import { fitPiecewise } from '../fit/piecewise.js';
 
 export type Gap = readonly [low: number, high: number];
