@@ -30,6 +30,11 @@ static inline void messages_isend(messages *some, int slot, int rank) {
             MPI_COMM_WORLD, &some->pending[some->count++]);
 }
 
+static inline void messages_send(messages *some, int slot, int rank) {
+  MPI_Send(buffer_slot(some->self, some->asked, slot), some->asked->size_bytes, MPI_BYTE, rank, TAG_DATA,
+           MPI_COMM_WORLD);
+}
+
 /* Posts `count` receives and then as many sends, with the other rank. The halves of the buffer swap at each turn. */
 static inline void messages_swap(messages *some, int count, int turn) {
   for (int i = 0; i < count; i++) messages_irecv(some, !turn * count + i, some->self->other);
@@ -40,6 +45,15 @@ static inline void messages_wait(messages *some) {
   /* Through a variable, because gcc takes MPICH's constant for an array that is too short. */
   MPI_Status *volatile ignored = MPI_STATUSES_IGNORE;
   MPI_Waitall(some->count, some->pending, ignored);
+}
+
+/* The leader sends each slot with `send`, and the partner acknowledges them all. */
+static inline void messages_stream(const pair *self, const request *asked, void (*send)(messages *, int, int)) {
+  messages some;
+  messages_begin(&some, self, asked);
+  for (int slot = 0; slot < asked->slots; slot++) (self->leads ? send : messages_irecv)(&some, slot, self->other);
+  messages_wait(&some);
+  pair_acknowledge(self);
 }
 
 #endif

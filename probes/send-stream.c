@@ -2,18 +2,8 @@
 #include "../native/experiments.h"
 
 static void step(const pair *self, const request *asked, int turn) {
-  messages some;
   (void)turn;
-  messages_begin(&some, self, asked);
-  for (int slot = 0; slot < asked->slots; slot++) {
-    if (self->leads) {
-      MPI_Send(buffer_slot(self, asked, slot), asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD);
-    } else {
-      messages_irecv(&some, slot, self->other);
-    }
-  }
-  messages_wait(&some);
-  pair_acknowledge(self);
+  messages_stream(self, asked, messages_send);
 }
 
 void probe_send_stream(const pair *self, const request *asked, outcome *out) {

@@ -28,7 +28,7 @@ const MAX_TITLE_LINES = 20;
 const PLAIN = /^\w[\w.,+-]*[\w.]$/;
 
 /** `#N/A` and its like are a spreadsheet's errors, not comments. */
-const COMMENT = /^["']?(#(?!N\/A|NAME\?|(DIV\/0|VALUE|REF|NUM|NULL)!)|\/\/|%|--\s)|^"?sep=.?"?$/i;
+const COMMENT = /^["']?(#(?!N\/A|NAME\?|(DIV\/0|VALUE|REF|NUM|NULL)!)|\/\/|%|--\s)|^```|^"?sep=.?"?$/i;
 
 export function readTable(file: TextFile, reader: TableReader): void {
   assertFewLines(file);

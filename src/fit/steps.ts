@@ -1,46 +1,39 @@
-// Where a table of times jumps: the best hint of a change of protocol, when the MPI itself cannot be asked.
+// How the time steps from each measured size to the next, beyond what the size explains.
 import { neighbours } from '../base/lists.js';
 import type { Sample } from '../experiments/timings.js';
+import { segmentAt, timeOn } from './line.js';
+import { fitPiecewise } from './piecewise.js';
 
-export interface Jump {
-  /** The measured sizes on each side. */
-  belowBytes: number;
-  fromBytes: number;
-  /** Beyond what the size explains, as a share of the time before. */
-  change: number;
+export interface TimeStep {
+  gap: readonly [low: number, high: number];
+  /** The time above the gap, over what the line below it leads to. */
+  ratio: number;
+  /** Does a segment of the fit start there? */
+  atLimit: boolean;
 }
 
-const MIN_JUMP = 0.1;
+/** A smaller step is no sign of another protocol. */
+const MIN_SWITCH_RATIO = 1.1;
+const MAX_SWITCHES = 3;
 
-/** The search is quadratic, and neighbours in a denser table differ by noise alone. */
-const MAX_SIZES = 2000;
-const MAX_JUMPS = 3;
+export function stepsBetween(samples: readonly Sample[], fixedLimits: readonly number[]): TimeStep[] {
+  if (samples.length < 2) return [];
+  const pieces = fitPiecewise(samples, fixedLimits, true);
+  return neighbours(samples).map(([left, right]) => {
+    const piece = segmentAt(pieces, left.sizeBytes);
+    const expected = (left.seconds * timeOn(piece, right.sizeBytes)) / timeOn(piece, left.sizeBytes);
+    return {
+      gap: [left.sizeBytes, right.sizeBytes],
+      ratio: right.seconds / expected || 1,
+      atLimit: piece !== segmentAt(pieces, right.sizeBytes),
+    };
+  });
+}
 
-/** The largest first. */
-export function findJumps(samples: readonly Sample[]): Jump[] {
-  const gaps = samples.length <= MAX_SIZES ? neighbours(samples) : [];
-  // Sizes a few bytes apart have no slope but noise, so each side's is taken over half an octave or more.
-  const slopeBeside = (from: Sample, far: Sample | undefined): number[] =>
-    far ? [Math.max(0, (far.seconds - from.seconds) / (far.sizeBytes - from.sizeBytes))] : [];
-  return gaps
-    .flatMap(([left, right]) => {
-      const slopes = [
-        ...slopeBeside(
-          left,
-          samples.findLast(({ sizeBytes }) => sizeBytes < left.sizeBytes / Math.SQRT2),
-        ),
-        ...slopeBeside(
-          right,
-          samples.find(({ sizeBytes }) => sizeBytes > right.sizeBytes * Math.SQRT2),
-        ),
-      ];
-      const [rise, width] = [right.seconds - left.seconds, right.sizeBytes - left.sizeBytes];
-      const explained = Math.min(Math.max(rise, width * Math.min(...slopes)), width * Math.max(...slopes));
-      const change = (rise - explained) / left.seconds;
-      return slopes.length === 2 && Math.abs(change) > MIN_JUMP
-        ? { belowBytes: left.sizeBytes, fromBytes: right.sizeBytes, change }
-        : [];
-    })
-    .sort((a, b) => b.change - a.change)
-    .slice(0, MAX_JUMPS);
+/** The best hints of a change of protocol where the MPI itself cannot be asked, the largest rise first. */
+export function likelySwitches(samples: readonly Sample[]): TimeStep[] {
+  return stepsBetween(samples, [])
+    .filter(({ ratio, atLimit }) => atLimit && Math.max(ratio, 1 / ratio) > MIN_SWITCH_RATIO)
+    .sort((a, b) => b.ratio - a.ratio)
+    .slice(0, MAX_SWITCHES);
 }

@@ -4,10 +4,9 @@ import { median } from 'simple-statistics';
 import { at, neighbours, spreadBetween } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
 import type { Sample } from '../experiments/timings.js';
-import { segmentAt, timeOn } from '../fit/line.js';
-import { fitPiecewise } from '../fit/piecewise.js';
+import { stepsBetween, type TimeStep } from '../fit/steps.js';
 
-export type Gap = readonly [low: number, high: number];
+export type Gap = TimeStep['gap'];
 
 /** Times round trips of these sizes, or gives undefined if there is no time left for them. */
 export type TimeSizes = (sizes: number[]) => Promise<Map<number, number> | undefined>;
@@ -24,17 +23,11 @@ const JUMPS_PER_GAP = 2;
 
 /** The gaps that hold a limit of the first fit or an unusual step, the largest steps first. */
 export function suspectGaps(samples: readonly Sample[], { asyncSmall, sendIsDetached }: Switches): Gap[] {
-  if (samples.length < 2) return [];
-  const pieces = fitPiecewise(samples, [asyncSmall, sendIsDetached], true);
-  const steps = neighbours(samples).map(([left, right]) => {
-    const piece = segmentAt(pieces, left.sizeBytes);
-    const expected = (left.seconds * timeOn(piece, right.sizeBytes)) / timeOn(piece, left.sizeBytes);
-    return {
-      gap: [left.sizeBytes, right.sizeBytes] as const,
-      step: Math.abs(Math.log(right.seconds / expected)) || 0,
-      atLimit: piece !== segmentAt(pieces, right.sizeBytes),
-    };
-  });
+  const steps = stepsBetween(samples, [asyncSmall, sendIsDetached]).map((some) => ({
+    ...some,
+    step: Math.abs(Math.log(some.ratio)),
+  }));
+  if (steps.length === 0) return [];
   const unusual = smallestJump(median(steps.map(({ step }) => step)));
   return steps
     .filter(({ gap, step, atLimit }) => gap[1] - gap[0] > 1 && (atLimit || step > unusual))

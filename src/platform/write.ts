@@ -9,11 +9,7 @@ export function formatOutputXml(settings: Settings): string {
 
 /** One host for each rank, from the number of ranks on each node. */
 export function hostsFor(layout: readonly number[]): string[] {
-  return layout.flatMap((ranks, node) => Array<string>(ranks).fill(nodeName(node)));
-}
-
-export function nodeName(node: number): string {
-  return `node-${node}`;
+  return layout.flatMap((ranks, node) => Array<string>(ranks).fill(`node-${node}`));
 }
 
 /** Every core of the platform, host by host. */

@@ -36,7 +36,7 @@ const MAX_DOTS = 9000;
 /** The width of a character at the plots' font size, on the wide side. */
 const CHARACTER_WIDTH = 6.4;
 
-export function renderPlot(plot: Plot): Markup {
+function renderPlot(plot: Plot): Markup {
   const { id, title, x, y, layers } = plot;
   const left = (value: number): number => round(BOX.left + x.position(value) * (BOX.right - BOX.left));
   const top = (value: number): number => round(BOX.bottom - y.position(value) * (BOX.bottom - BOX.top));

@@ -83,7 +83,7 @@ test('asks for the thresholds, and suggests where the table jumps', async (t) =>
   const { remedy } = await t.throwsAsync(fitText(t, OSU, {}), { code: 'no-thresholds' });
   t.regex(
     remedy,
-    /jumps between 16384 and 32768 B \(\+9\d.\d%\)\. .* --eager-threshold 32768 --detached-threshold 32768$/,
+    /jumps between 16384 and 32768 B \(\+57.\d%\)\. .* --eager-threshold 32768 --detached-threshold 32768$/,
   );
 });
 

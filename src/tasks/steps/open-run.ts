@@ -10,7 +10,7 @@ import { GIVE_THRESHOLDS, parseLegacy } from '../../files/legacy-thresholds.js';
 import { assertPrefix } from '../../files/names.js';
 import { chooseStem, findStems, readRun, type Run } from '../../files/run.js';
 import { readText, type Source } from '../../files/text.js';
-import { findJumps } from '../../fit/steps.js';
+import { likelySwitches } from '../../fit/steps.js';
 import { DEFAULT_OUTLIERS, summarise } from '../../fit/summary.js';
 import type { Thresholds, Warning } from '../../schema/common.js';
 import type { FitJob } from './analyse.js';
@@ -77,11 +77,9 @@ function settle({ path, run, config, own, ownFirst }: Opened, options: ModelOpti
 }
 
 function noThresholds(path: string, { timings }: Run): SmpituneError {
-  const jumps = findJumps(summarise(samplesOf(timings, 'roundTrip'), DEFAULT_OUTLIERS, []));
-  const places = jumps.map(
-    ({ belowBytes, fromBytes, change }) => `between ${belowBytes} and ${fromBytes} B (${formatSignedPercent(change)})`,
-  );
-  const size = jumps[0]?.fromBytes;
+  const jumps = likelySwitches(summarise(samplesOf(timings, 'roundTrip'), DEFAULT_OUTLIERS, []));
+  const places = jumps.map(({ gap, ratio }) => `between ${gap.join(' and ')} B (${formatSignedPercent(ratio - 1)})`);
+  const size = jumps[0]?.gap[1];
   const hint =
     size === undefined
       ? "The times show no jump: take the eager limit from the MPI's documentation."
