@@ -14,7 +14,6 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
-import postject from 'postject';
 
 const OLDEST_GLIBC = 28;
 const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
@@ -60,7 +59,10 @@ async function writeExecutable(file, scratch) {
   execFileSync(process.execPath, ['--experimental-sea-config', config], { cwd: scratch, stdio: 'pipe' });
   copyFileSync(process.execPath, draft);
   chmodSync(draft, 0o755);
-  await postject.inject(draft, 'NODE_SEA_BLOB', readFileSync(output), { sentinelFuse: FUSE });
+  // As a command, because it prints harmless warnings about every official build.
+  execFileSync('node_modules/.bin/postject', [draft, 'NODE_SEA_BLOB', output, '--sentinel-fuse', FUSE], {
+    stdio: 'pipe',
+  });
   execFileSync(draft, ['--version']);
   renameSync(draft, file);
 }

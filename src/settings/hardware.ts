@@ -1,8 +1,9 @@
 // The platform's hosts and links, from all that was measured.
 import { max } from 'simple-statistics';
-import { counted, formatBandwidth } from '../base/format.js';
+import { counted, formatBandwidth, formatSeconds } from '../base/format.js';
 import type { Warn } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
+import { predict } from '../fit/line.js';
 import { loneFlow } from '../fit/load.js';
 import type { Model } from '../schema/model.js';
 import type { Platform, Route } from '../schema/platform.js';
@@ -29,6 +30,9 @@ export interface Fitted {
 /** Beyond this, what several senders gain over one is no noise. */
 const MORE_THAN_LONE = 1.25;
 
+/** Beyond this many one-way times, something else than the link held a lone flow up. */
+const SLOW_LONE_FLOW = 1.5;
+
 export function measuredSize({ cluster }: Model): Pick<Platform, 'nodes' | 'cores'> {
   return cluster
     ? { nodes: cluster.hosts.length, cores: max(cluster.hosts.map(({ ranks }) => ranks)) }
@@ -50,6 +54,7 @@ export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown:
         : 'It has no backbone, though a larger cluster may fill one. Calibrate as many hosts as you can, with --cluster.',
     });
   }
+  warnOfSlowLoneFlow(model, warn);
   warnOfSenders(model, warn);
   return {
     flopsPerSecond: model.flopsPerSecond ?? UNMEASURED_FLOPS_PER_SECOND,
@@ -67,6 +72,17 @@ export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown:
 
 export function describeSize({ nodes, cores }: Pick<Platform, 'nodes' | 'cores'>): string {
   return `${counted(nodes, 'host')} of ${counted(cores, 'core')}`;
+}
+
+function warnOfSlowLoneFlow(model: Model, warn: Warn): void {
+  const lone = loneFlow(model);
+  const oneWay = lone && predict(model.curves.roundTrip.segments, lone.sizeBytes) / 2;
+  if (!oneWay || lone.seconds < SLOW_LONE_FLOW * oneWay) return;
+  warn({
+    code: 'loads-disturbed',
+    message: `With all ranks awake, a lone flow took ${formatSeconds(lone.seconds)}, against ${formatSeconds(oneWay)} in the ping-pong. The limiter, the backbone and the collectives are doubtful.`,
+    remedy: 'Give each rank a core of its own, and stop other work on the hosts.',
+  });
 }
 
 function warnOfSenders(model: Model, warn: Warn): void {

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import test from 'ava';
 import { median } from 'simple-statistics';
 import { fit } from '../../dist/tasks/fit.js';
-import { json, scratch } from '../helpers/cli.js';
+import { codes, json, scratch } from '../helpers/cli.js';
 import { simulateAlltoall } from '../helpers/cluster.js';
 import { HAS_PUBLIC_DATA, PUBLIC_LOAD_TEST, PUBLIC_RUNS } from '../helpers/public-data.js';
 import { assertClose } from '../helpers/simgrid.js';
-import { PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
+import { logSizes, oneWay, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
 const BYTES = 8e6;
 const LONE_MILLISECONDS = 7;
@@ -57,6 +57,14 @@ for (const capacity of [Infinity, 4.5, 2.2]) {
     assertClose(t, [2, 6], times, [expected(2), expected(6)], 0.1);
   });
 }
+
+test('a lone flow that is far slower than the ping-pong gets a warning', async (t) => {
+  const run = writeFiles(scratch(t), {
+    ...runFiles({ sizes: logSizes(60, BYTES), time: (size) => oneWay(size) / 3 }),
+    ...loadTest(4),
+  });
+  t.true(codes(await fit(run, { ...PLAIN, saturation: run })).includes('loads-disturbed'));
+});
 
 test('a damaged or missing load test is refused with its cause', async (t) => {
   const whole = loadTest(4)['load_send.csv'];
