@@ -3,7 +3,7 @@ import { max, mean, sum } from 'simple-statistics';
 import { at, leastBy, neighbours, sortedUnique } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
 import { WINDOW } from '../experiments/table.js';
-import { predict, subtractLine, timeOn } from '../fit/line.js';
+import { predict, segmentAt, subtractLine, timeOn } from '../fit/line.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
 import { assumedSplit } from './assume.js';
@@ -40,18 +40,18 @@ export function fitJointly(model: Model, switches: Switches, route: Route): Join
   const aims = aimsOf(model);
   const wide = spansOf(model, switches, limitsOf(model, aims));
   const acknowledgement = at(wide, 0).oneWay.seconds;
-  const within = (span: Span): Aim[] => aims.filter(({ sizeBytes }) => sizeBytes >= span.low && sizeBytes <= span.high);
+  const within = (span: Span, all: Span[]): Aim[] => aims.filter(({ sizeBytes }) => segmentAt(all, sizeBytes) === span);
   const spans = wide.flatMap((span) =>
-    steepened({ ...span, linkSlope: slopeShown(span, within(span), acknowledgement) }),
+    steepened({ ...span, linkSlope: slopeShown(span, within(span, wide), acknowledgement) }),
   );
-  const measured = spans.filter((span) => within(span).length > 0);
+  const measured = spans.map((span) => ({ span, own: within(span, spans) })).filter(({ own }) => own.length > 0);
 
   const attempt = (
     slowdown: number,
   ): { slowdown: number; loss: number; fits: Map<Span, SpanFit>; conditions: Conditions } => {
     const conditions = { ...capacitiesOf(route, limiterFor(route, slowdown)), acknowledgement };
     const fits = new Map<Span, SpanFit>();
-    for (const span of measured) fits.set(span, fitSpan(span, within(span), conditions, nearestFit(span, fits)));
+    for (const { span, own } of measured) fits.set(span, fitSpan(span, own, conditions, nearestFit(span, fits)));
     return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };
   };
   const { slowdown, fits, conditions } = bestSlowdown(attempt);
