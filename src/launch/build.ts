@@ -10,9 +10,11 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { availableParallelism } from 'node:os';
+import { basename, dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { SmpituneError } from '../base/errors.js';
+import { groupBy } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
 import type { Command } from './find-command.js';
 import { assertPrivate, openProbeCache, unwritableCache } from './probe-cache.js';
@@ -21,6 +23,8 @@ import { describe } from './toolchain.js';
 
 const FLAGS = ['-std=c99', '-D_POSIX_C_SOURCE=200809L', '-O2'];
 const OUTPUT = 'program';
+
+const MAX_COMPILERS = 4;
 
 /** Licensed compilers can wait long for their server. */
 const COMPILE_MILLISECONDS = 300_000;
@@ -83,15 +87,21 @@ async function compile(compiler: Command, { sources }: Program, scratch: string,
   } catch (error) {
     throw unwritableCache(scratch, error);
   }
-  const args = [...compiler.args, ...FLAGS, '-o', OUTPUT, ...names.filter((name) => name.endsWith('.c')), '-lpthread'];
-  const { failed, all } = await execa(compiler.file, args, {
-    cwd: scratch,
-    all: true,
-    reject: false,
-    stdin: 'ignore',
-    timeout: COMPILE_MILLISECONDS,
-    cancelSignal: signal,
-  });
+  const run = (args: string[]): Promise<{ failed: boolean; all: string }> =>
+    execa(compiler.file, [...compiler.args, ...FLAGS, ...args], {
+      cwd: scratch,
+      all: true,
+      reject: false,
+      stdin: 'ignore',
+      timeout: COMPILE_MILLISECONDS,
+      cancelSignal: signal,
+    });
+  // Reading mpi.h for each small file takes most of the time, so the files are shared out among the cores.
+  const files = names.filter((name) => name.endsWith('.c'));
+  const shares = groupBy(files, (name) => files.indexOf(name) % Math.min(MAX_COMPILERS, availableParallelism()));
+  const compiled = await Promise.all([...shares.values()].map((some) => run(['-c', ...some])));
+  const objects = files.map((name) => `${basename(name, '.c')}.o`);
+  const { failed, all } = compiled.find((some) => some.failed) ?? (await run(['-o', OUTPUT, ...objects, '-lpthread']));
   signal?.throwIfAborted();
   if (failed || !existsSync(join(scratch, OUTPUT))) {
     throw new SmpituneError(
