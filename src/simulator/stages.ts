@@ -8,8 +8,9 @@ import type { CalibrationResult } from '../schema/result.js';
 import type { ReplayPoint, ReplayPoints } from './replay.js';
 import type { Simulation } from './simulate.js';
 
-/** Beyond this many messages in a step, SimGrid takes minutes for it. */
+/** Of one step. Beyond these, SimGrid takes minutes for it, or more memory than a laptop has. */
 const MAX_MESSAGES = 100_000;
+const MAX_BYTES = 2 ** 31;
 
 type Written = Pick<CalibrationResult, 'route' | 'settings' | 'platform' | 'model'>;
 
@@ -73,6 +74,7 @@ export class Stages {
   }
 }
 
-export function canSimulate(name: PatternName, { scale = 2 }: ReplayPoint): boolean {
-  return messagesOf(name, scale) <= MAX_MESSAGES;
+export function canSimulate(name: PatternName, { scale = 2, sizeBytes }: ReplayPoint): boolean {
+  const messages = messagesOf(name, scale);
+  return messages <= MAX_MESSAGES && messages * sizeBytes <= MAX_BYTES;
 }
