@@ -1,7 +1,8 @@
 // Each failure ends with its cause and its remedy, leaves no process, and keeps what was measured.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
-import { execaSync } from 'execa';
+import { execa, execaSync } from 'execa';
 import {
   assertFails,
   assertNothingLeft,
@@ -14,7 +15,10 @@ import {
   script,
   smpitune,
   waitFor,
+  WITHOUT_SIMGRID,
 } from '../helpers/cli.js';
+import { FEW_SIZES } from '../helpers/cluster.js';
+import { TCP } from '../helpers/open-mpi.js';
 import { writeFiles } from '../helpers/synthetic.js';
 import { onTwoHosts } from '../helpers/two-hosts.js';
 
@@ -41,7 +45,7 @@ async function underWay(t, hosts, args, ...flags) {
 }
 
 async function assertKept(t, folder) {
-  t.true(codes(await json(['fit', folder, '--no-report', '--no-validate'])).includes('partial-run'));
+  t.true(codes(await json(['fit', folder, '--no-report', '--no-validate'], WITHOUT_SIMGRID)).includes('partial-run'));
 }
 
 for (const mpi of ['openMpi', 'mpich']) {
@@ -182,3 +186,31 @@ ava('an argument that the launcher rejects', (t) =>
     /\| .*no-such-flag/,
   ),
 );
+
+test('a host that dies mid-run gives a clear error and no orphan, and the run resumes', async (t, hosts) => {
+  const folder = writeFiles(scratch(t), { sizes: FEW_SIZES.join('\n') });
+  const launcherArgs = hosts.grow();
+  const flags = ['-s', join(folder, 'sizes'), '--budget', 8, '--eager-threshold', TCP, '--detached-threshold', TCP];
+  const run = smpitune(['calibrate', '--cluster', '-d', folder, ...flags, ...launcherArgs], hosts.onA());
+  t.teardown(() => run.kill('SIGKILL'));
+  t.true(await waitFor(() => rowsOf(folder, 'Pairs').length > 0 && ranksOf(run).length === 4));
+  const name = readFileSync(join(hosts.folder, 'name'), 'utf8').trim();
+  const { stdout: pids } = await execa('ip', ['netns', 'pids', `${name}-node-d`], { lines: true });
+  for (const pid of pids) process.kill(Number(pid), 'SIGKILL');
+  assertFails(t, await run, 1, /A rank died or was killed/, /calibrate --resume/);
+  await assertNothingLeft(t, run);
+
+  const resume = ['calibrate', '--resume', '-d', folder, '--no-report', '--no-validate'];
+  assertFails(
+    t,
+    await smpitune([...resume, ...launcherArgs.with(2, 3)], hosts.onA()),
+    2,
+    /had 4 ranks on 4 hosts, and now has 3 ranks/,
+  );
+  const result = await json(resume, hosts.onA());
+  t.false(codes(result).includes('partial-run'));
+  t.deepEqual(
+    result.model.cluster.hosts.map((host) => [host.name, host.flopsPerSecond > 0]),
+    ['a', 'c', 'b', 'd'].map((host) => [`node-${host}`, true]),
+  );
+});

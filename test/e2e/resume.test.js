@@ -1,7 +1,17 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { assertFails, codes, json, readJson, rowsOf, scratch, smpitune, waitFor } from '../helpers/cli.js';
+import {
+  assertFails,
+  codes,
+  json,
+  readJson,
+  rowsOf,
+  scratch,
+  smpitune,
+  waitFor,
+  WITHOUT_SIMGRID,
+} from '../helpers/cli.js';
 
 const QUIET = ['--no-report', '--no-validate'];
 
@@ -28,7 +38,7 @@ test('a killed run resumes with only what remains', async (t) => {
   appendFileSync(pingPongs, 'MPI_Send,77,99.0,1.0e-06\nMPI_Recv,77,99.0,2.3');
 
   t.deepEqual(
-    codes(await json(['fit', folder, ...QUIET])).filter((code) => /torn|partial/.test(code)),
+    codes(await json(['fit', folder, ...QUIET], WITHOUT_SIMGRID)).filter((code) => /torn|partial/.test(code)),
     ['torn-line', 'partial-run'],
   );
   assertFails(t, await smpitune(['calibrate', '-d', folder]), 2, /already holds a run/, /--resume/);
@@ -75,6 +85,6 @@ test('a killed run resumes with only what remains', async (t) => {
   }
 
   const whole = readFileSync(pingPongs, 'utf8');
-  await json(resume, { env: { PATH: '' } });
+  await json(resume, WITHOUT_SIMGRID);
   t.is(readFileSync(pingPongs, 'utf8'), whole, 'a finished run needs no MPI and gains no rows');
 });

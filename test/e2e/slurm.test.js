@@ -146,7 +146,11 @@ test('the job script calibrates', async (t) => {
   const cwd = scratch(t);
   script(cwd, 'calibrate', `exec "${process.execPath}" "${BIN}" calibrate "$@"`);
   const job = [join(ROOT, 'scripts/jobs/calibrate.slurm'), 'run', '--quick', '--budget', '2', '--no-validate'];
-  await slurm(['sbatch', '--wait', ...job], { cwd, env: { PATH: `${cwd}:${process.env.PATH}` } });
+  const { stdout: id } = await slurm(['sbatch', '--parsable', ...job], {
+    cwd,
+    env: { PATH: `${cwd}:${process.env.PATH}` },
+  });
+  while ((await slurm(['squeue', '-h', '-j', id])).stdout !== '') await sleep(500);
   t.true(existsSync(join(cwd, 'run/calibration.html')));
   t.like(readJson(cwd, 'run/calibration_result.json'), { ...BETWEEN_HOSTS, thresholds: both(65_481) });
 });

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { MAX_TIMINGS_BYTES } from '../../dist/base/limits.js';
 import { fit, SmpituneError } from '../../dist/index.js';
-import { assertFails, both, codes, json, readJson, scratch, smpitune } from '../helpers/cli.js';
+import { assertFails, both, codes, json, readJson, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { logSizes, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
 
 const QUIET = { report: false, validate: false };
@@ -22,7 +22,7 @@ function peanut(breakpoints, run) {
 
 test('fits with no MPI installed, and labels the prediction', async (t) => {
   const run = writeFiles(scratch(t), runFiles());
-  const { exitCode, stdout, stderr } = await smpitune(['fit', run, ...THRESHOLD_FLAGS], { env: { PATH: '' } });
+  const { exitCode, stdout, stderr } = await smpitune(['fit', run, ...THRESHOLD_FLAGS], WITHOUT_SIMGRID);
   t.is(exitCode, 0, stderr);
   t.regex(stdout, /formula's prediction \(not checked in SimGrid\), on the sizes that were fitted/);
   t.like(readJson(run, 'run_result.json').settings, {
@@ -34,7 +34,7 @@ test('fits with no MPI installed, and labels the prediction', async (t) => {
     readFileSync(join(run, 'run_output.xml'), 'utf8'),
     /^<\?xml version="1.0"\?>\n<config id="General">\n( <prop id="smpi\/[\w-]+" value="[^"]+"\/>\n){11}<\/config>\n$/,
   );
-  assertFails(t, await smpitune(['validate', run], { env: { PATH: '' } }), 2, /smpirun was not found/);
+  assertFails(t, await smpitune(['validate', run], WITHOUT_SIMGRID), 2, /smpirun was not found/);
 });
 
 test('says how to give thresholds that are nowhere', async (t) => {

@@ -8,8 +8,6 @@ import { PLAIN, runFiles, writeFiles } from './synthetic.js';
 
 const SIZES = [0, 1, 1000, 5000, 30_000, 100_000, 4e6];
 
-export const WITHOUT_SIMGRID = { env: { PATH: '' } };
-
 export const zone = (body, routing = 'Full') => `<zone id="z" routing="${routing}">${body}</zone>`;
 export const hostsNamed = (...names) => names.map((name) => `<host id="${name}" speed="1Gf"/>`).join('');
 export const link = (id, attributes = 'bandwidth="1GBps" latency="3us"') => `<link id="${id}" ${attributes}/>`;

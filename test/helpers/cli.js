@@ -110,3 +110,6 @@ export function copyOfFixture(t, name) {
   cpSync(join(ROOT, 'test/fixtures', name), folder, { recursive: true });
   return folder;
 }
+
+/** Options under which the CLI finds no program. */
+export const WITHOUT_SIMGRID = { env: { PATH: '' } };

@@ -4,8 +4,8 @@ import test from 'ava';
 import { formatPlatform } from '../../dist/platform/write.js';
 import { replayRoundTrips } from '../../dist/simulator/replay.js';
 import { apply } from '../../dist/tasks/apply.js';
-import { assertExact, hostsNamed, oneLink, setUp, WITHOUT_SIMGRID, zone } from '../helpers/apply.js';
-import { assertFails, codes, copyOfFixture, json, smpitune } from '../helpers/cli.js';
+import { assertExact, hostsNamed, oneLink, setUp, zone } from '../helpers/apply.js';
+import { assertFails, codes, copyOfFixture, json, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { assertClose, cluster, inSimgrid, platformXml } from '../helpers/simgrid.js';
 import { oneWay, writeFiles } from '../helpers/synthetic.js';
 

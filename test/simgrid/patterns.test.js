@@ -9,7 +9,7 @@ import { patternFormulaFor } from '../../dist/settings/formula.js';
 import { FITTED_PATTERNS } from '../../dist/settings/pattern-times.js';
 import { selectorSetting } from '../../dist/settings/syntax.js';
 import { fit } from '../../dist/tasks/fit.js';
-import { copyOfFixture, json, scratch, smpitune } from '../helpers/cli.js';
+import { copyOfFixture, json, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulatePatterns, smpirunArgs } from '../helpers/simgrid.js';
 import { PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
@@ -72,7 +72,9 @@ test('and with none, quick links and other reductions', closes, 'bw="10GBps" lat
 for (const limiter of [null, 1.6e9]) {
   test(`the patterns' formulas agree with SimGrid, with ${limiter ?? 'no'} limiter`, async (t) => {
     const route = { bytesPerSecond: 1.25e9, latencySeconds: 24e-6 };
-    const settings = Object.fromEntries(Object.entries(KNOWN).map(([name, value]) => [name, String(value)]));
+    // As in the settings that we write, an empty message has no overhead: SimGrid's versions differ on any other.
+    const written = (name, value) => (/^smpi\/o/.test(name) ? `0:0:1e-6;1${value.slice(1)}` : String(value));
+    const settings = Object.fromEntries(Object.entries(KNOWN).map(([name, value]) => [name, written(name, value)]));
     const platform = formatPlatform(route, settings, { ...PLAIN_PLATFORM, limiterBytesPerSecond: limiter });
     const simulated = await simulatePatterns(platform, FITTED_PATTERNS, SIZES);
     const formula = patternFormulaFor(settings, route, limiter);
@@ -135,7 +137,7 @@ test('computing takes its own time on the platform, and half of it with the flag
 
 test('without SimGrid the collectives are kept, and a later fit chooses selectors that run on 7 ranks', async (t) => {
   const run = copyOfFixture(t, 'format-1-patterns');
-  const blind = await json(['fit', run, '--no-report'], { env: { PATH: '' } });
+  const blind = await json(['fit', run, '--no-report'], WITHOUT_SIMGRID);
   t.false('smpi/bcast' in blind.settings);
   t.regex(blind.uncalibrated.find(({ code }) => code === 'collectives').message, /timings are kept/);
   t.deepEqual(

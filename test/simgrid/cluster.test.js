@@ -2,29 +2,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { randomLcg, randomUniform } from 'd3-random';
-import { execa } from 'execa';
+import { calibrate } from '../../dist/index.js';
 import { formatHostfile, formatPlatform, hostsFor } from '../../dist/platform/write.js';
 import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { hostsNamed, link, route, zone } from '../helpers/apply.js';
-import {
-  assertFails,
-  assertNothingLeft,
-  both,
-  codes,
-  json,
-  ranksOf,
-  ROOT,
-  rowsOf,
-  scratch,
-  smpitune,
-  waitFor,
-} from '../helpers/cli.js';
+import { assertFails, both, codes, json, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
 import { FEW_SIZES, simulateAlltoall, simulatedCluster } from '../helpers/cluster.js';
-import { TCP } from '../helpers/open-mpi.js';
 import { assertClose, cluster, simulateRoundTrips } from '../helpers/simgrid.js';
 import { PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
-import { onTwoHosts } from '../helpers/two-hosts.js';
 
 const QUIET = ['--no-report', '--no-validate'];
 const LOOPBACK = 'core="2" loopback_bw="6GBps" loopback_lat="300ns"';
@@ -96,6 +82,39 @@ test('a link between two halves is written as one, and compare sees it change', 
   t.is((await smpitune(['compare', wide.run, wide.run])).exitCode, 0);
 });
 
+test('a run that is stopped in its pair within a host resumes there, with one progress', async (t) => {
+  const body = cluster(`bw="1GBps" lat="5us" ${LOOPBACK}`);
+  const { args, run } = simulatedCluster(t, body, [2, 2]);
+  const [controller, fractions, within] = [new AbortController(), [], join(run, 'calibration_same-host')];
+  const onProgress = ({ type, fraction }) => {
+    if (type === 'measuring') fractions.push(fraction);
+    if (rowsOf(within, 'PingPong').length > 0) controller.abort(new Error('Stopped'));
+  };
+  const launcherArgs = args.slice(args.indexOf('--') + 1).map(String);
+  const options = { dir: run, launcher: 'smpirun', launcherArgs, report: false, validate: false };
+  await t.throwsAsync(
+    calibrate({
+      ...options,
+      cluster: true,
+      sizeFile: join(run, 'sizes'),
+      iterations: 1,
+      signal: controller.signal,
+      onProgress,
+    }),
+    { message: 'Stopped' },
+  );
+  t.deepEqual(
+    fractions,
+    fractions.toSorted((a, b) => a - b),
+  );
+
+  const before = rowsOf(run, 'PingPong').length;
+  const result = await calibrate({ ...options, resume: true });
+  t.is(rowsOf(run, 'PingPong').length, before);
+  t.is(rowsOf(within, 'Isend').length, 10 * FEW_SIZES.length);
+  t.true(result.platform.loopback !== null && !codes(result).includes('partial-run'));
+});
+
 test('on one host it does the rest, and says what is missing', async (t) => {
   const { args, original, written } = simulatedCluster(
     t,
@@ -139,44 +158,3 @@ test('--same-host adds a run within one host, and says where XML cannot follow i
     /not within one host/,
   );
 });
-
-onTwoHosts(test)(
-  'a host that dies mid-run gives a clear error and no orphan, and the run resumes',
-  async (t, hosts) => {
-    const folder = writeFiles(scratch(t), { sizes: FEW_SIZES.join('\n') });
-    const launcherArgs = hosts.grow();
-    const flags = [
-      '-s',
-      join(folder, 'sizes'),
-      '--budget',
-      8,
-      '--eager-threshold',
-      TCP,
-      '--detached-threshold',
-      TCP,
-      ...QUIET,
-    ];
-    const run = smpitune(['calibrate', '--cluster', '-d', folder, ...flags, ...launcherArgs], hosts.onA());
-    t.teardown(() => run.kill('SIGKILL'));
-    t.true(await waitFor(() => rowsOf(folder, 'Pairs').length > 0 && ranksOf(run).length === 4));
-    const name = readFileSync(join(hosts.folder, 'name'), 'utf8').trim();
-    const { stdout: pids } = await execa('ip', ['netns', 'pids', `${name}-node-d`], { lines: true });
-    for (const pid of pids) process.kill(Number(pid), 'SIGKILL');
-    assertFails(t, await run, 1, /A rank died or was killed/, /calibrate --resume/);
-    await assertNothingLeft(t, run);
-
-    const resume = ['calibrate', '--resume', '-d', folder, ...QUIET];
-    assertFails(
-      t,
-      await smpitune([...resume, ...launcherArgs.with(2, 3)], hosts.onA()),
-      2,
-      /had 4 ranks on 4 hosts, and now has 3 ranks/,
-    );
-    const result = await json(resume, hosts.onA());
-    t.false(codes(result).includes('partial-run'));
-    t.deepEqual(
-      result.model.cluster.hosts.map((host) => [host.name, host.flopsPerSecond > 0]),
-      ['a', 'c', 'b', 'd'].map((host) => [`node-${host}`, true]),
-    );
-  },
-);
