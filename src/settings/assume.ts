@@ -2,9 +2,13 @@
 // an exchange takes at least the one-way time, and no stream beats the link.
 import { NO_TIME, subtractLine, timeOn, type Line } from '../fit/line.js';
 import { ENVELOPE_BYTES } from './constants.js';
-import { leastWire, type Span, type Split } from './spans.js';
+import { leastWire, steepened, type Span, type Split, type SplitSpan } from './spans.js';
 
-export function assumedSplit(span: Span): Split {
+export function assumedTeeth(span: Span): SplitSpan[] {
+  return steepened(span).map((tooth) => ({ ...tooth, split: assumedSplit(tooth) }));
+}
+
+function assumedSplit(span: Span): Split {
   const { os, or, wire } = measuredSplit(span);
   const link = { seconds: 0, secondsPerByte: wire.secondsPerByte < 0.99 * span.linkSlope ? span.linkSlope : 0 };
   // An exchange pays ois where the one-way time has os.

@@ -5,11 +5,11 @@ import { predict } from '../fit/line.js';
 import type { Piece } from '../fit/piecewise.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
-import { assumedSplit } from './assume.js';
-import { fitJointly, aimsOf, type JointFit } from './joint-fit.js';
+import { assumedTeeth } from './assume.js';
+import { fitJointly, aimsOf } from './joint-fit.js';
 import { FITTED_PATTERNS } from './pattern-times.js';
 import { TWO_WAY_SLOWDOWN } from './sharing.js';
-import { spansOf, steepened, type Split } from './spans.js';
+import { spansOf, type Split, type SplitSpan } from './spans.js';
 
 export interface Parts extends Record<keyof Split, Piece[]> {
   /** When a host sends and receives at once. */
@@ -41,11 +41,9 @@ export function hasPatterns(model: Model): boolean {
   return measured.size === FITTED_PATTERNS.length;
 }
 
-function assumedSpans(model: Model, switches: Switches): JointFit['spans'] {
+function assumedSpans(model: Model, switches: Switches): SplitSpan[] {
   const { send, recv, isend } = model.curves;
   const overheads = [...send.segments, ...recv.segments].filter(({ fromBytes }) => fromBytes < switches.sendIsDetached);
   const limits = [...overheads, ...isend.segments].map(({ fromBytes }) => fromBytes);
-  return spansOf(model, switches, limits)
-    .flatMap(steepened)
-    .map((span) => ({ ...span, split: assumedSplit(span) }));
+  return spansOf(model, switches, limits).flatMap(assumedTeeth);
 }

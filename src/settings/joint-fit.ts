@@ -6,16 +6,16 @@ import { WINDOW } from '../experiments/table.js';
 import { predict, segmentAt, subtractLine, timeOn } from '../fit/line.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
-import { assumedSplit } from './assume.js';
+import { assumedTeeth } from './assume.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { FITTED_PATTERNS, type Conditions } from './pattern-times.js';
 import { capacitiesOf, limiterFor, TWO_WAY_SLOWDOWN } from './sharing.js';
 import { fitSpan, type Aim, type SpanFit } from './span-fit.js';
-import { spansOf, steepened, type Span, type Split } from './spans.js';
+import { spansOf, type Span, type SplitSpan } from './spans.js';
 
-export interface JointFit {
-  spans: (Span & { split: Split })[];
+interface JointFit {
+  spans: SplitSpan[];
   slowdown: number;
 }
 
@@ -40,26 +40,25 @@ export function fitJointly(model: Model, switches: Switches, route: Route): Join
   const aims = aimsOf(model);
   const wide = spansOf(model, switches, limitsOf(model, aims));
   const acknowledgement = at(wide, 0).oneWay.seconds;
-  const within = (span: Span, all: Span[]): Aim[] => aims.filter(({ sizeBytes }) => segmentAt(all, sizeBytes) === span);
-  const spans = wide.flatMap((span) =>
-    steepened({ ...span, linkSlope: slopeShown(span, within(span, wide), acknowledgement) }),
-  );
-  const measured = spans.map((span) => ({ span, own: within(span, spans) })).filter(({ own }) => own.length > 0);
+  const within = ({ fromBytes }: Span): Aim[] =>
+    aims.filter(({ sizeBytes }) => segmentAt(wide, sizeBytes).fromBytes === fromBytes);
+  const spans = wide.map((span) => ({ ...span, linkSlope: slopeShown(span, within(span), acknowledgement) }));
+  const measured = spans.filter((span) => within(span).length > 0);
 
   const attempt = (
     slowdown: number,
   ): { slowdown: number; loss: number; fits: Map<Span, SpanFit>; conditions: Conditions } => {
     const conditions = { ...capacitiesOf(route, limiterFor(route, slowdown)), acknowledgement };
     const fits = new Map<Span, SpanFit>();
-    for (const { span, own } of measured) fits.set(span, fitSpan(span, own, conditions, nearestFit(span, fits)));
+    for (const span of measured) fits.set(span, fitSpan(span, within(span), conditions, nearestFit(span, fits)));
     return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };
   };
   const { slowdown, fits, conditions } = bestSlowdown(attempt);
-  const splitFor = (span: Span): Split => {
+  const teethOf = (span: Span): SplitSpan[] => {
     const nearest = nearestFit(span, fits);
-    return fits.get(span)?.split ?? (nearest ? fitSpan(span, [], conditions, nearest).split : assumedSplit(span));
+    return fits.get(span)?.teeth ?? (nearest ? fitSpan(span, [], conditions, nearest).teeth : assumedTeeth(span));
   };
-  return { slowdown, spans: spans.map((span) => ({ ...span, split: splitFor(span) })) };
+  return { slowdown, spans: spans.flatMap(teethOf) };
 }
 
 function bestSlowdown<T extends { slowdown: number; loss: number }>(attempt: (slowdown: number) => T): T {

@@ -1,10 +1,10 @@
 // Splits one span's one-way time, and chooses its ois, so that SimGrid comes closest to the patterns measured there.
 import { at, leastBy } from '../base/lists.js';
 import { minimise } from '../fit/least-squares.js';
-import { NO_TIME, subtractLine, timeOn, type Line } from '../fit/line.js';
+import { NO_TIME, segmentAt, subtractLine, timeOn, type Line } from '../fit/line.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { PATTERN_TIMES, type Conditions, type Costs, type FittedPattern } from './pattern-times.js';
-import { leastWire, type Span, type Split } from './spans.js';
+import { leastWire, steepened, type Span, type Split, type SplitSpan } from './spans.js';
 
 export interface Aim {
   pattern: FittedPattern;
@@ -14,7 +14,8 @@ export interface Aim {
 }
 
 export interface SpanFit {
-  split: Split;
+  /** The span, or its teeth. They share one set of values, so that the settings do not jump from tooth to tooth. */
+  teeth: SplitSpan[];
   loss: number;
   /** How far its calls are from their measured durations, as shares of the one-way time. */
   departures: number[];
@@ -43,25 +44,30 @@ const STARTS = [
 ];
 
 export function fitSpan(span: Span, aims: readonly Aim[], conditions: Conditions, neighbour?: SpanFit): SpanFit {
-  const least = leastWire(span);
+  const teeth = steepened(span);
+  const splitterOf = (values: number[]) => (size: number) => splitOf(segmentAt(teeth, size), span, values);
   const residuals = (values: number[]): number[] => {
-    const split = splitOf(span, least, values);
-    const departures = departuresOf(span, split);
+    const splitAt = splitterOf(values);
+    const departures = departuresOf(span, splitAt);
     return [
       ...aims.map(({ pattern, sizeBytes, seconds }) =>
-        tempered(Math.log(PATTERN_TIMES[pattern](costsOf(span, split, sizeBytes), conditions) / seconds)),
+        tempered(Math.log(PATTERN_TIMES[pattern](costsOf(span, splitAt(sizeBytes), sizeBytes), conditions) / seconds)),
       ),
       ...departures.map((departure) => WEIGHTS.calls * departure),
       ...(neighbour?.departures.map((other, index) => WEIGHTS.neighbour * (at(departures, index) - other)) ?? []),
-      WEIGHTS.wire * (1 - timeOn(split.wire, span.middle) / timeOn(span.oneWay, span.middle)),
+      WEIGHTS.wire * (1 - timeOn(splitAt(span.middle).wire, span.middle) / timeOn(span.oneWay, span.middle)),
     ];
   };
   const { values, loss } = leastBy(
-    [measuredStart(span, least), ...STARTS].map((start) => minimise(residuals, start, HIGHS)),
+    [measuredStart(span), ...STARTS].map((start) => minimise(residuals, start, HIGHS)),
     (solution) => solution.loss,
   );
-  const split = splitOf(span, least, values);
-  return { split, loss, departures: departuresOf(span, split) };
+  const splitAt = splitterOf(values);
+  return {
+    teeth: teeth.map((tooth) => ({ ...tooth, split: splitAt(tooth.fromBytes) })),
+    loss,
+    departures: departuresOf(span, splitAt),
+  };
 }
 
 /** Its square is the pseudo-Huber loss. */
@@ -70,13 +76,14 @@ function tempered(error: number): number {
 }
 
 /** Whatever the values, os, the wire and or add up to the one-way time, and the wire keeps its least. */
-function splitOf({ oneWay, middle, protocol }: Span, least: Line, values: readonly number[]): Split {
+function splitOf(tooth: Span, whole: Span, values: readonly number[]): Split {
   const [offWire = 0, osSlope = 0, osFixed = 0, orFixed = 0, oisFixed = 0, oisSlope = 0] = values;
-  const time = timeOn(oneWay, middle);
-  const ois = { seconds: oisFixed * time, secondsPerByte: (oisSlope * time) / middle };
+  const { oneWay, protocol } = tooth;
+  const time = timeOn(whole.oneWay, whole.middle);
+  const ois = { seconds: oisFixed * time, secondsPerByte: (oisSlope * time) / whole.middle };
   if (protocol === 'blocking') return { os: NO_TIME, or: NO_TIME, ois, wire: oneWay };
 
-  const room = subtractLine(oneWay, least);
+  const room = subtractLine(oneWay, leastWire(tooth));
   const slope = offWire * room.secondsPerByte;
   const fixed = fixedRoom(room, slope);
   const os = { seconds: osFixed * fixed, secondsPerByte: osSlope * slope };
@@ -85,8 +92,9 @@ function splitOf({ oneWay, middle, protocol }: Span, least: Line, values: readon
 }
 
 /** The values for calls that last as measured, as far as they fit. */
-function measuredStart({ oneWay, send, recv, isend, middle }: Span, least: Line): number[] {
-  const [room, time] = [subtractLine(oneWay, least), timeOn(oneWay, middle)];
+function measuredStart(span: Span): number[] {
+  const { oneWay, send, recv, isend, middle } = span;
+  const [room, time] = [subtractLine(oneWay, leastWire(span)), timeOn(oneWay, middle)];
   const share = (part: number, whole: number): number => (whole > 0 ? Math.min(1, part / whole) : 0);
   const slope = Math.min(room.secondsPerByte, send.secondsPerByte + recv.secondsPerByte);
   const fixed = fixedRoom(room, slope);
@@ -119,9 +127,10 @@ function costsOf({ protocol }: Span, { os, or, ois, wire }: Split, size: number)
 }
 
 /** At both ends of the span. Only an eager message's receive shows `or` alone. */
-function departuresOf(span: Span, { os, or, ois }: Split): number[] {
+function departuresOf(span: Span, splitAt: (size: number) => Split): number[] {
   const { protocol, low, high } = span;
   return [low, high].flatMap((size) => {
+    const { os, or, ois } = splitAt(size);
     const share = (given: Line, measured: Line): number =>
       timeOn(subtractLine(given, measured), size) / timeOn(span.oneWay, size);
     return [

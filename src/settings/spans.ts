@@ -27,6 +27,8 @@ export interface Span {
 /** What SimGrid adds up on a span. `os`, `wire` and `or` make the one-way time. */
 export type Split = Record<'os' | 'or' | 'ois' | 'wire', Line>;
 
+export type SplitSpan = Span & { split: Split };
+
 type Extent = Pick<Span, 'fromBytes' | 'low' | 'middle' | 'high'>;
 
 /** The wire keeps at least this share of the one-way time, so that its factors stay finite. */
