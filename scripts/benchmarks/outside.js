@@ -1,5 +1,5 @@
 // Other people's benchmarks, from their unpacked sources: see docs/measured.md.
-// Each figure is relative to the same kind of benchmark's ping-pong, which takes out drift and the use of the buffers.
+// Each figure is relative to the same benchmark's ping-pong, which takes out drift and the use of the buffers.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { typicalOffBy } from '../../dist/simulator/pattern-score.js';
@@ -9,7 +9,11 @@ const SOURCES = process.env.SMPITUNE_BENCHMARKS;
 
 const NO_COMPUTING = ['--cfg=smpi/simulate-computation:no'];
 
-const COLLECTIVE_POWERS = [3, 8, 13, 18];
+const PING_PONG = `if (rank == 0) MPI_Send(sbuf, LEN, MPI_CHAR, 1, 0, MPI_COMM_WORLD);
+MPI_Recv(rbuf, LEN, MPI_CHAR, !rank, 0, MPI_COMM_WORLD, &status);
+if (rank == 1) MPI_Send(sbuf, LEN, MPI_CHAR, 0, 0, MPI_COMM_WORLD)`;
+
+const COLLECTIVE_SIZES = [8, 256, 8192, 262_144];
 const COLLECTIVES = {
   Bcast: 'MPI_Bcast(sbuf, LEN, MPI_CHAR, 0, MPI_COMM_WORLD)',
   Allreduce: 'MPI_Allreduce(sbuf, rbuf, LEN / 4, MPI_INT, MPI_SUM, MPI_COMM_WORLD)',
@@ -26,10 +30,9 @@ const MPITEST = `#define MTest_Init(c, v) MPI_Init(c, v), setvbuf(stdout, NULL, 
 
 export async function outsideBenchmarks(bench, site) {
   if (!SOURCES) return bench.skip('the outside benchmarks are not there; set SMPITUNE_BENCHMARKS');
-  const { pingPong, ...mpich } = await mpichHeadToHead(site);
   const groups = [
-    ['exchanges and streams', { ...mpich, ...(await netpipe(site)) }, 25],
-    ['collectives', await mpjCollectives(site, pingPong), 30],
+    ['exchanges and streams', { ...(await mpichHeadToHead(site)), ...(await netpipe(site)) }, 25],
+    ['collectives', await mpjCollectives(site), 30],
   ];
   for (const [group, ratios, target] of groups) {
     for (const [name, some] of Object.entries(ratios))
@@ -59,7 +62,6 @@ async function mpichHeadToHead(site) {
   const ratios = await site.both(program, [], read, NO_COMPUTING);
   const [irecvSend, sendrecv, pingPong] = [0, 20, 40].map((start) => ratios.slice(start, start + 20));
   return {
-    pingPong,
     "MPICH's Irecv and Send": irecvSend.map(relativeTo(pingPong)),
     "MPICH's Sendrecv": sendrecv.map(relativeTo(pingPong)),
   };
@@ -90,22 +92,27 @@ async function netpipe(site) {
   };
 }
 
-/** MPJ Express times Bcast at one size. Its loop gets other sizes and calls, more repetitions, and a barrier before it. */
-async function mpjCollectives(site, pingPong) {
+/** MPJ Express times Bcast at one size. Its loop gets other sizes and calls, more repetitions and digits, and a barrier. */
+async function mpjCollectives(site) {
   const source = sourceOf('mpj', 'test/mpi/perf/bcast_bench.c')
     .replace('#define LEN 1024', '#include <stdlib.h>\nstatic int LEN;')
     .replace('MPI_Init(&argc, &argv);', '$& LEN = atoi(argv[1]);')
     .replaceAll('LEN*sizeof', '2*LEN*sizeof')
     .replace('start = MPI_Wtime()', 'MPI_Barrier(MPI_COMM_WORLD); $&')
-    .replace('REPEAT = 10', 'REPEAT = LEN > 10000 ? 20 : 200');
+    .replace(/(WARM_UP|REPEAT) = 10/g, '$1 = LEN > 10000 ? 20 : 500')
+    .replace('%.2f', '%g');
+  const programs = {};
+  for (const [name, call] of Object.entries({ PING_PONG, ...COLLECTIVES })) {
+    writeFiles(site.folder, { 'collective.c': source.replaceAll(COLLECTIVES.Bcast, call) });
+    programs[name] = await site.build(name, ['-w', join(site.folder, 'collective.c')]);
+  }
   const read = (output) => [Number(/microseconds\d+\t(\S+)/.exec(output)[1])];
   const ratios = {};
-  for (const [name, call] of Object.entries(COLLECTIVES)) {
-    writeFiles(site.folder, { 'collective.c': source.replaceAll(COLLECTIVES.Bcast, call) });
-    const program = await site.build(name, ['-w', join(site.folder, 'collective.c')]);
-    ratios[name] = [];
-    for (const power of name === 'Barrier' ? [0] : COLLECTIVE_POWERS) {
-      ratios[name].push((await site.both(program, [2 ** power], read, NO_COMPUTING))[0] / pingPong[power]);
+  for (const size of COLLECTIVE_SIZES) {
+    const ratioOf = async (name) => (await site.both(programs[name], [size], read, NO_COMPUTING))[0];
+    const pingPong = await ratioOf('PING_PONG');
+    for (const name of Object.keys(COLLECTIVES)) {
+      if (name !== 'Barrier' || !ratios.Barrier) (ratios[name] ??= []).push((await ratioOf(name)) / pingPong);
     }
   }
   return ratios;
