@@ -2,7 +2,8 @@
 // an exchange takes at least the one-way time, and no stream beats the link.
 import { NO_TIME, subtractLine, timeOn, type Line } from '../fit/line.js';
 import { ENVELOPE_BYTES } from './constants.js';
-import { leastWire, steepened, type Span, type Split, type SplitSpan } from './spans.js';
+import { leastWire, type Span, type Split, type SplitSpan } from './spans.js';
+import { steepened } from './teeth.js';
 
 export function assumedTeeth(span: Span): SplitSpan[] {
   return steepened(span).map((tooth) => ({ ...tooth, split: assumedSplit(tooth) }));

@@ -8,7 +8,7 @@ import type { Route } from '../schema/platform.js';
 import { assumedTeeth } from './assume.js';
 import { fitJointly, aimsOf } from './joint-fit.js';
 import { FITTED_PATTERNS } from './pattern-times.js';
-import { TWO_WAY_SLOWDOWN } from './sharing.js';
+import { TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
 import { spansOf, type Split, type SplitSpan } from './spans.js';
 
 export interface Parts extends Record<keyof Split, Piece[]> {
@@ -16,7 +16,7 @@ export interface Parts extends Record<keyof Split, Piece[]> {
   slowdown: number;
 }
 
-export function decompose(model: Model, switches: Switches, route: Route): Parts {
+export function decompose(model: Model, switches: Switches, route: Route | typeof LOOPBACK): Parts {
   const { spans, slowdown } = hasPatterns(model)
     ? fitJointly(model, switches, route)
     : { spans: assumedSpans(model, switches), slowdown: TWO_WAY_SLOWDOWN.least };

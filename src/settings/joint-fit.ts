@@ -10,7 +10,7 @@ import { assumedTeeth } from './assume.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { FITTED_PATTERNS, type Conditions } from './pattern-times.js';
-import { capacitiesOf, limiterFor, TWO_WAY_SLOWDOWN } from './sharing.js';
+import { capacitiesAt, TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
 import { fitSpan, type Aim, type SpanFit } from './span-fit.js';
 import { spansOf, type Span, type SplitSpan } from './spans.js';
 
@@ -36,7 +36,7 @@ export function aimsOf(model: Model): Aim[] {
   );
 }
 
-export function fitJointly(model: Model, switches: Switches, route: Route): JointFit {
+export function fitJointly(model: Model, switches: Switches, route: Route | typeof LOOPBACK): JointFit {
   const aims = aimsOf(model);
   const wide = spansOf(model, switches, limitsOf(model, aims));
   const acknowledgement = at(wide, 0).oneWay.seconds;
@@ -48,7 +48,7 @@ export function fitJointly(model: Model, switches: Switches, route: Route): Join
   const attempt = (
     slowdown: number,
   ): { slowdown: number; loss: number; fits: Map<Span, SpanFit>; conditions: Conditions } => {
-    const conditions = { ...capacitiesOf(route, limiterFor(route, slowdown)), acknowledgement };
+    const conditions = { ...capacitiesAt(route, slowdown), acknowledgement };
     const fits = new Map<Span, SpanFit>();
     for (const span of measured) fits.set(span, fitSpan(span, within(span), conditions, nearestFit(span, fits)));
     return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };

@@ -17,7 +17,18 @@ export function limiterFor(route: Route, slowdown: number): number | null {
   return limiter < 1.999 * route.bytesPerSecond ? limiter : null;
 }
 
-export function capacitiesOf(route: Route, limiter: number | null): Omit<Conditions, 'acknowledgement'> {
+/** In place of a route: SimGrid's link within a host, on which flows never slow each other. */
+export const LOOPBACK = 'loopback';
+
+type Capacities = Omit<Conditions, 'acknowledgement'>;
+
+export function capacitiesAt(route: Route | typeof LOOPBACK, slowdown: number): Capacities {
+  return route === LOOPBACK
+    ? { oneWayCapacity: Infinity, twoWayCapacity: Infinity }
+    : capacitiesOf(route, limiterFor(route, slowdown));
+}
+
+export function capacitiesOf(route: Route, limiter: number | null): Capacities {
   const both = (limiter ?? Infinity) / SHARED_LOAD;
   return {
     oneWayCapacity: Math.min(route.bytesPerSecond, both) / usableBandwidth(route),

@@ -4,7 +4,8 @@ import { minimise } from '../fit/least-squares.js';
 import { NO_TIME, segmentAt, subtractLine, timeOn, type Line } from '../fit/line.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { PATTERN_TIMES, type Conditions, type Costs, type FittedPattern } from './pattern-times.js';
-import { leastWire, steepened, type Span, type Split, type SplitSpan } from './spans.js';
+import { leastWire, type Span, type Split, type SplitSpan } from './spans.js';
+import { queuedForms, steepened } from './teeth.js';
 
 export interface Aim {
   pattern: FittedPattern;
@@ -30,6 +31,9 @@ const WEIGHTS = { calls: 0.04, neighbour: 0.1, wire: 0.012 };
 /** Beyond this error, a size weighs by the error and not by its square, so one stalled size cannot bend a span. */
 const LARGE_ERROR = 0.15;
 
+/** Each tooth lengthens the settings, so a hundred of them must gain as much as a 20% error at one size loses. */
+const TOOTH_LOSS = 3e-4;
+
 /** In one-way times. More would be an MPI_Isend that outlasts a whole exchange. */
 const MAX_OIS = 4;
 
@@ -44,7 +48,21 @@ const STARTS = [
 ];
 
 export function fitSpan(span: Span, aims: readonly Aim[], conditions: Conditions, neighbour?: SpanFit): SpanFit {
-  const teeth = steepened(span);
+  const plain = fitTeeth(span, steepened(span), aims, conditions, neighbour);
+  const queued = queuedForms(span)
+    .filter(({ length }) => length * TOOTH_LOSS < plain.loss)
+    .map((teeth) => fitTeeth(span, teeth, aims, conditions, neighbour))
+    .map((fit) => ({ ...fit, loss: fit.loss + fit.teeth.length * TOOTH_LOSS }));
+  return leastBy([plain, ...queued], ({ loss }) => loss);
+}
+
+function fitTeeth(
+  span: Span,
+  teeth: Span[],
+  aims: readonly Aim[],
+  conditions: Conditions,
+  neighbour?: SpanFit,
+): SpanFit {
   const splitterOf = (values: number[]) => (size: number) => splitOf(segmentAt(teeth, size), span, values);
   const residuals = (values: number[]): number[] => {
     const splitAt = splitterOf(values);

@@ -1,6 +1,6 @@
 // Cuts the sizes into spans on which every setting is one line, and says what each span's settings must add up to.
 import { max } from 'simple-statistics';
-import { at, sortedUnique, spreadBetween } from '../base/lists.js';
+import { at, sortedUnique } from '../base/lists.js';
 import { protocolAt, type Switches } from '../core/protocols.js';
 import { predict, scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
 import type { Protocol } from '../schema/common.js';
@@ -15,6 +15,8 @@ export interface Span {
   middle: number;
   high: number;
   protocol: Protocol;
+  /** The last span is extended to every larger size. */
+  isLast: boolean;
   /** The fitted curves, less the clock. */
   oneWay: Line;
   send: Line;
@@ -29,19 +31,13 @@ export type Split = Record<'os' | 'or' | 'ois' | 'wire', Line>;
 
 export type SplitSpan = Span & { split: Split };
 
-type Extent = Pick<Span, 'fromBytes' | 'low' | 'middle' | 'high'>;
+type Extent = Pick<Span, 'fromBytes' | 'low' | 'middle' | 'high' | 'isLast'>;
 
 /** The wire keeps at least this share of the one-way time, so that its factors stay finite. */
-const WIRE_SHARE = 0.02;
+export const WIRE_SHARE = 0.02;
 
 /** A flat line would be an infinite bandwidth: the size gets at least this share of the time at the span's end. */
 const MIN_SLOPE_SHARE = 2e-3;
-
-/**
- * A line that is flatter than this share of the link's slope would let flows pass each other. It is replaced by steeper
- * teeth, as far as this many of them stay this close to it.
- */
-const TEETH = { below: 0.7, most: 8, tolerance: 0.004 };
 
 /** `limits` are where spans start, besides the round trip's own limits. */
 export function spansOf(model: Model, switches: Switches, limits: readonly number[]): Span[] {
@@ -72,28 +68,6 @@ export function spansOf(model: Model, switches: Switches, limits: readonly numbe
   });
 }
 
-/** The span itself, or its teeth if it is too flat for the link. */
-export function steepened(span: Span): Span[] {
-  const { oneWay, linkSlope, low, high } = span;
-  // The last span is extended to every larger size, and the link's slope is never above its own.
-  if (oneWay.secondsPerByte >= TEETH.below * linkSlope || linkSlope * high < WIRE_SHARE * timeOn(oneWay, high))
-    return [span];
-  const raisable = (2 * TEETH.tolerance * timeOn(oneWay, low)) / Math.max(1, high - low);
-  const count = Math.min(TEETH.most, Math.ceil((linkSlope - oneWay.secondsPerByte) / raisable));
-  const slope = Math.min(linkSlope, oneWay.secondsPerByte + count * raisable);
-  const starts = [low, ...spreadBetween(low, high, count - 1)];
-  return starts.map((start, index) => {
-    const end = (starts[index + 1] ?? high + 1) - 1;
-    const extent = {
-      fromBytes: index === 0 ? span.fromBytes : start,
-      low: start,
-      middle: (start + end) / 2,
-      high: end,
-    };
-    return { ...span, ...extent, oneWay: withSlope(oneWay, slope, extent) };
-  });
-}
-
 /** The part of the one-way time that the overheads may not take: what the link explains, and a little more. */
 export function leastWire(span: Span): Line {
   const { oneWay, linkSlope } = span;
@@ -118,7 +92,7 @@ function extentsOf(limits: readonly number[], { range }: Model): Extent[] {
   return starts.map((fromBytes, index) => {
     const last = (starts[index + 1] ?? Math.max(range.toBytes, fromBytes) + 1) - 1;
     const [low, high] = [Math.max(1, fromBytes, Math.min(range.fromBytes, last)), Math.max(1, last)];
-    return { fromBytes, low, middle: Math.sqrt(low * high), high };
+    return { fromBytes, low, middle: Math.sqrt(low * high), high, isLast: index === starts.length - 1 };
   });
 }
 
@@ -129,7 +103,7 @@ function lessClock(line: Line, clock: number, { middle }: Extent): Line {
 }
 
 /** The line nearest to that slope with a finite bandwidth and a latency above 0, which must also pay for the envelope. */
-function withSlope(line: Line, slope: number, extent: Extent): Line {
+export function withSlope(line: Line, slope: number, extent: Extent): Line {
   const { middle } = extent;
   const time = timeOn(line, middle);
   const secondsPerByte = Math.min(time / (middle + ENVELOPE_BYTES + 1), Math.max(slope, leastSlope(line, extent)));

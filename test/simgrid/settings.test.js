@@ -7,6 +7,7 @@ import { fit } from '../../dist/index.js';
 import { formatPlatform } from '../../dist/platform/write.js';
 import { formulaFor } from '../../dist/settings/formula.js';
 import { chooseRoute } from '../../dist/settings/nominal.js';
+import { FITTED_PATTERNS } from '../../dist/settings/pattern-times.js';
 import { parseSteps } from '../../dist/settings/syntax.js';
 import { replaySizes } from '../../dist/simulator/replay.js';
 import { tune } from '../../dist/tasks/steps/tune.js';
@@ -22,12 +23,10 @@ test('any timings give settings that SimGrid can use', (t) => {
   const size = fc.oneof(fc.nat(40), fc.nat(1e6), fc.nat(2 ** 31 - 1));
   const row = fc.record({ sizeBytes: size, startSeconds: fc.constant(0), seconds: time, echoSeconds: time });
   const rows = fc.uniqueArray(row, { minLength: 2, maxLength: 25, selector: ({ sizeBytes }) => sizeBytes });
-  const property = fc.property(rows, rows, size, size, (PingPong, Recv, a, b) => {
+  const usableSettings = (patterns) => (PingPong, Recv, a, b) => {
+    const timings = { PingPong, Recv, Isend: Recv, ...Object.fromEntries(patterns.map((name) => [name, Recv])) };
     const switches = { asyncSmall: Math.min(a, b), sendIsDetached: Math.max(a, b) };
-    const model = fitModel(
-      { timings: { PingPong, Recv, Isend: Recv }, switches, outliers: 0.1, heldOut: [], launchStarts: [] },
-      ignore,
-    );
+    const model = fitModel({ timings, switches, outliers: 0.1, heldOut: [], launchStarts: [] }, ignore);
     const route = chooseRoute(model, {}, ignore);
     const settings = tune({ model, switches, route }, ignore).settings;
     t.true(
@@ -45,8 +44,9 @@ test('any timings give settings that SimGrid can use', (t) => {
         `${name} ${settings[name]}`,
       );
     }
-  });
-  fc.assert(property, { seed: 4, numRuns: 500 });
+  };
+  fc.assert(fc.property(rows, rows, size, size, usableSettings([])), { seed: 4, numRuns: 500 });
+  fc.assert(fc.property(rows, rows, size, size, usableSettings(FITTED_PATTERNS)), { seed: 4, numRuns: 40 });
 });
 
 test('overheads that overlap are cut, Recv first, and the round trip stays', async (t) => {

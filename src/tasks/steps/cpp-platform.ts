@@ -11,6 +11,7 @@ import type { CalibrationResult } from '../../schema/result.js';
 import { decompose } from '../../settings/decompose.js';
 import { chooseRoute } from '../../settings/nominal.js';
 import { toSettings } from '../../settings/settings.js';
+import { LOOPBACK } from '../../settings/sharing.js';
 
 const ignore = (): void => undefined;
 
@@ -33,7 +34,7 @@ function timesWithin(own: Model, result: CalibrationResult, noisy: boolean): Cpp
   const [model, switches] = [{ ...own, calls: result.model.calls }, switchesOf(result)];
   const route = chooseRoute(model, {}, ignore);
   return {
-    settings: toSettings(model, decompose(model, switches, route), switches, route),
+    settings: toSettings(model, decompose(model, switches, LOOPBACK), switches, route),
     route,
     spread: noisy ? model.spread : null,
   };
