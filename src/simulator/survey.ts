@@ -30,10 +30,7 @@ const REMEDIES: [RegExp, string][] = [
     /config(uration)? (key|option)|Bad config|deprecated|renamed|removed/i,
     "Rename or remove that setting in the platform's <config>. smpirun --help-cfg lists the known ones.",
   ],
-  [
-    /Cannot open|No such file|not found/i,
-    'A file that the platform names must lie beside the platform, and beside the output.',
-  ],
+  [/Cannot open|No such file|not found/i, 'A file that the platform names must lie beside it.'],
 ];
 
 /** `name` is how messages name the platform. Throws SimGrid's complaint if it does not load that. */
@@ -50,7 +47,7 @@ export async function surveyHosts(simulator: Simulator, platform: PlatformFile, 
   throw new SmpituneError('run', 'no-start', `SimGrid did not load ${name} in time.`, 'Raise --timeout.');
 }
 
-export function notLoaded(name: string, lines: readonly string[]): SmpituneError {
+function notLoaded(name: string, lines: readonly string[]): SmpituneError {
   const complaint = lines.filter(
     (line) => !/--cfg=|^Execution failed|^Aborted|backtrace|^\s*->|^ {2,}\S+: \(/i.test(line),
   );

@@ -9,8 +9,14 @@ import type { Route } from '../schema/platform.js';
 import { rescale } from '../settings/settings.js';
 import { HOST_SPEED } from '../settings/speed.js';
 import { without, type Settings } from '../settings/syntax.js';
-import { INSTALL_SIMGRID, withSimulator, type Simulator, type SimulatorOptions } from '../simulator/simulate.js';
-import { checkApplied, type ApplyCheck } from './steps/check-applied.js';
+import {
+  INSTALL_SIMGRID,
+  isAbort,
+  withSimulator,
+  type Simulator,
+  type SimulatorOptions,
+} from '../simulator/simulate.js';
+import { checkApplied, checkLoads, type ApplyCheck } from './steps/check-applied.js';
 import { routeFromFile, routeFromSimgrid } from './steps/find-route.js';
 import { loadResult, withCurrentSettings } from './steps/load-result.js';
 import { checkRouteOptions, type ModelOptions } from './steps/model-options.js';
@@ -65,10 +71,8 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
     const found = await routeFromSimgrid(simulator, platform, request, reporter.warn);
     if (!found) return undefined;
     reporter.stage('Checking the output in SimGrid');
-    const file = {
-      ...configure(platform, settingsFor(found.route)).file,
-      ...(platform.xml && { folder: dirname(output) }),
-    };
+    const { file } = configure(platform, settingsFor(found.route));
+    await checkLoads(simulator, file, platform.xml && dirname(output), reporter.warn);
     return { ...found, check: await checkApplied(simulator, { result, platform, output: file }, found, reporter.warn) };
   });
   const { route, hosts: matched } = checked ?? routeFromFile(platform, request, reporter.warn);
@@ -101,7 +105,7 @@ function checkOptions(options: ApplyOptions): void {
   }
 }
 
-/** Undefined, with a warning, where SimGrid is missing or cannot compile. A SimGrid that the user named must work. */
+/** Undefined, with a warning, where SimGrid is missing, cannot compile or cannot time the route. A SimGrid that the user named must work. */
 async function withSimgridIfAny<T>(
   options: SimulatorOptions,
   reporter: Reporter,
@@ -110,6 +114,15 @@ async function withSimgridIfAny<T>(
   try {
     return await withSimulator(options, reporter, use);
   } catch (error) {
+    if (isAbort(error)) {
+      reporter.warn({
+        code: 'unchecked',
+        message:
+          'The output is unchecked: SimGrid loads the platform, but aborts while it times messages on the route.',
+        remedy: 'Does a state profile turn a host or a link off? Choose two hosts that stay on with --hosts A,B.',
+      });
+      return undefined;
+    }
     const unusable = ['no-launcher', 'no-compiler', 'compile-failed', 'bad-probe-dir', 'unsafe-probe-dir'];
     if (!(error instanceof SmpituneError) || !unusable.includes(error.code) || options.launcher) throw error;
     reporter.warn({

@@ -8,7 +8,7 @@ import { formulaFor } from '../../dist/settings/formula.js';
 import { formatFlags } from '../../dist/settings/syntax.js';
 import { apply } from '../../dist/tasks/apply.js';
 import { assertExact, hostsNamed, link, oneLink, rack, route, setUp, zone } from '../helpers/apply.js';
-import { assertFails, codes, json, smpitune } from '../helpers/cli.js';
+import { assertFails, codes, json, scratch, smpitune } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
@@ -152,10 +152,23 @@ test("a platform that SimGrid does not load gives SimGrid's complaint and the re
   }
 });
 
-test('a profile beside the platform is found', async (t) => {
+test('a profile beside the platform is found, with a warning if the output goes elsewhere', async (t) => {
   const site = await setUp(t, platformXml(oneLink().replace('speed="1Gf"', 'speed="1Gf" speed_file="load.txt"')));
   writeFiles(site.run, { 'load.txt': '0 1\n' });
-  t.true((await json(site.args)).check.roundTrip.offBy < 0.001);
+  const results = [await json(site.args), await json(site.args.with(-1, join(scratch(t), 'new.xml')))];
+  t.true(results.every(({ check }) => check.roundTrip.offBy < 0.001));
+  t.deepEqual(
+    results.map((result) => codes(result).includes('files-elsewhere')),
+    [false, true],
+  );
+});
+
+test('a host that fails by its profile leaves the output unchecked', async (t) => {
+  const site = await setUp(t, platformXml(oneLink().replace('speed="1Gf"', 'speed="1Gf" state_file="off.txt"')));
+  writeFiles(site.run, { 'off.txt': '0.0001 0\n' });
+  const { check, warnings } = await json(site.args);
+  t.is(check, null);
+  t.regex(warnings.find(({ code }) => code === 'unchecked').remedy, /state profile/);
 });
 
 test('a compiled platform gets flags, and its source is to be compiled first', async (t) => {

@@ -1,4 +1,6 @@
 // Runs the output of apply in SimGrid, against what the calibration itself gives.
+import { resolve } from 'node:path';
+import { SmpituneError } from '../../base/errors.js';
 import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at, leastBy } from '../../base/lists.js';
 import type { Warn } from '../../core/progress.js';
@@ -12,12 +14,11 @@ import { PatternReplay, replayRoundTrips } from '../../simulator/replay.js';
 import {
   ignoreAbort,
   inParallel,
-  isAbort,
   simgridVersionOf,
   type Simulation,
   type Simulator,
 } from '../../simulator/simulate.js';
-import { notLoaded } from '../../simulator/survey.js';
+import { surveyHosts } from '../../simulator/survey.js';
 import type { SurveyedRoute } from './find-route.js';
 
 /** How far off the worst size is: the larger time over the smaller, minus 1. */
@@ -42,6 +43,28 @@ const SAME_HOST_SIZES = [1024, 2 ** 20];
 
 const TOLERANCES = { roundTrip: 0.01, exchange: 0.05, sameHost: 0.1 };
 
+/** Throws SimGrid's complaint if it does not load the output. That will lie in `destination`, and not in its own folder. */
+export async function checkLoads(
+  simulator: Simulator,
+  output: PlatformFile,
+  destination: string | undefined,
+  warn: Warn,
+): Promise<void> {
+  const load = (folder = output.folder): Promise<unknown> =>
+    surveyHosts(simulator, { ...output, folder }, 'the output');
+  try {
+    await load(destination);
+  } catch (error) {
+    if (!(error instanceof SmpituneError) || error.code !== 'platform-rejected') throw error;
+    await load();
+    warn({
+      code: 'files-elsewhere',
+      message: 'The platform names other files, such as profiles, and they do not lie beside the output.',
+      remedy: `Copy them there, or simulate with --cfg=path:${resolve(output.folder ?? '.')}.`,
+    });
+  }
+}
+
 export async function checkApplied(
   simulator: Simulator,
   { result, platform, output }: { result: CalibrationResult; platform: UserPlatform; output: PlatformFile },
@@ -50,14 +73,10 @@ export async function checkApplied(
 ): Promise<ApplyCheck> {
   const hosts = namesOf(pair);
   const replay = new PatternReplay({ Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) });
-  const { trips, simgridVersion } = await simulator
-    .run({ ...output, hosts }, 'timings', async (session) => {
-      await replay.run(session);
-      return { trips: await replayRoundTrips(session, SIZES), simgridVersion: simgridVersionOf(session) };
-    })
-    .catch((error: unknown) => {
-      throw isAbort(error) ? notLoaded('the output', error.lastLines) : error;
-    });
+  const { trips, simgridVersion } = await simulator.run({ ...output, hosts }, 'timings', async (session) => {
+    await replay.run(session);
+    return { trips: await replayRoundTrips(session, SIZES), simgridVersion: simgridVersionOf(session) };
+  });
 
   const calibrated = formulaFor(result.settings, result.route);
   const roundTrip = worstMiss(

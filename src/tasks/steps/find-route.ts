@@ -66,7 +66,7 @@ export async function routeFromSimgrid(
   if (!candidates && !named && isWhole(given)) {
     warn({
       code: 'unchecked',
-      message: 'The output is unchecked: no two of the hosts that were sampled have a route.',
+      message: 'The output is unchecked: no two of the hosts that were sampled have a route over links.',
       remedy: 'Name two hosts that have one with --hosts A,B.',
     });
     return undefined;
@@ -74,7 +74,7 @@ export async function routeFromSimgrid(
   if (!candidates) {
     const cause = named
       ? `it has no route between ${namesOf(named).map(quote).join(' and ')}.`
-      : 'no two of the hosts that were sampled have a route.';
+      : 'no two of the hosts that were sampled have a route over links.';
     throw badFile(platform.path, cause, 'Name two hosts that have one with --hosts A,B.');
   }
 
