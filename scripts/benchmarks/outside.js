@@ -41,6 +41,19 @@ export async function outsideBenchmarks(bench, site) {
   }
 }
 
+/** The NAS integer sort, from SimGrid's examples, less its two SimGrid headers and with more digits. */
+export async function outsidePrograms(site) {
+  if (!SOURCES) return [];
+  const names = ['is.c', 'nas_common.c', 'nas_common.h'];
+  const portable = (text) => text.replace(/^#include "(smpi|simgrid)\/.*|TRACE_smpi.*/gm, '').replace('%12.2f', '%g');
+  writeFiles(
+    site.folder,
+    Object.fromEntries(names.map((name) => [name, portable(sourceOf('simgrid', `examples/smpi/NAS/${name}`))])),
+  );
+  const program = await site.build('is', ['-w', ...names.slice(0, 2).map((name) => join(site.folder, name)), '-lm']);
+  return ['S', 'W'].map((size) => ({ name: 'NAS IS', program, args: [2, size], seconds: /Time in seconds =\s*(\S+)/ }));
+}
+
 function sourceOf(project, path) {
   const folder = readdirSync(SOURCES, { withFileTypes: true }).find(
     (entry) => entry.isDirectory() && entry.name.toLowerCase().startsWith(project),

@@ -2,15 +2,19 @@
 import { join } from 'node:path';
 import { offBy } from '../../dist/simulator/pattern-score.js';
 import { ROOT } from '../../test/helpers/cli.js';
-import { outsideBenchmarks } from './outside.js';
+import { outsideBenchmarks, outsidePrograms } from './outside.js';
 import { Site } from './site.js';
 
-const PROGRAMS = [
-  ['stencil', [256, 64, 2000]],
-  ['stencil', [4096, 64, 200]],
-  ['transpose', [32, 1000]],
-  ['transpose', [256, 30]],
-];
+const PROGRAMS = {
+  stencil: [
+    [256, 64, 2000],
+    [4096, 64, 200],
+  ],
+  transpose: [
+    [32, 1000],
+    [256, 30],
+  ],
+};
 
 export default async function prediction(bench) {
   const hosts = bench.hosts();
@@ -40,9 +44,14 @@ function patterns(bench, { name, result: { validation } }) {
 }
 
 async function programs(bench, site) {
-  for (const [name, args] of PROGRAMS) {
-    const program = await site.build(name, [join(ROOT, `scripts/benchmarks/programs/${name}.c`)]);
-    const [ratio] = await site.both(program, args, (output) => [Number(/seconds ([^,]+)/.exec(output)[1])]);
+  const own = await Promise.all(
+    Object.entries(PROGRAMS).map(async ([name, calls]) => {
+      const program = await site.build(name, [join(ROOT, `scripts/benchmarks/programs/${name}.c`)]);
+      return calls.map((args) => ({ name, program, args, seconds: /seconds ([^,]+)/ }));
+    }),
+  );
+  for (const { name, program, args, seconds } of [...own.flat(), ...(await outsidePrograms(site))]) {
+    const [ratio] = await site.both(program, args, (output) => [Number(seconds.exec(output)[1])]);
     const label = `${site.name}: ${name} ${args.join(' ')}, too ${ratio < 1 ? 'quick' : 'slow'} by`;
     if (site.name === 'shared memory') bench.figure(label, 100 * offBy(ratio), '%');
     else bench.atMost(label, 100 * offBy(ratio), 20, '%');
