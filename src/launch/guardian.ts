@@ -4,6 +4,9 @@ import { execa } from 'execa';
 /** Open MPI takes up to two seconds to end its ranks after SIGTERM. */
 export const TERMINATE_SECONDS = 3;
 
+/** A launcher is killed this long before the rest of its group: a child of srun gives the nodes back when srun dies. */
+export const WIND_DOWN_SECONDS = 1;
+
 // The launcher's group is asked first, so that it can end its remote ranks in order. Its children, such as ssh, leave
 // that group and even its session, but they keep the job's random mark in their environment.
 const SCRIPT = `read -r _ && exit
@@ -14,7 +17,9 @@ outlasts() {
   while "$@"; do [ "$left" -gt 0 ] || return 0; sleep 1; left=$((left - 1)); done
   return 1
 }
-kill -s TERM -- "$group" && outlasts kill -s 0 -- "$group" && kill -s KILL -- "$group"
+kill -s TERM -- "$group" && outlasts kill -s 0 -- "$group" && {
+  kill -s KILL "$1"; sleep ${WIND_DOWN_SECONDS}; kill -s KILL -- "$group"
+}
 marked && { kill -s TERM $(marked); outlasts marked && kill -s KILL $(marked); }`;
 
 export interface Guardian {

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
-import { startGuardian, TERMINATE_SECONDS } from './guardian.js';
+import { startGuardian, TERMINATE_SECONDS, WIND_DOWN_SECONDS } from './guardian.js';
 
 export interface JobCommand {
   file: string;
@@ -41,11 +42,12 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
   const guardian = child.pid === undefined ? undefined : startGuardian(child.pid, mark);
   const drained = Promise.all([child.stdout, child.stderr].map((stream) => readLines(stream, onLine)));
 
-  const signalGroup = (signal: NodeJS.Signals): void => {
+  /** Whether the group still had a process. */
+  const signalGroup = (signal: NodeJS.Signals | 0): boolean => {
     try {
-      if (child.pid !== undefined) process.kill(-child.pid, signal);
+      return child.pid !== undefined && process.kill(-child.pid, signal);
     } catch {
-      // The group is already empty.
+      return false;
     }
   };
 
@@ -57,6 +59,8 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
     )
     .then(async (how) => {
       await settlesWithin(drained, DRAIN_SECONDS);
+      const deadline = Date.now() + WIND_DOWN_SECONDS * 1000;
+      while (stopped && signalGroup(0) && Date.now() < deadline) await sleep(20);
       signalGroup('SIGKILL');
       for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
       guardian?.release(stopped || child.exitCode !== 0);
@@ -72,7 +76,7 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
       if (await settlesWithin(ended, graceSeconds)) return false;
       stopped = true;
       signalGroup('SIGTERM');
-      if (!(await settlesWithin(ended, TERMINATE_SECONDS))) signalGroup('SIGKILL');
+      if (!(await settlesWithin(ended, TERMINATE_SECONDS))) child.kill('SIGKILL');
       await settlesWithin(ended, TERMINATE_SECONDS);
       return true;
     },

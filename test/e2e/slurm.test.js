@@ -1,5 +1,5 @@
 // A real Slurm on the two test hosts.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ava from 'ava';
@@ -10,6 +10,7 @@ import {
   BIN,
   both,
   json,
+  processesOf,
   ranksOf,
   readJson,
   ROOT,
@@ -40,11 +41,26 @@ const slurm = (command, options = {}) => {
   return execa(prefix[0], [...prefix.slice(1), ...command], { ...options, env: { ...env, ...options.env } });
 };
 
+/** The jobs that are still in the queue after this long. */
+async function jobsAfter(seconds) {
+  for (const end = Date.now() + seconds * 1000; ; await sleep(200)) {
+    const { stdout } = await slurm(['squeue', '-h', '-o', '%i'], { lines: true });
+    if (stdout.length === 0 || Date.now() > end) return stdout;
+  }
+}
+
 ava.before(() => {
   if (!CAN_MAKE_HOSTS) return;
   hosts = makeHosts();
   hosts.control('hide', writeFiles(join(hosts.folder, 'only-on-a'), {}));
   hosts.startSlurm();
+});
+
+// A job that is left behind fails its own test, and does not make the next one queue for ever.
+ava.afterEach.always(async (t) => {
+  const left = hosts ? await jobsAfter(20) : [];
+  if (left.length > 0) await slurm(['scancel', ...left]);
+  t.deepEqual(left, []);
 });
 
 ava.after.always(() => hosts?.remove());
@@ -142,15 +158,26 @@ test('no rank outlives a killed controller', async (t) => {
   await assertNothingLeft(t, run);
 });
 
+for (const signal of ['SIGTERM', 'SIGKILL']) {
+  test(`a hung srun gives its nodes back after ${signal} of the controller`, async (t) => {
+    const run = smpitune(['probe', ...Array(500).fill(1e5), ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
+    t.true(await waitFor(() => ranksOf(run).length === 2));
+    const leadsItsGroup = (pid) => readFileSync(`/proc/${pid}/stat`, 'latin1').split(' ')[4] === String(pid);
+    const srun = processesOf(run).find(({ program, pid }) => program.endsWith('srun') && leadsItsGroup(pid));
+    process.kill(srun.pid, 'SIGSTOP');
+    run.kill(signal);
+    await run;
+    await assertNothingLeft(t, run);
+    t.deepEqual(await jobsAfter(20), []);
+  });
+}
+
 test('the job script calibrates', async (t) => {
   const cwd = scratch(t);
   script(cwd, 'calibrate', `exec "${process.execPath}" "${BIN}" calibrate "$@"`);
   const job = [join(ROOT, 'scripts/jobs/calibrate.slurm'), 'run', '--quick', '--budget', '2', '--no-validate'];
-  const { stdout: id } = await slurm(['sbatch', '--parsable', ...job], {
-    cwd,
-    env: { PATH: `${cwd}:${process.env.PATH}` },
-  });
-  while ((await slurm(['squeue', '-h', '-j', id])).stdout !== '') await sleep(500);
+  await slurm(['sbatch', ...job], { cwd, env: { PATH: `${cwd}:${process.env.PATH}` } });
+  t.deepEqual(await jobsAfter(200), []);
   t.true(existsSync(join(cwd, 'run/calibration.html')));
   t.like(readJson(cwd, 'run/calibration_result.json'), { ...BETWEEN_HOSTS, thresholds: both(65_481) });
 });
