@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { randomLcg, randomNormal } from 'd3-random';
 
-export const THRESHOLDS = { eagerThreshold: 8192, detachedThreshold: 65536 };
+const THRESHOLDS = { eagerThreshold: 8192, detachedThreshold: 65536 };
 export const THRESHOLD_FLAGS = ['--eager-threshold', 8192, '--detached-threshold', 65536];
 export const PLAIN = { ...THRESHOLDS, report: false, validate: false };
 
