@@ -25,6 +25,7 @@ async function copyOfCheckout(t) {
   return copy;
 }
 
+/** Installs the package, and uses a command and the library from a folder that cannot be written. */
 async function installAndUse(t, spec) {
   const home = writeFiles(scratch(t), { 'package.json': '{"type": "module"}', 'use.ts': USE });
   await execa('npm', ['install', '--prefer-offline', '--no-audit', spec], { cwd: home });
@@ -53,17 +54,18 @@ async function installAndUse(t, spec) {
     JSON.parse((await run(bin('find-breakpoints'), '--json', '--', '-np', '2')).stdout).thresholds,
     both(4041),
   );
-  await run(bin('calibrate'), '--auto-breakpoints', '--quick', '--budget', '1', '-d', 'run');
-  t.deepEqual(readJson(cwd, 'run/calibration_result.json').thresholds, both(4041));
-  t.regex((await run(bin('smpitune'), 'validate', 'run')).stdout, /Error in SimGrid/);
   t.is((await run('node', join(home, 'use.js'))).all, '', 'the library prints nothing');
+  return { cwd, run, bin };
 }
 
 test("from npm pack's tarball", async (t) => {
   const copy = await copyOfCheckout(t);
   symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
   const { stdout } = await execa('npm', ['pack', '--silent'], { cwd: copy });
-  await installAndUse(t, join(copy, stdout.split('\n').at(-1)));
+  const { cwd, run, bin } = await installAndUse(t, join(copy, stdout.split('\n').at(-1)));
+  await run(bin('calibrate'), '--auto-breakpoints', '--quick', '--budget', '1', '-d', 'run');
+  t.deepEqual(readJson(cwd, 'run/calibration_result.json').thresholds, both(4041));
+  t.regex((await run(bin('smpitune'), 'validate', 'run')).stdout, /Error in SimGrid/);
 });
 
 test('from a git URL', async (t) => {
@@ -77,9 +79,13 @@ test('from a git URL', async (t) => {
 
   const prefix = scratch(t);
   const install = (...flags) =>
-    execa('npm', ['install', '--global', '--prefix', prefix, '--no-audit', ...flags, `git+file://${copy}`], {
-      cwd: prefix,
-    });
+    execa(
+      'npm',
+      ['install', '--global', '--prefix', prefix, '--prefer-offline', '--no-audit', ...flags, `git+file://${copy}`],
+      {
+        cwd: prefix,
+      },
+    );
   await t.throwsAsync(install(), { message: /only with --install-links/ });
   await install('--install-links');
   t.regex((await execa(join(prefix, 'bin/find-breakpoints'))).stdout, /async-small-thresh +4041/);
