@@ -26,6 +26,9 @@ const test = CAN_MAKE_HOSTS ? ava : ava.skip;
 const SRUN = ['--launcher', 'srun', '--mpicc', 'mpicc.mpich'];
 const BETWEEN_HOSTS = { hosts: ['node-a', 'node-b'], thresholds: both(12_345) };
 
+/** Asking more often would take a core from the job. */
+const SQUEUE_MILLISECONDS = 200;
+
 let hosts;
 const inSlurm = (...more) => ({
   ...hosts.onA(...more),
@@ -41,12 +44,20 @@ const slurm = (command, options = {}) => {
   return execa(prefix[0], [...prefix.slice(1), ...command], { ...options, env: { ...env, ...options.env } });
 };
 
+const squeue = async (...args) => (await slurm(['squeue', '-h', ...args], { lines: true })).stdout;
+
 /** The jobs that are still in the queue after this long. */
 async function jobsAfter(seconds) {
-  for (const end = Date.now() + seconds * 1000; ; await sleep(200)) {
-    const { stdout } = await slurm(['squeue', '-h', '-o', '%i'], { lines: true });
-    if (stdout.length === 0 || Date.now() > end) return stdout;
-  }
+  let jobs;
+  await waitFor(async () => (jobs = await squeue('-o', '%i')).length === 0, seconds, SQUEUE_MILLISECONDS);
+  return jobs;
+}
+
+/** Starts a long probe, and returns once its ranks are running. */
+async function underWay(t) {
+  const run = smpitune(['probe', ...Array(500).fill(1e5), ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
+  t.true(await waitFor(() => ranksOf(run).length === 2));
+  return { run };
 }
 
 ava.before(() => {
@@ -130,7 +141,9 @@ test('a job may wait in the queue for longer than the timeout', async (t) => {
   const blocker = (
     await slurm(['sbatch', '--parsable', '-N', '2', '--exclusive', '-o', '/dev/null', '--wrap', 'sleep 600'])
   ).stdout;
-  while ((await slurm(['squeue', '-h', '-j', blocker, '-o', '%T'])).stdout !== 'RUNNING') await sleep(200);
+  t.true(
+    await waitFor(async () => (await squeue('-j', blocker, '-o', '%T'))[0] === 'RUNNING', 90, SQUEUE_MILLISECONDS),
+  );
   const run = smpitune(['find-breakpoints', '--json', '--timeout', 5, ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
   await sleep(8000);
   await slurm(['scancel', blocker]);
@@ -151,8 +164,7 @@ test('srun without a process manager, or with too few nodes, is explained', asyn
 });
 
 test('no rank outlives a killed controller', async (t) => {
-  const run = smpitune(['probe', ...Array(500).fill(1e5), ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
-  t.true(await waitFor(() => ranksOf(run).length === 2));
+  const { run } = await underWay(t);
   run.kill('SIGKILL');
   await run;
   await assertNothingLeft(t, run);
@@ -160,8 +172,7 @@ test('no rank outlives a killed controller', async (t) => {
 
 for (const signal of ['SIGTERM', 'SIGKILL']) {
   test(`a hung srun gives its nodes back after ${signal} of the controller`, async (t) => {
-    const run = smpitune(['probe', ...Array(500).fill(1e5), ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
-    t.true(await waitFor(() => ranksOf(run).length === 2));
+    const { run } = await underWay(t);
     const leadsItsGroup = (pid) => readFileSync(`/proc/${pid}/stat`, 'latin1').split(' ')[4] === String(pid);
     const srun = processesOf(run).find(({ program, pid }) => program.endsWith('srun') && leadsItsGroup(pid));
     process.kill(srun.pid, 'SIGSTOP');

@@ -79,8 +79,10 @@ export function ranksOf(run) {
   return processesOf(run).filter(({ program }) => /probe-[0-9a-f]+$/.test(program));
 }
 
-export async function waitFor(condition, seconds = 90) {
-  for (const end = Date.now() + seconds * 1000; Date.now() < end; await sleep(20)) if (condition()) return true;
+export async function waitFor(condition, seconds = 90, pauseMilliseconds = 20) {
+  for (const end = Date.now() + seconds * 1000; Date.now() < end; await sleep(pauseMilliseconds)) {
+    if (await condition()) return true;
+  }
   return false;
 }
 
