@@ -5,20 +5,32 @@
  * the receive complete, the data was there. It does not matter when, or from where, the MPI read it.
  *
  * That settles it if the send returned by itself and the data was found, or if neither. Otherwise there is a second try:
- * - It returned, and the data was not found. One MPI_Test may be too little for a message in many pieces, so the leader
- *   now polls during the hold. That would drain any size past a sender that waits, and hide where the buffers end.
+ * - It returned, and the data was not found. One MPI_Test may be too little for a message in many pieces, or for a card
+ *   that matches in hardware and completes a receive as a later event. So the leader now polls during the hold, and tests
+ *   for a while, with the sender out of MPI. Past a sender that waits, that would drain any size.
  * - It did not return, and the data was found. The sender may have pushed the rest during that MPI_Test, so it now uses
  *   a request, and is out of MPI by then.
  */
 #include "../native/experiments.h"
 
+/* How long a card may take to complete a receive. In a simulation the first test is final, and data would move meanwhile. */
+static const double MATCHING_SECONDS = SIMULATED ? 0 : 200e-6;
+
+static void stay_out_until(double instant) {
+  const double left = instant - clock_now();
+  if (left > 0) clock_sleep(left);
+}
+
 /* The partner's clock starts before the leader's hold, so the two need not agree. Returns whether it ended first. */
-static int send_blocking(const pair *self, const request *asked) {
+static int send_blocking(const pair *self, const request *asked, int stays_out) {
   const double start = clock_now();
   pair_signal(self);
   pair_await(self);
+  const double begun = clock_now();
   pair_send(self, asked->size_bytes);
-  return clock_now() - start < asked->hold_seconds;
+  const int returned = clock_now() - start < asked->hold_seconds;
+  if (stays_out) stay_out_until(begun + asked->hold_seconds + 2 * MATCHING_SECONDS);
+  return returned;
 }
 
 /* Helps the message along for half of the leader's hold, and then stays out of MPI until two holds are over. */
@@ -31,14 +43,13 @@ static void send_and_leave(const pair *self, const request *asked) {
   const double begun = clock_now();
   MPI_Start(&send);
   for (int done = 0; !done && clock_now() - start < asked->hold_seconds / 2;) MPI_Test(&send, &done, MPI_STATUS_IGNORE);
-  const double left = begun + 2 * asked->hold_seconds - clock_now();
-  if (left > 0) clock_sleep(left);
+  stay_out_until(begun + 2 * asked->hold_seconds);
   MPI_Wait(&send, MPI_STATUS_IGNORE);
   MPI_Request_free(&send);
 }
 
 typedef struct {
-  int found;      /* by the first test */
+  int found;      /* before the wait */
   double elapsed; /* from the start of the hold to the end of that test */
   double lag;     /* from the end of the hold until the message was whole */
 } receipt;
@@ -57,6 +68,11 @@ static receipt receive_after_hold(const pair *self, const request *asked, int po
   const double posted = clock_now();
   MPI_Irecv(self->buffer, asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &receive);
   MPI_Test(&receive, &got.found, MPI_STATUS_IGNORE);
+  const double patient_until = clock_now() + MATCHING_SECONDS;
+  for (int last = !polls || SIMULATED; !got.found && !last;) {
+    last = clock_now() >= patient_until;
+    MPI_Test(&receive, &got.found, MPI_STATUS_IGNORE);
+  }
   got.elapsed = clock_now() - start;
   MPI_Wait(&receive, MPI_STATUS_IGNORE);
   got.lag = clock_now() - posted;
@@ -64,9 +80,9 @@ static receipt receive_after_hold(const pair *self, const request *asked, int po
 }
 
 static void ask_as_partner(const pair *self, const request *asked) {
-  const int returned = send_blocking(self, asked);
+  const int returned = send_blocking(self, asked, 0);
   const int found = pair_swap(self, returned) != 0;
-  if (returned && !found) send_blocking(self, asked);
+  if (returned && !found) send_blocking(self, asked, 1);
   if (!returned && found) send_and_leave(self, asked);
 }
 

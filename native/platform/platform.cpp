@@ -63,6 +63,7 @@ struct Times {
 
 struct Tables {
   std::vector<std::pair<const char*, const char*>> settings;
+  std::vector<std::pair<const char*, const char*>> selectors;
   double host_speed_ratio;  // of the machine that simulates to the nodes
   Times between_hosts;
   Times within_host;  // empty if it was not measured
@@ -245,10 +246,9 @@ inline void install(const s4u::Engine& engine, const char* a = nullptr, const ch
   auto measured = neighbours(engine);
   if (a != nullptr && b != nullptr) measured = {engine.host_by_name(a), engine.host_by_name(b)};
 
-  const bool has_selector = !simgrid::config::is_default("smpi/coll-selector");
-  for (const auto& [name, value] : TABLES.settings) {
-    const bool is_algorithm = std::isalpha(static_cast<unsigned char>(*value)) != 0;
-    if (!is_algorithm || !has_selector) set_unless_given(name, value);
+  for (const auto& [name, value] : TABLES.settings) set_unless_given(name, value);
+  if (simgrid::config::is_default("smpi/coll-selector")) {
+    for (const auto& [name, value] : TABLES.selectors) set_unless_given(name, value);
   }
   set_unless_given("smpi/host-speed", std::to_string(std::llround(measured.first->get_speed() * TABLES.host_speed_ratio)) + "f");
 

@@ -10,6 +10,9 @@ export const GROUP_NAMES = {
   saturation: 'Saturation',
   cluster: 'Unseen, on all ranks',
   sameHost: 'Within a host',
+  pingPong: 'A ping-pong',
+  polling: 'A polling loop',
+  self: 'A message to oneself',
 } as const;
 export type Group = keyof typeof GROUP_NAMES;
 export const GROUPS = Object.keys(GROUP_NAMES) as Group[];
@@ -17,7 +20,7 @@ export const GROUPS = Object.keys(GROUP_NAMES) as Group[];
 export interface Pattern {
   probe: string;
   title: string;
-  group: Exclude<Group, 'roundTrip' | 'sameHost'>;
+  group: Exclude<Group, 'roundTrip' | 'sameHost' | 'pingPong' | 'polling'>;
   /** How many messages the buffer holds. A pattern's scale is its ranks, unless it has `flows`. */
   slots: (ranks: number) => number;
   /** About how many one-way times a step takes. Only the plan's budget rests on it. */
@@ -71,6 +74,7 @@ const PATTERN_TABLE = {
   Halo: onPair('halo', 'Halo exchange', 'unseen', 4, 3),
   RequestReply: onPair('request-reply', 'Request and reply', 'unseen', 1, 2),
   Overlap: { ...onPair('overlap', 'Exchange while computing', 'unseen', 2, 3), computes: true },
+  Self: { ...onPair('self', 'Message to oneself', 'self', 2, 0), sizes: COLLECTIVE_SIZES },
   Bcast: collective('bcast', 'Bcast', 'one'),
   Reduce: collective('reduce', 'Reduce', 'one'),
   Allreduce: collective('allreduce', 'Allreduce', 'one'),
@@ -142,7 +146,7 @@ export function floodsSimgrid(name: PatternName, ranks = 2): boolean {
 }
 
 /** Those that a run on two ranks has. */
-export const PAIR_PATTERNS = patternsIn('exchanges', 'streams', 'unseen', 'collectives');
+export const PAIR_PATTERNS = patternsIn('exchanges', 'streams', 'unseen', 'self', 'collectives');
 
 /** The name of an experiment in the probe, and how many messages its buffer holds. */
 export function probeOf(experiment: Experiment, ranks = 2): { probe: string; slots: number; withRank?: boolean } {

@@ -1,9 +1,7 @@
 // This machine's speed, by the kernel that the nodes run. It needs a C compiler and no MPI.
-import { cpus } from 'node:os';
 import { execa } from 'execa';
 import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../core/progress.js';
-import { KERNEL_FLOPS } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
 import { buildProgram } from './build.js';
 import { findCommand } from './find-command.js';
@@ -11,12 +9,12 @@ import { toolProgram } from './programs.js';
 
 const CALLS = 200;
 
-export function localProcessor(): string {
-  return cpus()[0]?.model.trim() ?? '';
-}
-
-/** The seconds of each call of the kernel. */
-export async function timeKernelHere(probeDir: string | undefined, reporter: Reporter): Promise<Timing[]> {
+/** The seconds of each call of the kernel. With no operations, what SimGrid's timer reads for doing nothing. */
+export async function timeKernelHere(
+  flops: number,
+  probeDir: string | undefined,
+  reporter: Reporter,
+): Promise<Timing[]> {
   const compiler = ['cc', 'gcc', 'clang', 'mpicc'].map(findCommand).find(Boolean);
   if (!compiler) {
     throw new SmpituneError(
@@ -27,8 +25,8 @@ export async function timeKernelHere(probeDir: string | undefined, reporter: Rep
     );
   }
   const program = await buildProgram(toolProgram('speed', ['kernel.c', 'kernel.h']), compiler, probeDir, reporter);
-  reporter.stage("Measuring this machine's speed");
-  const { failed, stdout } = await execa(program, [String(KERNEL_FLOPS), String(CALLS)], {
+  if (flops > 0) reporter.stage("Measuring this machine's speed");
+  const { failed, stdout } = await execa(program, [String(flops), String(CALLS)], {
     lines: true,
     reject: false,
     cancelSignal: reporter.signal,
@@ -42,5 +40,5 @@ export async function timeKernelHere(probeDir: string | undefined, reporter: Rep
       'Name a folder that allows programs with --probe-dir.',
     );
   }
-  return stdout.map((line) => ({ sizeBytes: KERNEL_FLOPS, startSeconds: 0, seconds: Number(line) }));
+  return stdout.map((line) => ({ sizeBytes: flops, startSeconds: 0, seconds: Number(line) }));
 }

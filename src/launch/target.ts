@@ -13,7 +13,8 @@ import { probeProgram } from './programs.js';
 import type { Hello } from './protocol.js';
 import { findToolchain, ownsLibrary, type Toolchain } from './toolchain.js';
 
-export type Purpose = 'questions' | 'timings';
+/** A `program` gets no argument of ours, like a user's. */
+export type Purpose = 'questions' | 'timings' | 'program';
 
 export interface TargetOptions extends LaunchOptions {
   /** Rank 0's partner, in a run on all the ranks. */
@@ -104,7 +105,7 @@ export class Target {
     const given = this.command.slice(1);
     const allowed = allowancesFor(this.toolchain, given, this.reporter);
     const args = [
-      ...(family.leadingArgs ?? []),
+      ...((purpose === 'program' ? undefined : family.leadingArgs) ?? []),
       ...allowed.args,
       ...given,
       ...(this.#packed ?? [this.probe]),

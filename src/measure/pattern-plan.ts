@@ -26,7 +26,7 @@ const MIN_BUFFER_BYTES = 16 * 2 ** 20;
 const SIZES_PER_OCTAVE = { fitted: 2, scored: 1 };
 
 /** What the settings rest on gets more of the time than what only scores them. */
-const WEIGHTS = { exchanges: 2, streams: 4, unseen: 1, collectives: 0.5, saturation: 0.5, cluster: 1 };
+const WEIGHTS = { exchanges: 2, streams: 4, unseen: 1, self: 0.5, collectives: 0.5, saturation: 0.5, cluster: 1 };
 
 /** A pattern, at the sizes that it would like. */
 export interface Wish {

@@ -5,6 +5,7 @@ import { readSources } from '../base/package.js';
 import type { Spread } from '../schema/model.js';
 import type { Platform, Route } from '../schema/platform.js';
 import { usableBandwidth } from '../settings/nominal.js';
+import { SELECTOR_SETTINGS } from '../settings/selectors.js';
 import { HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { formatNumber, OVERHEAD_SETTINGS, parseSteps, without, type Settings } from '../settings/syntax.js';
 import { formatPlatform } from './write.js';
@@ -36,6 +37,10 @@ export function formatCpp({ origin, platform, betweenHosts, withinHost }: CppPla
   const single = Object.entries(
     without(settings, [...OVERHEAD_SETTINGS, 'smpi/bw-factor', 'smpi/lat-factor', HOST_SPEED]),
   );
+  const entries = (selectors: boolean): string[] =>
+    single.flatMap(([name, value]) =>
+      SELECTOR_SETTINGS.includes(name) === selectors ? `{${literal(name)}, ${literal(value)}},` : [],
+    );
   const xml = formatPlatform(route, undefined, platform)
     .split(/(?<=\n)/)
     .filter((line) => line.trim() !== '' && !line.startsWith('<!--'));
@@ -43,10 +48,8 @@ export function formatCpp({ origin, platform, betweenHosts, withinHost }: CppPla
     ...origin.map((line) => `// ${literal(line)}`),
     'inline const Tables TABLES = {',
     ...indented([
-      ...block(
-        'settings',
-        single.map(([name, value]) => `{${literal(name)}, ${literal(value)}},`),
-      ),
+      ...block('settings', entries(false)),
+      ...block('selectors', entries(true)),
       `${formatNumber(hostSpeedRatio(settings, platform))},  // host_speed_ratio`,
       ...block('between_hosts', timesLines(betweenHosts)),
       ...block('within_host', withinHost ? timesLines(withinHost) : []),

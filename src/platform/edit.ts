@@ -67,11 +67,11 @@ function idOf({ attributes }: XmlElement): string {
   return attributes.get('id') ?? '';
 }
 
-/** Old releases spelled names with underscores, and `thresh` without its h. */
+/** Old releases spelled names with underscores, which one collective still has, and `thresh` without its h. */
 function currentName(id: string): string {
   const name = id
     .toLowerCase()
-    .replaceAll('_', '-')
+    .replace(/_(?!scatter)/g, '-')
     .replace(/-thres(hold)?$/, '-thresh');
   return ALIASES[name] ?? name;
 }

@@ -5,6 +5,7 @@ import type { Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { describeRoute, reachesRate, shortestOneWay, usableBandwidth } from '../settings/nominal.js';
+import { unsafeSelectorsIn } from '../settings/selectors.js';
 import { sustainedRate } from '../settings/spans.js';
 import { formatSpeed, HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { configuredIn } from './edit.js';
@@ -17,7 +18,11 @@ const MAX_LATENCY_RATIO = 10;
 
 /** `host` is one of the pair, if SimGrid has told. */
 export function misleadingIn(result: CalibrationResult, platform: UserPlatform, route: Route, host?: Host): Warning[] {
-  return [sameHostRun(result), otherLinks(result, route), noHostSpeed(result, platform, host)].flatMap(
+  const unsafe = unsafeSelectorsIn(
+    platform.xml ? configuredIn(platform.xml.root) : {},
+    'Your choices are kept. Remove these from its <config> and apply again, to get safe ones.',
+  );
+  return [sameHostRun(result), otherLinks(result, route), noHostSpeed(result, platform, host), unsafe].flatMap(
     (some) => some ?? [],
   );
 }
@@ -53,6 +58,15 @@ function noHostSpeed(result: CalibrationResult, { xml }: UserPlatform, host: Hos
     message: `${xml ? 'The platform has' : 'The flags have'} no ${HOST_SPEED}, and with SimGrid's default computing takes next to no time.`,
     remedy: `Set ${HOST_SPEED} to ${value}, and these hosts compute like the measured nodes.`,
   };
+}
+
+/** A cluster with no loopback sends a host's own messages over its network link. */
+export function missingLoopback(result: CalibrationResult, platform: UserPlatform, route: Route): string | undefined {
+  const { loopback } = result.platform;
+  if (!loopback || !hasAttribute(platform, 'radical') || hasAttribute(platform, 'loopback_bw')) return undefined;
+  const rate = (loopback.bytesPerSecond * route.bytesPerSecond) / usableBandwidth(result.route);
+  const delay = (loopback.latencySeconds * route.latencySeconds) / result.route.latencySeconds;
+  return `The platform has no loopback, so messages within a host cross its network link. Add loopback_bw="${significant(rate / 1e9, 4)}GBps" loopback_lat="${significant(delay * 1e9, 4)}ns" to its <cluster>.`;
 }
 
 /** What would give the platform the calibrated slowdown when a host sends and receives at once. */

@@ -3,10 +3,10 @@ import { dirname, join, parse } from 'node:path';
 import { badFile } from '../base/errors.js';
 import { formatCommand } from '../base/format.js';
 import { MAX_DOCUMENT_BYTES } from '../base/limits.js';
-import { patternsIn } from '../experiments/table.js';
 import { decodeText, readBytes } from '../files/text.js';
 import { descendants, parseXml, type XmlElement } from '../files/xml.js';
-import { formatFlags, selectorSetting, type Settings } from '../settings/syntax.js';
+import { COMMON_SELECTOR, SELECTOR_SETTINGS } from '../settings/selectors.js';
+import { formatFlags, type Settings } from '../settings/syntax.js';
 import { configuredIn, withSettings } from './edit.js';
 
 export interface PlatformFile {
@@ -56,9 +56,9 @@ export function readPlatform(path: string): UserPlatform {
 
 /** The collectives' settings that the user has chosen. One for them all counts for each. */
 export function chosenCollectives({ xml }: UserPlatform): { kept: string[]; covered: string[] } {
-  const [own, all] = [xml ? configuredIn(xml.root) : {}, patternsIn('collectives').map(selectorSetting)];
-  const kept = ['smpi/coll-selector', ...all].filter((name) => name in own);
-  return { kept, covered: 'smpi/coll-selector' in own ? all : kept };
+  const own = xml ? configuredIn(xml.root) : {};
+  const kept = [COMMON_SELECTOR, ...SELECTOR_SETTINGS].filter((name) => name in own);
+  return { kept, covered: COMMON_SELECTOR in own ? SELECTOR_SETTINGS : kept };
 }
 
 /** The output's text, and the same as SimGrid is given it. A compiled platform takes the settings as flags. */

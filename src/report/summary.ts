@@ -41,7 +41,7 @@ export function summary(result: CalibrationResult): Markup {
 <p class="muted">Scored ${describeScoredOn(validation)}. Twice too quick and twice too slow both count as 100%.</p>
 ${table(summaryTable(validation), 3)}
 <h2>Simulate <button type="button" data-copy="simulate">Copy</button></h2>
-<pre id="simulate">${simulateCommand(result.platform, result.prefix + SUFFIXES.platform, result.prefix + SUFFIXES.hostfile)}</pre>
+<pre id="simulate">${simulateCommand(result, result.prefix + SUFFIXES.platform, result.prefix + SUFFIXES.hostfile)}</pre>
 <h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
 <pre id="settings">${formatConfig(settings)}</pre>
 <p class="muted">The factors hold only on a route of ${describeRoute(route)}.

@@ -56,6 +56,10 @@ export const validationSchema = z.object({
   simgridVersion: z.string().nullable(),
   scoredOn: scoredOnSchema,
   summary: z.array(groupScoreSchema).default([]),
+  programs: z
+    .array(groupScoreSchema)
+    .default([])
+    .describe("Small programs, simulated with computing on and no flag, as a user's is. Not repeatable to the digit."),
   patterns: z.array(patternScoreSchema).default([]),
   sameHost: z
     .array(predictionSchema.omit({ operation: true }))

@@ -8,7 +8,7 @@ import { loneFlow } from '../fit/load.js';
 import type { Model } from '../schema/model.js';
 import type { Platform, Route } from '../schema/platform.js';
 import { costsFor } from './formula.js';
-import { fitLoopback } from './loopback.js';
+import { fitLoopback, loopbackForSelf } from './loopback.js';
 import { backboneLink, fitSaturation, totalRate } from './saturation.js';
 import { limiterFor } from './sharing.js';
 import { UNMEASURED_FLOPS_PER_SECOND } from './speed.js';
@@ -22,6 +22,7 @@ export interface Fitted {
   sameHost?: Model;
   /** Did the model's own pair share a host? */
   isOneHost?: boolean;
+  mpiVersion?: string | null;
   /** As the user chose. Default: as measured. */
   nodes?: number;
   cores?: number;
@@ -65,7 +66,7 @@ export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown:
       ? fitLoopback(sameHost, settings, route, model.range.toBytes)
       : isOneHost && cores > 1
         ? route
-        : null,
+        : loopbackForSelf(model, settings, route),
     backbone: saturation?.backbone ? backboneLink(saturation.backbone, route) : null,
   };
 }

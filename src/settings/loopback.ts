@@ -1,8 +1,10 @@
 // The link within a host. The overheads and factors are the network's, so two numbers must do for the whole curve.
 import { formatBytes, significant } from '../base/format.js';
-import { leastBy } from '../base/lists.js';
+import { at, leastBy } from '../base/lists.js';
+import { PATTERNS } from '../experiments/table.js';
+import type { Sample } from '../experiments/timings.js';
 import { minimise } from '../fit/least-squares.js';
-import { predict } from '../fit/line.js';
+import { predict, timeOn } from '../fit/line.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
 import { costsFor, formulaFor } from './formula.js';
@@ -19,24 +21,48 @@ const BOUNDS = { least: 1e-4, most: 1e3 };
 /** Within this, the loopback follows the curve. */
 const FOLLOWS = 1.15;
 
-export function fitLoopback({ curves, range }: Model, settings: Settings, route: Route, toBytes: number): Route {
+/** Where a rank's message to itself was not timed, it is taken for a memory copy. */
+const MEMORY_COPY = { seconds: 1e-7, secondsPerByte: 1e-10 };
+
+/** From the round trips of two ranks on one host. The network's factors are a guess above `toBytes`. */
+export function fitLoopback({ curves }: Model, settings: Settings, route: Route, toBytes: number): Route {
+  const oneWays = curves.roundTrip.points.map(({ sizeBytes }) => ({
+    sizeBytes,
+    seconds: predict(curves.roundTrip.segments, sizeBytes) / 2,
+  }));
+  return fitLink(
+    oneWays.filter(({ sizeBytes }, index) => sizeBytes <= toBytes || index < 3),
+    'os',
+    settings,
+    route,
+  );
+}
+
+export function loopbackForSelf({ patterns, range }: Model, settings: Settings, route: Route): Route {
+  const assumed = (PATTERNS.Self.sizes ?? [])
+    .filter((size, index) => index === 0 || size <= range.toBytes)
+    .map((sizeBytes) => ({ sizeBytes, seconds: timeOn(MEMORY_COPY, sizeBytes) }));
+  return fitLink(patterns.Self ?? assumed, 'ois', settings, route);
+}
+
+/** `sent` is the overhead that the sender of these messages pays. */
+function fitLink(messages: readonly Sample[], sent: 'os' | 'ois', settings: Settings, route: Route): Route {
   const costsAt = costsFor(settings, route);
-  // The network's factors are a guess beyond its own range.
-  const top = Math.min(range.toBytes, toBytes);
-  const aims = curves.roundTrip.points
-    .filter(({ sizeBytes }, index) => sizeBytes > 0 && (sizeBytes <= top || index < 3))
-    .map(({ sizeBytes }) => ({
+  const top = at(messages, -1).sizeBytes;
+  const aims = messages
+    .filter(({ sizeBytes }) => sizeBytes > 0)
+    .map(({ sizeBytes, seconds }) => ({
       ...costsAt(sizeBytes),
-      seconds: predict(curves.roundTrip.segments, sizeBytes) / 2,
+      seconds,
       weight: sizeBytes >= top / LARGE_RATIO ? 1 : SMALL_WEIGHT,
     }));
   const residuals = ([slowness = 0, delay = 0]: number[]): number[] =>
     aims.map(
-      ({ os, or, latency, transfer, seconds, weight }) =>
+      ({ [sent]: send, or, latency, transfer, seconds, weight }) =>
         weight *
-        Math.log((os + or + (delay + BOUNDS.least) * latency + (slowness + BOUNDS.least) * transfer) / seconds),
+        Math.log((send + or + (delay + BOUNDS.least) * latency + (slowness + BOUNDS.least) * transfer) / seconds),
     );
-  const [slowness = 0, delay = 0] = minimise(residuals, [0.3, 0.1], [BOUNDS.most, BOUNDS.most]).values.map(
+  const [slowness = 0, delay = 0] = minimise(residuals, [0.01, 0.01], [BOUNDS.most, BOUNDS.most]).values.map(
     (value) => value + BOUNDS.least,
   );
   return {

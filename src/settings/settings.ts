@@ -16,6 +16,9 @@ import { formatNumber, formatSteps, parseSteps, thresholdSettings, type Settings
 /** A smaller cut is within the fit's own error. */
 const NOTABLE_CUT = 0.05;
 
+/** By default the nth failed poll costs n times its setting, on one count for all the ranks. */
+export const FLAT_POLLS = { 'smpi/grow-injected-times': 'no' };
+
 export function toSettings(model: Model, parts: Parts, switches: Switches, route: Route): Settings {
   const { wtime, iprobe, test } = model.calls;
   const net = (seconds: number): string => formatNumber(netOfClock(seconds, clockSeconds(model)));
@@ -32,6 +35,7 @@ export function toSettings(model: Model, parts: Parts, switches: Switches, route
     ...(wtime !== null && { 'smpi/wtime': formatNumber(wtime) }),
     ...(iprobe !== null && { 'smpi/iprobe': net(iprobe) }),
     ...(test !== null && { 'smpi/test': net(test) }),
+    ...FLAT_POLLS,
   };
 }
 

@@ -14,10 +14,12 @@ import { sortedUnique } from '../base/lists.js';
 import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import { OPERATION_NAMES } from '../experiments/timings.js';
 import type { Platform } from '../schema/platform.js';
+import type { CalibrationResult } from '../schema/result.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
 import { ENVELOPE_BYTES } from '../settings/constants.js';
 import { describeSize } from '../settings/hardware.js';
-import { overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
+import { SAFE_ALLTOALL } from '../settings/selectors.js';
+import { formatFlags, overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
 
 export function describeMethod({ method, simgridVersion }: Validation): string {
   return method === 'simgrid'
@@ -74,18 +76,23 @@ export function factorTable(settings: Settings): string[][] {
 }
 
 export function describeWorst({ group, worst }: GroupScore): string {
-  const what = group === 'roundTrip' || group === 'exchanges' ? '' : `${worst.title}, `;
+  const what = worst.title === GROUP_NAMES[group] || group === 'exchanges' ? '' : `${worst.title}, `;
   return `${formatPercent(worst.offBy)} too ${worst.tooQuick ? 'quick' : 'slow'} (${what}${formatBytes(worst.sizeBytes)})`;
 }
 
 /** A header, and a row for each kind of communication. */
-export function summaryTable({ summary, patterns, scoredOn }: Validation): string[][] {
+export function summaryTable({ summary, programs, patterns, scoredOn }: Validation): string[][] {
   const inSample = (group: Group): boolean =>
     scoredOn === 'held-out' && patterns.some((some) => some.group === group && some.scoredOn === 'fitted');
   return [
     ['', 'Typical', 'Worst'],
     ...summary.map((score) => [
       GROUP_NAMES[score.group] + (inSample(score.group) ? ' (in-sample)' : ''),
+      formatPercent(score.typical),
+      describeWorst(score),
+    ]),
+    ...programs.map((score) => [
+      `${GROUP_NAMES[score.group]}, as printed`,
       formatPercent(score.typical),
       describeWorst(score),
     ]),
@@ -130,12 +137,13 @@ export function describePlatform({
 
 /** Without a hostfile, smpirun takes the hosts in turn. */
 export function simulateCommand(
-  { nodes, cores }: Platform,
+  { platform: { nodes, cores }, settings }: Pick<CalibrationResult, 'platform' | 'settings'>,
   platformPath: string,
   hostfile: string | undefined,
 ): string {
   const flags = flagsOf({ '-np': nodes * cores, '-platform': platformPath, '-hostfile': hostfile });
-  return formatCommand(['smpirun', ...flags, './program']);
+  const mend = nodes * cores > 2 && nodes * cores < 16 && !('smpi/alltoall' in settings) ? SAFE_ALLTOALL : {};
+  return formatCommand(['smpirun', ...flags, ...formatFlags(mend), './program']);
 }
 
 function optional(fraction: number | null | undefined): string {

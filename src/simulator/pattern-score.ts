@@ -120,7 +120,7 @@ function countedOf<T extends Point>(points: readonly T[]): readonly T[] {
   return points.some(({ heldOut }) => heldOut) ? points.filter(({ heldOut }) => heldOut) : points;
 }
 
-function offsOf(ratios: readonly Ratio[]): Omit<GroupScore, 'group'> {
+export function offsOf(ratios: readonly Ratio[]): Omit<GroupScore, 'group'> {
   const { title, sizeBytes, ratio } = leastBy(ratios, (some) => -offBy(some.ratio));
   return {
     sizes: ratios.length,

@@ -49,7 +49,7 @@ export type ReplayPoint = Pick<PatternPoint, 'sizeBytes' | 'scale' | 'holdSecond
 
 export type ReplayPoints = Partial<Record<PatternName, readonly ReplayPoint[]>>;
 
-/** It keeps what it has simulated, so after an abort it can tell which pattern caused that. */
+/** It keeps what it has simulated, so an abort loses only the rest. */
 export class PatternReplay {
   readonly #seconds = new Map<string, number>();
   readonly #asked: (ReplayPoint & { name: PatternName })[];
@@ -59,11 +59,6 @@ export class PatternReplay {
   }
 
   readonly predict: PatternPredictor = (name, point) => this.#seconds.get(keyOf(name, point));
-
-  /** The first pattern that is not simulated whole. */
-  get unfinished(): PatternName | undefined {
-    return this.#asked.find((one) => this.predict(one.name, one) === undefined)?.name;
-  }
 
   async run(session: Session): Promise<PatternPredictor> {
     const requests = this.#asked.map(({ name, sizeBytes, scale, holdSeconds }) =>

@@ -53,7 +53,7 @@ export class Stages {
     const byRanks = new Map<number | undefined, Partial<Record<PatternName, PatternPoint[]>>>();
     for (const name of PATTERN_NAMES) {
       for (const point of patterns[name] ?? []) {
-        if (!canSimulate(name, point)) continue;
+        if (name === 'Self' || !canSimulate(name, point)) continue;
         const ranks = PATTERNS[name].flows ? cluster?.hostOfRank.length : point.scale;
         const some = byRanks.get(ranks) ?? {};
         (some[name] ??= []).push(point);

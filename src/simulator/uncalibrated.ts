@@ -10,8 +10,8 @@ import { hasPatterns } from '../settings/decompose.js';
 import { costsFor } from '../settings/formula.js';
 import { whereLoopbackStrays } from '../settings/loopback.js';
 import { fitSaturation, totalRate } from '../settings/saturation.js';
-import { selectorSetting } from '../settings/syntax.js';
-import { canSimulate } from './stages.js';
+import { MIN_RANKS_TO_CHOOSE, SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../settings/selectors.js';
+import { formatFlags } from '../settings/syntax.js';
 
 type Tuned = Pick<CalibrationResult, 'model' | 'route' | 'settings' | 'platform'> & {
   sameHost: { model: Model } | null;
@@ -20,9 +20,7 @@ type Tuned = Pick<CalibrationResult, 'model' | 'route' | 'settings' | 'platform'
 type Gaps = Record<string, string | false | undefined>;
 
 export function uncalibratedIn(tuned: Tuned): Omission[] {
-  const { model, settings } = tuned;
-  const collectives = patternsIn('collectives');
-  const unchosen = collectives.filter((name) => !(selectorSetting(name) in settings));
+  const { model } = tuned;
   const assumed = OPERATIONS.filter((operation) => !measuredIn(model).includes(operation)).map(
     (operation) => OPERATION_NAMES[operation],
   );
@@ -37,18 +35,30 @@ export function uncalibratedIn(tuned: Tuned): Omission[] {
     computing:
       model.flopsPerSecond === null &&
       "Computing: the nodes' speed was not measured, so the hosts are as fast as the machine that simulates.",
-    collectives:
-      unchosen.length > 0 &&
-      (unchosen.some((name) => model.patterns[name]?.some((point) => !canSimulate(name, point)))
-        ? `Collectives: SimGrid's defaults apply to ${unchosen.join(', ')}. On this many ranks, some are too large to try in it.`
-        : unchosen.some((name) => model.patterns[name])
-          ? `Collectives: SimGrid's defaults apply to ${unchosen.join(', ')}. The timings are kept: run smpitune fit where SimGrid is.`
-          : `${unchosen.length < collectives.length ? unchosen.join(', ') : 'Collectives'}: not measured, so SimGrid's defaults apply.`),
+    ...collectiveGaps(tuned),
     calls: polls.length > 0 && `${polls.join(', ')}: not timed, so SimGrid's defaults are assumed.`,
     ...saturationGaps(tuned),
     'same-host': sameHostGap(tuned),
   };
   return Object.entries(gaps).flatMap(([code, message]) => (message ? { code, message } : []));
+}
+
+function collectiveGaps({ model, settings }: Tuned): Gaps {
+  const ranks = max([
+    0,
+    ...patternsIn('collectives').flatMap((name) => model.patterns[name]?.map(({ scale = 2 }) => scale) ?? []),
+  ]);
+  const timed = ranks === 0 ? 'not measured' : `timed on ${ranks} ranks only`;
+  const hasAny = SELECTOR_SETTINGS.some((name) => name in settings);
+  return {
+    collectives:
+      ranks < MIN_RANKS_TO_CHOOSE &&
+      `Collectives: ${timed}, so ${hasAny ? "their algorithms are those closest to this MPI's own" : "SimGrid's defaults apply"}.`,
+    alltoall:
+      hasAny &&
+      !('smpi/alltoall' in settings) &&
+      `Alltoall: SimGrid's default. If that aborts (large blocks, ranks not a power of two), add ${formatFlags(SAFE_ALLTOALL).join(' ')}.`,
+  };
 }
 
 function saturationGaps({ model, route, settings, platform }: Tuned): Gaps {
@@ -70,7 +80,7 @@ function saturationGaps({ model, route, settings, platform }: Tuned): Gaps {
   };
 }
 
-function sameHostGap({ model, settings, platform, sameHost }: Tuned): string | undefined {
+function sameHostGap({ model, route, settings, platform, sameHost }: Tuned): string | undefined {
   if (sameHost && platform.loopback) {
     const where = whereLoopbackStrays(sameHost.model, settings, platform.loopback);
     return (
@@ -78,7 +88,9 @@ function sameHostGap({ model, settings, platform, sameHost }: Tuned): string | u
       `Messages within a host: XML has one curve for all routes, and cannot follow theirs ${where}. smpitune export --format cpp does.`
     );
   }
-  if (platform.loopback) return undefined;
+  // The pair itself was within a host.
+  if (platform.loopback?.bytesPerSecond === route.bytesPerSecond) return undefined;
   const remedy = model.cluster ? 'They need two ranks on the first host, or fit --same-host.' : '';
-  return `Messages within a host: not measured, so they take the network's time. ${remedy}`.trim();
+  const copy = model.patterns.Self ? "a rank's message to itself" : 'a memory copy';
+  return `Messages within a host: not measured, so they take the network's overheads and ${copy}. ${remedy}`.trim();
 }

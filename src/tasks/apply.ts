@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { badOption, quote, SmpituneError } from '../base/errors.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { writeOutput } from '../files/output.js';
-import { misleadingIn } from '../platform/misleading.js';
+import { misleadingIn, missingLoopback } from '../platform/misleading.js';
 import { chosenCollectives, configure, readPlatform } from '../platform/user-platform.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
@@ -55,7 +55,11 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   const { output, hosts } = options;
   const reporter = new Reporter(options);
   const platform = readPlatform(platformPath);
-  const result = withCurrentSettings((await loadResult(run, options.prefix, reporter)).result, reporter);
+  const result = await withCurrentSettings(
+    (await loadResult(run, options.prefix, reporter)).result,
+    options.probeDir,
+    reporter,
+  );
   const request = {
     hosts,
     given: { bytesPerSecond: options.bandwidth, latencySeconds: options.latency },
@@ -77,6 +81,9 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   });
   const { route, hosts: matched } = checked ?? routeFromFile(platform, request, reporter.warn);
   misleadingIn(result, platform, route, checked?.pair[0]).forEach(reporter.warn);
+
+  const loopback = missingLoopback(result, platform, route);
+  if (loopback) reporter.notice(loopback);
 
   const settings = settingsFor(route);
   const { text, replaced } = configure(platform, settings);

@@ -47,7 +47,7 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
     throw badOption('Only a C++ platform can have noise.', 'Give --format cpp, or leave out --noise.');
   const reporter = new Reporter(options);
   const loaded = await loadResult(run, options.prefix, reporter);
-  const result = withCurrentSettings(loaded.result, reporter);
+  const result = await withCurrentSettings(loaded.result, undefined, reporter);
   const { route, settings, platform } = result;
 
   const text =
@@ -64,8 +64,8 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
   return { format: 1, text, output: output ?? null, route, settings, commands, warnings: reporter.warnings };
 }
 
-function cppCommands(source: string, { prefix, platform }: CalibrationResult, folder: string | undefined): string[] {
+function cppCommands(source: string, result: CalibrationResult, folder: string | undefined): string[] {
   const { command, library } = buildCommand(source);
-  const hostfile = folder === undefined ? undefined : join(folder, prefix + SUFFIXES.hostfile);
-  return [command, simulateCommand(platform, isAbsolute(library) ? library : `./${library}`, hostfile)];
+  const hostfile = folder === undefined ? undefined : join(folder, result.prefix + SUFFIXES.hostfile);
+  return [command, simulateCommand(result, isAbsolute(library) ? library : `./${library}`, hostfile)];
 }

@@ -1,9 +1,8 @@
 import { at } from '../base/lists.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
-import { speedOf } from '../fit/speed.js';
-import { localProcessor, timeKernelHere } from '../launch/local-speed.js';
-import { formatSpeed, HOST_SPEED, UNMEASURED_FLOPS_PER_SECOND } from '../settings/speed.js';
+import { cpuThresholdSetting, formatSpeed, HOST_SPEED, UNMEASURED_FLOPS_PER_SECOND } from '../settings/speed.js';
 import { formatFlags } from '../settings/syntax.js';
+import { localProcessor, measureSpeed, measureTimerFloor } from './steps/this-machine.js';
 
 export interface SpeedOptions extends TaskOptions {
   /** Where the kernel is built. Default: the user's cache folder. */
@@ -14,14 +13,25 @@ export interface SpeedResult {
   format: 1;
   flopsPerSecond: number;
   processor: string;
-  /** For `smpirun`, to simulate on this machine. */
+  /** `smpi/host-speed` for `smpirun`, to simulate on this machine. */
   flag: string;
+  /** What SimGrid's timer reads here for no computing. */
+  timerFloorSeconds: number;
+  /** `smpi/cpu-threshold` for `smpirun`, so that this does not count as computing. */
+  thresholdFlag: string;
 }
 
-/** Measures the machine that will simulate, with the kernel that measured the nodes. */
+/** Measures the machine that will simulate: its speed, with the kernel that measured the nodes, and its timer. */
 export async function speed(options: SpeedOptions = {}): Promise<SpeedResult> {
-  const flopsPerSecond =
-    speedOf(await timeKernelHere(options.probeDir, new Reporter(options))) ?? UNMEASURED_FLOPS_PER_SECOND;
-  const flag = at(formatFlags({ [HOST_SPEED]: formatSpeed(flopsPerSecond) }), 0);
-  return { format: 1, flopsPerSecond, processor: localProcessor(), flag };
+  const reporter = new Reporter(options);
+  const flopsPerSecond = (await measureSpeed(options.probeDir, reporter)) ?? UNMEASURED_FLOPS_PER_SECOND;
+  const timerFloorSeconds = await measureTimerFloor(options.probeDir, reporter);
+  return {
+    format: 1,
+    flopsPerSecond,
+    processor: localProcessor(),
+    flag: at(formatFlags({ [HOST_SPEED]: formatSpeed(flopsPerSecond) }), 0),
+    timerFloorSeconds,
+    thresholdFlag: at(formatFlags(cpuThresholdSetting(timerFloorSeconds)), 0),
+  };
 }

@@ -2,9 +2,12 @@ import { SmpituneError } from '../base/errors.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { readText } from '../files/text.js';
+import { parseXml } from '../files/xml.js';
 import { findCommand } from '../launch/find-command.js';
+import { configuredIn } from '../platform/edit.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
+import { unsafeSelectorsIn } from '../settings/selectors.js';
 import { INSTALL_SIMGRID, type SimulatorOptions } from '../simulator/simulate.js';
 import { checkInSimgrid } from './steps/check-in-simgrid.js';
 import { loadResult } from './steps/load-result.js';
@@ -42,6 +45,8 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
     ?.match(/^\s*[^\s:#]+/gm)
     ?.map((name) => name.trim());
   const written = { platform: onDisk('platform'), hosts: hosts && [...new Set(hosts)] };
+  const configured = written.platform ? configuredIn(parseXml({ name: run, text: written.platform })) : result.settings;
+  unsafeSelectorsIn(configured, 'Write the platform again with smpitune fit.').forEach(reporter.warn);
   const validation = await checkInSimgrid(result, written, options, reporter);
   return { format: 1, thresholds: result.thresholds, validation, warnings: reporter.warnings };
 }

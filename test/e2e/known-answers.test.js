@@ -55,11 +55,27 @@ int MPI_Wait(MPI_Request *request, MPI_Status *status) {
   return PMPI_Wait(request, status);
 }`;
 
-test('Open MPI, with an MPI_Isend that reads its buffer late', async (t) => {
-  const cwd = writeFiles(scratch(t), { 'late.c': LATE_ISEND });
+/** As on a card that matches in hardware, a receive completes some microseconds after it is posted. */
+const LATE_MATCH = `#include <mpi.h>
+static double posted;
+int MPI_Irecv(void *data, int count, MPI_Datatype type, int rank, int tag, MPI_Comm comm, MPI_Request *request) {
+  const int error = PMPI_Irecv(data, count, type, rank, tag, comm, request);
+  posted = PMPI_Wtime();
+  return error;
+}
+int MPI_Test(MPI_Request *request, int *done, MPI_Status *status) {
+  *done = 0;
+  return PMPI_Wtime() - posted < 20e-6 ? MPI_SUCCESS : PMPI_Test(request, done, status);
+}`;
+
+const findsWithPreloaded = test.macro(async (t, source) => {
+  const cwd = writeFiles(scratch(t), { 'late.c': source });
   await execa('mpicc.openmpi', ['-shared', '-fPIC', 'late.c', '-o', 'late.so'], { cwd });
   await finds.exec(t, ['--', '-np', 2, '-x', `LD_PRELOAD=${join(cwd, 'late.so')}`], both(SHARED));
 });
+
+test('Open MPI, with an MPI_Isend that reads its buffer late', findsWithPreloaded, LATE_ISEND);
+test('Open MPI, with receives that complete late', findsWithPreloaded, LATE_MATCH);
 
 const ONE_MESSAGE = `#include <mpi.h>
 int main(int argc, char **argv) {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, parse } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
@@ -111,6 +111,21 @@ export function copyOfFixture(t, name) {
   const folder = scratch(t);
   cpSync(join(ROOT, 'test/fixtures', name), folder, { recursive: true });
   return folder;
+}
+
+/** The same, with other fields in its record. */
+export function editedFixture(t, name, fields) {
+  const run = copyOfFixture(t, name);
+  const record = { ...readJson(run, 'calibration_run.json'), ...fields };
+  writeFileSync(join(run, 'calibration_run.json'), JSON.stringify(record));
+  return run;
+}
+
+/** Builds a program of test/programs in the folder, and gives its path. */
+export async function buildProgram(folder, compiler, source, ...flags) {
+  const path = join(folder, `${parse(source).name}-${compiler}`);
+  await execa(compiler, ['-O2', join(ROOT, 'test/programs', source), '-o', path, ...flags], { cwd: folder });
+  return path;
 }
 
 /** Options under which the CLI finds no program. */

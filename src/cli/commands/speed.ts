@@ -5,13 +5,18 @@ import { examples, jsonFlag } from '../options.js';
 
 export function defineSpeed(command: Command, { terminal }: Context): void {
   command.description('Measure this machine, and print the flag for simulating on it');
+  command.option('--threshold', "also print smpi/cpu-threshold, for this machine's timer");
   command.option('--probe-dir <dir>', 'where to build the kernel');
   jsonFlag(command);
-  examples(command, ['smpitune speed', 'smpirun $(smpitune speed) -platform my-run/calibration_platform.xml ...']);
+  examples(command, [
+    'smpitune speed',
+    'smpirun $(smpitune speed --threshold) -platform my-run/calibration_platform.xml ...',
+  ]);
 
-  command.action(async (flags: SpeedOptions) => {
+  command.action(async ({ threshold, ...flags }: SpeedOptions & { threshold?: boolean }) => {
     const { speed } = await import('../../tasks/speed.js');
     const result = await terminal.run((task) => speed({ ...flags, ...task }));
-    terminal.print(result, () => result.flag);
+    if (!threshold) terminal.note(`--threshold adds the flag for this machine's timer, ${result.thresholdFlag}.`);
+    terminal.print(result, () => (threshold ? `${result.flag} ${result.thresholdFlag}` : result.flag));
   });
 }

@@ -40,7 +40,7 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags): string 
       ['Platform', describePlatform(result.platform)],
       ['Settings', path(SUFFIXES.output)],
       ...(flags.report === false ? [] : [['Report', path(SUFFIXES.report)]]),
-      ['Simulate', simulateCommand(result.platform, path(SUFFIXES.platform), path(SUFFIXES.hostfile))],
+      ['Simulate', simulateCommand(result, path(SUFFIXES.platform), path(SUFFIXES.hostfile))],
     ]),
   ].join('\n\n');
 }

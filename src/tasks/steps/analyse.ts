@@ -46,7 +46,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   const isOneHost = new Set(record?.hosts).size === 1;
   const { nodes, cores } = choices;
   const { validation, ...tuning } = tune(
-    { model, switches, route, sameHost: sameHost?.model, isOneHost, nodes, cores },
+    { model, switches, route, sameHost: sameHost?.model, isOneHost, mpiVersion: record?.mpiVersion, nodes, cores },
     reporter.warn,
   );
   return {

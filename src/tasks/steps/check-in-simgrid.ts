@@ -9,6 +9,7 @@ import { Inquiry } from '../../search/inquiry.js';
 import type { PatternPredictor, Predictor } from '../../settings/formula.js';
 import { describeProtocolChecks } from '../../simulator/describe.js';
 import { scorePatterns, withSameHost } from '../../simulator/pattern-score.js';
+import { scorePrograms } from '../../simulator/programs.js';
 import { PatternReplay, replayRoundTrips, replaySizes } from '../../simulator/replay.js';
 import { scoreModel } from '../../simulator/score.js';
 import { inParallel, simgridVersionOf, withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
@@ -55,6 +56,7 @@ export async function checkInSimgrid(
       method: 'simgrid',
       simgridVersion: ours.version,
       protocolChecks: await simulator.run(stages.pair, 'questions', (session) => checkProtocols(session, switches)),
+      programs: await simulator.run(stages.pair, 'program', (session) => scorePrograms(session, model)),
       ...scoreModel(model, switches, ours.sizes, defaults.sizes),
       ...withSameHost(scorePatterns(model, ours.sizes, patterns, defaults.patterns), sameHost?.model, trips),
     };

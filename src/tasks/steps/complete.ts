@@ -1,15 +1,13 @@
 // What a fit gains from the machine that it runs on. A tool that is missing or broken costs that, not the fit.
 import { SmpituneError } from '../../base/errors.js';
 import type { Reporter } from '../../core/progress.js';
-import { patternsIn } from '../../experiments/table.js';
-import { speedOf } from '../../fit/speed.js';
 import { findProgram } from '../../launch/find-command.js';
-import { localProcessor, timeKernelHere } from '../../launch/local-speed.js';
 import type { Warning } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
 import type { SimulatorOptions } from '../../simulator/simulate.js';
 import { uncalibratedIn } from '../../simulator/uncalibrated.js';
+import { localCpuThreshold, localProcessor, measureSpeed } from './this-machine.js';
 
 /** Two readings of one kind of machine differ only by noise, so this one is measured only if it is not the nodes' kind. */
 export async function allowForThisMachine(
@@ -18,17 +16,18 @@ export async function allowForThisMachine(
   probeDir: string | undefined,
   reporter: Reporter,
 ): Promise<void> {
-  if (result.model.flopsPerSecond === null || !nodes || nodes === localProcessor()) return;
+  Object.assign(result.settings, await localCpuThreshold(probeDir, reporter));
+  if (result.model.flopsPerSecond === null || (nodes && nodes === localProcessor())) return;
   const failure = {
     code: 'speed-failed',
-    message: 'This machine differs from the nodes and could not be measured, so computing here takes its own time.',
+    message: 'This machine may differ from the nodes and could not be measured, so computing here takes its own time.',
     remedy: 'Where you simulate, add the flag that smpitune speed prints.',
   };
   await orWarn(failure, reporter, async () => {
-    const own = formatSpeed(speedOf(await timeKernelHere(probeDir, reporter)) ?? result.platform.flopsPerSecond);
+    const own = formatSpeed((await measureSpeed(probeDir, reporter)) ?? result.platform.flopsPerSecond);
     result.settings[HOST_SPEED] = own;
     reporter.notice(
-      `This machine's processor is not the nodes' (${nodes}), so ${HOST_SPEED} is its own speed, ${own}.`,
+      `This machine's processor is not known to be the nodes' (${nodes || 'which has no name'}), so ${HOST_SPEED} is its own speed, ${own}.`,
     );
   });
 }
@@ -47,15 +46,15 @@ export async function completeInSimgrid(
       );
     return;
   }
-  if (patternsIn('collectives').some((name) => result.model.patterns[name])) {
+  if (result.model.cluster) {
     const failure = {
       code: 'selectors-failed',
       message: 'The collectives could not be tried in SimGrid.',
       remedy: 'Mend SimGrid, and run smpitune fit on the result.',
     };
     await orWarn(failure, reporter, async () => {
-      const { chooseInSimgrid } = await import('./choose-in-simgrid.js');
-      Object.assign(result.settings, await chooseInSimgrid(result, options, reporter));
+      const { chooseSelectors } = await import('../../simulator/selectors.js');
+      Object.assign(result.settings, await chooseSelectors(result, options, reporter));
       result.uncalibrated = uncalibratedIn(result);
     });
   }

@@ -8,9 +8,14 @@ import { chooseStem, findStems } from '../../files/run.js';
 import { holdsRun, isFolder, openSource } from '../../files/source.js';
 import { readText } from '../../files/text.js';
 import { resultSchema, type CalibrationResult } from '../../schema/result.js';
-import { HOST_SPEED } from '../../settings/speed.js';
+import { loopbackForSelf } from '../../settings/loopback.js';
+import { namesakeSelectors, SELECTOR_SETTINGS } from '../../settings/selectors.js';
+import { FLAT_POLLS } from '../../settings/settings.js';
+import { CPU_THRESHOLD, HOST_SPEED } from '../../settings/speed.js';
+import { without } from '../../settings/syntax.js';
 import { analyse } from './analyse.js';
 import { openRun } from './open-run.js';
+import { localCpuThreshold } from './this-machine.js';
 import { tune } from './tune.js';
 
 export interface LoadedResult {
@@ -21,15 +26,30 @@ export interface LoadedResult {
 
 const WHAT = 'the result of a calibration';
 
-/** The first release gave nearly all of the one-way time to smpi/os, so its settings are chosen again from its curves. */
-export function withCurrentSettings(result: CalibrationResult, reporter: Reporter): CalibrationResult {
-  if (HOST_SPEED in result.settings) return result;
+/** A result to simulate with on this machine, without what earlier releases got wrong. */
+export async function withCurrentSettings(
+  result: CalibrationResult,
+  probeDir: string | undefined,
+  reporter: Reporter,
+): Promise<CalibrationResult> {
+  const current = CPU_THRESHOLD in result.settings ? result : upgraded(result, reporter);
+  return { ...current, settings: { ...current.settings, ...(await localCpuThreshold(probeDir, reporter)) } };
+}
+
+function upgraded(result: CalibrationResult, reporter: Reporter): CalibrationResult {
+  const { model, route, settings, platform, mpiVersion, version } = result;
+  // The first release gave nearly all of the one-way time to smpi/os.
+  if (!(HOST_SPEED in settings)) {
+    reporter.notice(`The settings of smpitune ${version} mispredict exchanges, so they are chosen again from its fit.`);
+    return { ...result, ...tune({ model, switches: switchesOf(result), route, mpiVersion }, () => undefined) };
+  }
   reporter.notice(
-    `The settings of smpitune ${result.version} mispredict exchanges, so they are chosen again from its fit.`,
+    `The selectors of smpitune ${version} can abort a program, so safe ones replace them. smpitune fit improves its other settings too.`,
   );
   return {
     ...result,
-    ...tune({ model: result.model, switches: switchesOf(result), route: result.route }, () => undefined),
+    settings: { ...without(settings, SELECTOR_SETTINGS), ...FLAT_POLLS, ...namesakeSelectors(mpiVersion) },
+    platform: { ...platform, loopback: platform.loopback ?? loopbackForSelf(model, settings, route) },
   };
 }
 

@@ -5,7 +5,8 @@ import { decompose, hasPatterns } from '../../settings/decompose.js';
 import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
 import { choosePlatform, type Fitted } from '../../settings/hardware.js';
 import { toSettings, warnOfCuts } from '../../settings/settings.js';
-import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
+import { namesakeSelectors } from '../../settings/selectors.js';
+import { cpuThresholdSetting, formatSpeed, HOST_SPEED } from '../../settings/speed.js';
 import { scorePatterns, withSameHost } from '../../simulator/pattern-score.js';
 import { scoreModel } from '../../simulator/score.js';
 import { uncalibratedIn } from '../../simulator/uncalibrated.js';
@@ -19,7 +20,12 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
   if (!hasPatterns(model)) warnOfCuts(model, parts, switches, warn);
   const messages = toSettings(model, parts, switches, route);
   const platform = choosePlatform(fitted, messages, parts.slowdown, warn);
-  const settings = { ...messages, [HOST_SPEED]: formatSpeed(platform.flopsPerSecond) };
+  const settings = {
+    ...messages,
+    [HOST_SPEED]: formatSpeed(platform.flopsPerSecond),
+    ...cpuThresholdSetting(),
+    ...namesakeSelectors(fitted.mpiVersion),
+  };
   const formula = formulaFor(settings, route);
   const within = formulaFor(settings, platform.loopback ?? route);
   const scores = scorePatterns(model, formula, patternFormulaFor(settings, route, platform.limiterBytesPerSecond));
@@ -31,6 +37,7 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
       method: 'formula',
       simgridVersion: null,
       protocolChecks: [],
+      programs: [],
       ...scoreModel(model, switches, formula, undefined),
       ...withSameHost(
         scores,
