@@ -135,16 +135,6 @@ export function patternsIn(...groups: Group[]): PatternName[] {
   return PATTERN_NAMES.filter((name) => groups.includes(PATTERNS[name].group));
 }
 
-/** About how many messages a step takes on this many ranks. */
-export function messagesOf(name: PatternName, ranks: number): number {
-  return (ranks * PATTERNS[name].slots(ranks)) / 2;
-}
-
-/** SimGrid's default Allgather has all its messages under way at once. On 256 ranks, one call takes it a minute. */
-export function floodsSimgrid(name: PatternName, ranks = 2): boolean {
-  return name === 'Allgather' && ranks > 100;
-}
-
 /** Those that a run on two ranks has. */
 export const PAIR_PATTERNS = patternsIn('exchanges', 'streams', 'unseen', 'self', 'collectives');
 

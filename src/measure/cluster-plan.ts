@@ -3,14 +3,8 @@ import { max } from 'simple-statistics';
 import { at, sortedUnique } from '../base/lists.js';
 import { firstRanks, ranksPerHost } from '../core/layout.js';
 import type { Switches } from '../core/protocols.js';
-import {
-  floodsSimgrid,
-  KERNEL_FLOPS,
-  messagesOf,
-  PATTERNS,
-  patternsIn,
-  type PatternName,
-} from '../experiments/table.js';
+import { floodsSimgrid, MAX_TOTAL_BYTES, measurableSizes } from '../experiments/capacity.js';
+import { KERNEL_FLOPS, patternsIn, type PatternName } from '../experiments/table.js';
 import type { Burst, Plan } from '../schema/run-record.js';
 import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
 import { CostModel } from './cost.js';
@@ -34,15 +28,6 @@ const UNBUDGETED_SECONDS = 20;
 const FILLED = { all: 0.6, hosts: 0.15, saturation: 0.3 };
 
 const SATURATION_SIZES = [2 ** 22, 2 ** 21, 2 ** 20, 2 ** 19, 2 ** 18];
-
-/** The buffers of all the ranks together. SimGrid has to hold them on one machine. */
-const MAX_TOTAL_BYTES = 2 ** 29;
-
-/** An algorithm copies a rank's message several times, which SimGrid really does. */
-const MIN_COPIES = 16;
-
-/** The messages of one pattern over all its sizes, of which SimGrid simulates some 50,000 a second. */
-const MAX_TOTAL_MESSAGES = 100_000;
 
 export function sharesFor(hostOfRank: readonly number[]): { far: number; near: number } {
   const [first = 0, second] = ranksPerHost(hostOfRank);
@@ -94,14 +79,11 @@ function hostChecks(hostOfRank: readonly number[]): Burst[] {
 }
 
 function wholeWishes(ranks: number, top: number): Wish[] {
-  return patternsIn('collectives', 'cluster').map((name) => {
-    const { sizes = [], slots } = PATTERNS[name];
-    const fitting = sizes.filter(
-      (size, index) =>
-        index === 0 || (size <= top && size * Math.max(MIN_COPIES, slots(ranks)) * ranks <= MAX_TOTAL_BYTES),
-    );
-    return { name, scale: ranks, sizes: fitting.slice(0, Math.max(1, MAX_TOTAL_MESSAGES / messagesOf(name, ranks))) };
-  });
+  return patternsIn('collectives', 'cluster').map((name) => ({
+    name,
+    scale: ranks,
+    sizes: measurableSizes(name, ranks, top),
+  }));
 }
 
 /** All at one size, the largest that the time allows, so that their rates compare. */

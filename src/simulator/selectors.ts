@@ -1,6 +1,7 @@
 // Chooses, for each collective that was timed on enough ranks, the safe algorithm that comes closest in SimGrid.
 import { groupBy, leastBy } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
+import { canSimulate } from '../experiments/capacity.js';
 import { patternsIn, type PatternName } from '../experiments/table.js';
 import type { Model, PatternPoint } from '../schema/model.js';
 import type { CalibrationResult } from '../schema/result.js';
@@ -9,7 +10,7 @@ import { selectorSetting, type Settings } from '../settings/syntax.js';
 import { typicalOffBy } from './pattern-score.js';
 import { PatternReplay } from './replay.js';
 import { ignoreAbort, inParallel, withSimulator, type SimulatorOptions } from './simulate.js';
-import { canSimulate, Stages } from './stages.js';
+import { Stages } from './stages.js';
 
 /** For the numbers of ranks that were not measured, the MPI's namesake is the best guess, so it keeps a tie. */
 const NAMESAKE_MARGIN = 0.04;

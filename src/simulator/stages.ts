@@ -1,16 +1,13 @@
 // The simulations in which each part of a run is replayed.
 import { at } from '../base/lists.js';
 import { secondHalf } from '../core/layout.js';
-import { messagesOf, PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
+import { canSimulate } from '../experiments/capacity.js';
+import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import { formatPlatform, hostsFor } from '../platform/write.js';
 import type { PatternPoint } from '../schema/model.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { ReplayPoint, ReplayPoints } from './replay.js';
+import type { ReplayPoints } from './replay.js';
 import type { Simulation } from './simulate.js';
-
-/** Of one step. Beyond these, SimGrid takes minutes for it, or more memory than a laptop has. */
-const MAX_MESSAGES = 100_000;
-const MAX_BYTES = 2 ** 31;
 
 type Written = Pick<CalibrationResult, 'route' | 'settings' | 'platform' | 'model'>;
 
@@ -72,9 +69,4 @@ export class Stages {
       names: hosts ?? hostsFor(Array<number>(nodes).fill(1)),
     };
   }
-}
-
-export function canSimulate(name: PatternName, { scale = 2, sizeBytes }: ReplayPoint): boolean {
-  const messages = messagesOf(name, scale);
-  return messages <= MAX_MESSAGES && messages * sizeBytes <= MAX_BYTES;
 }
