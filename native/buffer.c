@@ -12,7 +12,7 @@ enum { PAGE_BYTES = 4096 };
 /* Eight of these bytes make an ordinary double, so a reduction meets no slow special value. */
 enum { FILLING = 1 };
 
-int buffer_reserve(pair *self, size_t bytes) {
+int buffer_reserve(process *self, size_t bytes) {
   if (self->buffer == NULL || bytes > self->buffer_bytes) {
     void *memory = NULL;
     const size_t wanted = bytes < PAGE_BYTES ? PAGE_BYTES : bytes;
@@ -26,13 +26,13 @@ int buffer_reserve(pair *self, size_t bytes) {
   return team_max(self, self->buffer == NULL) == 0;
 }
 
-void buffer_release(pair *self) {
+void buffer_release(process *self) {
   /* The brackets bypass smpicc's macro, which expects memory from its own malloc. */
   (free)(self->buffer);
   self->buffer = NULL;
   self->buffer_bytes = 0;
 }
 
-void buffer_write(const pair *self, const request *asked, int slots) {
+void buffer_write(const process *self, const request *asked, int slots) {
   if (!SIMULATED) memset(self->buffer, FILLING, buffer_bytes_for(asked, slots));
 }

@@ -2,24 +2,24 @@
 #ifndef SMPITUNE_BUFFER_H
 #define SMPITUNE_BUFFER_H
 
-#include "pair.h"
+#include "process.h"
 #include "request.h"
 
 /* Called by the whole team, before any timing. Returns 0 on all if one lacks the memory. */
-int buffer_reserve(pair *self, size_t bytes);
+int buffer_reserve(process *self, size_t bytes);
 
-void buffer_release(pair *self);
+void buffer_release(process *self);
 
 /* Slots start on cache lines of their own. */
 static inline size_t buffer_bytes_for(const request *asked, int slots) {
   return ((size_t)asked->size_bytes + 63) / 64 * 64 * (size_t)slots;
 }
 
-static inline char *buffer_slot(const pair *self, const request *asked, int slot) {
+static inline char *buffer_slot(const process *self, const request *asked, int slot) {
   return self->buffer + buffer_bytes_for(asked, slot);
 }
 
 /* Writes the first slots. Programs send what they have just written, which in a shared cache is slower to send. */
-void buffer_write(const pair *self, const request *asked, int slots);
+void buffer_write(const process *self, const request *asked, int slots);
 
 #endif

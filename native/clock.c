@@ -9,12 +9,17 @@ void clock_start(void) {}
 
 double clock_now(void) { return MPI_Wtime(); }
 
+double clock_wall(void) { return MPI_Wtime(); }
+
+void clock_forget_since(double reading) { (void)reading; }
+
 /* A simulated process never waits for a core. */
 double clock_cpu(void) { return MPI_Wtime(); }
 
 #else
 
 static time_t origin;
+static double forgotten;
 
 static double read_clock(clockid_t clock, time_t zero) {
   struct timespec now;
@@ -24,7 +29,11 @@ static double read_clock(clockid_t clock, time_t zero) {
 
 void clock_start(void) { origin = (time_t)read_clock(CLOCK_MONOTONIC, 0); }
 
-double clock_now(void) { return read_clock(CLOCK_MONOTONIC, origin); }
+double clock_wall(void) { return read_clock(CLOCK_MONOTONIC, origin); }
+
+double clock_now(void) { return clock_wall() - forgotten; }
+
+void clock_forget_since(double reading) { forgotten = clock_wall() - reading; }
 
 double clock_cpu(void) { return read_clock(CLOCK_THREAD_CPUTIME_ID, 0); }
 

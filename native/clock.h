@@ -15,6 +15,12 @@
 void clock_start(void);
 double clock_now(void);
 
+/* Sets clock_now back to an earlier reading. Simulated ranks share their clock, which goes on. */
+void clock_forget_since(double reading);
+
+/* The same clock, never set back. */
+double clock_wall(void);
+
 /* The processor time that this thread has used, in seconds. */
 double clock_cpu(void);
 

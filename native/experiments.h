@@ -14,7 +14,7 @@
 #include "request.h"
 #include "team.h"
 
-typedef void experiment(const pair *self, const request *asked, outcome *out);
+typedef void experiment(const process *self, const request *asked, outcome *out);
 
 /* The build writes that list from the names of the files. */
 #define EXPERIMENT(name, function) experiment function;

@@ -4,7 +4,7 @@
 #include "clock.h"
 #include "team.h"
 
-static void transfer(const pair *self, const request *asked, int to, int from) {
+static void transfer(const process *self, const request *asked, int to, int from) {
   char *const outgoing = buffer_slot(self, asked, 0), *const incoming = buffer_slot(self, asked, 1);
   const int bytes = asked->size_bytes;
   if (to != NOBODY && from != NOBODY) {
@@ -20,7 +20,8 @@ static void transfer(const pair *self, const request *asked, int to, int from) {
   }
 }
 
-void flows_time(const pair *self, const request *asked, outcome *out, int to, int from) {
+void flows_time(const process *self, const request *asked, outcome *out, int to, int from) {
+  double *const each = allocate(self->leads ? self->team.size : 0, sizeof(double));
   /* The first message opens the connection. */
   if (!SIMULATED) transfer(self, asked, to, from);
   for (int call = 0; call < asked->calls; call++) {
@@ -28,12 +29,18 @@ void flows_time(const pair *self, const request *asked, outcome *out, int to, in
     team_align(self);
     const double start = clock_now();
     transfer(self, asked, to, from);
-    outcome_add_row(out, start, start + team_max(self, clock_now() - start));
+    const double took = clock_now() - start, received = from == NOBODY ? 0 : took;
+    outcome_add_row(out, start, start + team_max(self, took));
+    MPI_Gather(&received, 1, MPI_DOUBLE, each, 1, MPI_DOUBLE, 0, self->team.comm);
+    for (int member = 0; self->leads && member < self->team.size; member++) {
+      if (each[member] > 0) outcome_add(out, each[member]);
+    }
   }
+  free(each);
 }
 
-int flows_counterpart(const pair *self, int pairs) {
-  const int host = self->hosts.of_rank[self->rank], half = hosts_half(&self->hosts);
-  if (hosts_rank(&self->hosts, host, 0) != self->rank || host % half >= pairs) return NOBODY;
-  return hosts_rank(&self->hosts, host < half ? host + half : host - half, 0);
+int flows_counterpart(const process *self, int pairs) {
+  const int host = self->hosts.own, half = self->hosts.half, pair = host < half ? host : host - half;
+  if (hosts_rank(&self->hosts, host, 0) != self->rank || pair >= pairs) return NOBODY;
+  return hosts_rank(&self->hosts, host < half ? pair + half : pair, 0);
 }

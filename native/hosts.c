@@ -3,35 +3,91 @@
 #include <stdlib.h>
 #include <string.h>
 
-void hosts_gather(host_map *map) {
-  char own[MPI_MAX_PROCESSOR_NAME] = {0};
-  int length;
-  MPI_Comm_size(MPI_COMM_WORLD, &map->ranks);
-  MPI_Get_processor_name(own, &length);
-  map->names = calloc((size_t)map->ranks, sizeof own);
-  map->of_rank = calloc((size_t)map->ranks, sizeof(int));
-  if (map->names == NULL || map->of_rank == NULL) MPI_Abort(MPI_COMM_WORLD, 1);
-  /* Two trees cost a simulation of many ranks far less than an MPI_Allgather does. */
-  MPI_Gather(own, sizeof own, MPI_CHAR, map->names, sizeof own, MPI_CHAR, 0, MPI_COMM_WORLD);
+typedef char host_name[MPI_MAX_PROCESSOR_NAME];
 
-  for (int rank = 0, seen = 0; map->names[0][0] != '\0' && rank < map->ranks; rank++) {
-    int first = 0;
-    while (strcmp(map->names[first], map->names[rank]) != 0) first++;
-    map->of_rank[rank] = first == rank ? seen++ : map->of_rank[first];
+void *allocate(int count, size_t bytes_each) {
+  void *const memory = calloc((size_t)count + 1, bytes_each);
+  if (memory == NULL) MPI_Abort(MPI_COMM_WORLD, 1);
+  return memory;
+}
+
+/* NULL on all but the root. A tree costs a simulation of many ranks far less than an MPI_Allgather does. */
+static host_name *gather_names(int root, int rank, int ranks) {
+  host_name own = {0};
+  int length;
+  MPI_Get_processor_name(own, &length);
+  host_name *const names = rank == root ? allocate(ranks, sizeof own) : NULL;
+  MPI_Gather(own, sizeof own, MPI_CHAR, names, sizeof own, MPI_CHAR, root, MPI_COMM_WORLD);
+  return names;
+}
+
+/* By name, and then by place in the list. */
+static int compare_names(const void *first, const void *second) {
+  const char *const a = *(const char *const *)first, *const b = *(const char *const *)second;
+  const int order = strcmp(a, b);
+  return order != 0 ? order : (a > b) - (a < b);
+}
+
+static void number_hosts(int *of_rank, host_name *names, int ranks) {
+  const char **const sorted = allocate(ranks, sizeof *sorted);
+  for (int rank = 0; rank < ranks; rank++) sorted[rank] = names[rank];
+  qsort(sorted, (size_t)ranks, sizeof *sorted, compare_names);
+  /* Each rank gets the first rank of its host, and then that one's number. */
+  for (int i = 0, first = 0; i < ranks; i++) {
+    const int rank = (int)((size_t)(sorted[i] - names[0]) / sizeof *names);
+    if (i == 0 || strcmp(sorted[i], sorted[i - 1]) != 0) first = rank;
+    of_rank[rank] = first;
   }
-  MPI_Bcast(map->of_rank, map->ranks, MPI_INT, 0, MPI_COMM_WORLD);
-  map->count = 0;
-  for (int rank = 0; rank < map->ranks; rank++) map->count += map->of_rank[rank] == map->count;
+  for (int rank = 0, seen = 0; rank < ranks; rank++) of_rank[rank] = of_rank[rank] == rank ? seen++ : of_rank[of_rank[rank]];
+  free(sorted);
+}
+
+/* For each host, its number among those that are used, or NOBODY. */
+static int *number_used(host_map *map, const char *left_out) {
+  int *const numbers = allocate(map->count, sizeof(int));
+  for (char *end; *left_out == ':'; left_out = end) {
+    const long host = strtol(left_out + 1, &end, 10);
+    if (host >= 0 && host < map->count) numbers[host] = NOBODY;
+  }
+  for (int host = 0; host < map->count; host++) {
+    if (numbers[host] != NOBODY) numbers[host] = map->used++;
+    if (2 * host < map->count) map->half = map->used;
+  }
+  if (map->half == 0 || map->half == map->used) map->half = (map->used + 1) / 2;
+  return numbers;
+}
+
+void hosts_gather(host_map *map, const char *left_out) {
+  int rank, ranks;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  *map = (host_map){.of_rank = allocate(ranks, sizeof(int)), .names = gather_names(0, rank, ranks)};
+  if (rank == 0) number_hosts(map->of_rank, map->names, ranks);
+  MPI_Bcast(map->of_rank, ranks, MPI_INT, 0, MPI_COMM_WORLD);
+  for (int some = 0; some < ranks; some++) map->count += map->of_rank[some] == map->count;
+
+  int *const used = number_used(map, left_out);
+  map->own = used[map->of_rank[rank]];
+  map->starts = allocate(map->used, sizeof(int));
+  map->ranks = allocate(ranks, sizeof(int));
+  /* A counting sort: the counts become each host's end, and filling backwards leaves its start. */
+  for (int some = 0; some < ranks; some++) {
+    if (used[map->of_rank[some]] != NOBODY) map->starts[used[map->of_rank[some]]]++;
+  }
+  for (int host = 0; host < map->used; host++) map->starts[host + 1] += map->starts[host];
+  for (int some = ranks - 1; some >= 0; some--) {
+    if (used[map->of_rank[some]] != NOBODY) map->ranks[--map->starts[used[map->of_rank[some]]]] = some;
+  }
+  free(used);
+
+  if (map->ranks[0] == 0) return;
+  free(map->names);
+  map->names = gather_names(map->ranks[0], rank, ranks);
 }
 
 void hosts_release(host_map *map) {
   free(map->names);
   free(map->of_rank);
-}
-
-int hosts_rank(const host_map *map, int host, int place) {
-  for (int rank = 0; rank < map->ranks; rank++) {
-    if (map->of_rank[rank] == host && place-- == 0) return rank;
-  }
-  return -1;
+  free(map->starts);
+  free(map->ranks);
 }

@@ -3,22 +3,34 @@
 #define SMPITUNE_HOSTS_H
 
 #include <mpi.h>
+#include <stddef.h>
+
+enum { NOBODY = -1 };
 
 typedef struct {
   int count;
-  int ranks;
   int *of_rank;
-  char (*names)[MPI_MAX_PROCESSOR_NAME]; /* by rank; known to rank 0 */
+  char (*names)[MPI_MAX_PROCESSOR_NAME]; /* by rank; known to the first rank that is used */
+
+  /* The rest is of the hosts that are not left out, which are numbered again without gaps. */
+  int used;
+  int half;    /* the first of those that lie in the second half of all the hosts */
+  int own;     /* this rank's, or NOBODY */
+  int *starts; /* where each host's ranks start in `ranks`, and where the last one's end */
+  int *ranks;
 } host_map;
 
-/* Collective over all ranks. */
-void hosts_gather(host_map *map);
+/* Collective over all ranks. `left_out` has ":NUMBER" for each such host. */
+void hosts_gather(host_map *map, const char *left_out);
 void hosts_release(host_map *map);
 
-/* The rank that is number `place` on a host, or -1. */
-int hosts_rank(const host_map *map, int host, int place);
+/* The rank that is number `place` on a host that is used, or NOBODY. */
+static inline int hosts_rank(const host_map *map, int host, int place) {
+  const int exists = host < map->used && place < map->starts[host + 1] - map->starts[host];
+  return exists ? map->ranks[map->starts[host] + place] : NOBODY;
+}
 
-/* The hosts form two halves, of which the first may be one larger. This is the first host of the second. */
-static inline int hosts_half(const host_map *map) { return (map->count + 1) / 2; }
+/* Zeroed memory. Ends the job if there is none. */
+void *allocate(int count, size_t bytes_each);
 
 #endif

@@ -10,12 +10,12 @@ enum { SETTLING_BYTES = 65536 };
 /* A simulation has few steps to average over, so it settles wherever that is cheap. A first collective also sets up. */
 enum { SETTLING_SIMULATED_MEMBERS = 32, SETTLING_SIMULATED_BYTES = 8 };
 
-static int settles(const pair *self, const request *asked) {
+static int settles(const process *self, const request *asked) {
   if (!SIMULATED) return asked->size_bytes <= SETTLING_BYTES;
-  return self->members <= SETTLING_SIMULATED_MEMBERS || asked->size_bytes <= SETTLING_SIMULATED_BYTES;
+  return self->team.size <= SETTLING_SIMULATED_MEMBERS || asked->size_bytes <= SETTLING_SIMULATED_BYTES;
 }
 
-void loop_steady(const pair *self, const request *asked, outcome *out, loop_step *step) {
+void loop_steady(const process *self, const request *asked, outcome *out, loop_step *step) {
   buffer_write(self, asked, asked->slots);
   team_align(self);
   if (settles(self, asked)) step(self, asked, 1);
@@ -28,7 +28,7 @@ void loop_steady(const pair *self, const request *asked, outcome *out, loop_step
   }
 }
 
-void loop_with_fresh_data(const pair *self, const request *asked, outcome *out, loop_step *step, int sends) {
+void loop_with_fresh_data(const process *self, const request *asked, outcome *out, loop_step *step, int sends) {
   for (int call = 0; call < asked->calls; call++) {
     if (sends) buffer_write(self, asked, asked->slots);
     team_meet(self);

@@ -2,16 +2,16 @@
 #ifndef SMPITUNE_LOOP_H
 #define SMPITUNE_LOOP_H
 
-#include "pair.h"
+#include "process.h"
 #include "request.h"
 
 /* `turn` is 0 and 1 in turns, so that a step can send what the one before it received. */
-typedef void loop_step(const pair *self, const request *asked, int turn);
+typedef void loop_step(const process *self, const request *asked, int turn);
 
 /* The steps follow each other with no pause. */
-void loop_steady(const pair *self, const request *asked, outcome *out, loop_step *step);
+void loop_steady(const process *self, const request *asked, outcome *out, loop_step *step);
 
 /* Before each step, untimed, the senders write their data and the team meets. For data that never comes back. */
-void loop_with_fresh_data(const pair *self, const request *asked, outcome *out, loop_step *step, int sends);
+void loop_with_fresh_data(const process *self, const request *asked, outcome *out, loop_step *step, int sends);
 
 #endif

@@ -1,4 +1,4 @@
-/* Usage: probe PATIENCE_SECONDS[:PAIRING] [BATCH]. Without a batch, rank 0 reads batches from standard input. */
+/* Usage: probe PATIENCE_SECONDS[:PAIRING] [BATCH]. Without a batch, the leader reads batches from standard input. */
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,6 +6,7 @@
 #include "buffer.h"
 #include "clock.h"
 #include "pair.h"
+#include "process.h"
 #include "protocol.h"
 #include "serve.h"
 #include "watchdog.h"
@@ -21,12 +22,12 @@ int main(int argc, char **argv) {
 
   char *pairing;
   const double patience_seconds = strtod(argv[1], &pairing);
-  pair self;
+  process self;
 
   clock_start();
   watchdog_start(patience_seconds);
   MPI_Init(&argc, &argv);
-  pair_form(&self, *pairing == ':' ? pairing + 1 : "");
+  process_start(&self, *pairing == ':' ? pairing + 1 : "");
 
   const int measures = self.ranks > 1 && (self.leads || self.rank == self.partner);
   const double round_trip_seconds = measures ? pair_warm_up(&self) : 0;
@@ -39,7 +40,7 @@ int main(int argc, char **argv) {
   }
 
   watchdog_feed(FINALIZE_PATIENCE_SECONDS);
-  pair_dissolve(&self);
+  process_end(&self);
   MPI_Finalize();
   buffer_release(&self);
   return 0;

@@ -3,18 +3,19 @@
 #define SMPITUNE_MESSAGES_H
 
 #include "buffer.h"
+#include "pair.h"
 
 /* The most that a pattern may have under way at once. */
 enum { MAX_MESSAGES = 32 };
 
 typedef struct {
-  const pair *self;
+  const process *self;
   const request *asked;
   int count;
   MPI_Request pending[MAX_MESSAGES];
 } messages;
 
-static inline void messages_begin(messages *some, const pair *self, const request *asked) {
+static inline void messages_begin(messages *some, const process *self, const request *asked) {
   some->self = self;
   some->asked = asked;
   some->count = 0;
@@ -48,7 +49,7 @@ static inline void messages_wait(messages *some) {
 }
 
 /* The leader sends each slot with `send`, and the partner acknowledges them all. */
-static inline void messages_stream(const pair *self, const request *asked, void (*send)(messages *, int, int)) {
+static inline void messages_stream(const process *self, const request *asked, void (*send)(messages *, int, int)) {
   messages some;
   messages_begin(&some, self, asked);
   for (int slot = 0; slot < asked->slots; slot++) (self->leads ? send : messages_irecv)(&some, slot, self->other);

@@ -3,39 +3,74 @@
 #include <stddef.h>
 
 #include "clock.h"
+#include "messages.h"
 #include "team.h"
 
 /* The partner must answer promptly. Another rank naps for a tenth of the time that it has waited, within these. */
 static const double SHORTEST_NAP_SECONDS = 50e-6;
 static const double LONGEST_NAP_SECONDS = 50e-3;
 
-static void send_orders(const orders *group, int rank) {
-  const size_t used = group->count > 0 ? (size_t)group->count : 0;
-  const size_t bytes = offsetof(orders, requests) + used * sizeof(request);
-  MPI_Send(group, (int)bytes, MPI_BYTE, rank, TAG_ORDERS, MPI_COMM_WORLD);
+/* In the tree of all ranks the leader is first. The partner, who is too busy to pass anything on, is last: a leaf. */
+static int rank_at(const process *self, int place) {
+  const int low = self->leader < self->partner ? self->leader : self->partner, high = self->leader + self->partner - low;
+  if (place == self->ranks - 1) return self->partner;
+  const int rank = place - 1 + (place - 1 >= low);
+  return rank + (rank >= high);
 }
 
-void orders_give(const pair *self, const orders *group) {
-  for (int rank = 1; rank < self->ranks; rank++) {
-    if (team_has(self, group->requests[0].team, rank)) send_orders(group, rank);
+static int own_place(const process *self) {
+  if (self->leads || self->rank == self->partner) return self->leads ? 0 : self->ranks - 1;
+  return 1 + self->rank - (self->rank > self->leader) - (self->rank > self->partner);
+}
+
+/* To all the children at once, because each may be asleep. */
+static void send_down(const process *self, const orders *group) {
+  const int to_team = group->count > 0;
+  const int place = to_team ? self->team.member : own_place(self), size = to_team ? self->team.size : self->ranks;
+  const size_t bytes = offsetof(orders, requests) + (to_team ? (size_t)group->count : 0) * sizeof(request);
+  messages some;
+  messages_begin(&some, self, NULL);
+  for (int bit = 1; !(place & bit) && place + bit < size; bit *= 2) {
+    const int child = to_team ? self->team.ranks[place + bit] : rank_at(self, place + bit);
+    MPI_Isend(group, (int)bytes, MPI_BYTE, child, TAG_ORDERS, MPI_COMM_WORLD, &some.pending[some.count++]);
+    /* A child that is measuring must not hold a beat up. */
+    if (group->count == ORDER_BEAT) MPI_Request_free(&some.pending[--some.count]);
+  }
+  messages_wait(&some);
+}
+
+void orders_give(process *self, const orders *group) {
+  team_join(self, group->requests[0].team);
+  send_down(self, group);
+}
+
+void orders_announce(const process *self, int order, double patience_seconds) {
+  /* A beat's send is not waited for, so its data must stay. */
+  static orders beat;
+  orders once, *const bare = order == ORDER_BEAT ? &beat : &once;
+  bare->patience_seconds = patience_seconds;
+  bare->count = order;
+  if (order == ORDER_READ) {
+    MPI_Send(bare, offsetof(orders, requests), MPI_BYTE, 0, TAG_ORDERS, MPI_COMM_WORLD);
+  } else {
+    send_down(self, bare);
   }
 }
 
-void orders_announce(const pair *self, int count, double patience_seconds, int busy_team) {
-  const orders bare = {.patience_seconds = patience_seconds, .count = count};
-  for (int rank = 1; rank < self->ranks; rank++) {
-    if (!team_has(self, busy_team, rank)) send_orders(&bare, rank);
-  }
-}
-
-void orders_receive(const pair *self, orders *group) {
-  double nap = group->count > 0 || self->rank == self->partner ? SHORTEST_NAP_SECONDS : LONGEST_NAP_SECONDS;
+void orders_receive(process *self, orders *group) {
+  static double nap;
+  if (group->count != ORDER_BEAT) nap = SHORTEST_NAP_SECONDS;
   MPI_Request receive;
-  MPI_Irecv(group, sizeof *group, MPI_BYTE, 0, TAG_ORDERS, MPI_COMM_WORLD, &receive);
+  MPI_Irecv(group, sizeof *group, MPI_BYTE, MPI_ANY_SOURCE, TAG_ORDERS, MPI_COMM_WORLD, &receive);
   for (int done = SIMULATED; !done;) {
     MPI_Test(&receive, &done, MPI_STATUS_IGNORE);
     if (!done) clock_sleep(nap);
     if (self->rank != self->partner && nap < LONGEST_NAP_SECONDS) nap *= 1.1;
   }
   MPI_Wait(&receive, MPI_STATUS_IGNORE);
+  if (group->count > 0) {
+    orders_give(self, group);
+  } else if (group->count != ORDER_READ) {
+    orders_announce(self, group->count, group->patience_seconds);
+  }
 }

@@ -1,25 +1,26 @@
-/* How the leader tells the other ranks what to do. */
+/* How the leader tells the other ranks what to do. Orders go down a binomial tree, so waking takes a logarithm's time. */
 #ifndef SMPITUNE_ORDERS_H
 #define SMPITUNE_ORDERS_H
 
-#include "pair.h"
+#include "process.h"
 #include "request.h"
 
-enum { ORDER_QUIT = -1 };
+/* In place of a count. A beat only shows that the leader lives. The first is waited for, since it opens the connections. */
+enum { ORDER_BEAT = 0, ORDER_FIRST_BEAT = -1, ORDER_QUIT = -2, ORDER_READ = -3 };
 
 typedef struct {
   double patience_seconds;
-  int count; /* of requests; 0 only shows that the leader lives; or ORDER_QUIT */
+  int count; /* of requests, which all have one team */
   request requests[MAX_GROUP];
 } orders;
 
-/* Sends the requests to their team. They all have the same one. */
-void orders_give(const pair *self, const orders *group);
+/* Joins the requests' team, and sends them on to its members. */
+void orders_give(process *self, const orders *group);
 
-/* Sends orders without requests to every rank that is not in the team that is measuring. */
-void orders_announce(const pair *self, int count, double patience_seconds, int busy_team);
+/* Sends an order without requests on to every rank; ORDER_READ goes to rank 0 alone. */
+void orders_announce(const process *self, int order, double patience_seconds);
 
-/* Waits for the leader without keeping a core busy. `group` holds the last orders, and gets the next. */
-void orders_receive(const pair *self, orders *group);
+/* Waits without keeping a core busy, and passes on what comes. `group` holds the last orders, and gets the next. */
+void orders_receive(process *self, orders *group);
 
 #endif

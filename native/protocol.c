@@ -6,7 +6,7 @@
 #include "experiments.h"
 
 /* Launchers pass on whole lines up to about 4 KiB. */
-enum { LINE_BYTES = 3072, TEXT_BYTES = 255 };
+enum { LINE_BYTES = 3072, TEXT_BYTES = 255, VALUES_A_LINE = 96 };
 
 /* Launchers may put a tag in the middle of a line. The checksum lets the controller notice and ask again. */
 static void print_marked(const char *body) {
@@ -35,23 +35,24 @@ static void append_processor(char *at) {
 }
 
 int protocol_parse(const char *word, request *parsed) {
-  char name[24];
-  const int fields = sscanf(word, "%d:%23[a-z-]:%d:%d:%lf:%d:%d:%d", &parsed->id, name, &parsed->size_bytes,
-                            &parsed->calls, &parsed->hold_seconds, &parsed->slots, &parsed->team, &parsed->scale);
-  if (fields != 8 || parsed->size_bytes < 0 || parsed->calls < 0 || parsed->calls > MAX_CALLS) return 0;
+  char name[64];
+  const int fields = sscanf(word, "%d:%63[^:]:%d:%d:%lf:%d:%d:%d:%d:%d", &parsed->id, name, &parsed->size_bytes,
+                            &parsed->calls, &parsed->hold_seconds, &parsed->slots, &parsed->team, &parsed->scale,
+                            &parsed->ranks[0], &parsed->ranks[1]);
+  if (fields != 10 || parsed->size_bytes < 0 || parsed->calls < 0 || parsed->calls > MAX_CALLS) return 0;
   for (parsed->experiment = 0; EXPERIMENTS[parsed->experiment].name != NULL; parsed->experiment++) {
     if (strcmp(EXPERIMENTS[parsed->experiment].name, name) == 0) return parsed->hold_seconds >= 0;
   }
   return 0;
 }
 
-void protocol_hello(const pair *self, double round_trip_seconds) {
+void protocol_hello(const process *self, double round_trip_seconds) {
   char line[LINE_BYTES];
   char version[MPI_MAX_LIBRARY_VERSION_STRING] = {0};
   int length;
   MPI_Get_library_version(version, &length);
   length = sprintf(line, "hello %d %d %.6g", self->ranks, self->hosts.count, round_trip_seconds);
-  length += append_text(line + length, self->hosts.names[0]);
+  length += append_text(line + length, self->hosts.names[self->leader]);
   length += append_text(line + length, self->hosts.names[self->partner]);
   length += append_text(line + length, version);
   append_processor(line + length);
@@ -60,9 +61,14 @@ void protocol_hello(const pair *self, double round_trip_seconds) {
 
 void protocol_outcome(int id, const outcome *out) {
   char line[LINE_BYTES];
-  int length = sprintf(line, "values %d", id);
-  for (int i = 0; i < out->count; i++) length += sprintf(line + length, " %.10g", out->values[i]);
-  print_marked(line);
+  int next = 0;
+  do {
+    int length = sprintf(line, "values %d %d", id, out->count);
+    for (const int end = next + VALUES_A_LINE; next < end && next < out->count; next++) {
+      length += sprintf(line + length, " %.10g", out->values[next]);
+    }
+    print_marked(line);
+  } while (next < out->count);
 }
 
 void protocol_say(const char *word, int number) {

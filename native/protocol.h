@@ -2,13 +2,13 @@
 #ifndef SMPITUNE_PROTOCOL_H
 #define SMPITUNE_PROTOCOL_H
 
-#include "pair.h"
+#include "process.h"
 #include "request.h"
 
-/* Reads "id:experiment:size:calls:hold:slots:team:scale". Returns 0 if the word is not that. */
+/* Reads "id:experiment:size:calls:hold:slots:team:scale:rank:rank". Returns 0 if the word is not that. */
 int protocol_parse(const char *word, request *parsed);
 
-void protocol_hello(const pair *self, double round_trip_seconds);
+void protocol_hello(const process *self, double round_trip_seconds);
 void protocol_outcome(int id, const outcome *out);
 
 /* A reply of one word and one number, such as "memory 1048576". */

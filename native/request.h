@@ -2,10 +2,12 @@
 #ifndef SMPITUNE_REQUEST_H
 #define SMPITUNE_REQUEST_H
 
+#include <mpi.h>
+#include <stdlib.h>
+
 enum {
-  MAX_CALLS = 32,             /* timed calls in one request */
-  MAX_VALUES = 3 * MAX_CALLS, /* a ping-pong gives three numbers a call */
-  MAX_GROUP = 64              /* requests that the ranks run without talking to the controller */
+  MAX_CALLS = 32, /* timed calls in one request */
+  MAX_GROUP = 64  /* requests that the ranks run without talking to the controller */
 };
 
 typedef struct {
@@ -16,16 +18,28 @@ typedef struct {
   double hold_seconds;
   int slots; /* messages of that size that the buffer must hold */
   int team;
-  int scale; /* how many take part, or which host: the experiment says */
+  int scale;    /* how many take part: the experiment says of what */
+  int ranks[2]; /* those that a check of hosts is about; NOBODY for none, or for the leader */
 } request;
 
 /* Only the leader's outcome is printed. */
 typedef struct {
-  int count;
-  double values[MAX_VALUES];
+  int count, room;
+  double *values;
 } outcome;
 
-static inline void outcome_add(outcome *out, double value) { out->values[out->count++] = value; }
+/* There is always room for three numbers a call, so a timed loop does not get here. */
+static inline void outcome_reserve(outcome *out, int room) {
+  if (room <= out->room) return;
+  out->room = room;
+  out->values = realloc(out->values, (size_t)room * sizeof(double));
+  if (out->values == NULL) MPI_Abort(MPI_COMM_WORLD, 1);
+}
+
+static inline void outcome_add(outcome *out, double value) {
+  if (out->count == out->room) outcome_reserve(out, 2 * out->room);
+  out->values[out->count++] = value;
+}
 
 /* Ends a timed call: one row of start and duration. */
 static inline void outcome_add_row(outcome *out, double start, double end) {

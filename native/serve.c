@@ -1,65 +1,64 @@
 #include "serve.h"
 
-#include <errno.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "experiments.h"
 #include "buffer.h"
 #include "clock.h"
+#include "input.h"
 #include "orders.h"
 #include "protocol.h"
 #include "watchdog.h"
 
-/* Holds the longest batch that the controller sends as one line. */
-enum { INPUT_BYTES = 32768 };
-
 /* How often the leader shows the others that it lives, and at the latest prints what it has. */
-enum { BEAT_MILLISECONDS = 1000 };
+static const double BEAT_SECONDS = 1e-3 * INPUT_WAIT_MILLISECONDS;
 
 /* After printing, the launcher and the controller need a core for a moment. */
 static const double SETTLE_SECONDS = 0.01;
 
 typedef struct {
-  pair *self;
+  process *self;
   double patience_seconds;
   double last_beat;
   outcome outcomes[MAX_GROUP];
 } leader;
 
-/* Joins the group's team. Returns the request that needs the most memory if a member lacks that, and otherwise NULL. */
-static const request *prepare(pair *self, const orders *group) {
+/* Returns the request that needs the most memory if a member lacks that, and otherwise NULL. */
+static const request *prepare(process *self, const orders *group) {
   const request *largest = group->requests;
   for (const request *asked = largest; asked < group->requests + group->count; asked++) {
     if (buffer_bytes_for(asked, asked->slots) > buffer_bytes_for(largest, largest->slots)) largest = asked;
   }
   watchdog_feed(group->patience_seconds);
-  team_join(self, largest->team);
+  team_connect(self);
   return buffer_reserve(self, buffer_bytes_for(largest, largest->slots)) ? NULL : largest;
 }
 
-static void run_request(const pair *self, const request *asked, outcome *out, double patience_seconds) {
+static void run_request(const process *self, const request *asked, outcome *out, double patience_seconds) {
   watchdog_feed(patience_seconds);
   out->count = 0;
+  outcome_reserve(out, 3 * MAX_CALLS);
   team_meet(self);
   EXPERIMENTS[asked->experiment].run(self, asked, out);
 }
 
-static void beat(leader *state, int busy_team) {
+static void beat(leader *state) {
   watchdog_feed(state->patience_seconds);
-  if (!SIMULATED) orders_announce(state->self, 0, state->patience_seconds, busy_team);
-  state->last_beat = clock_now();
+  if (!SIMULATED) orders_announce(state->self, ORDER_BEAT, state->patience_seconds);
+  state->last_beat = clock_wall();
 }
 
-static int beat_is_due(const leader *state) { return clock_now() - state->last_beat > 1e-3 * BEAT_MILLISECONDS; }
+static int beat_is_due(const leader *state) { return clock_wall() - state->last_beat > BEAT_SECONDS; }
 
 /* Printing waits for the end of the group, so that nothing else runs during the timings. */
 static int lead_group(leader *state, const orders *group) {
   int printed = 0;
+  const double called = clock_now();
   orders_give(state->self, group);
   const request *too_large = prepare(state->self, group);
+  /* The budget is for measuring, and waking a team is none. */
+  if (state->self->team.name != TEAM_PAIR) clock_forget_since(called);
   if (too_large != NULL) {
     protocol_say("memory", too_large->size_bytes);
     return 0;
@@ -71,7 +70,7 @@ static int lead_group(leader *state, const orders *group) {
     if (due || SIMULATED || i + 1 == group->count) {
       for (; printed <= i; printed++) protocol_outcome(group->requests[printed].id, &state->outcomes[printed]);
     }
-    if (due) beat(state, group->requests[i].team);
+    if (due) beat(state);
   }
   return 1;
 }
@@ -84,7 +83,7 @@ static int lead_batch(leader *state, char *batch) {
   const double patience_seconds = atof(word);
   if (patience_seconds > state->patience_seconds) {
     state->patience_seconds = patience_seconds;
-    beat(state, TEAM_NOBODY);
+    beat(state);
   }
 
   int last_id = 0;
@@ -109,17 +108,12 @@ static int lead_batch(leader *state, char *batch) {
 
 /* The controller sends a line only after the last was answered, so a read never holds two. */
 static int read_line(leader *state, char *line) {
-  for (size_t used = 0; used + 1 < INPUT_BYTES;) {
-    struct pollfd input = {STDIN_FILENO, POLLIN, 0};
-    if (poll(&input, 1, BEAT_MILLISECONDS) <= 0) {
-      beat(state, TEAM_NOBODY);
-      continue;
-    }
-    const ssize_t got = read(STDIN_FILENO, line + used, INPUT_BYTES - 1 - used);
-    if (got < 0 && (errno == EINTR || errno == EAGAIN)) continue;
-    if (got <= 0) return 0;
-    used += (size_t)got;
-    if (line[used - 1] == '\n') {
+  for (int used = 0; used + 1 < INPUT_BYTES;) {
+    const int got = input_read(state->self, line + used, INPUT_BYTES - 1 - used, state->patience_seconds);
+    if (got == INPUT_ENDED) return 0;
+    if (got == 0) beat(state);
+    used += got;
+    if (got > 0 && line[used - 1] == '\n') {
       line[used - 1] = '\0';
       return strcmp(line, "quit") != 0;
     }
@@ -127,24 +121,28 @@ static int read_line(leader *state, char *line) {
   return 0;
 }
 
-void serve_as_leader(pair *self, char *batch, double patience_seconds) {
-  leader state = {.self = self, .patience_seconds = patience_seconds, .last_beat = clock_now()};
+void serve_as_leader(process *self, char *batch, double patience_seconds) {
+  leader state = {.self = self, .patience_seconds = patience_seconds, .last_beat = clock_wall()};
   char line[INPUT_BYTES];
+  orders_announce(self, ORDER_FIRST_BEAT, patience_seconds);
   if (batch != NULL) {
     lead_batch(&state, batch);
   } else {
     while (read_line(&state, line) && lead_batch(&state, line)) continue;
   }
   protocol_say("bye", 0);
-  orders_announce(self, ORDER_QUIT, 0, TEAM_NOBODY);
+  orders_announce(self, ORDER_QUIT, 0);
+  for (int i = 0; i < MAX_GROUP; i++) free(state.outcomes[i].values);
 }
 
-void serve_as_follower(pair *self) {
-  orders group = {.count = 0};
-  outcome unused;
+void serve_as_follower(process *self) {
+  orders group = {.count = ORDER_FIRST_BEAT};
+  outcome unused = {0};
   for (orders_receive(self, &group); group.count != ORDER_QUIT; orders_receive(self, &group)) {
     watchdog_feed(group.patience_seconds);
-    if (group.count == 0 || prepare(self, &group) != NULL) continue;
+    if (group.count == ORDER_READ) input_hand_on(self);
+    if (group.count <= 0 || prepare(self, &group) != NULL) continue;
     for (int i = 0; i < group.count; i++) run_request(self, &group.requests[i], &unused, group.patience_seconds);
   }
+  free(unused.values);
 }

@@ -2,12 +2,12 @@
 #ifndef SMPITUNE_SERVE_H
 #define SMPITUNE_SERVE_H
 
-#include "pair.h"
+#include "process.h"
 
-/* Rank 0. Runs the requests in `batch`, or with NULL those that come on standard input. */
-void serve_as_leader(pair *self, char *batch, double patience_seconds);
+/* Runs the requests in `batch`, or with NULL those that come on standard input. */
+void serve_as_leader(process *self, char *batch, double patience_seconds);
 
 /* Every other rank. */
-void serve_as_follower(pair *self);
+void serve_as_follower(process *self);
 
 #endif

@@ -1,24 +1,25 @@
-/* The ranks that run a group of requests: the pair, the leader with another rank, or all of them. */
+/* The ranks that run a group of requests. The others sleep. */
 #ifndef SMPITUNE_TEAM_H
 #define SMPITUNE_TEAM_H
 
-#include "pair.h"
+#include "process.h"
 
-/* A team's name. A number above 0 names the leader with that rank. */
-enum { TEAM_PAIR = 0, TEAM_EVERYONE = -1, TEAM_NOBODY = -2 };
+/* Any other name is a number of ranks: the first of each host that is used, then the second of each, and so on. */
+enum { TEAM_PAIR = 0 };
 
-int team_has(const pair *self, int team, int rank);
+/* Makes it this rank's current team. Needs no other rank. */
+void team_join(process *self, int name);
 
-/* Makes it this rank's current team. */
-void team_join(pair *self, int team);
+/* Gives the team its communicator. Every member calls it. */
+void team_connect(process *self);
 
 /* Every member gives a number and gets the largest. It uses no collective, since those are among what is timed. */
-double team_max(const pair *self, double value);
+double team_max(const process *self, double value);
 
 /* The members meet. A partner leaves first, so it is ready when the leader starts its clock. */
-void team_meet(const pair *self);
+void team_meet(const process *self);
 
 /* The members meet, and simulated ones leave at the same instant: in SimGrid, a head start would last for ever. */
-void team_align(const pair *self);
+void team_align(const process *self);
 
 #endif

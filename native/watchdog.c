@@ -27,7 +27,7 @@ static double deadline;
 
 static int overdue(void) {
   pthread_mutex_lock(&lock);
-  const int late = clock_now() > deadline;
+  const int late = clock_wall() > deadline;
   pthread_mutex_unlock(&lock);
   return late;
 }
@@ -53,7 +53,7 @@ void watchdog_start(double patience_seconds) {
 
 void watchdog_feed(double patience_seconds) {
   pthread_mutex_lock(&lock);
-  deadline = clock_now() + patience_seconds + GRACE_SECONDS;
+  deadline = clock_wall() + patience_seconds + GRACE_SECONDS;
   pthread_mutex_unlock(&lock);
 }
 

@@ -1,11 +1,11 @@
 /* A sum of doubles. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
+static void step(const process *self, const request *asked, int turn) {
   MPI_Allreduce(buffer_slot(self, asked, turn), buffer_slot(self, asked, !turn),
-                asked->size_bytes / (int)sizeof(double), MPI_DOUBLE, MPI_SUM, self->comm);
+                asked->size_bytes / (int)sizeof(double), MPI_DOUBLE, MPI_SUM, self->team.comm);
 }
 
-void probe_allreduce(const pair *self, const request *asked, outcome *out) {
+void probe_allreduce(const process *self, const request *asked, outcome *out) {
   loop_steady(self, asked, out, step);
 }

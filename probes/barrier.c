@@ -1,12 +1,12 @@
 /* One barrier after another. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
+static void step(const process *self, const request *asked, int turn) {
   (void)asked;
   (void)turn;
-  MPI_Barrier(self->comm);
+  MPI_Barrier(self->team.comm);
 }
 
-void probe_barrier(const pair *self, const request *asked, outcome *out) {
+void probe_barrier(const process *self, const request *asked, outcome *out) {
   loop_steady(self, asked, out, step);
 }

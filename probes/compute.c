@@ -1,13 +1,13 @@
-/* Times the kernel while both ranks run it. The size is its operations. Above scale 0, the rows are the partner's. */
+/* Times the kernel, whose operations are the size: on the rank that is named, or else while the whole team runs it. */
 #include "../native/experiments.h"
 #include "../native/kernel.h"
 
-void probe_compute(const pair *self, const request *asked, outcome *out) {
+void probe_compute(const process *self, const request *asked, outcome *out) {
+  const int named = asked->ranks[0], runs = !SIMULATED && (named == NOBODY || named == self->rank);
   for (int call = 0; call < asked->calls; call++) {
     const double start = clock_now();
-    if (!SIMULATED) kernel_run(asked->size_bytes);
-    const double mine = SIMULATED ? 0 : clock_now() - start;
-    const double theirs = pair_swap(self, mine);
-    outcome_add_row(out, start, start + (asked->scale > 0 ? theirs : mine));
+    if (runs) kernel_run(asked->size_bytes);
+    const double mine = runs ? clock_now() - start : 0, theirs = team_max(self, mine);
+    outcome_add_row(out, start, start + (named == NOBODY ? mine : theirs));
   }
 }

@@ -1,7 +1,7 @@
 /* Both ranks spin for the hold. Gives the share of a core that the less lucky one got. */
 #include "../native/experiments.h"
 
-void probe_cpu_share(const pair *self, const request *asked, outcome *out) {
+void probe_cpu_share(const process *self, const request *asked, outcome *out) {
   const double start = clock_now();
   const double used_before = clock_cpu();
   clock_spin(asked->hold_seconds);

@@ -22,7 +22,7 @@ static void stay_out_until(double instant) {
 }
 
 /* The partner's clock starts before the leader's hold, so the two need not agree. Returns whether it ended first. */
-static int send_blocking(const pair *self, const request *asked, int stays_out) {
+static int send_blocking(const process *self, const request *asked, int stays_out) {
   const double start = clock_now();
   pair_signal(self);
   pair_await(self);
@@ -34,7 +34,7 @@ static int send_blocking(const pair *self, const request *asked, int stays_out) 
 }
 
 /* Helps the message along for half of the leader's hold, and then stays out of MPI until two holds are over. */
-static void send_and_leave(const pair *self, const request *asked) {
+static void send_and_leave(const process *self, const request *asked) {
   MPI_Request send;
   MPI_Send_init(self->buffer, asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &send);
   const double start = clock_now();
@@ -54,7 +54,7 @@ typedef struct {
   double lag;     /* from the end of the hold until the message was whole */
 } receipt;
 
-static receipt receive_after_hold(const pair *self, const request *asked, int polls) {
+static receipt receive_after_hold(const process *self, const request *asked, int polls) {
   MPI_Request receive;
   receipt got;
   pair_await(self);
@@ -79,14 +79,14 @@ static receipt receive_after_hold(const pair *self, const request *asked, int po
   return got;
 }
 
-static void ask_as_partner(const pair *self, const request *asked) {
+static void ask_as_partner(const process *self, const request *asked) {
   const int returned = send_blocking(self, asked, 0);
   const int found = pair_swap(self, returned) != 0;
   if (returned && !found) send_blocking(self, asked, 1);
   if (!returned && found) send_and_leave(self, asked);
 }
 
-void probe_eager(const pair *self, const request *asked, outcome *out) {
+void probe_eager(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {
     ask_as_partner(self, asked);
     return;

@@ -1,10 +1,10 @@
 /* Each member of a ring sends to both of its neighbours, and takes their messages with blocking receives. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
-  const int by_two = self->members == 2;
-  const int left = by_two ? self->other : (self->rank + self->ranks - 1) % self->ranks;
-  const int right = by_two ? self->other : (self->rank + 1) % self->ranks;
+static void step(const process *self, const request *asked, int turn) {
+  const team *const ring = &self->team;
+  const int left = ring->ranks[(ring->member + ring->size - 1) % ring->size];
+  const int right = ring->ranks[(ring->member + 1) % ring->size];
   messages some;
   messages_begin(&some, self, asked);
   messages_isend(&some, 2 * turn, right);
@@ -16,6 +16,6 @@ static void step(const pair *self, const request *asked, int turn) {
   messages_wait(&some);
 }
 
-void probe_halo(const pair *self, const request *asked, outcome *out) {
+void probe_halo(const process *self, const request *asked, outcome *out) {
   loop_steady(self, asked, out, step);
 }

@@ -1,7 +1,7 @@
 /* Times MPI_Iprobe in a polling loop. The message is held back, so the loop has a fixed length. */
 #include "../native/experiments.h"
 
-void probe_iprobe(const pair *self, const request *asked, outcome *out) {
+void probe_iprobe(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {
     pair_await(self);
     pair_send(self, asked->size_bytes);

@@ -1,7 +1,7 @@
 /* Times MPI_Isend alone. Each message is acknowledged, so that none queues behind another. */
 #include "../native/experiments.h"
 
-void probe_isend(const pair *self, const request *asked, outcome *out) {
+void probe_isend(const process *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {
     if (self->leads) {
       MPI_Request send;

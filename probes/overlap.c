@@ -1,7 +1,7 @@
 /* An exchange, with the hold spent computing between its start and its wait. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
+static void step(const process *self, const request *asked, int turn) {
   messages some;
   messages_begin(&some, self, asked);
   messages_swap(&some, 1, turn);
@@ -9,6 +9,6 @@ static void step(const pair *self, const request *asked, int turn) {
   messages_wait(&some);
 }
 
-void probe_overlap(const pair *self, const request *asked, outcome *out) {
+void probe_overlap(const process *self, const request *asked, outcome *out) {
   loop_steady(self, asked, out, step);
 }

@@ -1,7 +1,7 @@
 /* Times MPI_Send and the MPI_Recv of the echo. Their sum is the round trip. */
 #include "../native/experiments.h"
 
-void probe_ping_pong(const pair *self, const request *asked, outcome *out) {
+void probe_ping_pong(const process *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {
     if (self->leads) {
       const double start = clock_now();

@@ -1,7 +1,7 @@
 /* Times MPI_Recv of a message that has had the hold to arrive. */
 #include "../native/experiments.h"
 
-void probe_recv(const pair *self, const request *asked, outcome *out) {
+void probe_recv(const process *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {
     if (self->leads) {
       pair_signal(self);

@@ -1,13 +1,13 @@
 /* A step is two sums of doubles, to the last member and to the first, so that nobody runs ahead. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
+static void step(const process *self, const request *asked, int turn) {
   const int count = asked->size_bytes / (int)sizeof(double);
   char *const one = buffer_slot(self, asked, turn), *const other = buffer_slot(self, asked, !turn);
-  MPI_Reduce(one, other, count, MPI_DOUBLE, MPI_SUM, self->members - 1, self->comm);
-  MPI_Reduce(other, one, count, MPI_DOUBLE, MPI_SUM, 0, self->comm);
+  MPI_Reduce(one, other, count, MPI_DOUBLE, MPI_SUM, self->team.size - 1, self->team.comm);
+  MPI_Reduce(other, one, count, MPI_DOUBLE, MPI_SUM, 0, self->team.comm);
 }
 
-void probe_reduce(const pair *self, const request *asked, outcome *out) {
+void probe_reduce(const process *self, const request *asked, outcome *out) {
   loop_steady(self, asked, out, step);
 }

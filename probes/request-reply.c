@@ -1,7 +1,7 @@
 /* The leader asks with a few bytes, and the reply has the size. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
+static void step(const process *self, const request *asked, int turn) {
   double question[2] = {0};
   (void)turn;
   if (self->leads) {
@@ -13,6 +13,6 @@ static void step(const pair *self, const request *asked, int turn) {
   }
 }
 
-void probe_request_reply(const pair *self, const request *asked, outcome *out) {
+void probe_request_reply(const process *self, const request *asked, outcome *out) {
   loop_with_fresh_data(self, asked, out, step, !self->leads);
 }

@@ -1,7 +1,7 @@
 /* Each rank sends to itself, as periodic and transposing programs do. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
+static void step(const process *self, const request *asked, int turn) {
   messages some;
   messages_begin(&some, self, asked);
   messages_irecv(&some, !turn, self->rank);
@@ -9,4 +9,4 @@ static void step(const pair *self, const request *asked, int turn) {
   messages_wait(&some);
 }
 
-void probe_self(const pair *self, const request *asked, outcome *out) { loop_steady(self, asked, out, step); }
+void probe_self(const process *self, const request *asked, outcome *out) { loop_steady(self, asked, out, step); }

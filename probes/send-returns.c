@@ -9,7 +9,7 @@
 
 #include <stddef.h>
 
-void probe_send_returns(const pair *self, const request *asked, outcome *out) {
+void probe_send_returns(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {
     pair_send(self, asked->size_bytes);
     MPI_Send(NULL, 0, MPI_BYTE, self->other, TAG_TOKEN, MPI_COMM_WORLD);

@@ -1,11 +1,11 @@
 /* A window of MPI_Send, one for each slot, and then an acknowledgement. */
 #include "../native/experiments.h"
 
-static void step(const pair *self, const request *asked, int turn) {
+static void step(const process *self, const request *asked, int turn) {
   (void)turn;
   messages_stream(self, asked, messages_send);
 }
 
-void probe_send_stream(const pair *self, const request *asked, outcome *out) {
+void probe_send_stream(const process *self, const request *asked, outcome *out) {
   loop_with_fresh_data(self, asked, out, step, self->leads);
 }

@@ -2,9 +2,9 @@
 #include "../native/experiments.h"
 
 /* The receivers start at the first host of the second half, and go on to the next host when one has no more. */
-static int receiver_of(const pair *self, int sender) {
-  for (int step = 0; step < self->hosts.count; step++) {
-    const int host = (hosts_half(&self->hosts) + step) % self->hosts.count;
+static int receiver_of(const process *self, int sender) {
+  for (int step = 0; step < self->hosts.used; step++) {
+    const int host = (self->hosts.half + step) % self->hosts.used;
     for (int place = 0; host != 0 && hosts_rank(&self->hosts, host, place) != NOBODY; place++) {
       if (sender-- == 0) return hosts_rank(&self->hosts, host, place);
     }
@@ -12,7 +12,7 @@ static int receiver_of(const pair *self, int sender) {
   return NOBODY;
 }
 
-void probe_senders(const pair *self, const request *asked, outcome *out) {
+void probe_senders(const process *self, const request *asked, outcome *out) {
   int to = NOBODY, from = NOBODY;
   for (int place = 0; place < asked->scale; place++) {
     const int sender = hosts_rank(&self->hosts, 0, place), receiver = receiver_of(self, place);

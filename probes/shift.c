@@ -2,12 +2,12 @@
 #include "../native/experiments.h"
 
 /* The ring takes a host from each half in turn. */
-static int rank_at(const pair *self, int place, int length) {
+static int rank_at(const process *self, int place, int length) {
   const int on_ring = (place + length) % length;
-  return hosts_rank(&self->hosts, on_ring / 2 + on_ring % 2 * hosts_half(&self->hosts), 0);
+  return hosts_rank(&self->hosts, on_ring / 2 + on_ring % 2 * self->hosts.half, 0);
 }
 
-void probe_shift(const pair *self, const request *asked, outcome *out) {
+void probe_shift(const process *self, const request *asked, outcome *out) {
   int to = NOBODY, from = NOBODY;
   for (int place = 0; place < asked->scale; place++) {
     if (rank_at(self, place, asked->scale) != self->rank) continue;

@@ -1,7 +1,7 @@
 /* Times MPI_Test on a pending receive. The message is held back, so the loop has a fixed length. */
 #include "../native/experiments.h"
 
-void probe_test(const pair *self, const request *asked, outcome *out) {
+void probe_test(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {
     pair_await(self);
     pair_send(self, asked->size_bytes);

@@ -4,7 +4,7 @@
 /* The two readings that time the row put the cost of one inside it: that is the tenth. */
 enum { INNER_READINGS = 9 };
 
-void probe_wtime(const pair *self, const request *asked, outcome *out) {
+void probe_wtime(const process *self, const request *asked, outcome *out) {
   for (int call = 0; self->leads && call < asked->calls; call++) {
     const double start = clock_now();
     for (int i = 0; i < INNER_READINGS; i++) MPI_Wtime();

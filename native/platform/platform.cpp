@@ -10,8 +10,8 @@
 //   #define SMPITUNE_MODEL_ONLY
 //   #include "platform.cpp"
 //
-// and end its load_platform with smpitune::install(engine). Two neighbouring nodes then have the measured times, and
-// other routes differ as their links do. smpitune::install(engine, "a", "b") names the two.
+// and end its load_platform with smpitune::install(engine). Two nodes that lie as the measured pair did then have its
+// times, and other routes differ as their links do. smpitune::install(engine, "a", "b") names the two.
 
 #include <simgrid/s4u.hpp>
 #include <simgrid/version.h>
@@ -27,6 +27,7 @@
 #include <cctype>
 #include <cmath>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <iterator>
 #include <map>
@@ -61,10 +62,19 @@ struct Times {
   double persistence;                   // the chance that a draw also serves the next message
 };
 
+// What finds the measured pair among a platform's hosts.
+struct PairRule {
+  bool far;  // it spanned the halves of the hosts
+  double bytes_per_second;
+  double like_rate_factor;
+  std::vector<const char*> service_words;
+};
+
 struct Tables {
   std::vector<std::pair<const char*, const char*>> settings;
   std::vector<std::pair<const char*, const char*>> selectors;
   double host_speed_ratio;  // of the machine that simulates to the nodes
+  PairRule pair;
   Times between_hosts;
   Times within_host;  // empty if it was not measured
   const char* xml;    // the hosts and links
@@ -115,24 +125,48 @@ inline Route route_between(const s4u::Host* from, const s4u::Host* to) {
   return route;
 }
 
-// The first two of the largest group of hosts whose names differ only in their digits.
-inline std::pair<const s4u::Host*, const s4u::Host*> neighbours(const s4u::Engine& engine) {
-  std::map<std::string, std::vector<s4u::Host*>> groups;
-  std::vector<s4u::Host*> hosts = engine.get_all_hosts();
-  for (s4u::Host* host : hosts) {
-    std::string stem = host->get_name();
-    stem.erase(std::remove_if(stem.begin(), stem.end(), [](unsigned char c) { return std::isdigit(c); }), stem.end());
-    groups[stem].push_back(host);
-  }
-  size_t largest = 1;
-  for (const auto& [stem, group] : groups) {
-    if (group.size() > largest) largest = (hosts = group).size();
-  }
-  xbt_assert(!hosts.empty(), "Call smpitune::install after the hosts are created.");
-  std::sort(hosts.begin(), hosts.end(), [](const s4u::Host* a, const s4u::Host* b) {
+// The largest group of hosts that are named and built alike, in the order of their numbers. As in smpitune apply.
+inline std::vector<const s4u::Host*> compute_nodes(const s4u::Engine& engine) {
+  using Hosts = std::vector<const s4u::Host*>;
+  Hosts all, workers;
+  for (const s4u::Host* host : engine.get_all_hosts()) all.push_back(host);
+  xbt_assert(!all.empty(), "Call smpitune::install after the hosts are created.");
+  std::sort(all.begin(), all.end(), [](const s4u::Host* a, const s4u::Host* b) {
     return std::pair(a->get_name().size(), a->get_name()) < std::pair(b->get_name().size(), b->get_name());
   });
-  return {hosts[0], hosts[hosts.size() > 1]};
+  std::copy_if(all.begin(), all.end(), std::back_inserter(workers), [](const s4u::Host* host) {
+    const auto is_in_name = [host](const char* word) { return strcasestr(host->get_cname(), word) != nullptr; };
+    return std::none_of(TABLES.pair.service_words.begin(), TABLES.pair.service_words.end(), is_in_name);
+  });
+  if (workers.size() < 2) workers = all;
+
+  for (const bool by_build : {true, false}) {
+    std::map<std::string, Hosts> groups;
+    const Hosts* largest = nullptr;
+    for (const s4u::Host* host : workers) {
+      std::string kind = host->get_name();
+      kind.erase(std::remove_if(kind.begin(), kind.end(), [](unsigned char c) { return std::isdigit(c); }), kind.end());
+      if (by_build) kind += " " + std::to_string(host->get_core_count()) + " " + std::to_string(host->get_speed());
+      Hosts& group = groups[kind];
+      group.push_back(host);
+      if (largest == nullptr || group.size() > largest->size()) largest = &group;
+    }
+    if (largest->size() > 1) return *largest;
+  }
+  return workers;
+}
+
+// From the first node to the next, or for a far pair to the second half. If that is unlike the measured rate, the first
+// route that is most like it.
+inline Route measured_route(const std::vector<const s4u::Host*>& nodes) {
+  const auto unlikeness = [](const Route& some) { return std::abs(std::log(some.bytes_per_second / TABLES.pair.bytes_per_second)); };
+  Route best = route_between(nodes[0], nodes[std::min(nodes.size() - 1, TABLES.pair.far ? (nodes.size() + 1) / 2 : 1)]);
+  if (unlikeness(best) <= std::log(TABLES.pair.like_rate_factor)) return best;
+  for (size_t node = 1; node < nodes.size(); node++) {
+    const Route route = route_between(nodes[0], nodes[node]);
+    if (unlikeness(route) < unlikeness(best)) best = route;
+  }
+  return best;
 }
 
 // Each pair of hosts has a place in the spread. A new message may move it, but the reply to one does not: what was
@@ -185,7 +219,7 @@ class Noise {
 // Turns the tables' times into SimGrid's costs and factors.
 class Model {
  public:
-  explicit Model(std::pair<const s4u::Host*, const s4u::Host*> measured) : measured_(measured) {}
+  explicit Model(std::vector<const s4u::Host*> candidates) : candidates_(std::move(candidates)) {}
 
   double overhead(SmpiOperation operation, double size, const s4u::Host* from, const s4u::Host* to) {
     const Times& times = times_between(from, to);
@@ -228,11 +262,11 @@ class Model {
   const Route& reference(const s4u::Host* from, const s4u::Host* to) {
     const s4u::Host* const host = is_within_host(from, to) ? from : nullptr;
     const auto [found, is_new] = references_.try_emplace(host);
-    if (is_new) found->second = host != nullptr ? route_between(host, host) : route_between(measured_.first, measured_.second);
+    if (is_new) found->second = host != nullptr ? route_between(host, host) : measured_route(candidates_);
     return found->second;
   }
 
-  std::pair<const s4u::Host*, const s4u::Host*> measured_;
+  std::vector<const s4u::Host*> candidates_;
   std::unordered_map<const s4u::Host*, Route> references_;
   Noise noise_;
 };
@@ -241,18 +275,18 @@ inline void set_unless_given(const std::string& name, const std::string& value) 
   if (simgrid::config::is_default(name.c_str())) s4u::Engine::set_config(name + ":" + value);
 }
 
-// Gives the platform's messages the measured times: exactly between hosts `a` and `b`, or else between two neighbours.
+// Gives the platform's messages the measured times: exactly between hosts `a` and `b`, or else as measured_route finds.
 inline void install(const s4u::Engine& engine, const char* a = nullptr, const char* b = nullptr) {
-  auto measured = neighbours(engine);
-  if (a != nullptr && b != nullptr) measured = {engine.host_by_name(a), engine.host_by_name(b)};
+  auto candidates = compute_nodes(engine);
+  if (a != nullptr && b != nullptr) candidates = {engine.host_by_name(a), engine.host_by_name(b)};
 
   for (const auto& [name, value] : TABLES.settings) set_unless_given(name, value);
   if (simgrid::config::is_default("smpi/coll-selector")) {
     for (const auto& [name, value] : TABLES.selectors) set_unless_given(name, value);
   }
-  set_unless_given("smpi/host-speed", std::to_string(std::llround(measured.first->get_speed() * TABLES.host_speed_ratio)) + "f");
+  set_unless_given("smpi/host-speed", std::to_string(std::llround(candidates[0]->get_speed() * TABLES.host_speed_ratio)) + "f");
 
-  const auto model = std::make_shared<Model>(measured);
+  const auto model = std::make_shared<Model>(candidates);
   for (const SmpiOperation operation : {SmpiOperation::SEND, SmpiOperation::ISEND, SmpiOperation::RECV}) {
     smpi_register_op_cost_callback(operation, [model, operation](size_t size, s4u::Host* from, s4u::Host* to) {
       return model->overhead(operation, static_cast<double>(size), from, to);

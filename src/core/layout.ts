@@ -15,6 +15,55 @@ export function secondHalf(hosts: number): number {
   return Math.ceil(hosts / 2);
 }
 
+/** A layout, less the hosts that stood out. native/hosts.c and native/team.c follow the same rules. */
+export class UsedHosts {
+  /** Their numbers among all the hosts. */
+  readonly hosts: number[];
+  readonly perHost: number[];
+  readonly halves: [number[], number[]];
+
+  constructor(
+    private readonly hostOfRank: readonly number[],
+    leftOut: readonly number[] = [],
+  ) {
+    const all = ranksPerHost(hostOfRank);
+    this.hosts = [...all.keys()].filter((host) => !leftOut.includes(host));
+    this.perHost = this.hosts.map((host) => at(all, host));
+    const own = this.hosts.filter((host) => host < secondHalf(all.length)).length;
+    const half = own === 0 || own === this.hosts.length ? secondHalf(this.hosts.length) : own;
+    this.halves = [this.hosts.slice(0, half), this.hosts.slice(half)];
+  }
+
+  get ranks(): number {
+    return this.perHost.reduce((sum, ranks) => sum + ranks, 0);
+  }
+
+  /** The most ranks that a team of this size has on one host. It takes a rank of each host in turn. */
+  crowd(size: number): number {
+    return Math.max(...this.#taken(size).values());
+  }
+
+  /** The host of each member of a team of this size. */
+  team(size: number): number[] {
+    const taken = this.#taken(size);
+    return this.hostOfRank.filter((host) => {
+      const left = taken.get(host) ?? 0;
+      taken.set(host, left - 1);
+      return left > 0;
+    });
+  }
+
+  #taken(size: number): Map<number, number> {
+    const taken = new Map<number, number>();
+    for (let place = 0, left = Math.min(size, this.ranks); left > 0; place++) {
+      this.hosts.forEach((host, index) => {
+        if (place < at(this.perHost, index) && left-- > 0) taken.set(host, place + 1);
+      });
+    }
+    return taken;
+  }
+}
+
 export function describeLayout(hostOfRank: readonly number[]): string {
   return `${counted(hostOfRank.length, 'rank')} on ${counted(new Set(hostOfRank).size, 'host')}`;
 }

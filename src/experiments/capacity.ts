@@ -1,39 +1,60 @@
-// What can be measured and simulated on many ranks.
-import { PATTERNS, type PatternName } from './table.js';
+// What can be measured and simulated on many ranks. The planner, the simulator and the list of gaps all ask here.
+import { isPattern, PATTERNS, type Experiment, type PatternName } from './table.js';
 
-/** The buffers of all the ranks together. SimGrid has to hold them on one machine. */
-export const MAX_TOTAL_BYTES = 2 ** 29;
+/** The message buffers of one host, besides those of the pair, whose size the user sets. */
+export const MAX_HOST_BYTES = 2 ** 30;
+
+/** What a step moves on all its ranks. SimGrid has to hold that on one machine; an old run's steps may be larger. */
+const MAX_STEP_BYTES = { measured: 2 ** 29, simulated: 2 ** 31 };
 
 /** An algorithm copies a rank's message several times, which SimGrid really does. */
 const MIN_COPIES = 16;
 
-/** Beyond these, SimGrid takes minutes, or more memory than a laptop has. */
-const MAX_MESSAGES = 100_000;
-const MAX_STEP_BYTES = 2 ** 31;
+/** A timing serves only by being simulated, which takes SimGrid seconds a step on this many ranks. */
+const MAX_RANKS = { usual: 256, eachToEach: 64 };
 
-/** About how many messages a step takes on this many ranks. */
-function messagesOf(name: PatternName, ranks: number): number {
-  return (ranks * PATTERNS[name].slots(ranks)) / 2;
+/** Of a load. Each flow's time is kept in its row. */
+export const MAX_FLOWS = 1024;
+export const MAX_SENDERS = 16;
+const MAX_SIMULATED_FLOWS = 128;
+
+/** smpirun loads a copy of the program for each rank, and Linux allows a process 65,530 mappings. */
+export const MAX_LOADABLE_RANKS = 8000;
+
+interface Step {
+  sizeBytes: number;
+  scale?: number;
 }
 
-/** SimGrid's default Allgather has all its messages under way at once. On 256 ranks, one call takes it a minute. */
-export function floodsSimgrid(name: PatternName, ranks = 2): boolean {
-  return name === 'Allgather' && ranks > 100;
+export function mostRanksFor(name: PatternName): number {
+  return PATTERNS[name].slots(4) > PATTERNS[name].slots(2) ? MAX_RANKS.eachToEach : MAX_RANKS.usual;
 }
 
-export function canSimulate(
-  name: PatternName,
-  { scale = 2, sizeBytes }: { scale?: number; sizeBytes: number },
-): boolean {
-  const messages = messagesOf(name, scale);
-  return messages <= MAX_MESSAGES && messages * sizeBytes <= MAX_STEP_BYTES;
+/** How many ranks run an experiment; undefined for the pair. `perHost` is the ranks on each host that is used. */
+export function teamOf(
+  experiment: Experiment,
+  scale: number | undefined,
+  perHost?: readonly number[],
+): number | undefined {
+  if (scale === undefined || (isPattern(experiment) && !PATTERNS[experiment].flows)) return scale;
+  const places = experiment === 'Senders' ? scale : 1;
+  return perHost?.reduce((team, ranks) => team + Math.min(ranks, places), 0) ?? 2 ** 30;
 }
 
-export function measurableSizes(name: PatternName, ranks: number, top: number): number[] {
-  const { sizes = [], slots } = PATTERNS[name];
-  const fitting = sizes.filter(
-    (size, index) =>
-      index === 0 || (size <= top && size * Math.max(MIN_COPIES, slots(ranks)) * ranks <= MAX_TOTAL_BYTES),
-  );
-  return fitting.slice(0, Math.max(1, MAX_MESSAGES / messagesOf(name, ranks)));
+/** `crowd` is the most ranks that any team has on one host. A rank keeps its largest buffer. */
+export function canMeasure(name: PatternName, step: Step, crowd: number): boolean {
+  const { slots, flows } = PATTERNS[name];
+  const fitsHost = step.sizeBytes * slots(step.scale ?? 2) * crowd <= MAX_HOST_BYTES;
+  return fitsHost && (flows !== undefined || stepBytes(name, step) <= MAX_STEP_BYTES.measured);
+}
+
+export function canSimulate(name: PatternName, step: Step): boolean {
+  const { scale = 2, sizeBytes } = step;
+  const flows = PATTERNS[name].flows?.(scale);
+  if (flows !== undefined) return flows <= MAX_SIMULATED_FLOWS && flows * sizeBytes <= MAX_STEP_BYTES.measured;
+  return scale <= mostRanksFor(name) && stepBytes(name, step) <= MAX_STEP_BYTES.simulated;
+}
+
+function stepBytes(name: PatternName, { sizeBytes, scale = 2 }: Step): number {
+  return sizeBytes * Math.max(MIN_COPIES, PATTERNS[name].slots(scale)) * scale;
 }

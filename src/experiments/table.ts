@@ -99,7 +99,7 @@ export const BASIC_EXPERIMENTS = ['PingPong', 'Recv', 'Isend', 'Iprobe', 'Test',
 /** Those of them whose time depends on the size. */
 export const SIZED_EXPERIMENTS = ['PingPong', 'Recv', 'Isend'] as const;
 
-/** What is no pattern. The size of computing is its floating-point operations. `withRank`: the scale names the partner. */
+/** What is no pattern. The size of computing is its floating-point operations. `withRank`: the scale names the rank that is checked. */
 const OTHER_TABLE = {
   PingPong: { probe: 'ping-pong', slots: 1 },
   Recv: { probe: 'recv', slots: 1 },
@@ -108,7 +108,7 @@ const OTHER_TABLE = {
   Test: { probe: 'test', slots: 1 },
   Wtime: { probe: 'wtime', slots: 0 },
   Compute: { probe: 'compute', slots: 0 },
-  HostTrip: { probe: 'ping-pong', slots: 1, withRank: true },
+  HostTrip: { probe: 'link', slots: 1, withRank: true },
   HostCompute: { probe: 'compute', slots: 0, withRank: true },
 };
 

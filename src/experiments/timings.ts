@@ -14,6 +14,8 @@ export interface Timing extends Sample {
   echoSeconds?: number;
   /** For an experiment on more than the pair: how many took part, or which rank. */
   scale?: number;
+  /** For a load: each flow's time, as a share of the slowest rank's. */
+  flowShares?: number[];
 }
 
 export type Timings = Partial<Record<Experiment, Timing[]>>;

@@ -1,8 +1,9 @@
 // PREFIX_Op.csv: operation,bytes,start,duration. A ping-pong is an MPI_Send row and then an MPI_Recv row.
-// A timing on more than the pair has its scale in a fifth column.
+// A timing on more than the pair has its scale in a fifth column, and a load each flow's share of the time in a sixth.
 import { quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
+import { MAX_FLOWS } from '../experiments/capacity.js';
 import { isBasic, type Experiment } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
 import { bareName, experimentNamed, isPlainUnit, readSeconds, readSize, startsLikeNumber, unitsIn } from './fields.js';
@@ -18,8 +19,15 @@ const COLUMN_NAMES = [
 const LAYOUT = 'Each row is operation,bytes,start,duration. With decimal commas, separate the fields with semicolons.';
 
 export function formatTimings(experiment: Experiment, timings: readonly Timing[]): string {
-  const row = (name: string, { sizeBytes, startSeconds, scale }: Timing, seconds: number): string =>
-    `MPI_${name},${sizeBytes},${startSeconds.toFixed(6)},${seconds.toExponential(6).replace(/(?<=e[+-])(?=\d$)/, '0')}${scale === undefined ? '' : `,${scale}`}\n`;
+  const row = (name: string, { sizeBytes, startSeconds, scale, flowShares }: Timing, seconds: number): string =>
+    `MPI_${name},${sizeBytes},${startSeconds.toFixed(6)},${seconds.toExponential(6).replace(/(?<=e[+-])(?=\d$)/, '0')}${scale === undefined ? '' : `,${scale}`}${
+      flowShares
+        ? `,${flowShares
+            .slice(0, MAX_FLOWS)
+            .map((share) => share.toFixed(3))
+            .join(' ')}`
+        : ''
+    }\n`;
   return timings
     .map((timing) =>
       experiment === 'PingPong'
@@ -34,7 +42,7 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
   const expected = experiment === 'PingPong' ? ['send', 'recv'] : [experiment.toLowerCase()];
   const names = new Map<string, string>();
   let columns = [0, 1, 2, 3];
-  let width = isBasic(experiment) ? 4 : 5;
+  let width = isBasic(experiment) ? 4 : 6;
   let unpaired: Row | undefined;
   let lastRows: [Row?, Row?] = [];
 
@@ -74,8 +82,11 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
       }
       if (unpaired) throw lonely(unpaired, 'MPI_Send', 'MPI_Recv row after it');
       if (experiment === 'PingPong') unpaired = row;
-      const scale = isBasic(experiment) ? undefined : row.fields[4];
-      timings.push({ sizeBytes, startSeconds, seconds, ...(scale !== undefined && { scale: readSize(scale, row) }) });
+      const timing: Timing = { sizeBytes, startSeconds, seconds };
+      const [scale, shares] = isBasic(experiment) ? [] : row.fields.slice(4);
+      if (scale !== undefined) timing.scale = readSize(scale, row);
+      if (shares !== undefined) timing.flowShares = shares.split(' ').map((share) => readSeconds(share, 'share', row));
+      timings.push(timing);
     },
   });
   if (unpaired) throw lonely(unpaired, 'MPI_Send', 'MPI_Recv row after it');

@@ -1,34 +1,66 @@
 // Each host of an allocation, and those that stand out.
-import { median } from 'simple-statistics';
-import { formatFlops, formatSeconds } from '../base/format.js';
+import { max, median, min } from 'simple-statistics';
+import { formatBandwidth, formatFlops, formatSeconds } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import { firstRanks, ranksPerHost } from '../core/layout.js';
 import type { Warn } from '../core/progress.js';
 import type { Timings } from '../experiments/timings.js';
 import type { Cluster } from '../schema/model.js';
-import type { RankLayout } from '../schema/run-record.js';
+import type { HostLink, RankLayout } from '../schema/run-record.js';
 import { speedOf } from './speed.js';
 
-/** Against the median host, or of two, against the other. Being near the first host is no fault, so only a slow round trip counts. */
-const STANDS_OUT = { roundTrip: 1.5, speed: 1.25 };
+/** Against the median host. One that is alone on its switch has a longer round trip, and is healthy. */
+const STANDS_OUT = { roundTrip: 2, rate: 1.3, speed: 1.25 };
 
 const MAX_NAMED = 8;
 
-export function summariseHosts({ hostOfRank, names }: RankLayout, timings: Timings): Cluster {
+interface Finding {
+  host: number;
+  figure: string;
+}
+
+export function summariseHosts({ hostOfRank, names, links = [], leftOut = [] }: RankLayout, timings: Timings): Cluster {
   const [trips, computing] = [timings.HostTrip, timings.HostCompute].map((rows = []) =>
     groupBy(rows, ({ scale }) => scale),
   );
-  const perHost = ranksPerHost(hostOfRank);
+  const [perHost, best] = [ranksPerHost(hostOfRank), bestLinks(links)];
+  const leader = perHost.findIndex((_, host) => !leftOut.includes(host));
   const hosts = firstRanks(hostOfRank).map((rank, host) => {
     const seconds = trips?.get(rank)?.map((row) => row.seconds);
     return {
       name: at(names, host),
       ranks: at(perHost, host),
       roundTripSeconds: seconds ? median(seconds) : null,
-      flopsPerSecond: speedOf(host === 0 ? timings.Compute : computing?.get(rank)),
+      bytesPerSecond: best.get(host)?.bytesPerSecond ?? null,
+      flopsPerSecond: speedOf(host === leader ? timings.Compute : computing?.get(rank)),
+      leftOut: leftOut.includes(host),
     };
   });
   return { hosts, hostOfRank };
+}
+
+/** The hosts whose best link is slow. They are fewer than half, since the median is the measure. */
+export function standingOut(links: readonly HostLink[]): Finding[] {
+  const best = [...bestLinks(links)];
+  if (best.length === 0) return [];
+  const [trip, rate] = [
+    median(best.map(([, link]) => link.roundTripSeconds)),
+    median(best.map(([, link]) => link.bytesPerSecond)),
+  ];
+  const found = best.flatMap(([host, { roundTripSeconds, bytesPerSecond }]) => {
+    const figures = [
+      roundTripSeconds > STANDS_OUT.roundTrip * trip &&
+        `a round trip of ${against(roundTripSeconds, trip, formatSeconds)}`,
+      bytesPerSecond < rate / STANDS_OUT.rate && `a bandwidth of ${against(bytesPerSecond, rate, formatBandwidth)}`,
+    ].filter(Boolean);
+    return figures.length > 0 ? { host, figure: figures.join('; ') } : [];
+  });
+  return 2 * found.length < best.length ? found : [];
+}
+
+export function warnOfFaultyLinks({ names, links = [] }: RankLayout, warn: Warn): void {
+  const remedy = 'It is left out of all that is measured, so the platform describes the healthy hosts. Check its link.';
+  warnOf("A host's link", standingOut(links), names, remedy, warn);
 }
 
 export function warnOfOddHosts({ hosts }: Cluster, warn: Warn): void {
@@ -36,34 +68,51 @@ export function warnOfOddHosts({ hosts }: Cluster, warn: Warn): void {
     key: 'roundTripSeconds' | 'flopsPerSecond',
     isOdd: (ratio: number) => boolean,
     format: (value: number) => string,
-  ): string[] => {
+  ): Finding[] => {
     const values = hosts.flatMap((host) => host[key] ?? []);
     const middle = values.length > 2 ? median(values) : undefined;
-    return hosts.flatMap(({ name, [key]: value }) => {
+    return hosts.flatMap(({ [key]: value }, host) => {
       const usual = middle ?? values.find((other) => other !== value);
-      return value && usual && isOdd(value / usual) ? `${name} (${format(value)}, against ${format(usual)})` : [];
+      return value && usual && isOdd(value / usual) ? { host, figure: against(value, usual, format) } : [];
     });
   };
-  const findings = {
-    'A slow round trip to the first host': odd(
-      'roundTripSeconds',
-      (ratio) => ratio > STANDS_OUT.roundTrip,
-      formatSeconds,
-    ),
-    // Of two hosts that differ, only the slower is named.
-    'Another speed': odd(
-      'flopsPerSecond',
-      (ratio) => 1 / ratio > STANDS_OUT.speed || (hosts.length > 2 && ratio > STANDS_OUT.speed),
-      formatFlops,
-    ),
-  };
-  for (const [what, named] of Object.entries(findings)) {
-    if (named.length === 0) continue;
-    const more = named.length > MAX_NAMED ? `, and ${named.length - MAX_NAMED} more` : '';
-    warn({
-      code: 'odd-host',
-      message: `${what} stands out: ${named.slice(0, MAX_NAMED).join(', ')}${more}.`,
-      remedy: 'The platform has hosts that are all alike. Check those hosts, or calibrate without them.',
-    });
-  }
+  const names = hosts.map(({ name }) => name);
+  // Of two hosts that differ, only the slower is named.
+  const isOddSpeed = (ratio: number): boolean =>
+    1 / ratio > STANDS_OUT.speed || (hosts.length > 2 && ratio > STANDS_OUT.speed);
+  warnOf(
+    'Another speed',
+    odd('flopsPerSecond', isOddSpeed, formatFlops),
+    names,
+    "The platform's hosts have the median speed. Check those hosts.",
+    warn,
+  );
+  // A run of release 1.1 timed no link but those to the first host, and left no host out.
+  if (hosts.some(({ bytesPerSecond }) => bytesPerSecond !== null)) return;
+  const slow = odd('roundTripSeconds', (ratio) => ratio > STANDS_OUT.roundTrip, formatSeconds);
+  warnOf('A slow round trip to the first host', slow, names, 'Calibrate again, which leaves such hosts out.', warn);
+}
+
+function warnOf(what: string, found: readonly Finding[], names: readonly string[], remedy: string, warn: Warn): void {
+  if (found.length === 0) return;
+  const named = found.slice(0, MAX_NAMED).map(({ host, figure }) => `${at(names, host)} (${figure})`);
+  const more = found.length > MAX_NAMED ? `, and ${found.length - MAX_NAMED} more` : '';
+  warn({ code: 'odd-host', message: `${what} stands out: ${named.join(', ')}${more}.`, remedy });
+}
+
+function against(value: number, usual: number, format: (value: number) => string): string {
+  return `${format(value)}, against ${format(usual)}`;
+}
+
+function bestLinks(links: readonly HostLink[]): Map<number, Omit<HostLink, 'hosts'>> {
+  const ends = links.flatMap((link) => link.hosts.map((host) => ({ ...link, host })));
+  return new Map(
+    [...groupBy(ends, ({ host }) => host)].map(([host, own]) => [
+      host,
+      {
+        roundTripSeconds: min(own.map(({ roundTripSeconds }) => roundTripSeconds)),
+        bytesPerSecond: max(own.map(({ bytesPerSecond }) => bytesPerSecond)),
+      },
+    ]),
+  );
 }

@@ -126,9 +126,23 @@ export function patternPoints(
       heldOut: !fixed && scale === undefined && heldOut.includes(summary.sizeBytes),
       noise: launchNoise(summary),
       ...(scale !== undefined && { scale }),
+      ...medianFlow(rows, summary),
       ...(computes && { holdSeconds: holdOf?.(name, summary.sizeBytes) ?? 0 }),
     })),
   );
+}
+
+/** Of an even number of flows, the quicker of the middle two: one slow pair of two is no sign of a backbone. */
+function medianFlow(rows: readonly Timing[], { sizeBytes, seconds }: SizeSummary): { flowSeconds?: number } {
+  const shares = rows.flatMap(({ sizeBytes: size, flowShares }) =>
+    flowShares && size === sizeBytes
+      ? at(
+          flowShares.toSorted((a, b) => a - b),
+          (flowShares.length - 1) >> 1,
+        )
+      : [],
+  );
+  return shares.length > 0 ? { flowSeconds: median(shares) * seconds } : {};
 }
 
 function assertEnough(roundTrips: readonly SizeSummary[]): void {

@@ -26,6 +26,14 @@ export const SHARE_THE_PROBE = 'Name a folder that every node shares, and that a
 /** The first that matches the launcher's output wins. */
 const AT_START: readonly (readonly [RegExp, Diagnosis])[] = [
   [
+    /dlopen failed/,
+    [
+      'too-many-ranks',
+      'SimGrid cannot load a copy of the program for this many ranks.',
+      'Use fewer ranks, or raise vm.max_map_count.',
+    ],
+  ],
+  [
     /not enough slots|More processors requested|(node|partition) configuration (is )?not available|Node count specification invalid|Only allocated \d+ nodes|already filled|Cannot place all ranks/i,
     [
       'too-few-slots',

@@ -1,25 +1,60 @@
 import { readFileSync, statSync } from 'node:fs';
 import { at } from '../base/lists.js';
+import type { Warning } from '../schema/common.js';
 import type { Family } from './families.js';
 
 /** Batch systems that list a job's hosts in a file. */
 const NODE_FILE_VARIABLES = ['OAR_NODEFILE', 'PBS_NODEFILE', 'LSB_DJOB_HOSTFILE', 'PE_HOSTFILE', 'HYDRA_HOST_FILE'];
+
+const MAX_NAMED = 8;
 
 /** Did the user, or their job, name two or more hosts and leave the mapping to the launcher? */
 export function wantsTwoHosts(family: Family, args: readonly string[], env: NodeJS.ProcessEnv): boolean {
   const mapped =
     args.some((arg, index) => [arg, `${arg} ${args[index + 1] ?? ''}`].some((words) => family.mapping?.test(words))) ||
     Object.keys(env).some((name) => family.mappingVariable?.test(name));
-  if (mapped) return false;
+  return !mapped && listedHosts(family, args, env).count > 1;
+}
 
+/** For a run on all the ranks whose launcher did not use every host that the user, or their job, listed. */
+export function unusedHosts(
+  family: Family,
+  args: readonly string[],
+  env: NodeJS.ProcessEnv,
+  used: readonly string[],
+): Warning[] {
+  const { names, count } = listedHosts(family, args, env);
+  if (count <= used.length) return [];
+  const stems = new Set(used.map((name) => name.split('.')[0]));
+  const unused = names.filter((name) => !stems.has(name.split('.')[0]));
+  // Listed names may be addresses, or ranges.
+  const known = unused.length === count - used.length;
+  const which = known
+    ? `: ${unused.slice(0, MAX_NAMED).join(', ')}${unused.length > MAX_NAMED ? ' and more' : ''}`
+    : '';
+  const spread = family.spreadArgs ? `, or add ${family.spreadArgs.join(' ')}` : '';
+  return [
+    {
+      code: 'hosts-unused',
+      message: `The launcher put no rank on ${count - used.length} of the ${count} listed hosts${which}.`,
+      remedy: `Leave out the number of ranks, so that it fills them all${spread}.`,
+    },
+  ];
+}
+
+function listedHosts(
+  family: Family,
+  args: readonly string[],
+  env: NodeJS.ProcessEnv,
+): { names: string[]; count: number } {
   const named = [
     ...valuesOf(family.hostFileFlags, args).flatMap(hostsInFile),
     ...valuesOf(family.hostListFlags, args).flatMap(hostsInList),
   ];
-  if (named.length > 0) return new Set(named).size > 1;
-
-  const allocated = NODE_FILE_VARIABLES.flatMap((name) => hostsInFile(env[name] ?? ''));
-  return new Set(allocated).size > 1 || Number(env.SLURM_JOB_NUM_NODES) > 1;
+  const names = [
+    ...new Set(named.length > 0 ? named : NODE_FILE_VARIABLES.flatMap((name) => hostsInFile(env[name] ?? ''))),
+  ];
+  return { names, count: Math.max(names.length, named.length > 0 ? 0 : Number(env.SLURM_JOB_NUM_NODES) || 0) };
 }
 
 function valuesOf(flags: readonly string[], args: readonly string[]): string[] {
@@ -40,7 +75,7 @@ function hostsInFile(path: string): string[] {
   }
 }
 
-/** Only "one or several" matters, so `node[1-8]` counts as two. */
+/** Ranges are not expanded: `node[1-8]` counts as two, the least that it can be. */
 function hostsInList(list: string): string[] {
   if (/\[[^\]]*[-,]/.test(list)) return [list, ''];
   return list.split(',').filter(Boolean).map(withoutSlots);

@@ -8,33 +8,45 @@ export interface Request {
   holdSeconds: number;
   /** The messages that the buffer must hold. Default: 1. */
   slots?: number;
-  /** The pair by default; `EVERYONE`; or the rank that joins rank 0. */
+  /** How many ranks run it, as native/team.h chooses them. Default: the pair. */
   team?: number;
   scale?: number;
+  /** Those that a check of hosts is about. Where a second is needed, the default is the leader. */
+  ranks?: readonly number[];
 }
-
-export const EVERYONE = -1;
 
 export interface Hello {
   ranks: number;
   hostCount: number;
   roundTripSeconds: number;
-  /** Of rank 0 and its partner. */
+  /** Of the leader and its partner. */
   hosts: [string, string];
   mpiVersion: string;
-  /** Rank 0's; empty if it is unknown. */
+  /** The leader's; empty if it is unknown. */
   processor: string;
 }
 
 export type Reply =
   | ({ type: 'hello' } & Hello)
-  | { type: 'values'; id: number; values: number[] }
+  | { type: 'values'; id: number; total: number; values: number[] }
   | { type: 'done' | 'bye' | 'memory' | 'refused'; number: number };
 
 export function encodeBatch(requests: ReadonlyMap<number, Request>, patienceSeconds: number): string {
   const words = [...requests].map(
-    ([id, { experiment, sizeBytes, calls, holdSeconds, slots = 1, team = 0, scale = 0 }]) =>
-      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}:${slots}:${team}:${scale}`,
+    ([
+      id,
+      {
+        experiment,
+        sizeBytes,
+        calls,
+        holdSeconds,
+        slots = 1,
+        team = 0,
+        scale = 0,
+        ranks: [first = -1, second = -1] = [],
+      },
+    ]) =>
+      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}:${slots}:${team}:${scale}:${first}:${second}`,
   );
   return [Math.ceil(patienceSeconds), ...words].join(',');
 }
@@ -59,7 +71,7 @@ export function decodeLine(line: string): Reply | undefined {
       };
     }
     case 'values':
-      return { type, id: Number(first), values: rest.map(Number) };
+      return { type, id: Number(first), total: Number(rest[0]), values: rest.slice(1).map(Number) };
     case 'done':
     case 'bye':
     case 'memory':

@@ -1,11 +1,12 @@
 // The probe's experiments as typed calls.
 import { at } from '../base/lists.js';
 import { firstRanks } from '../core/layout.js';
+import { teamOf } from '../experiments/capacity.js';
 import { probeOf } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
 import type { Burst, RankLayout } from '../schema/run-record.js';
 import type { Observation } from '../schema/search.js';
-import { EVERYONE, type Request } from './protocol.js';
+import type { Request } from './protocol.js';
 import type { Session } from './session.js';
 
 /** Several of the scheduler's time slices. */
@@ -14,11 +15,11 @@ const CPU_SHARE_SECONDS = 0.03;
 /** Before anything is known of a link, a message may travel as slowly as 10 Mbit/s. */
 const SLOWEST_BYTES_PER_SECOND = 1.25e6;
 
-/** Of one answer, as in native/request.h. */
-const MAX_VALUES = 96;
-
-export function timingRequest([experiment, sizeBytes, calls, scale]: Burst, holdSeconds = 0): Request {
+/** `perHost` is the ranks on each host that is used. Without it, the ranks that were launched are the team. */
+export function timingRequest(burst: Burst, holdSeconds = 0, perHost?: readonly number[]): Request {
+  const [experiment, sizeBytes, calls, scale] = burst;
   const { probe, slots, withRank } = probeOf(experiment, scale);
+  const ranks = withRank && scale !== undefined ? [scale] : undefined;
   return {
     experiment: probe,
     sizeBytes,
@@ -26,19 +27,26 @@ export function timingRequest([experiment, sizeBytes, calls, scale]: Burst, hold
     holdSeconds,
     slots,
     scale,
-    team: scale === undefined || withRank ? scale : EVERYONE,
+    ranks,
+    team: teamOf(experiment, scale, perHost),
   };
 }
 
-export function timingsFrom({ experiment, sizeBytes, scale }: Request, values: readonly number[]): Timing[] {
-  const width = experiment === probeOf('PingPong').probe ? 3 : 2;
-  return Array.from({ length: values.length / width }, (_, call) => ({
-    sizeBytes,
-    startSeconds: at(values, call * width),
-    seconds: at(values, call * width + 1),
-    ...(width === 3 && { echoSeconds: at(values, call * width + 2) }),
-    ...(scale !== undefined && { scale }),
-  }));
+/** A call gives its start and its time. A ping-pong adds that of the echo, and a load that of each flow. */
+export function timingsFrom({ experiment, sizeBytes, calls, scale }: Request, values: readonly number[]): Timing[] {
+  const width = values.length / calls;
+  const echoes = experiment === probeOf('PingPong').probe;
+  return Array.from({ length: calls }, (_, call) => {
+    const [startSeconds = 0, seconds = 0, ...more] = values.slice(call * width, (call + 1) * width);
+    return {
+      sizeBytes,
+      startSeconds,
+      seconds,
+      ...(echoes && { echoSeconds: at(more, 0) }),
+      ...(scale !== undefined && { scale }),
+      ...(!echoes && more.length > 0 && { flowShares: more.map((flow) => flow / seconds) }),
+    };
+  });
 }
 
 export async function runTimings(session: Session, requests: readonly Request[]): Promise<Timing[][]> {
@@ -57,11 +65,11 @@ export async function askQuestions(
 }
 
 export async function askLayout(session: Session): Promise<RankLayout> {
-  const ask = (experiment: string, scales: number[]): Promise<number[][]> =>
-    session.run(scales.map((scale) => ({ experiment, sizeBytes: 0, calls: 1, holdSeconds: 0, scale })));
-  const starts = Array.from({ length: Math.ceil(session.hello.ranks / MAX_VALUES) }, (_, index) => index * MAX_VALUES);
-  const hostOfRank = (await ask('host-of-rank', starts)).flat();
-  const names = await ask('host-name', firstRanks(hostOfRank));
+  const question = { sizeBytes: 0, calls: 1, holdSeconds: 0 };
+  const hostOfRank = at(await session.run([{ ...question, experiment: 'host-of-rank' }]), 0);
+  const names = await session.run(
+    firstRanks(hostOfRank).map((rank) => ({ ...question, experiment: 'host-name', ranks: [rank] })),
+  );
   return { hostOfRank, names: names.map((bytes) => Buffer.from(bytes).toString()) };
 }
 

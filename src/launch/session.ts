@@ -106,10 +106,16 @@ export class Session {
     const lastId = at([...batch.keys()], -1);
     this.launch?.send(line);
     const launch = this.launch ?? (await this.target.start(this.purpose, line)).launch;
+    let values: number[] = [];
+    let valuesOf = 0;
     try {
       for (;;) {
         const reply = await launch.expect(patienceSeconds);
-        if (reply.type === 'values') onValues(reply.id, reply.values);
+        if (reply.type === 'values') {
+          // A long answer takes several lines. One that lost a line never reaches its total.
+          if (reply.id !== valuesOf) [values, valuesOf] = [[], reply.id];
+          if (values.push(...reply.values) === reply.total) onValues(reply.id, values);
+        }
         if (reply.type === 'memory') throw outOfMemory(reply.number, launch.lines);
         if (reply.type === 'refused') throw garbled(launch.lines);
         if (reply.type === 'done' && reply.number === lastId) break;

@@ -17,8 +17,9 @@ import { findToolchain, ownsLibrary, type Toolchain } from './toolchain.js';
 export type Purpose = 'questions' | 'timings' | 'program';
 
 export interface TargetOptions extends LaunchOptions {
-  /** Rank 0's partner, in a run on all the ranks. */
+  /** The leader's partner, in a run on all the ranks. */
   pairing?: Pairing;
+  leftOut?: readonly number[];
 }
 
 /** Ranks that each think they are alone all say hello at about the same time. */
@@ -32,6 +33,8 @@ export class Target {
   /** From the latest launch. */
   hello: Hello | undefined;
   readonly pairing: Pairing | undefined;
+  /** The hosts whose ranks only sleep. */
+  leftOut: readonly number[];
   readonly #userArgs: string[];
   readonly #addedArgs: string[] = [];
   readonly #habits = { hangsOnExit: false };
@@ -61,6 +64,7 @@ export class Target {
     this.timeoutSeconds = options.timeoutSeconds;
     this.resident = !options.relaunch;
     this.pairing = options.pairing;
+    this.leftOut = options.leftOut ?? [];
     // With no count, a launcher fills the allocation.
     this.#userArgs = [
       ...(options.launcherArgs?.length ? options.launcherArgs : this.pairing ? [] : family.defaultArgs),
@@ -109,7 +113,7 @@ export class Target {
       ...allowed.args,
       ...given,
       ...(this.#packed ?? [this.probe]),
-      `${Math.ceil(this.timeoutSeconds)}${this.pairing ? `:${this.pairing}` : ''}`,
+      [Math.ceil(this.timeoutSeconds), ...(this.pairing ? [this.pairing, ...this.leftOut] : [])].join(':'),
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];

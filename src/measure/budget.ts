@@ -15,7 +15,6 @@ const MIN_SHARE = 0.25;
 export interface Workload {
   /** Each is measured at every size. */
   experiments: readonly Experiment[];
-  scale?: number;
   iterations: number;
   launches: number;
   /** This many of the smallest sizes are kept, whatever they cost. */
@@ -40,16 +39,16 @@ export interface Allocation {
 /** `sizes` is sorted. The result may still exceed a time too short for the smallest few. */
 export function allocate(
   sizes: readonly number[],
-  { experiments, scale, iterations, launches, minSizes }: Workload,
+  { experiments, iterations, launches, minSizes }: Workload,
   cost: CostModel,
   seconds: number,
 ): Allocation {
   const fullCalls = iterations * CALLS_PER_BURST;
   const entries = sizes.map((sizeBytes) => ({
     sizeBytes,
-    callSeconds: experiments.reduce((sum, experiment) => sum + cost.call(experiment, sizeBytes, scale), 0),
+    callSeconds: experiments.reduce((sum, experiment) => sum + cost.call(experiment, sizeBytes), 0),
   }));
-  const burstSeconds = experiments.length * cost.burst(['PingPong', 0, 0, scale]);
+  const burstSeconds = experiments.length * cost.burst(['PingPong', 0, 0]);
   type Entry = (typeof entries)[number];
 
   // No size may take longer than the cap, unless its fewest calls do.
@@ -91,14 +90,13 @@ export function allocate(
   };
 }
 
-export function spreadOverLaunches({ repetitions }: Allocation, { experiments, scale, launches }: Workload): Burst[][] {
+export function spreadOverLaunches({ repetitions }: Allocation, { experiments, launches }: Workload): Burst[][] {
   const rounds = Array.from({ length: launches }, (): Burst[] => []);
   repetitions.forEach(({ sizeBytes, bursts }, sizeIndex) => {
     bursts.forEach((calls, burstIndex) => {
       // Evenly over the run, and from a different launch for each size, so that the launches take equally long.
       const round = at(rounds, (sizeIndex + Math.floor((burstIndex * launches) / bursts.length)) % launches);
-      for (const name of experiments)
-        round.push(scale === undefined ? [name, sizeBytes, calls] : [name, sizeBytes, calls, scale]);
+      for (const name of experiments) round.push([name, sizeBytes, calls]);
     });
   });
   return rounds;

@@ -1,22 +1,23 @@
-// What a run on all the ranks measures besides its pairs: saturation, collectives, the score, and each host.
-import { max } from 'simple-statistics';
+// What a run on all the ranks measures besides its pairs: each host, saturation, collectives and the score.
+import { max, sum } from 'simple-statistics';
+import { formatBytes } from '../base/format.js';
 import { at, sortedUnique } from '../base/lists.js';
-import { firstRanks, ranksPerHost } from '../core/layout.js';
+import { firstRanks, UsedHosts } from '../core/layout.js';
+import type { Warn } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
-import { floodsSimgrid, MAX_TOTAL_BYTES, measurableSizes } from '../experiments/capacity.js';
-import { KERNEL_FLOPS, patternsIn, type PatternName } from '../experiments/table.js';
-import type { Burst, Plan } from '../schema/run-record.js';
+import { canMeasure, MAX_FLOWS, MAX_SENDERS, mostRanksFor, teamOf } from '../experiments/capacity.js';
+import { KERNEL_FLOPS, PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
+import type { Burst, Plan, RankLayout } from '../schema/run-record.js';
 import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
 import { CostModel } from './cost.js';
-import { withWishes, type Wish } from './pattern-plan.js';
 import { plannedSizes, shuffleRound } from './plan.js';
 
 export interface ClusterChoices {
-  hostOfRank: readonly number[];
+  layout: Pick<RankLayout, 'hostOfRank' | 'leftOut'>;
   switches: Switches;
   /** Of the whole run. */
   budgetSeconds: number | null;
-  /** A simulation has no noise, and its clock does not show what it costs. */
+  /** A simulation has no noise, so one call of each burst is enough. */
   simulated: boolean;
 }
 
@@ -24,85 +25,158 @@ export interface ClusterChoices {
 const SHARES = { far: 0.45, near: 0.2, cluster: 0.35 };
 const UNBUDGETED_SECONDS = 20;
 
-/** Of the cluster's share: what the estimates may fill, and within that, the hosts' own checks and the least saturation. */
-const FILLED = { all: 0.6, hosts: 0.15, saturation: 0.3 };
+/** Of the cluster's share: what the estimates may fill with each part. The rest is a margin. */
+const FILLED = { hosts: 0.15, saturation: 0.3, collectives: 0.3 };
 
 const SATURATION_SIZES = [2 ** 22, 2 ** 21, 2 ** 20, 2 ** 19, 2 ** 18];
 
-export function sharesFor(hostOfRank: readonly number[]): { far: number; near: number } {
-  const [first = 0, second] = ranksPerHost(hostOfRank);
+/** A collective gives up ranks before it gives up sizes below this, since one size cannot choose an algorithm. */
+const WANTED_BYTES = 16_384;
+
+/** What one part of the block measures, with one call in each burst, and what it lacked the time for. */
+interface Part {
+  bursts: Burst[];
+  dropped: string[];
+}
+
+interface Room {
+  used: UsedHosts;
+  cost: CostModel;
+  /** The largest size of the run. */
+  top: number;
+  /** The most ranks that a team has on one host. */
+  crowd: number;
+}
+
+export function sharesFor({ hostOfRank, leftOut }: ClusterChoices['layout']): { far: number; near: number } {
+  const [first = 0, second] = new UsedHosts(hostOfRank, leftOut).perHost;
   return second !== undefined && first > 1 ? SHARES : { far: SHARES.far + SHARES.near, near: 0 };
 }
 
-/** The pair's plan, with a block on all the ranks in each launch. Waking them for each burst would cost more than it. */
-export function withCluster(plan: Plan, choices: ClusterChoices): Plan {
-  const { hostOfRank, budgetSeconds, simulated } = choices;
+/** The pair's plan, with a block on many ranks in each launch. Waking them for each burst would cost more than it. */
+export function withCluster(plan: Plan, choices: ClusterChoices, warn: Warn): Plan {
+  const { layout, budgetSeconds, simulated } = choices;
   const seconds = budgetSeconds === null ? UNBUDGETED_SECONDS : SHARES.cluster * budgetSeconds;
-  const [cost, top] = [new CostModel(plan.pilot, choices.switches), at(plannedSizes(plan), -1)];
-  const wishes = [
-    ...wholeWishes(hostOfRank.length, top),
-    ...saturationWishes(hostOfRank, top, cost, FILLED.saturation * seconds),
-  ];
-  const checks = hostChecks(hostOfRank);
-  const repeats = simulated ? 1 : Math.max(1, Math.min(MIN_BURSTS, (FILLED.hosts * seconds) / cost.bursts(checks)));
-  // The ranks of a host share its link, which the pair's times do not show.
-  const crowd = Math.sqrt(max(ranksPerHost(hostOfRank)));
-  const room = Math.max(0, FILLED.all * seconds - Math.floor(repeats) * cost.bursts(checks)) / crowd;
-  const blocks = simulated
-    ? [
-        wishes
-          .filter(({ name, scale }) => !floodsSimgrid(name, scale))
-          .flatMap(({ name, sizes, scale }) => sizes.map((size): Burst => [name, size, 1, scale])),
-      ]
-    : withWishes(
-        plan.rounds.map(() => []),
-        wishes,
-        cost,
-        room,
-      );
+  const used = new UsedHosts(layout.hostOfRank, layout.leftOut);
+  const crowd = Math.max(used.crowd(mostRanksFor('Bcast')), Math.min(MAX_SENDERS, max(used.perHost)));
+  const room = { used, crowd, cost: new CostModel(plan.pilot, choices.switches), top: at(plannedSizes(plan), -1) };
 
+  const blocks = plan.rounds.map((): Burst[] => []);
+  const hosts = hostChecks(layout.hostOfRank, room, FILLED.hosts * seconds);
+  at(blocks, 0).push(...hosts.bursts);
+  const repeated = (part: Part, time: number): string[] => {
+    const repeats = simulated ? [1] : repeatsOf(part.bursts, room, time, blocks.length);
+    repeats.forEach((calls, index) => {
+      at(blocks, blocks.length - 1 - index).push(
+        ...part.bursts.map(([name, size, , scale]): Burst => [name, size, calls, scale]),
+      );
+    });
+    return part.dropped;
+  };
+  const wholes = patternsIn('collectives', 'cluster');
+  const [forLoads, forEach] = [FILLED.saturation * seconds, (FILLED.collectives * seconds) / wholes.length];
+  const dropped = [
+    ...hosts.dropped,
+    ...repeated(loads(room, forLoads), forLoads),
+    ...wholes.flatMap((name) => repeated(collective(name, room, forEach), forEach)),
+  ];
+  if (dropped.length > 0) {
+    const message = `To keep to the budget, these are not measured: ${dropped.join('; ')}.`;
+    warn({ code: 'budget-cut', message, remedy: 'Raise --budget: twice the time allows about twice the size.' });
+  }
+
+  const teamSize = ([name, , , scale]: Burst): number => teamOf(name, scale, used.perHost) ?? 0;
   const rounds = plan.rounds.map((round, index) => {
-    const block = [...(index + 1 <= repeats ? checks : []), ...shuffleRound(blocks[index] ?? [], plan.seed, index)];
+    const block = shuffleRound(at(blocks, index), plan.seed, index).sort((a, b) => teamSize(a) - teamSize(b));
     // A launch that runs late skips its end, so the two take turns there.
     return index % 2 === 0 ? [...block, ...round] : [...round, ...block];
   });
   return { ...plan, rounds, budgetSeconds: plan.budgetSeconds === null ? null : plan.budgetSeconds + seconds };
 }
 
-function hostChecks(hostOfRank: readonly number[]): Burst[] {
-  return firstRanks(hostOfRank)
-    .slice(1)
-    .flatMap((rank): Burst[] => [
-      ['HostTrip', 8, CALLS_PER_BURST, rank],
-      ['HostCompute', KERNEL_FLOPS, MIN_BURSTS, rank],
-    ]);
+/** The calls of each burst in each launch that has it. More launches come before more calls. */
+function repeatsOf(bursts: readonly Burst[], room: Room, seconds: number, launches: number): number[] {
+  const count = Math.max(MIN_BURSTS, Math.min(launches, Math.floor(seconds / secondsOf(bursts, room))));
+  const fits = (calls: number): boolean =>
+    count *
+      secondsOf(
+        bursts.map(([name, size, , scale]) => [name, size, calls, scale]),
+        room,
+      ) <=
+    seconds;
+  let calls = CALLS_PER_BURST;
+  while (calls > 1 && !fits(calls)) calls--;
+  return Array<number>(count).fill(calls);
 }
 
-function wholeWishes(ranks: number, top: number): Wish[] {
-  return patternsIn('collectives', 'cluster').map((name) => ({
-    name,
-    scale: ranks,
-    sizes: measurableSizes(name, ranks, top),
-  }));
+/** The ranks of a host share its link, which the pair's times do not show. */
+function secondsOf(bursts: readonly Burst[], { used, cost }: Room): number {
+  const [name, , , scale = 2] = bursts[0] ?? [];
+  const isCollective = patternsIn('collectives', 'cluster').some((some) => some === name);
+  return cost.bursts(bursts) * (isCollective ? Math.sqrt(used.crowd(scale)) : 1);
+}
+
+function hostChecks(hostOfRank: readonly number[], { used, cost }: Room, seconds: number): Part {
+  const first = firstRanks(hostOfRank);
+  const checksWith = (calls: number): Burst[][] =>
+    used.hosts.slice(1).map((host) => [
+      ['HostTrip', 8, CALLS_PER_BURST, at(first, host)],
+      ['HostCompute', KERNEL_FLOPS, calls, at(first, host)],
+    ]);
+  const thorough = checksWith(CALLS_PER_BURST);
+  const all = cost.bursts(thorough.flat()) <= seconds ? thorough : checksWith(1);
+  const kept = all.slice(0, seconds / cost.bursts(all[0] ?? []));
+  return {
+    bursts: kept.flat(),
+    dropped: kept.length < all.length ? [`the speed of ${all.length - kept.length} hosts`] : [],
+  };
+}
+
+/** On as many ranks as the memory and the time allow, and at each size that they allow there. */
+function collective(name: PatternName, room: Room, seconds: number): Part {
+  const { title, sizes: own = [] } = PATTERNS[name];
+  const sizes = own.filter((size, index) => index === 0 || size <= room.top);
+  const fitting = (scale: number, time: number): Burst[] =>
+    sizes
+      .filter((sizeBytes) => canMeasure(name, { sizeBytes, scale }, room.crowd))
+      .map((size): Burst => [name, size, 1, scale])
+      .filter((_, index, all) => MIN_BURSTS * secondsOf(all.slice(0, index + 1), room) <= time);
+
+  const most = Math.min(room.used.ranks, mostRanksFor(name));
+  const wanted = sizes.filter((size) => size <= WANTED_BYTES).length;
+  const scale = doublingUpTo(most).findLast((some) => some > 2 && fitting(some, seconds).length >= wanted) ?? 2;
+  const bursts = fitting(scale, seconds);
+  const next = fitting(scale, Infinity)[bursts.length]?.[1];
+  const dropped = [
+    ...(scale < most && fitting(most, Infinity).length >= wanted ? [`${title} on over ${scale} ranks`] : []),
+    ...(next === undefined ? [] : [`${title} from ${formatBytes(next)}`]),
+  ];
+  return { bursts, dropped };
 }
 
 /** All at one size, the largest that the time allows, so that their rates compare. */
-function saturationWishes(hostOfRank: readonly number[], top: number, cost: CostModel, seconds: number): Wish[] {
-  const perHost = ranksPerHost(hostOfRank);
-  const [hosts, first] = [perHost.length, at(perHost, 0)];
-  const pairs = doublingUpTo(Math.floor(hosts / 2));
+function loads(room: Room, seconds: number): Part {
+  const { used, top, crowd } = room;
+  const [near, far] = [used.halves[0].length, used.halves[1].length];
+  const pairs = doublingUpTo(Math.min(near, far, MAX_FLOWS / 2));
+  const ring = Math.min(4, 2 * Math.min(near, far) + Number(near > far));
   const scales: [PatternName, number[]][] = [
     ['Pairs', pairs],
     ['PairsBothWays', pairs],
-    ['Shift', hosts >= 3 ? [Math.min(4, hosts)] : []],
-    ['Senders', doublingUpTo(Math.min(first, hostOfRank.length - first)).slice(1)],
+    ['Shift', ring >= 3 ? [ring] : []],
+    ['Senders', doublingUpTo(Math.min(at(used.perHost, 0), sum(used.perHost.slice(1)), MAX_SENDERS)).slice(1)],
   ];
-  const loads = scales.flatMap(([name, some]) => some.map((scale) => ({ name, scale })));
-  const fits = (size: number): boolean =>
-    size * hosts <= MAX_TOTAL_BYTES &&
-    MIN_BURSTS * cost.bursts(loads.map(({ name, scale }) => [name, size, 1, scale])) <= seconds;
-  const size = Math.min(top, SATURATION_SIZES.find(fits) ?? at(SATURATION_SIZES, -1));
-  return loads.map((load) => ({ ...load, sizes: [size] }));
+  const all = scales
+    .flatMap(([name, some]) => some.map((scale) => ({ name, scale })))
+    .sort((a, b) => a.scale - b.scale);
+  const burstsAt = (size: number): Burst[] => all.map(({ name, scale }) => [name, Math.min(top, size), 1, scale]);
+  const fits = (bursts: Burst[]): boolean => MIN_BURSTS * secondsOf(bursts, room) <= seconds;
+  const size = SATURATION_SIZES.find(
+    (sizeBytes) => canMeasure('Pairs', { sizeBytes }, crowd) && fits(burstsAt(sizeBytes)),
+  );
+  const bursts = burstsAt(size ?? at(SATURATION_SIZES, -1)).filter((_, index, some) => fits(some.slice(0, index + 1)));
+  const next = all[bursts.length];
+  return { bursts, dropped: next ? [`loads of ${next.scale} or more pairs or senders`] : [] };
 }
 
 /** 1, 2, 4 and so on, and the limit itself. */

@@ -1,7 +1,7 @@
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
-import { isPattern, isSized, PATTERNS, probeOf, type Experiment } from '../experiments/table.js';
+import { isPattern, isSized, PATTERNS, type Experiment } from '../experiments/table.js';
 import type { Burst, Pilot } from '../schema/run-record.js';
 
 /** Printing a burst's rows, and its share of the probe's pause after each group. */
@@ -12,9 +12,6 @@ const TOUCHED_BYTES_PER_SECOND = 5e8;
 
 /** Before a pattern sends its data, it writes them. */
 const WRITTEN_BYTES_PER_SECOND = 1e10;
-
-/** A rank that has had nothing to do looks for orders only now and then. */
-const WAKING_SECONDS = 0.02;
 
 const SLOW_FLOPS_PER_SECOND = 2e9;
 
@@ -67,9 +64,8 @@ export class CostModel {
 
   burst([experiment, sizeBytes, calls, scale]: Burst): number {
     // On many ranks, a burst starts with an untimed step.
-    const [waking, steps] =
-      scale === undefined ? [0, calls] : probeOf(experiment).withRank ? [WAKING_SECONDS, calls] : [0, calls + 1];
-    return BURST_OVERHEAD_SECONDS + waking + this.roundTrip(0) + steps * this.call(experiment, sizeBytes, scale);
+    const steps = scale === undefined || experiment === 'HostCompute' ? calls : calls + 1;
+    return BURST_OVERHEAD_SECONDS + this.roundTrip(0) + steps * this.call(experiment, sizeBytes, scale);
   }
 
   bursts(bursts: readonly Burst[]): number {

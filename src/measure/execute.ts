@@ -1,6 +1,6 @@
 import { SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
-import { describeLayout } from '../core/layout.js';
+import { describeLayout, UsedHosts } from '../core/layout.js';
 import { switchesOf } from '../core/protocols.js';
 import { isFinished } from '../core/record.js';
 import type { Experiment } from '../experiments/table.js';
@@ -33,6 +33,7 @@ export class Execution {
   readonly #cost: CostModel;
   readonly #clock: RunClock;
   readonly #pace: Pace;
+  readonly #perHost: number[] | undefined;
 
   constructor(
     private readonly target: Target,
@@ -41,7 +42,8 @@ export class Execution {
     private readonly journal: Journal,
     private readonly onProgress: (fraction: number, secondsLeft: number) => void,
   ) {
-    const { plan } = record;
+    const { plan, layout } = record;
+    this.#perHost = layout && new UsedHosts(layout.hostOfRank, layout.leftOut).perHost;
     this.#cost = new CostModel(plan.pilot, switchesOf(record));
     this.#clock = new RunClock(timings, record.launches.at(-1)?.startSeconds ?? 0);
     const shareLeft = 1 - record.roundsDone / plan.rounds.length;
@@ -130,7 +132,7 @@ export class Execution {
   async #runBatch(session: Session, batch: readonly Burst[]): Promise<number> {
     const warmUp: Burst[] = session.resident ? [] : [['PingPong', largestBuffer(batch), 1]];
     const bursts = [...warmUp, ...batch];
-    const requests = bursts.map((burst) => timingRequest(burst, this.#cost.hold(burst[0], burst[1])));
+    const requests = bursts.map((burst) => timingRequest(burst, this.#cost.hold(burst[0], burst[1]), this.#perHost));
     let startSeconds: number | undefined;
     await session.run(requests, {
       longestSeconds: Math.max(...bursts.map((burst) => this.#cost.burst(burst))),

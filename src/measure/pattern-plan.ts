@@ -2,7 +2,7 @@
 import { sum } from 'simple-statistics';
 import { at, groupBy, sortedUnique } from '../base/lists.js';
 import type { Switches } from '../core/protocols.js';
-import { KERNEL_FLOPS, PATTERNS, type PatternName } from '../experiments/table.js';
+import { KERNEL_FLOPS, PATTERNS, type Group, type PatternName } from '../experiments/table.js';
 import type { Burst } from '../schema/run-record.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
 import type { CostModel } from './cost.js';
@@ -26,40 +26,23 @@ const MIN_BUFFER_BYTES = 16 * 2 ** 20;
 const SIZES_PER_OCTAVE = { fitted: 2, scored: 1 };
 
 /** What the settings rest on gets more of the time than what only scores them. */
-const WEIGHTS = { exchanges: 2, streams: 4, unseen: 1, self: 0.5, collectives: 0.5, saturation: 0.5, cluster: 1 };
+const WEIGHTS: Partial<Record<Group, number>> = { exchanges: 2, streams: 4, self: 0.5, collectives: 0.5 };
 
-/** A pattern, at the sizes that it would like. */
-export interface Wish {
-  name: PatternName;
-  sizes: readonly number[];
-  scale?: number;
-}
-
+/** What one pattern does not need of the time goes to those after it. */
 export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][] {
-  const { names, launches, seconds } = choices;
+  const { launches, seconds } = choices;
   const rounds = Array.from({ length: launches }, (): Burst[] => [['Compute', KERNEL_FLOPS, CALLS_PER_BURST]]);
+  const weightOf = (name: PatternName): number => WEIGHTS[PATTERNS[name].group] ?? 1;
   // From the end of the table, where the cheap ones are.
-  const wishes = names.toReversed().map((name) => ({ name, sizes: sizesFor(name, choices) }));
-  return withWishes(rounds, wishes, cost, seconds);
-}
-
-/** Adds bursts until the rounds take `seconds`. What one wish does not need goes to those after it. */
-export function withWishes(
-  rounds: readonly Burst[][],
-  wishes: readonly Wish[],
-  cost: CostModel,
-  seconds: number,
-): Burst[][] {
-  const [launches, filled] = [rounds.length, rounds.map((round) => [...round])];
-  const weightOf = ({ name }: Wish): number => WEIGHTS[PATTERNS[name].group];
-  wishes.forEach((wish, index) => {
-    if (wish.sizes.length === 0) return;
-    const share = weightOf(wish) / sum(wishes.slice(index).map(weightOf));
-    const workload = { experiments: [wish.name], scale: wish.scale, iterations: launches, launches, minSizes: 1 };
-    const allocation = allocate(wish.sizes, workload, cost, share * Math.max(0, seconds - cost.bursts(filled.flat())));
-    spreadOverLaunches(allocation, workload).forEach((bursts, round) => at(filled, round).push(...bursts));
+  choices.names.toReversed().forEach((name, index, names) => {
+    const sizes = sizesFor(name, choices);
+    if (sizes.length === 0) return;
+    const share = weightOf(name) / sum(names.slice(index).map(weightOf));
+    const workload = { experiments: [name], iterations: launches, launches, minSizes: 1 };
+    const allocation = allocate(sizes, workload, cost, share * Math.max(0, seconds - cost.bursts(rounds.flat())));
+    spreadOverLaunches(allocation, workload).forEach((bursts, round) => at(rounds, round).push(...bursts));
   });
-  return filled;
+  return rounds;
 }
 
 function sizesFor(name: PatternName, { sizes, heldOut, switches }: PatternChoices): number[] {

@@ -29,6 +29,10 @@ const PATTERNS_SHARE = 0.32;
 /** A list of experiments has no budget, and the patterns that follow it still need a bound. */
 const UNBUDGETED_PATTERN_SECONDS = 10;
 
+/** Nobody would take advice of a longer budget than this. The advice is then for a few times the present one. */
+const MAX_ADVISED_SECONDS = 1800;
+const ADVISED_FACTOR = 10;
+
 const MIN_SIZES = 4;
 const MIN_LAUNCHES = 3;
 
@@ -79,7 +83,7 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
   if (rounds.flat().length > MAX_PLAN_BURSTS) {
     throw badOption(`The plan would exceed the limit of ${MAX_PLAN_BURSTS} bursts.`, 'Lower -n or --budget.');
   }
-  reportCuts(allocation, request, reporter);
+  reportCuts(allocation, (time) => allocate(sizes, workload, cost, time), request, reporter);
   const heldOut = chooseHeldOut(plannedSizes({ rounds }), switches);
   return {
     ...base,
@@ -125,17 +129,34 @@ function inGivenOrder({ entries }: SizeList, iterations: number, reporter: Repor
   return Array.from({ length: MIN_LAUNCHES }, (_, index) => bursts.slice(edge(index), edge(index + 1)));
 }
 
-function reportCuts(allocation: Allocation, request: PlanRequest, reporter: Reporter): void {
+function reportCuts(
+  allocation: Allocation,
+  allocateFor: (seconds: number) => Allocation,
+  request: PlanRequest,
+  reporter: Reporter,
+): void {
   const { fewerFromBytes, droppedFromBytes, repetitions } = allocation;
   const cuts = [
-    ...(fewerFromBytes === undefined ? [] : [`repetitions are cut from ${formatBytes(fewerFromBytes)} up`]),
+    ...(fewerFromBytes === undefined
+      ? []
+      : [
+          `repetitions are cut ${fewerFromBytes === at(repetitions, 0).sizeBytes ? 'at every size' : `from ${formatBytes(fewerFromBytes)} up`}`,
+        ]),
     ...(droppedFromBytes === undefined
       ? []
       : [`sizes above ${formatBytes(at(repetitions, -1).sizeBytes)} are dropped`]),
   ];
   if (cuts.length === 0) return;
   const message = `To keep to the budget of ${request.budgetSeconds ?? 0} s, ${cuts.join(', and ')}.`;
-  const remedy = `--budget ${Math.ceil(allocation.uncutSeconds / PLANNED_SHARE / request.share)} would measure everything.`;
+  const [whole, longer] = [
+    allocation.uncutSeconds / PLANNED_SHARE / request.share,
+    ADVISED_FACTOR * (request.budgetSeconds ?? 0),
+  ];
+  const reach = (): number => at(allocateFor(PLANNED_SHARE * request.share * longer).repetitions, -1).sizeBytes;
+  const remedy =
+    whole <= Math.max(longer, MAX_ADVISED_SECONDS)
+      ? `--budget ${10 * Math.ceil(whole / 10)} would measure everything.`
+      : `--budget ${longer} would reach ${formatBytes(reach())}, with more repetitions.`;
   if (droppedFromBytes === undefined && !request.iterationsGiven) reporter.notice(message);
   else reporter.warn({ code: 'budget-cut', message, remedy });
 }

@@ -8,6 +8,7 @@ import { usableBandwidth } from '../settings/nominal.js';
 import { SELECTOR_SETTINGS } from '../settings/selectors.js';
 import { HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { formatNumber, OVERHEAD_SETTINGS, parseSteps, without, type Settings } from '../settings/syntax.js';
+import { LIKE_RATE_FACTOR, SERVICE_WORDS } from './pairs.js';
 import { formatPlatform } from './write.js';
 
 /** One kind of route. */
@@ -23,6 +24,8 @@ export interface CppPlatform {
   /** Where the times come from, for the reader. */
   origin: string[];
   platform: Platform;
+  /** What finds the measured pair on another platform. */
+  pair: { far: boolean; bytesPerSecond: number };
   betweenHosts: CppTimes;
   withinHost: CppTimes | undefined;
 }
@@ -32,7 +35,7 @@ const TABLES = /(?<=\/\/ Begin of the tables\.\n)[^]*(?=\n\/\/ End of the tables
 
 const RATIOS_A_LINE = 12;
 
-export function formatCpp({ origin, platform, betweenHosts, withinHost }: CppPlatform): string {
+export function formatCpp({ origin, platform, pair, betweenHosts, withinHost }: CppPlatform): string {
   const { settings, route } = betweenHosts;
   const single = Object.entries(
     without(settings, [...OVERHEAD_SETTINGS, 'smpi/bw-factor', 'smpi/lat-factor', HOST_SPEED]),
@@ -51,6 +54,7 @@ export function formatCpp({ origin, platform, betweenHosts, withinHost }: CppPla
       ...block('settings', entries(false)),
       ...block('selectors', entries(true)),
       `${formatNumber(hostSpeedRatio(settings, platform))},  // host_speed_ratio`,
+      `{${String(pair.far)}, ${formatNumber(pair.bytesPerSecond)}, ${LIKE_RATE_FACTOR}, {${SERVICE_WORDS.map(literal).join(', ')}}},  // pair`,
       ...block('between_hosts', timesLines(betweenHosts)),
       ...block('within_host', withinHost ? timesLines(withinHost) : []),
       '// xml',

@@ -1,9 +1,10 @@
 // Which hosts of a user's platform stand for the calibrated pair, and which others are worth a look.
 import { badOption, quote, type SmpituneError } from '../base/errors.js';
-import { significant } from '../base/format.js';
 import { at, groupBy, leastBy, spreadBetween } from '../base/lists.js';
 import { nearest } from '../base/suggest.js';
+import { secondHalf } from '../core/layout.js';
 import type { Route } from '../schema/platform.js';
+import type { CalibrationResult } from '../schema/result.js';
 
 export interface Host {
   /** Its place in SimGrid's list. */
@@ -20,9 +21,24 @@ export interface RoutedPair {
   nominal: Route;
 }
 
-const SERVICE_NAME = /master|login|admin|front|head|gateway|service|server|storage|mgmt/i;
+/** The C++ platform chooses its pair by the same rule, and gets these from here. */
+export const SERVICE_WORDS = [
+  'master',
+  'login',
+  'admin',
+  'front',
+  'head',
+  'gateway',
+  'service',
+  'server',
+  'storage',
+  'mgmt',
+];
 
-/** The first few nodes are tried with their neighbours, in case one is odd. Then samples stand for the rest. */
+/** A route whose rate is within this factor of the measured one may be the one that was measured. */
+export const LIKE_RATE_FACTOR = 6;
+
+/** The first few nodes are tried with their neighbours, in case one has no route. Then samples stand for the rest. */
 const SAMPLES = { first: 3, neighbours: 4, nodes: 32, others: 16 };
 
 /** Flags are typed to about this, and a SHARED link may be given with or without its acknowledgements. */
@@ -62,8 +78,13 @@ export function ownPair(hosts: readonly Host[], measured: readonly string[]): Pa
   return a && b && a !== b ? [a, b] : undefined;
 }
 
-/** Pairs of compute nodes, neighbours first, and then pairs with the other hosts. */
-export function samplePairs(hosts: readonly Host[], from?: Host): { nodes: Pair[]; others: Pair[] } {
+/** Did the run's pair span the halves of its hosts? That of a load test, whose hosts have no names, did not. */
+export function isFarPair({ model: { cluster }, hosts }: Pick<CalibrationResult, 'model' | 'hosts'>): boolean {
+  return cluster !== null && cluster.hosts.length > 2 && cluster.hosts.some(({ name }) => name === hosts[0]);
+}
+
+/** Pairs of compute nodes, and then pairs with the other hosts. The first is of neighbours, or if `far`, of the two halves. */
+export function samplePairs(hosts: readonly Host[], far: boolean, from?: Host): { nodes: Pair[]; others: Pair[] } {
   const nodes = computeNodes(hosts);
   const isNode = new Set(nodes);
   const origin = from ?? at(nodes, 0);
@@ -74,10 +95,16 @@ export function samplePairs(hosts: readonly Host[], from?: Host): { nodes: Pair[
   const near = nodes
     .slice(0, SAMPLES.first)
     .flatMap((a, index) => nodes.slice(index + 1, index + 1 + SAMPLES.neighbours).map((b): Pair => [a, b]));
+  const across = far
+    ? nodes
+        .slice(secondHalf(nodes.length))
+        .slice(0, 1)
+        .map((b): Pair => [at(nodes, 0), b])
+    : [];
   const distinct = (pairs: Pair[]): Pair[] =>
     [...new Map(pairs.map((pair) => [`${pair[0].index} ${pair[1].index}`, pair])).values()].filter(([a, b]) => a !== b);
   return {
-    nodes: distinct([...near, ...fromOrigin(nodes, SAMPLES.nodes)]),
+    nodes: distinct([...across, ...near, ...fromOrigin(nodes, SAMPLES.nodes)]),
     others: distinct(
       fromOrigin(
         hosts.filter((host) => !isNode.has(host)),
@@ -89,10 +116,11 @@ export function samplePairs(hosts: readonly Host[], from?: Host): { nodes: Pair[
 
 /** The largest group of hosts that are named and built alike, in the order of their numbers. */
 function computeNodes(hosts: readonly Host[]): Host[] {
-  const { compare } = new Intl.Collator('en', { numeric: true });
-  const workers = hosts.filter(({ name }) => !SERVICE_NAME.test(name));
-  const candidates = (workers.length > 1 ? workers : hosts).toSorted((a, b) => compare(a.name, b.name));
-  const stem = ({ name }: Host): string => name.replace(/\d+/g, '#');
+  const workers = hosts.filter(({ name }) => !SERVICE_WORDS.some((word) => name.toLowerCase().includes(word)));
+  const candidates = (workers.length > 1 ? workers : hosts).toSorted(
+    (a, b) => a.name.length - b.name.length || (a.name < b.name ? -1 : 1),
+  );
+  const stem = ({ name }: Host): string => name.replace(/\d+/g, '');
   const groups = [(host: Host) => `${stem(host)} ${host.cores} ${host.flopsPerSecond}`, stem].map((kindOf) =>
     leastBy([...groupBy(candidates, kindOf).values()], ({ length }) => -length),
   );
@@ -106,9 +134,10 @@ export function agreesWith({ nominal }: RoutedPair, given: Partial<Route>): bool
   });
 }
 
-/** The first of those on which a message of 64 KiB is quickest. */
-export function closest(pairs: readonly RoutedPair[]): RoutedPair {
-  return leastBy(pairs, ({ nominal }) => significant(nominal.latencySeconds + 65_536 / nominal.bytesPerSecond, 6));
+/** The first pair. If its rate is unlike the measured one, as between two devices of a node, the first that is most like it. */
+export function likeMeasured(pairs: readonly RoutedPair[], bytesPerSecond: number): RoutedPair {
+  const unlikeness = ({ nominal }: RoutedPair): number => Math.abs(Math.log(nominal.bytesPerSecond / bytesPerSecond));
+  return unlikeness(at(pairs, 0)) <= Math.log(LIKE_RATE_FACTOR) ? at(pairs, 0) : leastBy(pairs, unlikeness);
 }
 
 /** The pair whose latency or rate is worst against that of `from`, if any is worse. */

@@ -1,5 +1,7 @@
 import { secondHalf } from '../core/layout.js';
 import { PLAIN_PLATFORM, type Platform, type Route } from '../schema/platform.js';
+import type { CalibrationResult } from '../schema/result.js';
+import { measuredSize } from '../settings/hardware.js';
 import { formatSpeed } from '../settings/speed.js';
 import { formatConfig, type Settings } from '../settings/syntax.js';
 
@@ -12,9 +14,14 @@ export function hostsFor(layout: readonly number[]): string[] {
   return layout.flatMap((ranks, node) => Array<string>(ranks).fill(`node-${node}`));
 }
 
-/** Every core of the platform, host by host. */
-export function allCores({ nodes, cores }: Platform): string[] {
-  return hostsFor(Array<number>(nodes).fill(cores));
+/** The host of each rank: as measured, or on a platform of another size, every core host by host. */
+export function placementOf({
+  model,
+  platform: { nodes, cores },
+}: Pick<CalibrationResult, 'model' | 'platform'>): string[] {
+  const measured = measuredSize(model);
+  const own = nodes === measured.nodes && cores === measured.cores ? model.cluster?.hostOfRank : undefined;
+  return own?.map((node) => `node-${node}`) ?? hostsFor(Array<number>(nodes).fill(cores));
 }
 
 export function formatHostfile(hosts: readonly string[]): string {

@@ -22,7 +22,7 @@ export function clusterSection(result: CalibrationResult): Markup | undefined {
   const loads = patternsIn('saturation').filter((name) => model.patterns[name]);
   const remarks = uncalibrated.filter(({ code }) => ['cluster', 'backbone', 'same-host'].includes(code));
   const hosts =
-    model.cluster?.hosts.filter(({ roundTripSeconds, flopsPerSecond }) => roundTripSeconds ?? flopsPerSecond) ?? [];
+    model.cluster?.hosts.filter((host) => host.roundTripSeconds ?? host.flopsPerSecond ?? host.bytesPerSecond) ?? [];
   return section(
     'The whole cluster',
     [
@@ -37,13 +37,16 @@ export function clusterSection(result: CalibrationResult): Markup | undefined {
     hosts.length > 0 &&
       table(
         [
-          ['Host', 'Ranks', 'Speed', 'Round trip to the first'],
-          ...hosts.map(({ name, ranks, flopsPerSecond: flops, roundTripSeconds: seconds }) => [
-            name,
-            String(ranks),
-            flops === null ? '-' : formatFlops(flops),
-            seconds === null ? '-' : formatSeconds(seconds),
-          ]),
+          ['Host', 'Ranks', 'Speed', 'Round trip to the first', 'Best link'],
+          ...hosts.map(
+            ({ name, ranks, flopsPerSecond: flops, roundTripSeconds: seconds, bytesPerSecond: rate, leftOut }) => [
+              leftOut ? `${name} (left out)` : name,
+              String(ranks),
+              flops === null ? '-' : formatFlops(flops),
+              seconds === null ? '-' : formatSeconds(seconds),
+              rate === null ? '-' : formatBandwidth(rate),
+            ],
+          ),
         ],
         1,
       ),

@@ -16,6 +16,7 @@ const patternPointSchema = pointSchema.extend({
     .min(0)
     .optional()
     .describe('For a pattern on more than the pair: its ranks; for saturation, its pairs, hosts or senders.'),
+  flowSeconds: z.number().optional().describe("For a load: the median flow's time, where `seconds` is the slowest's."),
   holdSeconds: z.number().min(0).optional().describe('How long each step computes.'),
 });
 export type PatternPoint = z.infer<typeof patternPointSchema>;
@@ -53,7 +54,9 @@ const hostSchema = z.object({
   name: z.string(),
   ranks: z.int().min(1),
   roundTripSeconds: z.number().nullable().describe('Of a few bytes, to the first host.'),
+  bytesPerSecond: z.number().nullable().default(null).describe('Of its best link to another host.'),
   flopsPerSecond: z.number().nullable(),
+  leftOut: z.boolean().default(false).describe('Its link stood out, so it took no part in the measurements.'),
 });
 
 const clusterSchema = z.object({ hosts: z.array(hostSchema).min(1), hostOfRank: hostOfRankSchema });

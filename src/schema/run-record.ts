@@ -34,11 +34,25 @@ const fitChoicesSchema = z.object({
 });
 export type FitChoices = z.infer<typeof fitChoicesSchema>;
 
-/** Rank 0's partner is in the second half of the hosts, or on its own host. */
+/** The leader's partner is in the second half of the hosts, or on its own host. */
 const pairingSchema = z.enum(['far', 'near']);
 export type Pairing = z.infer<typeof pairingSchema>;
 
-const layoutSchema = z.object({ hostOfRank: hostOfRankSchema, names: z.array(z.string()) });
+/** The quickest of a few round trips between two hosts, and the rate of large ones. */
+const linkSchema = z.object({
+  hosts: z.tuple([z.int(), z.int()]),
+  roundTripSeconds: z.number(),
+  bytesPerSecond: z.number(),
+});
+export type HostLink = z.infer<typeof linkSchema>;
+
+const layoutSchema = z.object({
+  hostOfRank: hostOfRankSchema,
+  names: z.array(z.string()),
+  links: z.array(linkSchema).optional(),
+  /** The hosts that stood out. Their ranks sleep through the run. */
+  leftOut: z.array(z.int()).optional(),
+});
 export type RankLayout = z.infer<typeof layoutSchema>;
 
 /** PREFIX_run.json: all that a live run knows besides its timings. */
@@ -57,7 +71,7 @@ export const runRecordSchema = z.object({
   planFlags: z.array(z.string()),
   fit: fitChoicesSchema,
   ...siteShape,
-  /** The name of rank 0's processor. */
+  /** The name of the leader's processor. */
   processor: z.string().optional(),
   /** Only a run on all the ranks has these. */
   pairing: pairingSchema.optional(),

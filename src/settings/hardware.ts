@@ -1,8 +1,11 @@
 // The platform's hosts and links, from all that was measured.
 import { max } from 'simple-statistics';
+import { badOption } from '../base/errors.js';
 import { counted, formatBandwidth, formatSeconds } from '../base/format.js';
+import { MAX_CORES } from '../base/limits.js';
 import type { Warn } from '../core/progress.js';
 import type { Switches } from '../core/protocols.js';
+import { MAX_LOADABLE_RANKS } from '../experiments/capacity.js';
 import { predict } from '../fit/line.js';
 import { loneFlow } from '../fit/load.js';
 import type { Model } from '../schema/model.js';
@@ -45,6 +48,11 @@ export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown:
   const { model, route, sameHost, isOneHost } = fitted;
   const measured = measuredSize(model);
   const { nodes = measured.nodes, cores = measured.cores } = fitted;
+  assertPlatformSize({ nodes, cores });
+  warnOfTooManyRanks(
+    nodes === measured.nodes && cores === measured.cores ? (model.cluster?.hostOfRank.length ?? 2) : nodes * cores,
+    warn,
+  );
   const saturation = fitSaturation(model, costsFor(settings, route));
   if (nodes > measured.nodes || cores > measured.cores) {
     warn({
@@ -73,6 +81,21 @@ export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown:
 
 export function describeSize({ nodes, cores }: Pick<Platform, 'nodes' | 'cores'>): string {
   return `${counted(nodes, 'host')} of ${counted(cores, 'core')}`;
+}
+
+export function assertPlatformSize({ nodes = 1, cores = 1 }: Partial<Pick<Platform, 'nodes' | 'cores'>>): void {
+  if ([nodes, cores].every((count) => Number.isInteger(count) && count >= 1) && nodes * cores <= MAX_CORES) return;
+  const remedy = `Give --nodes and --cores whole numbers from 1, for at most ${MAX_CORES} cores in all.`;
+  throw badOption(`A platform cannot have ${describeSize({ nodes, cores })}.`, remedy);
+}
+
+function warnOfTooManyRanks(ranks: number, warn: Warn): void {
+  if (ranks <= MAX_LOADABLE_RANKS) return;
+  warn({
+    code: 'too-many-ranks',
+    message: `The command to simulate has ${ranks} ranks, and SimGrid cannot load a program more than about ${MAX_LOADABLE_RANKS} times.`,
+    remedy: `Lower -np, raise the sysctl vm.max_map_count to ${10 * ranks}, or for a program with no global variables add --cfg=smpi/privatization:no.`,
+  });
 }
 
 function warnOfSlowLoneFlow(model: Model, warn: Warn): void {

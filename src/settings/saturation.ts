@@ -31,6 +31,8 @@ interface Load {
   flows: number;
   /** Against a lone flow. */
   slowdown: number;
+  /** The same for the median flow. A backbone slows that too, and a slow host does not. */
+  typical: number;
   /** By how much it must be slower for that to count. */
   margin: number;
 }
@@ -51,10 +53,11 @@ export function fitSaturation(model: Model, costsAt: (sizeBytes: number) => Cost
   const pointsOf = (name: PatternName): PatternPoint[] =>
     model.patterns[name]?.filter(({ sizeBytes }) => sizeBytes === lone.sizeBytes) ?? [];
   const loadsOf = (name: PatternName, sendCost: number): Load[] =>
-    pointsOf(name).map(({ scale = 1, seconds, noise }) => ({
+    pointsOf(name).map(({ scale = 1, seconds, flowSeconds = seconds, noise }) => ({
       oneWay: name === 'Shift' ? Math.floor(scale / 2) : scale,
       flows: PATTERNS[name].flows?.(scale) ?? scale,
       slowdown: Math.max(0.1, (seconds - sendCost - latency - or) / transfer),
+      typical: (flowSeconds - sendCost - latency - or) / transfer,
       margin: REACHED[hasPatterns(model) ? 'measured' : 'unknown'] + 2 * (noise ?? 0),
     }));
   const series = [loadsOf('Pairs', os), loadsOf('PairsBothWays', ois)];
@@ -96,7 +99,9 @@ function fitBackbone(series: readonly Load[][]): Backbone | undefined {
   };
   // One backbone for all flows is the simpler platform, so a duplex one must be clearly closer.
   const backbone = leastBy([best(false), best(true)], (some) => lossOf(some) + (some.duplex ? REACHED.measured : 0));
-  return loads.some((load) => predicted(backbone, load) > (1 + load.margin) * load.unhindered) ? backbone : undefined;
+  return loads.some((load) => Math.min(predicted(backbone, load), load.typical) > (1 + load.margin) * load.unhindered)
+    ? backbone
+    : undefined;
 }
 
 function slowdownBy({ capacity, duplex }: Backbone, { oneWay, flows }: Load): number {

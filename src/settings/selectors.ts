@@ -40,10 +40,13 @@ export const SAFE_ALLTOALL = { 'smpi/alltoall': 'basic_linear' };
 
 /** Most other MPIs descend from MPICH. A simulated or an unknown one keeps SimGrid's defaults. */
 export function namesakeSelectors(mpiVersion: string | null | undefined): Settings {
-  if (!mpiVersion || mpiVersion.startsWith('SMPI')) return {};
+  if (!mpiVersion) return {};
+  const isSimulated = mpiVersion.startsWith('SMPI');
   const family = /Open MPI|Spectrum/.test(mpiVersion) ? 'openMpi' : 'mpich';
   return Object.fromEntries(
-    Object.entries(CHOICES).flatMap(([setting, { [family]: value }]) => (value ? [[setting, value]] : [])),
+    Object.entries(CHOICES).flatMap(([setting, { [family]: value }]) =>
+      value ? [[setting, isSimulated ? 'default' : value]] : [],
+    ),
   );
 }
 

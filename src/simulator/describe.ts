@@ -13,6 +13,7 @@ import {
 import { sortedUnique } from '../base/lists.js';
 import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import { OPERATION_NAMES } from '../experiments/timings.js';
+import { placementOf } from '../platform/write.js';
 import type { Platform } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
@@ -137,12 +138,13 @@ export function describePlatform({
 
 /** Without a hostfile, smpirun takes the hosts in turn. */
 export function simulateCommand(
-  { platform: { nodes, cores }, settings }: Pick<CalibrationResult, 'platform' | 'settings'>,
+  result: Pick<CalibrationResult, 'model' | 'platform' | 'settings'>,
   platformPath: string,
   hostfile: string | undefined,
 ): string {
-  const flags = flagsOf({ '-np': nodes * cores, '-platform': platformPath, '-hostfile': hostfile });
-  const mend = nodes * cores > 2 && nodes * cores < 16 && !('smpi/alltoall' in settings) ? SAFE_ALLTOALL : {};
+  const ranks = placementOf(result).length;
+  const flags = flagsOf({ '-np': ranks, '-platform': platformPath, '-hostfile': hostfile });
+  const mend = ranks > 2 && ranks < 16 && !('smpi/alltoall' in result.settings) ? SAFE_ALLTOALL : {};
   return formatCommand(['smpirun', ...flags, ...formatFlags(mend), './program']);
 }
 

@@ -46,7 +46,7 @@ export async function chooseSelectors(
       const stages = new Stages({ ...result, settings: value ? { ...settings, [setting]: value } : settings });
       const replay = new PatternReplay({ [name]: points });
       await simulator
-        .run(stages.ranks(points[0]?.scale), 'timings', (session) => replay.run(session))
+        .run(stages.ranks(name, points[0]?.scale), 'timings', (session) => replay.run(session))
         .catch(ignoreAbort);
       const off = typicalOffBy(points.map((point) => (replay.predict(name, point) ?? Infinity) / point.seconds));
       return { setting, value, off: off - (value === settings[setting] ? NAMESAKE_MARGIN : 0) };

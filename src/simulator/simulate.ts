@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import pMap from 'p-map';
 import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../core/progress.js';
 import { writing } from '../files/write.js';
@@ -102,13 +103,11 @@ export function ignoreAbort(error: unknown): undefined {
   throw error;
 }
 
-/** A simulation takes one core. */
+/** A simulation takes one core. After a failure, those under way end first: their folder is about to go. */
 export async function inParallel<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
-  const queue = items.entries();
-  const worker = async (): Promise<void> => {
-    for (const [index, item] of queue) results[index] = await work(item);
-  };
-  await Promise.all(Array.from({ length: Math.min(4, availableParallelism()) }, worker));
-  return results;
+  try {
+    return await pMap(items, work, { concurrency: Math.min(4, availableParallelism()), stopOnError: false });
+  } catch (error) {
+    throw error instanceof AggregateError ? error.errors[0] : error;
+  }
 }

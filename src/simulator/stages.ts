@@ -1,10 +1,9 @@
 // The simulations in which each part of a run is replayed.
-import { at } from '../base/lists.js';
-import { secondHalf } from '../core/layout.js';
+import { at, groupBy } from '../base/lists.js';
+import { secondHalf, UsedHosts } from '../core/layout.js';
 import { canSimulate } from '../experiments/capacity.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import { formatPlatform, hostsFor } from '../platform/write.js';
-import type { PatternPoint } from '../schema/model.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { ReplayPoints } from './replay.js';
 import type { Simulation } from './simulate.js';
@@ -36,28 +35,47 @@ export class Stages {
     return { platform, hosts: [at(hosts, 0), at(hosts, 0)] };
   }
 
-  /** The first ranks of the measured allocation, or else the pair. */
-  ranks(count: number | undefined): Simulation {
+  /** The ranks of the measured allocation that ran a pattern at this scale, or as few hosts as its flows need. */
+  ranks(name: PatternName, scale: number | undefined): Simulation {
     const { cluster } = this.result.model;
-    if (!cluster || count === undefined) return this.pair;
+    if (!cluster || scale === undefined) return this.pair;
     const { platform, names } = this.#withNodes(cluster.hosts.length);
-    return { platform, hosts: cluster.hostOfRank.slice(0, count).map((host) => at(names, host % names.length)) };
+    const used = new UsedHosts(
+      cluster.hostOfRank,
+      cluster.hosts.flatMap(({ leftOut }, host) => (leftOut ? host : [])),
+    );
+    const hosts = !PATTERNS[name].flows
+      ? used.team(scale)
+      : name === 'Senders'
+        ? used.halves.flatMap((half) => Array<number>(scale).fill(at(half, 0)))
+        : loadedHosts(used, name === 'Shift' ? 2 : scale);
+    return { platform, hosts: hosts.map((host) => at(names, host % names.length)) };
   }
 
-  /** The measured patterns that can be simulated, by the ranks that they need. */
-  get patterns(): Map<number | undefined, ReplayPoints> {
-    const { patterns, cluster } = this.result.model;
-    const byRanks = new Map<number | undefined, Partial<Record<PatternName, PatternPoint[]>>>();
-    for (const name of PATTERN_NAMES) {
-      for (const point of patterns[name] ?? []) {
-        if (name === 'Self' || !canSimulate(name, point)) continue;
-        const ranks = PATTERNS[name].flows ? cluster?.hostOfRank.length : point.scale;
-        const some = byRanks.get(ranks) ?? {};
-        (some[name] ??= []).push(point);
-        byRanks.set(ranks, some);
-      }
-    }
-    return byRanks;
+  /** The measured patterns that can be simulated: those of the pair, and the others by the simulation that they need. */
+  get patterns(): { ofPair: ReplayPoints; wide: { simulation: Simulation; points: ReplayPoints }[] } {
+    const all = PATTERN_NAMES.flatMap((name) =>
+      (this.result.model.patterns[name] ?? [])
+        .filter((point) => name !== 'Self' && canSimulate(name, point))
+        .map((point) => ({ name, point })),
+    );
+    type Some = typeof all;
+    const pointsOf = (some: Some): ReplayPoints =>
+      Object.fromEntries(
+        [...groupBy(some, ({ name }) => name)].map(([name, own]) => [name, own.map(({ point }) => point)]),
+      );
+    // The hosts of the fullest load of a kind serve its lighter ones too.
+    const stages = groupBy(
+      all.filter(({ point }) => point.scale !== undefined),
+      ({ name, point }) => (PATTERNS[name].flows ? name : point.scale),
+    );
+    return {
+      ofPair: pointsOf(all.filter(({ point }) => point.scale === undefined)),
+      wide: [...stages.values()].map((some) => ({
+        simulation: this.ranks(at(some, -1).name, at(some, -1).point.scale),
+        points: pointsOf(some),
+      })),
+    };
   }
 
   /** The files on disk serve if they are of that size. */
@@ -69,4 +87,10 @@ export class Stages {
       names: hosts ?? hostsFor(Array<number>(nodes).fill(1)),
     };
   }
+}
+
+/** Up to `pairs` of each half, in numbers that the probe splits into the same halves again. */
+function loadedHosts({ halves: [near, far] }: UsedHosts, pairs: number): number[] {
+  const count = Math.min(pairs, near.length, far.length);
+  return [...near.slice(0, Math.min(pairs, count + 1)), ...far.slice(0, count)];
 }

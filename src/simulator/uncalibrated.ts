@@ -1,6 +1,8 @@
 // What a platform only assumes, in words for its user.
 import { max } from 'simple-statistics';
-import { counted, formatBandwidth } from '../base/format.js';
+import { counted, formatBandwidth, formatBytes } from '../base/format.js';
+import { groupBy } from '../base/lists.js';
+import { canSimulate } from '../experiments/capacity.js';
 import { patternsIn } from '../experiments/table.js';
 import { OPERATION_NAMES, OPERATIONS } from '../experiments/timings.js';
 import { ASSUMED_CALL_SHARE, measuredIn } from '../fit/model.js';
@@ -38,22 +40,32 @@ export function uncalibratedIn(tuned: Tuned): Omission[] {
     ...collectiveGaps(tuned),
     calls: polls.length > 0 && `${polls.join(', ')}: not timed, so SimGrid's defaults are assumed.`,
     ...saturationGaps(tuned),
+    cores:
+      model.cluster?.hosts.every(({ ranks }) => ranks === 1) &&
+      'Cores: each host had one rank, so its cores were not seen. Start a rank on each core, or give --cores.',
     'same-host': sameHostGap(tuned),
   };
   return Object.entries(gaps).flatMap(([code, message]) => (message ? { code, message } : []));
 }
 
 function collectiveGaps({ model, settings }: Tuned): Gaps {
-  const ranks = max([
-    0,
-    ...patternsIn('collectives').flatMap((name) => model.patterns[name]?.map(({ scale = 2 }) => scale) ?? []),
-  ]);
-  const timed = ranks === 0 ? 'not measured' : `timed on ${ranks} ranks only`;
+  const timed = patternsIn('collectives').flatMap((name) => {
+    const points = model.patterns[name] ?? [];
+    const last = points.at(-1);
+    return last
+      ? { name, ranks: last.scale ?? 2, top: last.sizeBytes, tried: points.some((point) => canSimulate(name, point)) }
+      : [];
+  });
+  const sized = timed.filter(({ top }) => top > 0);
+  const extents = [...groupBy(sized, ({ ranks, top }) => `on ${ranks} ranks up to ${formatBytes(top)}`)].map(
+    ([extent, some], _, all) => (all.length > 1 ? `${some.map(({ name }) => name).join(', ')} ${extent}` : extent),
+  );
   const hasAny = SELECTOR_SETTINGS.some((name) => name in settings);
+  const unchosen = timed.length === 0 || timed.some(({ ranks, tried }) => ranks < MIN_RANKS_TO_CHOOSE || !tried);
+  const fallback = hasAny ? "the algorithms are those closest to this MPI's own" : "SimGrid's defaults apply";
+  const how = extents.length > 0 ? `timed only ${extents.join('; ')}` : 'not measured';
   return {
-    collectives:
-      ranks < MIN_RANKS_TO_CHOOSE &&
-      `Collectives: ${timed}, so ${hasAny ? "their algorithms are those closest to this MPI's own" : "SimGrid's defaults apply"}.`,
+    collectives: `Collectives: ${how}${unchosen ? `, so ${fallback}` : ''}.`,
     alltoall:
       hasAny &&
       !('smpi/alltoall' in settings) &&

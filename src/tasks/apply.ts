@@ -3,10 +3,12 @@ import { badOption, quote, SmpituneError } from '../base/errors.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { writeOutput } from '../files/output.js';
 import { misleadingIn, missingLoopback } from '../platform/misleading.js';
+import { isFarPair } from '../platform/pairs.js';
 import { chosenCollectives, configure, readPlatform } from '../platform/user-platform.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
 import { rescale } from '../settings/settings.js';
+import { sustainedRate } from '../settings/spans.js';
 import { HOST_SPEED } from '../settings/speed.js';
 import { without, type Settings } from '../settings/syntax.js';
 import {
@@ -25,7 +27,7 @@ export interface ApplyOptions
   extends TaskOptions, SimulatorOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {
   /** The new platform; for a compiled one, a file of flags. */
   output: string;
-  /** The pair to match. Default: the run's own hosts, or two neighbouring compute nodes. */
+  /** The pair to match. Default: the run's own hosts, or two compute nodes that lie as its pair did. */
   hosts?: readonly [string, string];
 }
 
@@ -64,6 +66,8 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
     hosts,
     given: { bytesPerSecond: options.bandwidth, latencySeconds: options.latency },
     measured: result.hosts,
+    far: isFarPair(result),
+    bytesPerSecond: sustainedRate(result.model),
   };
   const { kept, covered } = chosenCollectives(platform);
   // Only the ratio of smpi/host-speed to the hosts' speed counts, so on the user's hosts ours would be wrong.

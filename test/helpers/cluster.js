@@ -1,8 +1,9 @@
 // Calibrations of simulated clusters.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { patternsIn } from '../../dist/experiments/table.js';
 import { formatHostfile, hostsFor } from '../../dist/platform/write.js';
-import { scratch } from './cli.js';
+import { editedFixture, rowsOf, scratch } from './cli.js';
 import { platformXml, simulatePatterns, smpirunArgs } from './simgrid.js';
 import { writeFiles } from './synthetic.js';
 
@@ -33,6 +34,18 @@ export function simulatedCluster(t, body, layout, ...flags) {
     ...smpirunArgs(t, original, formatHostfile(hostsFor(layout))),
   ];
   return { original, run, args, written: () => readFileSync(join(run, 'calibration_platform.xml'), 'utf8') };
+}
+
+/** A run of release 1.1, as if Open MPI had measured it on this many hosts and ranks. */
+export function wideFixture(t, hosts, ranksEach) {
+  const names = hostsFor(Array(hosts).fill(1));
+  const hostOfRank = names.flatMap((_, host) => Array(ranksEach).fill(host));
+  const run = editedFixture(t, 'format-1-cluster', { mpiVersion: 'Open MPI v4.1.4', layout: { hostOfRank, names } });
+  for (const name of patternsIn('collectives', 'cluster')) {
+    const rows = rowsOf(run, name).map((row) => `${row.with(4, hostOfRank.length)}\n`);
+    if (rows.length > 0) writeFiles(run, { [`calibration_${name}.csv`]: rows.join('') });
+  }
+  return run;
 }
 
 export async function simulateAlltoall(platform, layout, sizeBytes) {

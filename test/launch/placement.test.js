@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { FAMILIES } from '../../dist/launch/families.js';
-import { wantsTwoHosts } from '../../dist/launch/placement.js';
+import { unusedHosts, wantsTwoHosts } from '../../dist/launch/placement.js';
 import { findToolchain } from '../../dist/launch/toolchain.js';
 import { scratch, script } from '../helpers/cli.js';
 import { writeFiles } from '../helpers/synthetic.js';
@@ -42,6 +42,21 @@ test('spreads only where several hosts are named and no mapping is', (t) => {
       `${name} ${args.join(' ')}`,
     );
   }
+});
+
+test('names the listed hosts that got no rank, and the flag that would use them', (t) => {
+  const hosts = join(writeFiles(scratch(t), { hosts: 'a slots=8\nb slots=8\nc.site slots=8\n' }), 'hosts');
+  const unused = (name, args, env, used) =>
+    unusedHosts(
+      FAMILIES.find((family) => family.name === name),
+      args,
+      env,
+      used,
+    );
+  const [{ message, remedy }] = unused('Open MPI', ['-np', '16', '--hostfile', hosts], {}, ['a.site', 'b']);
+  t.regex(`${message} ${remedy}`, /1 of the 3 listed hosts: c.site\. .*--map-by node/);
+  t.deepEqual(unused('Open MPI', ['--hostfile', hosts], {}, ['a', 'b', 'c']), []);
+  t.regex(unused('Slurm', [], { SLURM_JOB_NUM_NODES: '4' }, ['a'])[0].message, /3 of the 4 listed hosts\.$/);
 });
 
 test('the compiler follows the launcher', async (t) => {

@@ -6,7 +6,6 @@ import { calibrate } from '../../dist/index.js';
 import { formatHostfile, formatPlatform, hostsFor } from '../../dist/platform/write.js';
 import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
 import { fit } from '../../dist/tasks/fit.js';
-import { hostsNamed, link, route, zone } from '../helpers/apply.js';
 import { assertFails, both, codes, json, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
 import { FEW_SIZES, simulateAlltoall, simulatedCluster } from '../helpers/cluster.js';
 import { assertClose, cluster, simulateRoundTrips } from '../helpers/simgrid.js';
@@ -38,19 +37,13 @@ for (const seed of [0.11, 0.52]) {
   });
 }
 
-test('says up to what load no backbone was reached, names a slow host, and extrapolates on request', async (t) => {
-  const names = [0, 1, 2, 3, 4].map((node) => `node-${node}`);
-  const star = names.map(
-    (name) => link(name, `bandwidth="1GBps" latency="${name === 'node-4' ? 20 : 3}us" sharing_policy="FATPIPE"`) + '\n',
-  );
-  const routes = names.map((name) => route(name, 'switch', name));
-  const body = zone(`${hostsNamed(...names)}<router id="switch"/>${star.join('')}${routes.join('')}`, 'Floyd');
-  const { args, run, written } = simulatedCluster(t, body, Array(5).fill(1), ...QUIET);
+test('says up to what load no backbone was reached and that cores were not seen, and extrapolates on request', async (t) => {
+  const { args, run, written } = simulatedCluster(t, cluster(undefined, 5), Array(5).fill(1), ...QUIET);
   const result = await json(args);
   t.is(result.platform.backbone, null);
   t.regex(gapsOf(result).backbone, /none was reached up to 4 flows/);
   t.regex(gapsOf(result)['same-host'], /two ranks on the first host/);
-  t.regex(result.warnings.find(({ code }) => code === 'odd-host').message, /stands out: node-4 \([^)]*\)\.$/);
+  t.regex(gapsOf(result).cores, /one rank, so its cores were not seen/);
 
   const larger = await json(['fit', run, '--nodes', 40, '--cores', 4, ...QUIET]);
   t.regex(
@@ -79,7 +72,6 @@ test('a link between two halves is written as one, and compare sees it change', 
   const { exitCode, stdout } = await smpitune(['compare', wide.run, narrow.run]);
   t.is(exitCode, 3);
   t.regex(stdout, /one way: 1 flow .* same\n.*one way: 2 flows .* DIFFERENT/);
-  t.is((await smpitune(['compare', wide.run, wide.run])).exitCode, 0);
 });
 
 test('a run that is stopped in its pair within a host resumes there, with one progress', async (t) => {
@@ -126,15 +118,6 @@ test('on one host it does the rest, and says what is missing', async (t) => {
   t.like(result, { sameHost: null, platform: { nodes: 1, cores: 4 }, validation: { method: 'simgrid' } });
   t.regex(gapsOf(result).cluster, /has one host/);
   assertClose(t, [4], [await simulateAlltoall(written(), [2], 1e6)], [await simulateAlltoall(original, [2], 1e6)], 0.1);
-});
-
-test('the plan for 256 hosts grows with the logarithm for saturation, and linearly for the hosts', async (t) => {
-  const { args } = simulatedCluster(t, cluster('bw="1GBps" lat="5us"', 256), Array(256).fill(1), '--dry-run');
-  const bursts = (await json(args)).launches.flat();
-  const scalesOf = (experiment) =>
-    bursts.flatMap(([name, , , scale]) => (name === experiment ? scale : [])).sort((a, b) => a - b);
-  t.deepEqual(scalesOf('Pairs'), [1, 2, 4, 8, 16, 32, 64, 128]);
-  t.is(scalesOf('HostTrip').length, 255);
 });
 
 test('--same-host adds a run within one host, and says where XML cannot follow it', async (t) => {

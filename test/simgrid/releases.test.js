@@ -1,9 +1,9 @@
 // The run folders that releases wrote.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { sum } from 'simple-statistics';
-import { codes, copyOfFixture, json, readJson, ROOT, rowsOf, scratch } from '../helpers/cli.js';
+import { codes, copyOfFixture, editedFixture, json, readJson, ROOT, rowsOf, scratch } from '../helpers/cli.js';
 import { cluster, platformXml, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
@@ -35,7 +35,8 @@ for (const name of WHOLE) {
     const refitted = await json(['calibrate', '--resume', '-d', run]);
     const { thresholds, seed, hosts, search } = recorded;
     t.like(refitted, { format: 1, thresholds, seed, hosts, search });
-    const kept = new Set(fieldsOf(refitted));
+    // Of Alltoall, only a selector that can abort was ever written on few ranks.
+    const kept = new Set([...fieldsOf(refitted), '.settings.smpi/alltoall']);
     t.deepEqual(
       [...new Set(fieldsOf(recorded))].filter((field) => !kept.has(field) && !field.startsWith('.warnings[]')),
       [],
@@ -43,6 +44,25 @@ for (const name of WHOLE) {
     t.false((await json(['compare', join(ROOT, 'test/fixtures', name), run, '--tolerance', '1%'])).differs);
   });
 }
+
+test('a run on all the ranks that release 1.1 left cut short fits and resumes', async (t) => {
+  const run = editedFixture(t, 'format-1-cluster', { roundsDone: 0, launches: [] });
+  for (const name of ['Pairs', 'Senders', 'HostTrip', 'Alltoall']) rmSync(join(run, `calibration_${name}.csv`));
+  t.true(codes(await json(['fit', run, '--no-report', '--no-validate'])).includes('partial-run'));
+  writeFiles(run, {
+    'platform.xml': platformXml(cluster('core="2" bw="1GBps" lat="5us"', 4), {
+      'smpi/async-small-thresh': 8192,
+      'smpi/send-is-detached-thresh': 8192,
+    }),
+    hosts: [0, 0, 1, 1, 2, 2, 3, 3].map((host) => `node-${host}\n`).join(''),
+  });
+  const resume = ['calibrate', '--resume', '-d', '.', '--no-report', '--no-validate'];
+  t.false(codes(await json(resume, { cwd: run })).includes('partial-run'));
+  t.deepEqual(
+    ['Pairs', 'Senders', 'HostTrip', 'Alltoall'].map((name) => rowsOf(run, name).length),
+    [2, 1, 30, 5],
+  );
+});
 
 test('a run of the first release that was cut short fits, validates, applies and resumes', async (t) => {
   const run = copyOfFixture(t, 'format-1-cut');

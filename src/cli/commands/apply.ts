@@ -9,8 +9,10 @@ export function defineApply(command: Command, { terminal }: Context): void {
     .argument('<run>', 'a folder that calibrate or fit wrote')
     .argument('<platform>', 'your platform, XML or a compiled .so; it is never changed');
   command.requiredOption('-o, --output <xml>', 'the new platform; for a .so, a file of flags');
-  command.option('--hosts <a,b>', 'the pair to match (default: two neighbouring compute nodes)', (text) =>
-    text.split(',').map((name) => name.trim()),
+  command.option(
+    '--hosts <a,b>',
+    'the pair to match (default: two compute nodes that lie as the measured pair did)',
+    (text) => text.split(',').map((name) => name.trim()),
   );
   routeFlags(command, "the platform's");
   prefixFlag(command);

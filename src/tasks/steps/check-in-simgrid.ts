@@ -1,7 +1,9 @@
-import { sortedUnique } from '../../base/lists.js';
+import { SmpituneError } from '../../base/errors.js';
+import { at, sortedUnique } from '../../base/lists.js';
 import type { Reporter } from '../../core/progress.js';
 import { protocolAt, switchesOf, type Switches } from '../../core/protocols.js';
 import type { Session } from '../../launch/session.js';
+import type { Purpose } from '../../launch/target.js';
 import { formatPlatform, hostsFor } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { ProtocolCheck, Validation } from '../../schema/validation.js';
@@ -12,12 +14,24 @@ import { scorePatterns, withSameHost } from '../../simulator/pattern-score.js';
 import { scorePrograms } from '../../simulator/programs.js';
 import { PatternReplay, replayRoundTrips, replaySizes } from '../../simulator/replay.js';
 import { scoreModel } from '../../simulator/score.js';
-import { inParallel, simgridVersionOf, withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
+import {
+  inParallel,
+  simgridVersionOf,
+  withSimulator,
+  type Simulation,
+  type SimulatorOptions,
+} from '../../simulator/simulate.js';
 import { Stages, type OnDisk } from '../../simulator/stages.js';
 import { oracleOf } from './search.js';
 
 /** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
 const MAX_CHECKED_BYTES = 2 ** 28;
+
+interface Replayed {
+  sizes: Predictor;
+  patterns: PatternPredictor;
+  version: string;
+}
 
 /** Replays the measured sizes and patterns under smpirun: on this platform, and on the same links with SimGrid's defaults. */
 export async function checkInSimgrid(
@@ -29,36 +43,65 @@ export async function checkInSimgrid(
   reporter.stage('Checking the settings in SimGrid');
   const { model, route, sameHost } = result;
   const stages = new Stages(result, onDisk);
+  const { ofPair, wide } = stages.patterns;
   const switches = switchesOf(result);
-  const replay = async (
-    session: Session,
-  ): Promise<{ sizes: Predictor; patterns: PatternPredictor; version: string }> => ({
+  const replay = async (session: Session): Promise<Replayed> => ({
     sizes: await replaySizes(session, model, route),
-    patterns: await new PatternReplay(stages.patterns.get(undefined) ?? {}).run(session),
+    patterns: await new PatternReplay(ofPair).run(session),
     version: simgridVersionOf(session),
   });
 
   const validation = await withSimulator(options, reporter, async (simulator): Promise<Validation> => {
     const plain = { platform: formatPlatform(route), hosts: hostsFor([1, 1]) };
-    const ours = await simulator.run(stages.pair, 'timings', replay);
-    const defaults = await simulator.run(plain, 'timings', replay);
-    const wide = await inParallel(
-      [...stages.patterns].filter(([ranks]) => ranks !== undefined),
-      ([ranks, points]) =>
-        simulator.run(stages.ranks(ranks), 'timings', (session) => new PatternReplay(points).run(session)),
-    );
-    const patterns: PatternPredictor = (name, point) =>
-      [ours.patterns, ...wide].map((some) => some(name, point)).find(Boolean);
     const sizes = sameHost?.model.curves.roundTrip.points.map(({ sizeBytes }) => sizeBytes);
-    const trips =
-      sizes && (await simulator.run(stages.sameHost, 'timings', (session) => replayRoundTrips(session, sizes)));
+    const replays = wide.map(({ points }) => new PatternReplay(points));
+    const found: { ours?: Replayed; defaults?: Replayed; trips?: number[] } & Pick<
+      Validation,
+      'protocolChecks' | 'programs'
+    > = { protocolChecks: [], programs: [] };
+    const part =
+      (what: string, simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<unknown>) => () =>
+        simulator.run(simulation, purpose, use).catch((error: unknown) => warnOfLostPart(what, error, reporter));
+    const parts: (() => Promise<unknown>)[] = [
+      async () => (found.ours = await simulator.run(stages.pair, 'timings', replay)),
+      ...wide.map(({ simulation, points }, index) =>
+        part(Object.keys(points).join(', '), simulation, 'timings', (session) => at(replays, index).run(session)),
+      ),
+      part("SimGrid's defaults", plain, 'timings', async (session) => (found.defaults = await replay(session))),
+      part(
+        'the programs',
+        stages.pair,
+        'program',
+        async (session) => (found.programs = await scorePrograms(session, model)),
+      ),
+      ...(sizes
+        ? [
+            part(
+              'messages within a host',
+              stages.sameHost,
+              'timings',
+              async (session) => (found.trips = await replayRoundTrips(session, sizes)),
+            ),
+          ]
+        : []),
+      async () =>
+        (found.protocolChecks = await simulator.run(stages.pair, 'questions', (session) =>
+          checkProtocols(session, switches),
+        )),
+    ];
+    await inParallel(parts, (run) => run());
+
+    const { ours, defaults, trips, protocolChecks, programs } = found;
+    if (!ours) throw new Error('The pair was not simulated');
+    const patterns: PatternPredictor = (name, point) =>
+      [ours.patterns, ...replays.map(({ predict }) => predict)].map((some) => some(name, point)).find(Boolean);
     return {
       method: 'simgrid',
       simgridVersion: ours.version,
-      protocolChecks: await simulator.run(stages.pair, 'questions', (session) => checkProtocols(session, switches)),
-      programs: await simulator.run(stages.pair, 'program', (session) => scorePrograms(session, model)),
-      ...scoreModel(model, switches, ours.sizes, defaults.sizes),
-      ...withSameHost(scorePatterns(model, ours.sizes, patterns, defaults.patterns), sameHost?.model, trips),
+      protocolChecks,
+      programs,
+      ...scoreModel(model, switches, ours.sizes, defaults?.sizes),
+      ...withSameHost(scorePatterns(model, ours.sizes, patterns, defaults?.patterns), trips && sameHost?.model, trips),
     };
   });
   if (!switchesAsExpected(validation)) {
@@ -67,6 +110,15 @@ export async function checkInSimgrid(
     reporter.warn({ code: 'protocol-mismatch', message: describeProtocolChecks(validation) ?? '', remedy });
   }
   return validation;
+}
+
+function warnOfLostPart(what: string, error: unknown, reporter: Reporter): void {
+  if (!(error instanceof SmpituneError)) throw error;
+  reporter.warn({
+    code: 'validation-partial',
+    message: `The simulation of ${what} failed, so the errors lack what it had not finished. ${error.message}`,
+    remedy: error.lastLines[0] === undefined ? error.remedy : `SimGrid said: ${error.lastLines[0]}`,
+  });
 }
 
 export function switchesAsExpected({ protocolChecks }: Validation): boolean {

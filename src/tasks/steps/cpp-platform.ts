@@ -6,12 +6,14 @@ import { findStems, readRun } from '../../files/run.js';
 import { holdsRun, openSource } from '../../files/source.js';
 import { spreadOf } from '../../fit/spread.js';
 import type { CppPlatform, CppTimes } from '../../platform/cpp.js';
+import { isFarPair } from '../../platform/pairs.js';
 import type { Model, Spread } from '../../schema/model.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { decompose } from '../../settings/decompose.js';
 import { chooseRoute } from '../../settings/nominal.js';
 import { toSettings } from '../../settings/settings.js';
 import { LOOPBACK } from '../../settings/sharing.js';
+import { sustainedRate } from '../../settings/spans.js';
 
 const ignore = (): void => undefined;
 
@@ -24,6 +26,7 @@ export function cppPlatformOf(result: CalibrationResult, spread: Spread | null):
   return {
     origin: [`The run ${prefix}, fitted by smpitune ${version}`, ...(facts.length > 0 ? [facts.join(', ')] : [])],
     platform,
+    pair: { far: isFarPair(result), bytesPerSecond: sustainedRate(result.model) },
     betweenHosts,
     withinHost: sameHost ? timesWithin(sameHost.model, result, spread !== null) : isOneHost ? betweenHosts : undefined,
   };

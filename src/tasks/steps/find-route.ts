@@ -3,8 +3,8 @@ import { badFile, quote, SmpituneError } from '../../base/errors.js';
 import type { Warn } from '../../core/progress.js';
 import {
   agreesWith,
-  closest,
   farthest,
+  likeMeasured,
   namedPair,
   namesOf,
   ownPair,
@@ -25,6 +25,10 @@ export interface RouteRequest {
   given: Partial<Route>;
   /** The hosts that the run measured. */
   measured: readonly string[];
+  /** Were they in different halves of its hosts? */
+  far: boolean;
+  /** What large messages reached between them. */
+  bytesPerSecond: number;
 }
 
 export interface FoundRoute {
@@ -53,7 +57,7 @@ export async function routeFromSimgrid(
   const hosts = await surveyHosts(simulator, file, platform.path);
   const named = request.hosts && namedPair(hosts, request.hosts);
   const preferred = named ?? ownPair(hosts, request.measured);
-  const { nodes, others } = samplePairs(hosts, preferred?.[0]);
+  const { nodes, others } = samplePairs(hosts, request.far, preferred?.[0]);
   const routed = await surveyRoutes(simulator, file, [...(preferred ? [preferred] : []), ...nodes, ...others]);
 
   const among = (pairs: readonly (Pair | undefined)[]): RoutedPair[] =>
@@ -78,7 +82,14 @@ export async function routeFromSimgrid(
     throw badFile(platform.path, cause, 'Name two hosts that have one with --hosts A,B.');
   }
 
-  const { pair, nominal } = closest(candidates);
+  const { pair, nominal } = likeMeasured(candidates, request.bytesPerSecond);
+  if (pair !== candidates[0]?.pair) {
+    warn({
+      code: 'routes-differ',
+      message: `The platform has several kinds of route. That between ${namesOf(pair).join(' and ')} is the closest to the measured one, and gets its times.`,
+      remedy: 'If the run stands for another, name its ends with --hosts A,B.',
+    });
+  }
   if (nominal.latencySeconds === 0 && given.latencySeconds === undefined) throw noLatency(platform.path);
   const own = await measureRoute(simulator, { ...file, hosts: namesOf(pair) });
   if (!agreeing) {

@@ -1,6 +1,5 @@
 // The options that calibrate and fit share, and how they combine with a config file.
 import { badOption } from '../../base/errors.js';
-import { MAX_CORES } from '../../base/limits.js';
 import { assertSize } from '../../base/units.js';
 import type { TaskOptions, Warn } from '../../core/progress.js';
 import { parseBreakpoints } from '../../files/breakpoints-file.js';
@@ -9,7 +8,7 @@ import { assertPrefix } from '../../files/names.js';
 import { readText } from '../../files/text.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { FitChoices } from '../../schema/run-record.js';
-import { describeSize } from '../../settings/hardware.js';
+import { assertPlatformSize } from '../../settings/hardware.js';
 
 export interface ModelOptions extends TaskOptions {
   /** An XML config of the old tool. The other options win over it. */
@@ -56,16 +55,10 @@ export function checkModelOptions(options: ModelOptions): void {
   if (detachedThreshold !== undefined) assertSize('--detached-threshold', detachedThreshold);
   assertOrdered({ asyncSmall: eagerThreshold ?? 0, sendIsDetached: detachedThreshold ?? null });
   checkRouteOptions(options);
-  checkSize(options);
+  assertPlatformSize(options);
   if (outliers !== undefined && !(outliers >= 0 && outliers < 0.5)) {
     throw badOption(`--outliers is ${outliers}.`, 'Give the quantile to trim from each end, from 0 to below 0.5.');
   }
-}
-
-function checkSize({ nodes = 1, cores = 1 }: ModelOptions): void {
-  if ([nodes, cores].every((count) => Number.isInteger(count) && count >= 1) && nodes * cores <= MAX_CORES) return;
-  const remedy = `Give --nodes and --cores whole numbers from 1, for at most ${MAX_CORES} cores in all.`;
-  throw badOption(`A platform cannot have ${describeSize({ nodes, cores })}.`, remedy);
 }
 
 export function checkRouteOptions({ bandwidth, latency }: Pick<ModelOptions, 'bandwidth' | 'latency'>): void {

@@ -7,7 +7,7 @@ import { formatBreakpoints } from '../../files/breakpoints-file.js';
 import type { DerivedFiles } from '../../files/derived.js';
 import { DERIVED, type Derived } from '../../files/names.js';
 import { assertWritable } from '../../files/write.js';
-import { allCores, formatHostfile, formatOutputXml, formatPlatform } from '../../platform/write.js';
+import { formatHostfile, formatOutputXml, formatPlatform, placementOf } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { analyse, type FitJob } from './analyse.js';
 import { allowForThisMachine, completeInSimgrid } from './complete.js';
@@ -53,7 +53,7 @@ export async function publish(
     result: `${JSON.stringify(result, null, 1)}\n`,
     output: formatOutputXml(result.settings),
     platform: formatPlatform(result.route, result.settings, result.platform),
-    hostfile: formatHostfile(allCores(result.platform)),
+    hostfile: formatHostfile(placementOf(result)),
     breakpoints: formatBreakpoints(limits, switchesOf(result)),
     report: kinds.includes('report') ? (await import('../../report/report.js')).renderReport(result, job.run) : '',
   };

@@ -3,6 +3,8 @@ import { resolve } from 'node:path';
 import { describeLayout } from '../../core/layout.js';
 import type { Reporter } from '../../core/progress.js';
 import { formatThresholds, switchesOf, type Switches } from '../../core/protocols.js';
+import { standingOut, warnOfFaultyLinks } from '../../fit/hosts.js';
+import { unusedHosts } from '../../launch/placement.js';
 import { askLayout, timingRequest } from '../../launch/requests.js';
 import { Session } from '../../launch/session.js';
 import { Target } from '../../launch/target.js';
@@ -10,7 +12,8 @@ import { sharesFor, withCluster } from '../../measure/cluster-plan.js';
 import { runPilot } from '../../measure/pilot.js';
 import { largestBuffer, makePlan } from '../../measure/plan.js';
 import type { PlanRequest } from '../../measure/request.js';
-import type { Pairing, RunRecord } from '../../schema/run-record.js';
+import { screenHosts } from '../../measure/screen.js';
+import type { RankLayout, RunRecord } from '../../schema/run-record.js';
 import { searchWarnings } from '../../search/warnings.js';
 import { SAME_HOST_LABEL } from './analyse.js';
 import { assertOrdered } from './model-options.js';
@@ -30,26 +33,49 @@ type Given = Pick<Calibration, 'given' | 'launch' | 'choices'>;
 
 /** The run itself and then, on all the ranks, any pair within a host. */
 export async function startRun(work: NewRun, calibration: Given, reporter: Reporter): Promise<Part[]> {
-  const main = await startPart(work, calibration, work.request.cluster ? 'far' : undefined, reporter);
-  const { layout } = main.record;
-  if (!layout || sharesFor(layout.hostOfRank).near === 0) return [main];
+  if (!work.request.cluster)
+    return [await startPart(work, calibration, await Target.prepare(calibration.launch, reporter))];
+  const far = await Target.prepare({ ...calibration.launch, pairing: 'far' }, reporter);
+  const layout = await surveyAllocation(far);
+  const { hostOfRank, names, leftOut = [] } = layout;
+  far.leftOut = leftOut;
+  const main = await startPart(work, calibration, far, layout);
+  if (sharesFor(layout).near === 0) return [main];
+  const near = await Target.prepare(
+    { ...calibration.launch, pairing: 'near', leftOut },
+    reporter.within(SAME_HOST_LABEL),
+  );
   return [
     main,
-    await startPart(work, { ...calibration, given: {}, choices: {} }, 'near', reporter.within(SAME_HOST_LABEL)),
+    await startPart(work, { ...calibration, given: {}, choices: {} }, near, { hostOfRank, names, leftOut }),
   ];
+}
+
+/** Where the ranks are, and which hosts to leave out. */
+async function surveyAllocation(target: Target): Promise<RankLayout> {
+  const { reporter, toolchain } = target;
+  reporter.stage('Checking the hosts');
+  const layout = await Session.with(target, 'timings', async (session) => {
+    const placed = await askLayout(session);
+    return { ...placed, links: await screenHosts(session, placed) };
+  });
+  reporter.notice(`Using ${describeLayout(layout.hostOfRank)}.`);
+  unusedHosts(toolchain.family, target.command.slice(1), process.env, layout.names).forEach(reporter.warn);
+  warnOfFaultyLinks(layout, reporter.warn);
+  return { ...layout, leftOut: standingOut(layout.links).map(({ host }) => host) };
 }
 
 async function startPart(
   { request, flags, searchBytes }: NewRun,
   { given, launch, choices }: Given,
-  pairing: Pairing | undefined,
-  reporter: Reporter,
+  target: Target,
+  layout?: RankLayout,
 ): Promise<Part> {
-  const target = await Target.prepare({ ...launch, pairing }, reporter);
+  const { pairing, reporter } = target;
   const settled = await settleThresholds(target, given, searchBytes);
   reporter.stage('Planning');
   const planned = await Session.with(target, 'timings', (session) =>
-    planOn(session, target, request, switchesOf(settled)),
+    planOn(session, target, request, switchesOf(settled), layout),
   );
   const { launcherArgs, probeDir } = launch;
   const record: RunRecord = {
@@ -73,20 +99,19 @@ async function planOn(
   target: Target,
   request: PlanRequest,
   switches: Switches,
+  layout: RankLayout | undefined,
 ): Promise<Pick<RunRecord, 'hosts' | 'mpiVersion' | 'command' | 'processor' | 'layout' | 'plan'>> {
   const { pairing, reporter } = target;
   const { budgetSeconds } = request;
   const site = { ...siteOf(target, session.hello), processor: session.hello.processor };
-  const layout = pairing && (await askLayout(session));
-  if (layout) reporter.notice(`Using ${describeLayout(layout.hostOfRank)}.`);
-  const share = pairing && layout ? sharesFor(layout.hostOfRank)[pairing] : 1;
+  const share = pairing && layout ? sharesFor(layout)[pairing] : 1;
   const pilot = await runPilot(session, request.maxBytes, share * (budgetSeconds ?? UNBUDGETED_PILOT_SECONDS));
   const plan = makePlan({ ...request, share }, switches, pilot, reporter);
   // No calls: this only finds out, before anything is written, whether the ranks have the memory.
   await session.run([timingRequest(['PingPong', largestBuffer(plan.rounds.flat()), 0])]);
   if (pairing !== 'far' || !layout) return { ...site, layout, plan };
   const simulated = site.mpiVersion.startsWith('SMPI');
-  return { ...site, layout, plan: withCluster(plan, { ...layout, switches, budgetSeconds, simulated }) };
+  return { ...site, layout, plan: withCluster(plan, { layout, switches, budgetSeconds, simulated }, reporter.warn) };
 }
 
 /** Searches for whichever threshold is not given. */
