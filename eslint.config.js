@@ -15,7 +15,7 @@ const STAGES = {
   platform: ['files', 'settings'],
   simulator: ['launch', 'fit', 'files', 'settings', 'platform'],
   compare: ['fit', 'settings'],
-  report: ['fit', 'files', 'settings', 'simulator'],
+  report: ['fit', 'files', 'settings', 'platform', 'simulator', 'compare'],
 };
 const MAY_IMPORT = [
   ...SHARED.map((folder, index) => [folder, SHARED.slice(0, index)]),

@@ -20,3 +20,8 @@ tools:
 	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	for program in ../scripts/benchmarks/programs/*.c; do $(MPICC) $(STANDARD) $(CFLAGS) -o /dev/null $$program || exit; done
+	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c
+
+.PHONY: recorder
+recorder:
+	$(MPICC) $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -fPIC -shared -o /dev/null record/*.c

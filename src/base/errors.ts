@@ -18,6 +18,9 @@ export class SmpituneError extends Error {
     super(message);
   }
 
+  /** The exit code of a user's program that failed. */
+  programExitCode: number | undefined;
+
   /** The same failure, with one more line in its remedy. */
   withAdvice(advice: string): SmpituneError {
     return new SmpituneError(this.kind, this.code, this.message, `${this.remedy}\n${advice}`, this.lastLines);

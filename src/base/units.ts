@@ -7,10 +7,14 @@ const SECONDS: Record<string, number> = { '': 1, s: 1, ms: 1e-3, us: 1e-6, ns: 1
 
 /** Reads `4096`, `1e6`, `4MiB` or `1 GB`. Undefined unless it is a whole number of bytes that MPI can send. */
 export function parseSize(text: string): number | undefined {
+  const bytes = parseBytes(text);
+  return bytes !== undefined && isMessageSize(bytes) ? Math.abs(bytes) : undefined;
+}
+
+export function parseBytes(text: string): number | undefined {
   const bytes = parseQuantity(text, (unit) => prefixScale(unit.replace(/(b|bytes?)$/i, '')));
   // Decimal fractions are inexact: 1.1kB comes out a hair above 1100.
-  const whole = bytes !== undefined && Math.abs(bytes - Math.round(bytes)) < 1e-6 ? Math.round(bytes) : undefined;
-  return whole !== undefined && isMessageSize(whole) ? Math.abs(whole) : undefined;
+  return bytes !== undefined && Math.abs(bytes - Math.round(bytes)) < 1e-6 ? Math.round(bytes) : undefined;
 }
 
 export function assertSize(name: string, bytes: number): void {

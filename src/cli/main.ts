@@ -9,6 +9,8 @@ import { defineExport } from './commands/export.js';
 import { defineFindBreakpoints } from './commands/find-breakpoints.js';
 import { defineFit } from './commands/fit.js';
 import { defineProbe } from './commands/probe.js';
+import { defineRecord } from './commands/record.js';
+import { defineReplay } from './commands/replay.js';
 import { defineSpeed } from './commands/speed.js';
 import { defineValidate } from './commands/validate.js';
 import type { Context } from './context.js';
@@ -23,6 +25,8 @@ const COMMANDS = {
   probe: defineProbe,
   fit: defineFit,
   validate: defineValidate,
+  record: defineRecord,
+  replay: defineReplay,
   compare: defineCompare,
   apply: defineApply,
   export: defineExport,
@@ -31,7 +35,7 @@ const COMMANDS = {
 
 type CommandName = keyof typeof COMMANDS;
 
-const LAUNCHING = ['find-breakpoints', 'calibrate', 'probe'];
+const LAUNCHING = ['find-breakpoints', 'calibrate', 'probe', 'record'];
 
 /** With `only`, the program is that one command, as a short bin is. */
 export async function main(argv: string[], only?: CommandName): Promise<void> {

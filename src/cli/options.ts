@@ -21,6 +21,15 @@ export const size = parser(
 export const seconds = parser(parseSeconds, 'seconds, such as 30, 2.4e-5 or 24us');
 export const whole = parser((text) => (/^\d+$/.test(text) ? Number(text) : undefined), 'a whole number');
 
+/** Nobody means 1000% by `10`. */
+export const tolerance = parser(
+  (text) => parseFraction(Number(text) >= 1 ? `${text}%` : text),
+  'a share, such as 10% or 0.1',
+);
+
+/** Beyond a tolerance. */
+export const EXIT_DIFFERENT = 3;
+
 /** An option whose value is stored under another name than its flag's. */
 class NamedOption extends Option {
   constructor(

@@ -29,13 +29,13 @@ export class Terminal {
     }
   }
 
-  /** Runs a task with its progress shown, and stops it on Ctrl-C. */
-  async run<T>(task: (options: TaskOptions) => Promise<T>): Promise<T> {
+  /** Runs a task with its progress shown, and stops it on Ctrl-C. A spinner would garble what a user's program prints. */
+  async run<T>(task: (options: TaskOptions) => Promise<T>, spins = true): Promise<T> {
     if (process.stderr.isTTY) {
       const [{ default: ora }, { chalkStderr }] = await Promise.all([import('ora'), import('chalk')]);
       this.#chalk = chalkStderr;
       // A terminal that reports no width would make the spinner clear lines for ever.
-      if (process.stderr.columns > 0) this.#spinner = ora({ discardStdin: false });
+      if (spins && process.stderr.columns > 0) this.#spinner = ora({ discardStdin: false });
     }
     for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) {
       process.on(signal, () => {
@@ -71,7 +71,9 @@ export class Terminal {
     this.#say('error', [message, ...quoted, ...remedy.split('\n')].join('\n  '));
     if (process.env.SMPITUNE_DEBUG && thrown instanceof Error) this.#say('note', thrown.stack ?? '');
     if (this.json) this.print({ format: 1, error: { code, message, remedy, lastLines } }, String);
-    process.exitCode = this.#stoppedBy ? SIGNAL_EXIT_CODES[this.#stoppedBy] : error.kind === 'input' ? 2 : 1;
+    process.exitCode = this.#stoppedBy
+      ? SIGNAL_EXIT_CODES[this.#stoppedBy]
+      : (error.programExitCode ?? (error.kind === 'input' ? 2 : 1));
   }
 
   #show(event: ProgressEvent): void {

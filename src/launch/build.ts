@@ -39,9 +39,7 @@ export async function buildProgram(
   const cache = openProbeCache(probeDir, reporter);
   const path = join(cache, `${program.name}-${await cacheKey(compiler, program)}`);
   if (!existsSync(path)) {
-    reporter.stage(
-      `Compiling the ${program.name === 'probe' ? 'probe' : `${program.name} program`} with ${compiler.file}`,
-    );
+    reporter.stage(`Compiling the ${titleOf(program)} with ${compiler.file}`);
     const scratch = makeScratch(cache);
     try {
       await compile(compiler, program, scratch, reporter.signal);
@@ -56,6 +54,10 @@ export async function buildProgram(
   return path;
 }
 
+function titleOf({ name }: Program): string {
+  return name === 'probe' || name === 'recorder' ? name : `${name} program`;
+}
+
 function makeScratch(cache: string): string {
   try {
     return mkdtempSync(join(cache, 'build-'));
@@ -65,18 +67,19 @@ function makeScratch(cache: string): string {
 }
 
 /** One wrapper can stand for several MPIs, so the key holds what it would run and which modules are loaded. */
-async function cacheKey(compiler: Command, { sources }: Program): Promise<string> {
+async function cacheKey(compiler: Command, { sources, flags }: Program): Promise<string> {
   const file = realpathSync(compiler.file);
   const { size, mtimeMs } = statSync(file);
   const shown = await describe(compiler, '-show');
   const modules = shown === '' ? process.env.LOADEDMODULES : '';
   const hash = createHash('sha256');
-  hash.update(JSON.stringify([process.arch, file, compiler.args, size, mtimeMs, shown, modules, FLAGS]));
+  hash.update(JSON.stringify([process.arch, file, compiler.args, size, mtimeMs, shown, modules, FLAGS, flags]));
   hash.update(JSON.stringify([...sources]));
   return hash.digest('hex').slice(0, 16);
 }
 
-async function compile(compiler: Command, { sources }: Program, scratch: string, signal?: AbortSignal): Promise<void> {
+async function compile(compiler: Command, program: Program, scratch: string, signal?: AbortSignal): Promise<void> {
+  const { sources, flags = [] } = program;
   // Relative names in a copy, because some compiler wrappers split paths at spaces.
   const names = [...sources.keys()];
   try {
@@ -88,7 +91,7 @@ async function compile(compiler: Command, { sources }: Program, scratch: string,
     throw unwritableCache(scratch, error);
   }
   const run = (args: string[]): Promise<{ failed: boolean; all: string }> =>
-    execa(compiler.file, [...compiler.args, ...FLAGS, ...args], {
+    execa(compiler.file, [...compiler.args, ...FLAGS, ...args, ...flags], {
       cwd: scratch,
       all: true,
       reject: false,
@@ -107,7 +110,7 @@ async function compile(compiler: Command, { sources }: Program, scratch: string,
     throw new SmpituneError(
       'input',
       'compile-failed',
-      `${compiler.file} could not compile the probe.`,
+      `${compiler.file} could not compile the ${titleOf(program)}.`,
       'It needs C99 and the headers of an MPI-3 library. Install them, or name another compiler with --mpicc.',
       all.split('\n').filter(Boolean).slice(-12),
     );

@@ -104,7 +104,7 @@ const PALS: Family = {
   spreadArgs: ['--ppn', '1'],
 };
 
-const SMPIRUN: Family = {
+export const SMPIRUN: Family = {
   ...COMMON,
   name: 'SimGrid',
   path: /\/smpirun$/,

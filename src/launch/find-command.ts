@@ -1,5 +1,5 @@
-import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, resolve } from 'node:path';
+import { resolve } from 'node:path';
+import which from 'which';
 
 export interface Command {
   /** Absolute, but with links kept: MPI's wrappers act on the name that they are called by. */
@@ -17,15 +17,6 @@ export function findCommand(text: string): Command | undefined {
 }
 
 export function findProgram(name: string): string | undefined {
-  const folders = name.includes('/') ? ['.'] : (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  return folders.map((folder) => resolve(folder, name)).find(isProgram);
-}
-
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
+  const found = which.sync(name, { nothrow: true });
+  return found === null ? undefined : resolve(found);
 }

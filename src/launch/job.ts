@@ -10,6 +10,8 @@ export interface JobCommand {
   args: string[];
   env?: Record<string, string>;
   cwd?: string;
+  /** For a user's program, whose streams are its own. By default they are ours to write and read. */
+  stdio?: readonly ['inherit' | 'ignore', 'inherit' | 'ignore' | 2, 'inherit' | 'ignore'];
 }
 
 /** A launcher's process, with everything that it starts on this host. */
@@ -29,18 +31,21 @@ const MAX_LINE_LENGTH = 16_384;
 /** A line for each host of the largest platform. */
 const MAX_LINES = 2_000_000;
 
-export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: string) => void): Job {
+export function startJob({ file, args, env, cwd, stdio }: JobCommand, onLine: (line: string) => void): Job {
   const mark = randomUUID();
   // A session and process group of its own, so that one signal reaches a wrapper script and the launcher under it.
   const child = execa(file, args, {
     env: { ...env, SMPITUNE_JOB: mark },
     cwd,
+    stdio: stdio ?? ['pipe', 'pipe', 'pipe'],
     detached: true,
     buffer: false,
     reject: false,
   });
   const guardian = child.pid === undefined ? undefined : startGuardian(child.pid, mark);
-  const drained = Promise.all([child.stdout, child.stderr].map((stream) => readLines(stream, onLine)));
+  const drained = Promise.all(
+    [child.stdout, child.stderr].flatMap((stream) => (stream ? readLines(stream, onLine) : [])),
+  );
 
   /** Whether the group still had a process. */
   const signalGroup = (signal: NodeJS.Signals | 0): boolean => {
@@ -62,7 +67,7 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
       const deadline = Date.now() + WIND_DOWN_SECONDS * 1000;
       while (stopped && signalGroup(0) && Date.now() < deadline) await sleep(20);
       signalGroup('SIGKILL');
-      for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
+      for (const stream of [child.stdin, child.stdout, child.stderr]) stream?.destroy();
       guardian?.release(stopped || child.exitCode !== 0);
       return how;
     });
@@ -70,7 +75,7 @@ export function startJob({ file, args, env, cwd }: JobCommand, onLine: (line: st
   return {
     ended,
     write: (text) => {
-      if (child.stdin.writable) child.stdin.write(text);
+      if (child.stdin?.writable) child.stdin.write(text);
     },
     async stop(graceSeconds) {
       if (await settlesWithin(ended, graceSeconds)) return false;
@@ -117,7 +122,7 @@ function readLines(stream: Readable, onLine: (line: string) => void): Promise<vo
 
 function settlesWithin(promise: Promise<unknown>, seconds: number): Promise<boolean> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, seconds * 1000, false);
+    const timer = Number.isFinite(seconds) ? setTimeout(resolve, seconds * 1000, false) : undefined;
     void promise.then(() => {
       clearTimeout(timer);
       resolve(true);

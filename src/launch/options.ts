@@ -1,3 +1,4 @@
+import { badOption } from '../base/errors.js';
 import type { TaskOptions } from '../core/progress.js';
 
 /** How to start the probe. */
@@ -17,3 +18,8 @@ export interface LaunchOptions extends TaskOptions {
 }
 
 export const DEFAULT_TIMEOUT_SECONDS = 60;
+
+export function timeoutOf({ timeoutSeconds = DEFAULT_TIMEOUT_SECONDS }: LaunchOptions): number {
+  if (timeoutSeconds > 0 && timeoutSeconds <= 1e6) return timeoutSeconds;
+  throw badOption(`The timeout is ${timeoutSeconds} s.`, 'Give --timeout a time above 0 and up to 1000000 s.');
+}

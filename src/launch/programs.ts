@@ -6,6 +6,8 @@ export interface Program {
   name: string;
   /** Texts by their paths. */
   sources: Map<string, string>;
+  /** For the compiler, besides the usual ones. */
+  flags?: string[];
 }
 
 export function probeProgram(): Program {
@@ -18,6 +20,17 @@ export function probeProgram(): Program {
     name: 'probe',
     sources: new Map([...readSources('native'), ...probes, ['native/experiment-list.h', list.join('')]]),
   };
+}
+
+/** The library that is preloaded into a user's program. Only its stand-ins for MPI's calls can be seen from outside. */
+export function recorderProgram(): Program {
+  const flags = ['-D_GNU_SOURCE', '-fPIC', '-shared', '-fvisibility=hidden', '-ldl'];
+  return { name: 'recorder', sources: readSources('native/record'), flags };
+}
+
+export function replayProgram(): Program {
+  const events = [...readSources('native/record')].filter(([path]) => path.endsWith('events.h'));
+  return { name: 'replay', sources: new Map([...readSources('native/replay'), ...events]) };
 }
 
 /** The program in native/tools of that name, with the files of native that it needs. */

@@ -59,14 +59,13 @@ export function decodeLine(line: string): Reply | undefined {
   switch (type) {
     case 'hello': {
       const [leader = '', partner = '', version = '', processor = ''] = rest.slice(2).map(decodeText);
-      const mpiVersion = (version.split('\n')[0] ?? '').replace(/\s+/g, ' ').replace(/(, package:|\. Copyright).*/, '');
       return {
         type,
         ranks: Number(first),
         hostCount: Number(rest[0]),
         roundTripSeconds: Number(rest[1]),
         hosts: [leader, partner],
-        mpiVersion,
+        mpiVersion: shortVersion(version),
         processor: processor.trim(),
       };
     }
@@ -80,6 +79,16 @@ export function decodeLine(line: string): Reply | undefined {
     default:
       return undefined;
   }
+}
+
+/** Of all that MPI_Get_library_version says. */
+export function shortVersion(text: string): string {
+  return (text.split('\n')[0] ?? '').replace(/\s+/g, ' ').replace(/(, package:|\. Copyright).*/, '');
+}
+
+/** A reply as the probe would print it. */
+export function encodeReply(body: string): string {
+  return `@smpitune ${body} *${checksumOf(body)}*`;
 }
 
 /** Is this line the probe's, whole or in part? Such lines say nothing about a failure. */

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { badOption, SmpituneError } from '../base/errors.js';
+import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../core/progress.js';
 import type { Pairing } from '../schema/run-record.js';
 import { buildProgram } from './build.js';
@@ -7,7 +7,7 @@ import { packedProgram } from './delivery.js';
 import { foreignLibrary, oneRank, ranksAlone, SHARE_THE_PROBE, wrongMpi } from './diagnose.js';
 import { allowancesFor } from './environment.js';
 import { Launch } from './launch.js';
-import { DEFAULT_TIMEOUT_SECONDS, type LaunchOptions } from './options.js';
+import { timeoutOf, type LaunchOptions } from './options.js';
 import { wantsTwoHosts } from './placement.js';
 import { probeProgram } from './programs.js';
 import type { Hello } from './protocol.js';
@@ -42,13 +42,10 @@ export class Target {
   #packed: string[] | undefined;
 
   /** Checks the options, finds the launcher and builds the probe. */
-  static async prepare(options: TargetOptions, reporter: Reporter): Promise<Target> {
-    const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = options;
-    if (!(timeoutSeconds > 0 && timeoutSeconds <= 1e6)) {
-      throw badOption(`The timeout is ${timeoutSeconds} s.`, 'Give --timeout a time above 0 and up to 1000000 s.');
-    }
+  static async prepare(options: TargetOptions, reporter: Reporter, known?: Toolchain): Promise<Target> {
+    const timeoutSeconds = timeoutOf(options);
     reporter.signal?.throwIfAborted();
-    const toolchain = await findToolchain(options.launcher ?? 'mpirun', options.mpicc);
+    const toolchain = known ?? (await findToolchain(options.launcher ?? 'mpirun', options.mpicc));
     const probe = await buildProgram(probeProgram(), toolchain.compiler, options.probeDir, reporter);
     return new Target(toolchain, probe, { ...options, timeoutSeconds }, reporter);
   }

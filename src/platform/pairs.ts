@@ -60,10 +60,14 @@ export function namedPair(hosts: readonly Host[], names: readonly [string, strin
   return [hostNamed(names[0]), hostNamed(names[1])];
 }
 
-export function unknownHost(name: string, known: readonly string[]): SmpituneError {
+export function unknownHost(
+  name: string,
+  known: readonly string[],
+  remedy = 'Name two of its hosts with --hosts.',
+): SmpituneError {
   return badOption(
     `The platform has no host ${quote(name)}.`,
-    `Name two of its hosts with --hosts. The nearest name is ${quote(nearest(name, known) ?? '')}.`,
+    `${remedy} The nearest name is ${quote(nearest(name, known) ?? '')}.`,
   );
 }
 
@@ -115,7 +119,7 @@ export function samplePairs(hosts: readonly Host[], far: boolean, from?: Host): 
 }
 
 /** The largest group of hosts that are named and built alike, in the order of their numbers. */
-function computeNodes(hosts: readonly Host[]): Host[] {
+export function computeNodes(hosts: readonly Host[]): Host[] {
   const workers = hosts.filter(({ name }) => !SERVICE_WORDS.some((word) => name.toLowerCase().includes(word)));
   const candidates = (workers.length > 1 ? workers : hosts).toSorted(
     (a, b) => a.name.length - b.name.length || (a.name < b.name ? -1 : 1),

@@ -29,3 +29,13 @@ function render(content: Content): string {
   if (content instanceof Markup) return content.text;
   return typeof content === 'object' ? content.map(render).join('') : escapeXml(String(content));
 }
+
+export function list(items: readonly { message: string; remedy?: string }[]): Markup {
+  return items.length === 0
+    ? markup`<p class="muted">None.</p>`
+    : markup`<ul>${items.map(({ message, remedy }) => markup`<li>${message} <span class="muted">${remedy}</span></li>`)}</ul>`;
+}
+
+export function card(title: string, value: string, note: string): Markup {
+  return markup`<div class="card"><div class="muted">${title}</div><div class="value">${value}</div><div class="muted">${note}</div></div>`;
+}

@@ -17,7 +17,7 @@ import {
   simulateCommand,
   summaryTable,
 } from '../simulator/describe.js';
-import { markup, table, type Markup } from './markup.js';
+import { card, list, markup, table, type Markup } from './markup.js';
 
 export function titleOf({ prefix, folder }: CalibrationResult): string {
   // Under the default prefix, only the folder tells runs apart.
@@ -51,12 +51,6 @@ For your own platform, <code>smpitune apply</code> rescales them.</p></div>
 </div>\n`;
 }
 
-function list(items: readonly { message: string; remedy?: string }[]): Markup {
-  return items.length === 0
-    ? markup`<p class="muted">None.</p>`
-    : markup`<ul>${items.map(({ message, remedy }) => markup`<li>${message} <span class="muted">${remedy}</span></li>`)}</ul>`;
-}
-
 function thresholdCards({ thresholds, search }: CalibrationResult): Markup[] {
   return THRESHOLD_KEYS.map((key) => {
     const unstable = search?.unstable[key];
@@ -80,8 +74,4 @@ function errorCards({ validation: { summary: scores } }: CalibrationResult): Mar
       `Typically off by this. At worst ${describeWorst(score)}.`,
     );
   return best === worst ? [cardOf('', best)] : [cardOf('Best: ', best), cardOf('Worst: ', worst)];
-}
-
-function card(title: string, value: string, note: string): Markup {
-  return markup`<div class="card"><div class="muted">${title}</div><div class="value">${value}</div><div class="muted">${note}</div></div>`;
 }

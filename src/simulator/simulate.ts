@@ -1,4 +1,4 @@
-// Runs the probe under the real smpirun.
+// Runs the probe and our other programs under the real smpirun.
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -7,11 +7,13 @@ import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../core/progress.js';
 import { writing } from '../files/write.js';
 import { buildProgram } from '../launch/build.js';
+import { findCommand } from '../launch/find-command.js';
 import { runJob } from '../launch/job.js';
-import type { LaunchOptions } from '../launch/options.js';
-import { toolProgram } from '../launch/programs.js';
+import { timeoutOf, type LaunchOptions } from '../launch/options.js';
+import type { Program } from '../launch/programs.js';
 import { Session } from '../launch/session.js';
 import { Target, type Purpose } from '../launch/target.js';
+import { findToolchain } from '../launch/toolchain.js';
 import type { PlatformFile } from '../platform/user-platform.js';
 import { formatHostfile } from '../platform/write.js';
 import { formatFlags } from '../settings/syntax.js';
@@ -25,8 +27,15 @@ export interface Simulation extends PlatformFile {
 
 export interface Simulator {
   run<T>(simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<T>): Promise<T>;
-  /** Runs a program of native/tools on one rank. */
-  runTool(name: string, platform: PlatformFile, args: string[]): ReturnType<typeof runJob>;
+  /** Runs another program than the probe: on one rank, unless there are hosts. It finds `folder` as `input`. */
+  runTool(program: Program, simulation: PlatformFile & Partial<Simulation>, run: ToolRun): ReturnType<typeof runJob>;
+}
+
+interface ToolRun {
+  args: string[];
+  folder?: string;
+  /** Default: the timeout. */
+  seconds?: number;
 }
 
 export const INSTALL_SIMGRID = 'Install SimGrid (apt install libsimgrid-dev)';
@@ -34,26 +43,33 @@ export const INSTALL_SIMGRID = 'Install SimGrid (apt install libsimgrid-dev)';
 /** Without these, a failure's cause drowns in a list of settings and a backtrace, which is also slow to print. */
 const QUIET = ['--log=root.thresh:warning', '--log=no_loc'];
 
-/** Builds the probe for SimGrid, and gives `use` a simulator whose files go away afterwards. */
+/** Gives `use` a simulator whose files go away afterwards. */
 export async function withSimulator<T>(
   { launcher = 'smpirun', mpicc, probeDir, timeoutSeconds }: SimulatorOptions,
   reporter: Reporter,
   use: (simulator: Simulator) => Promise<T>,
 ): Promise<T> {
-  const target = await Target.prepare({ launcher, mpicc, probeDir, timeoutSeconds }, reporter);
+  const options = { launcher, mpicc, probeDir, timeoutSeconds };
+  const toolchain = await findToolchain(launcher, mpicc);
+  const timeout = timeoutOf(options);
   const root = writing(tmpdir(), () => mkdtempSync(join(tmpdir(), 'smpitune-')));
+  let target: Promise<Target> | undefined;
   const simulator: Simulator = {
-    run(simulation, purpose, task) {
+    async run(simulation, purpose, task) {
       const { cwd, args } = layOut(root, simulation);
-      return Session.with(target.with(args, cwd), purpose, task);
+      return Session.with(
+        (await (target ??= Target.prepare(options, reporter, toolchain))).with(args, cwd),
+        purpose,
+        task,
+      );
     },
-    async runTool(name, platform, toolArgs) {
-      const { launcher: smpirun, compiler } = target.toolchain;
-      const program = await buildProgram(toolProgram(name), compiler, probeDir, reporter);
-      const { cwd, args } = layOut(root, platform);
-      symlinkSync(program, join(cwd, name));
-      const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${name}`, ...toolArgs], cwd };
-      return runJob(command, target.timeoutSeconds, reporter.signal);
+    async runTool(program, simulation, { args: own, folder, seconds = timeout }) {
+      const { launcher: smpirun, compiler } = toolchain;
+      const { cwd, args } = layOut(root, simulation);
+      symlinkSync(await buildProgram(program, compiler, probeDir, reporter), join(cwd, program.name));
+      if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'input'));
+      const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${program.name}`, ...own], cwd };
+      return runJob(command, seconds, reporter.signal);
     },
   };
   try {
@@ -87,6 +103,13 @@ function layOut(
       ],
     };
   });
+}
+
+/** For a command that is nothing without SimGrid. */
+export function assertSimgrid(launcher = 'smpirun'): void {
+  if (findCommand(launcher)) return;
+  const remedy = `${INSTALL_SIMGRID}, or copy the folder to a machine that has it.`;
+  throw new SmpituneError('input', 'no-simgrid', `${launcher} was not found.`, remedy);
 }
 
 export function simgridVersionOf({ hello }: Session): string {

@@ -3,6 +3,7 @@ import { SmpituneError } from '../base/errors.js';
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
 import { lastLines } from '../launch/diagnose.js';
+import { toolProgram } from '../launch/programs.js';
 import type { Host, Pair, RoutedPair } from '../platform/pairs.js';
 import type { PlatformFile } from '../platform/user-platform.js';
 import type { Route } from '../schema/platform.js';
@@ -10,8 +11,6 @@ import { ENVELOPE_BYTES } from '../settings/constants.js';
 import { OVERHEAD_SETTINGS, thresholdSettings, type Settings } from '../settings/syntax.js';
 import { replayRoundTrips } from './replay.js';
 import type { Simulation, Simulator } from './simulate.js';
-
-const TOOL = 'survey';
 
 /** With these, a message takes its route's latency and its size over the rate, and nothing else. */
 export const NEUTRAL_SETTINGS: Settings = {
@@ -25,7 +24,7 @@ export const NEUTRAL_SETTINGS: Settings = {
 const RATE_BYTES = 2 ** 22;
 
 const REMEDIES: [RegExp, string][] = [
-  [/simgrid_update_xml|too old|version/i, 'Convert the file with simgrid_update_xml, and apply again.'],
+  [/simgrid_update_xml|too old|version/i, 'Convert the file with simgrid_update_xml, and try again.'],
   [
     /config(uration)? (key|option)|Bad config|deprecated|renamed|removed/i,
     "Rename or remove that setting in the platform's <config>. smpirun --help-cfg lists the known ones.",
@@ -35,7 +34,7 @@ const REMEDIES: [RegExp, string][] = [
 
 /** `name` is how messages name the platform. Throws SimGrid's complaint if it does not load that. */
 export async function surveyHosts(simulator: Simulator, platform: PlatformFile, name: string): Promise<Host[]> {
-  const { lines, ended } = await simulator.runTool(TOOL, platform, []);
+  const { lines, ended } = await simulator.runTool(toolProgram('survey'), platform, { args: [] });
   const hosts = lines
     .filter((line) => line.startsWith('@host '))
     .map((line, index) => {
@@ -57,7 +56,7 @@ function notLoaded(name: string, lines: readonly string[]): SmpituneError {
     'input',
     'platform-rejected',
     message,
-    remedy ?? 'Correct what it names, and apply again.',
+    remedy ?? 'Correct what it names, and try again.',
     lastLines(complaint),
   );
 }
@@ -68,11 +67,8 @@ export async function surveyRoutes(
   platform: PlatformFile,
   pairs: readonly Pair[],
 ): Promise<RoutedPair[]> {
-  const { lines } = await simulator.runTool(
-    TOOL,
-    platform,
-    pairs.flat().map(({ index }) => String(index)),
-  );
+  const args = pairs.flat().map(({ index }) => String(index));
+  const { lines } = await simulator.runTool(toolProgram('survey'), platform, { args });
   return pairs.flatMap((pair) => {
     const line = lines.find((some) => some.startsWith(`@route ${pair[0].index} ${pair[1].index} `));
     const [latencySeconds = 0, bytesPerSecond = 0] = line?.split(' ').slice(3).map(Number) ?? [];

@@ -1,5 +1,5 @@
-import { badOption } from '../base/errors.js';
 import { compareSides, DEFAULT_TOLERANCE, type Comparison, type Side } from '../compare/compare.js';
+import { assertTolerance } from '../compare/verdict.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { parseJson } from '../files/json.js';
 import { holdsRun } from '../files/source.js';
@@ -31,8 +31,7 @@ export interface CompareResult extends Comparison {
 /** Each side is a run, or a saved output of `find-breakpoints --json`. */
 export async function compare(first: string, second: string, options: CompareOptions = {}): Promise<CompareResult> {
   const { tolerance = DEFAULT_TOLERANCE } = options;
-  if (!(tolerance >= 0))
-    throw badOption(`The tolerance is ${tolerance}.`, 'Give --tolerance a share, such as 10% or 0.1.');
+  assertTolerance(tolerance);
   const reporter = new Reporter(options);
   // A run's own warnings belong to its fit, not to the comparison.
   const quiet = new Reporter({ signal: options.signal });

@@ -1,14 +1,13 @@
-import { SmpituneError } from '../base/errors.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
+import { parseHostfile } from '../files/hostfile.js';
 import { readText } from '../files/text.js';
 import { parseXml } from '../files/xml.js';
-import { findCommand } from '../launch/find-command.js';
 import { configuredIn } from '../platform/edit.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
 import { unsafeSelectorsIn } from '../settings/selectors.js';
-import { INSTALL_SIMGRID, type SimulatorOptions } from '../simulator/simulate.js';
+import { assertSimgrid, type SimulatorOptions } from '../simulator/simulate.js';
 import { checkInSimgrid } from './steps/check-in-simgrid.js';
 import { loadResult } from './steps/load-result.js';
 
@@ -29,10 +28,7 @@ export interface ValidationResult {
 export async function validate(run: string, options: ValidateOptions = {}): Promise<ValidationResult> {
   const reporter = new Reporter(options);
   const { result, folder } = await loadResult(run, options.prefix, reporter);
-  if (!findCommand(options.launcher ?? 'smpirun')) {
-    const remedy = `${INSTALL_SIMGRID}, or copy the folder to a machine that has it.`;
-    throw new SmpituneError('input', 'no-simgrid', `${options.launcher ?? 'smpirun'} was not found.`, remedy);
-  }
+  assertSimgrid(options.launcher);
 
   const files = folder === undefined ? undefined : new DerivedFiles(folder, result.prefix);
   const onDisk = (kind: 'platform' | 'hostfile'): string | undefined => {
@@ -41,9 +37,8 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
     if (state === 'edited') reporter.notice(`${files.path(kind)} was edited; it is simulated as it is now.`);
     return readText(files.path(kind)).text;
   };
-  const hosts = onDisk('hostfile')
-    ?.match(/^\s*[^\s:#]+/gm)
-    ?.map((name) => name.trim());
+  const listed = onDisk('hostfile');
+  const hosts = listed === undefined ? undefined : parseHostfile({ name: 'the hostfile', text: listed });
   const written = { platform: onDisk('platform'), hosts: hosts && [...new Set(hosts)] };
   const configured = written.platform ? configuredIn(parseXml({ name: run, text: written.platform })) : result.settings;
   unsafeSelectorsIn(configured, 'Write the platform again with smpitune fit.').forEach(reporter.warn);

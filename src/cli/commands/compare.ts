@@ -1,13 +1,7 @@
 import type { Command } from 'commander';
-import { parseFraction } from '../../base/units.js';
 import type { CompareOptions } from '../../tasks/compare.js';
 import type { Context } from '../context.js';
-import { examples, jsonFlag, parser, prefixFlag } from '../options.js';
-
-const EXIT_DIFFERENT = 3;
-
-/** Nobody means 1000% by `10`. */
-const tolerance = parser((text) => parseFraction(Number(text) >= 1 ? `${text}%` : text), 'a share, such as 10% or 0.1');
+import { examples, jsonFlag, EXIT_DIFFERENT, prefixFlag, tolerance } from '../options.js';
 
 export function defineCompare(command: Command, { terminal }: Context): void {
   command.description('Say what changed between two runs. Exits with 3 on a difference');

@@ -1,5 +1,5 @@
 import { join, relative } from 'node:path';
-import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
+import { formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
 import { formatThresholds } from '../../core/protocols.js';
 import { SUFFIXES } from '../../files/names.js';
@@ -41,8 +41,16 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags): string 
       ['Settings', path(SUFFIXES.output)],
       ...(flags.report === false ? [] : [['Report', path(SUFFIXES.report)]]),
       ['Simulate', simulateCommand(result, path(SUFFIXES.platform), path(SUFFIXES.hostfile))],
+      ['Check it', `smpitune record -o recording ${recordArgs(result)} -- ./program`],
+      ['', `smpitune replay recording ${formatCommand([path('').slice(0, -result.prefix.length) || '.'])}`],
     ]),
   ].join('\n\n');
+}
+
+/** The launcher as it measured, so that the program's ranks go where the probe's did. */
+function recordArgs({ command, mpiVersion }: CalibrationResult): string {
+  const [launcher = 'mpirun', ...args] = command && !mpiVersion?.startsWith('SMPI') ? command : ['mpirun', '-np', '2'];
+  return formatCommand([...(launcher === 'mpirun' ? [] : ['--launcher', launcher]), '--', ...args]);
 }
 
 function viewSettings(result: CalibrationResult): string {

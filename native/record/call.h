@@ -1,0 +1,62 @@
+/* One call of the program, as the recorder sees it after the real MPI has returned. */
+#ifndef SMPITUNE_CALL_H
+#define SMPITUNE_CALL_H
+
+#include <mpi.h>
+#include <stddef.h>
+#include <string.h>
+
+#include "events.h"
+
+/* Every argument of MPI is an integer or a pointer, so one wrapper of this many words passes on any call. */
+typedef intptr_t word;
+enum { MAX_ARGUMENTS = 13, LETTERS = 128 };
+
+typedef struct call call;
+typedef void handler(call *made);
+
+typedef struct {
+  const char *name;
+  handler *record;
+  action action;
+  const char *arguments;
+  unsigned char places[LETTERS]; /* of each letter, from 1 */
+} call_type;
+
+struct call {
+  const call_type *type;
+  int has_wide_counts;
+  word *arguments;
+  const word *before; /* the handles that it may have freed: its requests, its message or its communicator */
+  int requests;
+  event event;
+};
+
+static inline int has(const call *made, int letter) { return made->type->places[letter] != 0; }
+
+static inline word argument(const call *made, int letter) { return made->arguments[made->type->places[letter] - 1]; }
+
+#define ARGUMENT(type, letter) ((type)argument(made, letter))
+
+static inline int32_t capped(long long bytes) { return bytes > INT32_MAX ? INT32_MAX : (int32_t)bytes; }
+
+/* A type means nothing beside a count of 0. */
+static inline int32_t bytes_of(long long count, MPI_Datatype type) {
+  MPI_Count size = 0;
+  if (count > 0) PMPI_Type_size_x(type, &size);
+  return capped(count * size);
+}
+
+static inline int32_t bytes_in(const call *made, int count, int type) {
+  const long long elements = made->has_wide_counts ? (long long)argument(made, count) : ARGUMENT(int, count);
+  return bytes_of(elements, ARGUMENT(MPI_Datatype, type));
+}
+
+handler record_start, record_finish, record_other, record_message, record_exchange, record_restart, record_probe,
+    record_matched, record_completion, record_test, record_peek, record_cancel, record_release, record_collective,
+    record_new_comm, record_free_comm;
+
+/* In the order of calls.h, and ending with a NULL name. */
+extern call_type CALL_TYPES[];
+
+#endif

@@ -1,0 +1,44 @@
+/* Only the arguments that count on this rank are read: the others may be anything. */
+#include "journal.h"
+#include "requests.h"
+
+/* Lists the bytes of each rank's block, and gives their sum. */
+static int32_t list_blocks(const call *made, int receives, int size, int32_t *list) {
+  const int counts = receives ? 'V' : 'v', type = receives ? 'T' : 't', types = receives ? 'W' : 'w';
+  long long sum = 0;
+  for (int i = 0; i < size; i++) {
+    const long long count = made->has_wide_counts ? ARGUMENT(MPI_Count *, counts)[i] : ARGUMENT(int *, counts)[i];
+    sum += list[i] = bytes_of(count, has(made, types) ? ARGUMENT(MPI_Datatype *, types)[i] : ARGUMENT(MPI_Datatype, type));
+  }
+  return capped(sum);
+}
+
+void record_collective(call *made) {
+  static scratch blocks;
+  const entry *const comm = handles_find(&comms, (word)ARGUMENT(MPI_Comm, 'm'));
+  /* SimGrid has no intercommunicators. */
+  if (comm == NULL || comm->is_inter) {
+    record_other(made);
+    return;
+  }
+  event *const own = &made->event;
+  int32_t *const list = scratch_reserve(&blocks, 2 * sizeof *list * (size_t)comm->size);
+  own->comm = comm->event.comm;
+  own->peer = has(made, 'r') ? ARGUMENT(int, 'r') : NONE;
+  const int is_root = own->peer == comm->rank;
+  const int receives = own->action == GATHER || own->action == GATHERV     ? is_root
+                       : own->action == SCATTER || own->action == SCATTERV ? !is_root
+                                                                           : has(made, 'T');
+  if (own->action == ALLTOALLV) {
+    own->bytes = list_blocks(made, ARGUMENT(void *, 'b') == MPI_IN_PLACE, comm->size, list);
+    list_blocks(made, 1, comm->size, list + comm->size);
+    own->listed = 2 * comm->size;
+  } else if (has(made, receives ? 'V' : 'v')) {
+    own->bytes = list_blocks(made, receives, comm->size, list);
+    own->listed = comm->size;
+  } else if (own->action != BARRIER) {
+    own->bytes = receives ? bytes_in(made, 'C', 'T') : bytes_in(made, 'c', 't');
+  }
+  if (own->action >= REDUCE) own->tag = bytes_of(own->bytes > 0, ARGUMENT(MPI_Datatype, 't'));
+  requests_begin(made, list, comm);
+}

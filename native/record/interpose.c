@@ -1,0 +1,98 @@
+/* Stands in for each call of calls.h under both of its names, since Fortran's bindings may enter C by PMPI_. */
+#include <dlfcn.h>
+
+#include "call.h"
+#include "handles.h"
+#include "journal.h"
+#include "session.h"
+
+#define CALL(name, kind, action, arguments) CALL_##name,
+enum {
+#include "calls.h"
+};
+#undef CALL
+
+#define CALL(name, kind, action, arguments) {"MPI_" #name, record_##kind, action, arguments, {0}},
+call_type CALL_TYPES[] = {
+#include "calls.h"
+    {NULL, NULL, NOTHING, NULL, {0}},
+};
+#undef CALL
+
+#define PARAMETERS word a, word b, word c, word d, word e, word f, word g, word h, word i, word j, word k, word l, word m
+typedef int function(PARAMETERS);
+
+static int run(function *real, const word *x) {
+  return real(x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], x[8], x[9], x[10], x[11], x[12]);
+}
+
+/* Keeps the handles that the call may free, and gives it somewhere to put the statuses that the program ignores. */
+static void prepare(call *made) {
+  static scratch kept, statuses;
+  made->requests = has(made, 'n') ? ARGUMENT(int, 'n') : 1;
+  if (made->requests < 0) made->requests = 0;
+  word *const before = scratch_reserve(&kept, sizeof(word) * (size_t)made->requests);
+  made->before = before;
+  for (int i = 0; has(made, 'Q') && i < made->requests; i++) before[i] = (word)ARGUMENT(MPI_Request *, 'Q')[i];
+  if (made->type->record == record_matched) before[0] = (word)*ARGUMENT(MPI_Message *, 'M');
+  if (has(made, 'F')) before[0] = (word)*ARGUMENT(MPI_Comm *, 'F');
+
+  const int letter = has(made, 'A') ? 'A' : 'S';
+  if (has(made, letter) && ARGUMENT(MPI_Status *, letter) == (letter == 'A' ? MPI_STATUSES_IGNORE : MPI_STATUS_IGNORE)) {
+    made->arguments[made->type->places[letter] - 1] =
+        (word)scratch_reserve(&statuses, sizeof(MPI_Status) * (size_t)made->requests);
+  }
+}
+
+static int observe(int number, int has_wide_counts, function *real, word *arguments) {
+  /* An MPI, or a callback of the program, may call MPI from within a call. */
+  static __thread int is_inside __attribute__((tls_model("initial-exec")));
+  static int is_busy;
+  const call_type *const type = &CALL_TYPES[number];
+  const int starts = type->record == record_start, finishes = type->record == record_finish;
+  if (is_inside || !(starts || finishes || session_is_recording)) return run(real, arguments);
+  if (__atomic_exchange_n(&is_busy, 1, __ATOMIC_ACQUIRE)) {
+    session_meet_thread();
+    return run(real, arguments);
+  }
+
+  is_inside = 1;
+  call made = {type, has_wide_counts, arguments, NULL, 0, {(uint16_t)number, (uint8_t)type->action, 0, 0, 0, 0, NONE, NONE, NONE, NONE, 0}};
+  int error = MPI_SUCCESS;
+  if (starts) session_refuse_another_mpi();
+  prepare(&made);
+  const double entered = journal_clock();
+  if (!finishes) error = run(real, arguments);
+  journal_time(&made.event, entered, journal_clock());
+  (error == MPI_SUCCESS ? type->record : record_other)(&made);
+  if (finishes) error = run(real, arguments);
+  is_inside = 0;
+  __atomic_store_n(&is_busy, 0, __ATOMIC_RELEASE);
+  return error;
+}
+
+static function *find_real(const char *name) {
+  function *real;
+  void *const address = dlsym(RTLD_NEXT, name);
+  memcpy(&real, &address, sizeof real);
+  return real;
+}
+
+/* The labels give these the MPI's names, whose prototypes in mpi.h are others. */
+#define VISIBLE __attribute__((visibility("default")))
+#define STAND_IN(name, number, has_wide_counts)                                                \
+  VISIBLE function ours_##name __asm__("MPI_" #name);                                          \
+  int ours_##name(PARAMETERS) {                                                                \
+    static function *real;                                                                     \
+    word arguments[MAX_ARGUMENTS] = {a, b, c, d, e, f, g, h, i, j, k, l, m};                   \
+    if (real == NULL) real = find_real("PMPI_" #name);                                         \
+    return real == NULL ? MPI_ERR_OTHER : observe(number, has_wide_counts, real, arguments);   \
+  }                                                                                            \
+  VISIBLE function also_##name __asm__("PMPI_" #name) __attribute__((alias("MPI_" #name)));
+
+#if MPI_VERSION >= 4
+#define CALL(name, kind, action, arguments) STAND_IN(name, CALL_##name, 0) STAND_IN(name##_c, CALL_##name, 1)
+#else
+#define CALL(name, kind, action, arguments) STAND_IN(name, CALL_##name, 0)
+#endif
+#include "calls.h"

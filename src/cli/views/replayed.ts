@@ -1,0 +1,28 @@
+import { counted, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
+import { callTable, caveatsOf, headlineOf } from '../../report/replay-words.js';
+import type { ReplayResult } from '../../schema/recording.js';
+import type { RecordResult } from '../../tasks/record.js';
+import { formatTable } from './table.js';
+
+export function viewRecorded(
+  { calls, ranks, hosts, realSeconds, mpiShare, bytes }: RecordResult,
+  folder: string,
+): string {
+  return [
+    `Recorded ${counted(calls, 'call')} of ${counted(ranks, 'rank')} on ${counted(hosts.length, 'host')}, in ${formatBytes(bytes)}: ${formatSeconds(realSeconds)}, ${formatPercent(mpiShare)} of it inside MPI.`,
+    `  Replay it with: smpitune replay ${formatCommand([folder])} RUN`,
+  ].join('\n');
+}
+
+export function viewReplayed(result: ReplayResult): string {
+  const { largestGaps, realSeconds, warnings, output } = result;
+  return [
+    headlineOf(result),
+    ...(largestGaps.length > 0
+      ? [`Most of the gap, for an average rank:\n${formatTable(callTable(largestGaps, realSeconds), 2)}`]
+      : []),
+    ...warnings.map(({ message, remedy }) => `${message}\n  ${remedy}`),
+    caveatsOf(result).join('\n'),
+    ...(output === null ? [] : [`Wrote ${output}.`]),
+  ].join('\n\n');
+}

@@ -1,0 +1,76 @@
+// Where a replay leaves the real run, and what would help.
+import { sum } from 'simple-statistics';
+import { formatBytes, formatPercent } from '../base/format.js';
+import { groupBy } from '../base/lists.js';
+import type { Warning } from '../schema/common.js';
+import type { CallTimes, Recording, Replayed, Times } from '../schema/recording.js';
+import type { CalibrationResult } from '../schema/result.js';
+
+/** The calls that are shown make up this share of all the calls' differences, in at most so many rows. */
+const EXPLAINED = { share: 0.8, rows: 6 };
+
+/** Of the real time. What takes less is not worth advice. */
+const NOTABLE_SHARE = 0.02;
+
+export function gapOf({ realSeconds, simulatedSeconds }: Times): number {
+  return simulatedSeconds - realSeconds;
+}
+
+export function largestGaps(calls: readonly CallTimes[]): CallTimes[] {
+  const sizeOf = (call: CallTimes): number => Math.abs(gapOf(call));
+  let left = EXPLAINED.share * sum(calls.map(sizeOf));
+  return calls
+    .toSorted((a, b) => sizeOf(b) - sizeOf(a))
+    .filter((call, index) => index < EXPLAINED.rows && (left -= sizeOf(call)) > -sizeOf(call));
+}
+
+/** The times of each call over all its sizes, the longest first. */
+export function byCall(calls: readonly CallTimes[]): (Times & { call: string })[] {
+  return [...groupBy(calls, ({ call }) => call)]
+    .map(([call, own]) => ({
+      call,
+      realSeconds: sum(own.map(({ realSeconds }) => realSeconds)),
+      simulatedSeconds: sum(own.map(({ simulatedSeconds }) => simulatedSeconds)),
+    }))
+    .sort((a, b) => b.realSeconds - a.realSeconds);
+}
+
+export function adviceOn({ calls, realSeconds }: Replayed, { ranks }: Recording, run: CalibrationResult): Warning[] {
+  const shareOf = (some: readonly CallTimes[]): number =>
+    sum(some.map((call) => Math.max(call.realSeconds, call.simulatedSeconds))) / realSeconds;
+  const { model, sameHost, hosts } = run;
+  const large = calls.filter(
+    ({ fromBytes, count, bytes }) => Math.max(fromBytes, bytes / count || 0) > model.range.toBytes,
+  );
+  const largest = Math.max(0, ...large.map(({ toBytes }) => toBytes + 1));
+  const recordedHosts = new Set(ranks.map(({ host }) => host)).size;
+  const measuredRanks = model.cluster?.hostOfRank.length ?? 2;
+  const isOneHost = new Set(hosts).size === 1;
+  const advice: (Warning | false)[] = [
+    shareOf(large) > NOTABLE_SHARE && {
+      code: 'beyond-range',
+      message: `Calls of sizes beyond the calibrated ${formatBytes(model.range.toBytes)} take ${formatPercent(Math.min(1, shareOf(large)))} of the time.`,
+      remedy: `Calibrate with -M ${Math.min(largest, 2 ** 30)}, and raise --budget if it drops sizes.`,
+    },
+    recordedHosts < ranks.length &&
+      !sameHost &&
+      !isOneHost && {
+        code: 'same-host-unmeasured',
+        message: 'Ranks share a host, and the run never measured messages within one.',
+        remedy: 'Calibrate with --cluster and two ranks a host, or add a run within one host with fit --same-host.',
+      },
+    recordedHosts > 1 &&
+      isOneHost && {
+        code: 'same-host-run',
+        message: 'The program ran on several hosts, and the run describes shared memory.',
+        remedy: 'Calibrate between two hosts: -- -np 2 --hostfile hosts.',
+      },
+    ranks.length > measuredRanks &&
+      !model.cluster && {
+        code: 'pair-only',
+        message: `The program has ${ranks.length} ranks, and the run measured a pair: no load on the network, and no collective on more.`,
+        remedy: "Calibrate with --cluster and the program's launcher arguments.",
+      },
+  ];
+  return advice.filter((some) => some !== false);
+}

@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import { formatSchema, type Warning } from './common.js';
+
+/** recording.json. Beside it, rank-N.calls has each rank's events, as native/record/events.h lays them out. */
+export const recordingSchema = z.object({
+  format: formatSchema,
+  version: z.string(),
+  recordedAt: z.string(),
+  /** Its name alone: arguments may be private. */
+  program: z.string(),
+  command: z.array(z.string()),
+  mpiVersion: z.string(),
+  byteOrder: z.enum(['LE', 'BE']),
+  /** An event's call is its place in this list. */
+  callNames: z.array(z.string()),
+  /** From the end of MPI_Init to MPI_Finalize on the slowest rank, or to just before the first reached the limit. */
+  realSeconds: z.number().min(0),
+  stoppedAtLimit: z.boolean(),
+  ranks: z
+    .array(
+      z.object({
+        host: z.string(),
+        calls: z.int(),
+        seconds: z.number(),
+        mpiSeconds: z.number(),
+        bytes: z.int(),
+        sha256: z.string(),
+      }),
+    )
+    .min(1),
+});
+export type Recording = z.infer<typeof recordingSchema>;
+
+export interface Times {
+  realSeconds: number;
+  simulatedSeconds: number;
+}
+
+/** One call in one range of sizes. Its times are those of an average rank; a wait has the size of its largest request. */
+export interface CallTimes extends Times {
+  call: string;
+  fromBytes: number;
+  /** Inclusive. */
+  toBytes: number;
+  /** Replayed as its real duration, and not simulated. */
+  asRecorded: boolean;
+  /** Of all the ranks. */
+  count: number;
+  /** Sent, or by a receive received. Of a collective, one block, or the sum of those that differ. */
+  bytes: number;
+}
+
+/** The times are the slowest rank's, from the end of MPI_Init to MPI_Finalize. */
+export interface Replayed extends Times {
+  calls: CallTimes[];
+  /** How far an average rank had come, at even steps of real time. */
+  along: Times[];
+}
+
+export interface ReplayResult extends Replayed {
+  format: 1;
+  program: string;
+  ranks: number;
+  /** Where it was recorded. */
+  hosts: string[];
+  /** The larger of the two times over the smaller, minus 1. */
+  offBy: number;
+  /** Does the run describe where it was recorded? If that is not known, the gap may be the other cluster's, and no error. */
+  isRecordedCluster: boolean;
+  tolerance: number | null;
+  differs: boolean;
+  /** The few of `calls` that explain most of the gap. */
+  largestGaps: CallTimes[];
+  /** The calls that are not simulated, each with its share of the real time. */
+  asRecorded: { call: string; share: number }[];
+  output: string | null;
+  warnings: Warning[];
+}

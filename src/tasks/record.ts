@@ -1,0 +1,178 @@
+import { basename, resolve } from 'node:path';
+import { sum } from 'simple-statistics';
+import { badOption, SmpituneError } from '../base/errors.js';
+import { formatBytes, formatSeconds } from '../base/format.js';
+import { at } from '../base/lists.js';
+import { VERSION } from '../base/package.js';
+import { Reporter } from '../core/progress.js';
+import { RecordingFolder, type RankEnd } from '../files/recording.js';
+import type { LaunchOptions } from '../launch/options.js';
+import { shortVersion } from '../launch/protocol.js';
+import { Recorder } from '../launch/recorder.js';
+import { resolveProgram } from '../launch/user-program.js';
+import type { Warning } from '../schema/common.js';
+
+export interface RecordOptions extends Omit<LaunchOptions, 'relaunch'> {
+  /** The recording's folder. Every node must see it. */
+  outputDir: string;
+  /** The size at which a rank stops recording, while the program goes on. Default: 1 GiB, some 30 million calls. */
+  maxBytes?: number;
+  /** Replace an earlier recording. */
+  force?: boolean;
+  /** The program's streams: this process's; the same, with its output on standard error; or none. Default: `inherit`. */
+  stdio?: keyof typeof STREAMS;
+}
+
+export interface RecordResult {
+  format: 1;
+  folder: string;
+  /** The launcher's, and so the program's. */
+  exitCode: number;
+  ranks: number;
+  hosts: string[];
+  mpiVersion: string;
+  /** Of all the ranks. */
+  calls: number;
+  bytes: number;
+  realSeconds: number;
+  /** Of the ranks' time, the share inside MPI. */
+  mpiShare: number;
+  stoppedAtLimit: boolean;
+  warnings: Warning[];
+}
+
+const STREAMS = {
+  inherit: ['inherit', 'inherit', 'inherit'],
+  stderr: ['inherit', 2, 'inherit'],
+  ignore: ['ignore', 'ignore', 'ignore'],
+} as const;
+
+const LIMIT_BYTES = { least: 4096, usual: 2 ** 30 };
+
+/** Runs an unchanged MPI program, given with its arguments, and writes down its calls. */
+export async function record(program: readonly string[], options: RecordOptions): Promise<RecordResult> {
+  checkOptions(program, options);
+  const { maxBytes = LIMIT_BYTES.usual, force = false, stdio = 'inherit' } = options;
+  const reporter = new Reporter(options);
+  const words = resolveProgram(program);
+  const recorder = await Recorder.prepare(options, reporter);
+  const folder = new RecordingFolder(resolve(options.outputDir));
+  folder.prepare(force);
+  try {
+    await recorder.checkNodes(folder.path, folder.libraryCopy);
+    folder.clear();
+    const about = {
+      version: VERSION,
+      recordedAt: new Date().toISOString(),
+      program: basename(at(words, 0)),
+      command: recorder.command,
+    };
+    try {
+      const exitCode = await recorder.run(words, folder.path, maxBytes, STREAMS[stdio]);
+      const ends = checkedEnds(folder, about.program, exitCode, reporter);
+      const { ranks, mpiVersion, realSeconds, stoppedAtLimit } = await folder.seal(ends, {
+        ...about,
+        mpiVersion: shortVersion(at(ends, 0).version),
+      });
+      if (stoppedAtLimit) {
+        reporter.warn({
+          code: 'recording-limit',
+          message: `A rank's recording reached ${formatBytes(maxBytes)}, so it covers only the first ${formatSeconds(realSeconds)}.`,
+          remedy: 'Record a shorter run, or raise --max-size.',
+        });
+      }
+      const total = (key: 'calls' | 'bytes' | 'seconds' | 'mpiSeconds'): number => sum(ranks.map((rank) => rank[key]));
+      return {
+        format: 1,
+        folder: folder.path,
+        exitCode,
+        ranks: ranks.length,
+        hosts: [...new Set(ranks.map(({ host }) => host))],
+        mpiVersion,
+        calls: total('calls'),
+        bytes: total('bytes'),
+        realSeconds,
+        mpiShare: total('mpiSeconds') / total('seconds') || 0,
+        stoppedAtLimit,
+        warnings: reporter.warnings,
+      };
+    } catch (error) {
+      folder.clear();
+      throw error;
+    }
+  } finally {
+    folder.tidy();
+  }
+}
+
+function checkOptions(program: readonly string[], options: Partial<RecordOptions>): void {
+  const { outputDir, maxBytes = LIMIT_BYTES.usual, launcherArgs = [], stdio = 'inherit' } = options;
+  if (!outputDir) throw badOption('The recording has no folder.', 'Name one with -o.');
+  if (program.length === 0)
+    throw badOption(
+      'There is no program to record.',
+      'Put it after a second --, as in: -o DIR -- -np 4 -- ./program args',
+    );
+  if ([...launcherArgs, ...program].includes(':'))
+    throw badOption(
+      'With a lone ":" the launcher starts several programs, and only one would be recorded.',
+      'Record one script that starts the right program for its rank.',
+    );
+  if (!Number.isSafeInteger(maxBytes) || maxBytes < LIMIT_BYTES.least)
+    throw badOption(`--max-size is ${maxBytes}.`, `Give a whole number of bytes from ${LIMIT_BYTES.least}.`);
+  if (!(stdio in STREAMS)) throw badOption(`stdio is ${stdio}.`, `Give one of ${Object.keys(STREAMS).join(', ')}.`);
+}
+
+/** Throws why nothing can be replayed, with the program's exit code if it failed. */
+function checkedEnds(folder: RecordingFolder, name: string, exitCode: number, reporter: Reporter): RankEnd[] {
+  const failure = (code: string, message: string, remedy: string): SmpituneError =>
+    Object.assign(new SmpituneError('run', code, `${message} Nothing was recorded.`, remedy), {
+      programExitCode: exitCode || undefined,
+    });
+  const ownMpi = 'Name the launcher and the compiler of the MPI that it was built for, with --launcher and --mpicc.';
+  const [libraries, again, ends] = [folder.note('two-mpis'), folder.note('again'), folder.readEnds()];
+  if (libraries !== undefined)
+    throw failure(
+      'wrong-mpi',
+      `${name} was built for another MPI than the recorder: it loaded ${libraries.trim().split('\n').join(' and ')}.`,
+      ownMpi,
+    );
+  if (!folder.hasStarted) {
+    const remedy =
+      'It must be an MPI program that is linked to its MPI dynamically, or a script that runs one and keeps LD_PRELOAD.';
+    throw failure(
+      'no-mpi-calls',
+      `${name} ended with exit code ${exitCode} and never called MPI_Init where the recorder could see it.`,
+      remedy,
+    );
+  }
+  if (!ends) {
+    const message = `${name} ended with exit code ${exitCode} before every rank had called MPI_Finalize: it crashed, aborted or was killed.`;
+    throw failure('program-failed', message, 'See its output above, and record a run that ends well.');
+  }
+  if (again !== undefined && ends.length === 1)
+    throw failure(
+      'wrong-mpi',
+      `Each rank of ${name} ran alone, so its MPI is not the launcher's.`,
+      `${ownMpi} With srun, try --mpi=pmi2 or --mpi=pmix.`,
+    );
+  if (ends.some(({ ending }) => ending === 'threads'))
+    throw failure(
+      'threads',
+      `${name} calls MPI from several threads at once, which have no one order to replay.`,
+      'Run it with one thread that calls MPI.',
+    );
+  if (ends.some(({ ending }) => ending === 'unwritable'))
+    throw failure(
+      'write-failed',
+      `A rank could not write into ${folder.path}.`,
+      'Free some space, lower --max-size, or use another folder.',
+    );
+  if (again !== undefined)
+    reporter.warn({
+      code: 'several-programs',
+      message: 'MPI was started more than once, and only the first program is recorded.',
+      remedy: 'Record each program by itself.',
+    });
+  return ends;
+}

@@ -1,0 +1,110 @@
+import { badOption } from '../base/errors.js';
+import { formatSeconds } from '../base/format.js';
+import { adviceOn, byCall, largestGaps } from '../compare/gap.js';
+import { assertTolerance } from '../compare/verdict.js';
+import { Reporter, type TaskOptions } from '../core/progress.js';
+import { assertReplaceable, writeOutput } from '../files/output.js';
+import { RecordingFolder } from '../files/recording.js';
+import type { Recording, ReplayResult } from '../schema/recording.js';
+import type { CalibrationResult } from '../schema/result.js';
+import { offBy } from '../simulator/pattern-score.js';
+import { replayRecording } from '../simulator/recorded.js';
+import { assertSimgrid, withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
+import { loadResult, withCurrentSettings } from './steps/load-result.js';
+import { editedPlatform, onPlatform, onRun } from './steps/place-recording.js';
+
+/** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
+export interface ReplayOptions extends TaskOptions, SimulatorOptions {
+  /** In place of a run: any platform, XML or compiled. */
+  platform?: string;
+  /** With `platform`: the host of each rank. Default: the recorded placement, on its compute nodes. */
+  hostfile?: string;
+  /** Chooses among several runs in one folder. */
+  prefix?: string;
+  /** Beyond this share, the result `differs`. */
+  tolerance?: number;
+  /** An HTML page to write. */
+  output?: string;
+  force?: boolean;
+}
+
+/** Repeats a recording in SimGrid, on a run's platform or on `options.platform`. Needs no MPI. */
+export async function replay(
+  folder: string,
+  run: string | undefined,
+  options: ReplayOptions = {},
+): Promise<ReplayResult> {
+  checkOptions(run, options);
+  const { hostfile, tolerance = null, output = null } = options;
+  const reporter = new Reporter(options);
+  const recording = await new RecordingFolder(folder).open();
+  const loaded = run === undefined ? undefined : await loadResult(run, options.prefix, reporter);
+  assertSimgrid(options.launcher);
+  const result = loaded && (await withCurrentSettings(loaded.result, options.probeDir, reporter));
+  const path = loaded ? editedPlatform(loaded.folder, loaded.result) : options.platform;
+  if (loaded && path) reporter.notice(`${path} was edited; it is simulated as it is now.`);
+
+  const replayed = await withSimulator(options, reporter, async (simulator) => {
+    const simulation =
+      result && path === undefined
+        ? onRun(recording, result)
+        : await onPlatform(
+            recording,
+            { path: path ?? '', hostfile, isSpread: new Set(result?.hosts).size === 1 },
+            simulator,
+            reporter,
+          );
+    reporter.stage('Replaying in SimGrid');
+    return replayRecording(simulator, simulation, { ...recording, folder }, reporter);
+  });
+  const { realSeconds, simulatedSeconds, calls, along } = replayed;
+  if (result) adviceOn(replayed, recording, result).forEach(reporter.warn);
+  if (recording.stoppedAtLimit) {
+    reporter.warn({
+      code: 'recording-limit',
+      message: `The recording stopped at its limit, so this is only the program's first ${formatSeconds(realSeconds)}.`,
+      remedy: 'Record a shorter run, or raise --max-size.',
+    });
+  }
+
+  const off = offBy(simulatedSeconds / realSeconds) || 0;
+  const document: ReplayResult = {
+    format: 1,
+    program: recording.program,
+    ranks: recording.ranks.length,
+    hosts: [...new Set(recording.ranks.map(({ host }) => host))],
+    realSeconds,
+    simulatedSeconds,
+    offBy: off,
+    isRecordedCluster: result !== undefined && describes(result, recording),
+    tolerance,
+    differs: tolerance !== null && off > tolerance,
+    largestGaps: largestGaps(calls),
+    asRecorded: byCall(calls.filter(({ asRecorded }) => asRecorded)).map(({ call, realSeconds: own }) => ({
+      call,
+      share: own / realSeconds,
+    })),
+    calls,
+    along,
+    output,
+    warnings: reporter.warnings,
+  };
+  if (output !== null)
+    writeOutput(output, (await import('../report/replay-page.js')).renderReplay(document), options.force);
+  return document;
+}
+
+function checkOptions(run: string | undefined, { platform, hostfile, tolerance, output, force }: ReplayOptions): void {
+  if ((run === undefined) === (platform === undefined))
+    throw badOption('A replay needs one platform.', "After the recording, give a run's folder or --platform FILE.");
+  if (hostfile !== undefined && platform === undefined)
+    throw badOption('On a run, the ranks keep their recorded placement.', 'Give --platform with --hostfile.');
+  if (tolerance !== undefined) assertTolerance(tolerance);
+  if (output !== undefined) assertReplaceable(output, force);
+}
+
+/** Did the run measure the recording's MPI, on one of its hosts? */
+function describes({ hosts, model, mpiVersion }: CalibrationResult, recording: Recording): boolean {
+  const measured = new Set([...hosts, ...(model.cluster?.hosts.map(({ name }) => name) ?? [])]);
+  return mpiVersion === recording.mpiVersion && recording.ranks.some(({ host }) => measured.has(host));
+}

@@ -1,0 +1,86 @@
+// Puts a recording's ranks on a platform.
+import { max } from 'simple-statistics';
+import { badFile } from '../../base/errors.js';
+import { counted } from '../../base/format.js';
+import { at } from '../../base/lists.js';
+import { ranksPerHost } from '../../core/layout.js';
+import type { Reporter } from '../../core/progress.js';
+import { DerivedFiles } from '../../files/derived.js';
+import { parseHostfile } from '../../files/hostfile.js';
+import { readText } from '../../files/text.js';
+import { configuredIn } from '../../platform/edit.js';
+import { computeNodes, unknownHost } from '../../platform/pairs.js';
+import { asWritten, readPlatform } from '../../platform/user-platform.js';
+import { formatPlatform } from '../../platform/write.js';
+import type { Recording } from '../../schema/recording.js';
+import type { CalibrationResult } from '../../schema/result.js';
+import { unsafeSelectorsIn } from '../../settings/selectors.js';
+import type { Simulation, Simulator } from '../../simulator/simulate.js';
+import { surveyHosts } from '../../simulator/survey.js';
+
+/** The run's platform, grown to the recording if it is smaller. Hosts that the run measured keep their places. */
+export function onRun(recording: Recording, result: CalibrationResult): Simulation {
+  const { route, settings, platform, model, hosts } = result;
+  const measured = model.cluster?.hosts.map(({ name }) => name) ?? [];
+  const own = recording.ranks.map(({ host }) => measured.indexOf(host));
+  // The network of a run within one host is its shared memory.
+  const nodeOfRank = new Set(hosts).size === 1 ? [...own.keys()] : own.includes(-1) ? hostOfRankIn(recording) : own;
+  const size = {
+    nodes: Math.max(platform.nodes, max(nodeOfRank) + 1),
+    cores: Math.max(platform.cores, max(ranksPerHost(nodeOfRank))),
+  };
+  return {
+    platform: formatPlatform(route, settings, { ...platform, ...size }),
+    hosts: nodeOfRank.map((node) => `node-${node}`),
+  };
+}
+
+/** The path of a run's platform, if its user has edited it. */
+export function editedPlatform(folder: string | undefined, { prefix }: CalibrationResult): string | undefined {
+  const files = folder === undefined ? undefined : new DerivedFiles(folder, prefix);
+  return files?.state('platform') === 'edited' ? files.path('platform') : undefined;
+}
+
+/** Without a hostfile, each recorded host takes the next of the platform's compute nodes. */
+export async function onPlatform(
+  recording: Recording,
+  { path, hostfile, isSpread }: { path: string; hostfile: string | undefined; isSpread: boolean },
+  simulator: Simulator,
+  reporter: Reporter,
+): Promise<Simulation> {
+  const platform = readPlatform(path);
+  const file = asWritten(platform);
+  const known = await surveyHosts(simulator, file, path);
+  if (platform.xml)
+    unsafeSelectorsIn(configuredIn(platform.xml.root), 'Remove them from its <config>.').forEach(reporter.warn);
+  if (hostfile !== undefined) {
+    const [slots, names] = [parseHostfile(readText(hostfile)), new Set(known.map(({ name }) => name))];
+    const unknown = slots.find((name) => !names.has(name));
+    if (unknown !== undefined) throw unknownHost(unknown, [...names], `Correct ${hostfile}.`);
+    if (slots.length < recording.ranks.length)
+      reporter.notice(
+        `${hostfile} has ${counted(slots.length, 'slot')} for ${recording.ranks.length} ranks, so they take them in turn.`,
+      );
+    return { ...file, hosts: recording.ranks.map((_, rank) => at(slots, rank % slots.length)) };
+  }
+
+  const [nodes, hostOfRank] = [computeNodes(known), isSpread ? [...recording.ranks.keys()] : hostOfRankIn(recording)];
+  const perHost = ranksPerHost(hostOfRank);
+  if (perHost.length > nodes.length) {
+    const cause = `it has ${counted(nodes.length, 'compute node')}, and the recording needs ${perHost.length}.`;
+    throw badFile(path, cause, 'Place the ranks with --hostfile.');
+  }
+  if (perHost.some((ranks, host) => ranks > at(nodes, host).cores)) {
+    reporter.warn({
+      code: 'too-few-cores',
+      message: 'The recording has more ranks on a host than the platform has cores. Their messages take its loopback.',
+      remedy: 'Place the ranks with --hostfile.',
+    });
+  }
+  return { ...file, hosts: hostOfRank.map((host) => at(nodes, host).name) };
+}
+
+function hostOfRankIn({ ranks }: Recording): number[] {
+  const numbers = new Map([...new Set(ranks.map(({ host }) => host))].map((name, index) => [name, index]));
+  return ranks.map(({ host }) => numbers.get(host) ?? 0);
+}
