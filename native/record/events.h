@@ -16,7 +16,7 @@ typedef enum {
   RECV,
   SENDRECV, /* list: the source, its tag and its bytes */
   PROBE,    /* with a slot, it also takes the message */
-  WAIT,     /* bytes: of the largest request; list: their slots */
+  WAIT,     /* bytes: of the largest request; list: their slots; peer: only of a matched receive */
   POLLS,    /* that failed. tag: how many; peer: a poll_cost */
   FREE_REQUEST,
   NEW_COMM, /* list: its ranks in the world, as runs of a first and a count */

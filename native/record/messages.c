@@ -118,6 +118,7 @@ void record_matched(call *made) {
   handles_remove(&messages, message);
   if (has(made, 'q')) handles_add(&requests, (word)*ARGUMENT(MPI_Request *, 'q'))->event = probe;
   else numbers_return(&slots, probe.slot);
+  made->event.peer = probe.peer;
   made->event.bytes = probe.bytes;
   made->event.listed = !has(made, 'q');
   journal_add(&made->event, &probe.slot);

@@ -53,7 +53,8 @@ static void print_and_exit(void) {
 static void count(const event *done, times took) {
   int size = 0;
   for (int32_t bytes = done->bytes; bytes > 0; bytes /= 4) size++;
-  const int as_recorded = (done->flags & AS_RECORDED) != 0, carries = done->action != WAIT && done->action != PROBE;
+  const int as_recorded = (done->flags & AS_RECORDED) != 0;
+  const int carries = done->action == WAIT ? done->peer != NONE : done->action != PROBE;
   by_call[done->call][as_recorded][size].calls += done->action == POLLS ? done->tag : !(done->flags & CONTINUES);
   by_call[done->call][as_recorded][size].bytes += carries ? done->bytes : 0;
   by_call[done->call][as_recorded][size].took.real += took.real;

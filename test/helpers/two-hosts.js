@@ -24,9 +24,9 @@ export function makeHosts() {
     /** Options for the helpers in cli.js, to run on the first host after `more`. */
     onA: (...more) => ({ prefix: [tool, 'run', folder, 'node-a', ...more] }),
     openMpi: ['--', '-np', 2, '--hostfile', hostfile, '--map-by', 'node', ...reach],
-    /** Two more hosts, one on each side of the link. Gives the arguments for all four, whose waiting ranks yield. */
-    grow() {
-      control('grow');
+    /** Two more hosts: one on each side of the link, or all on a switch of this rate. Gives the arguments for the four, whose waiting ranks yield. */
+    grow(switchRate) {
+      control(...(switchRate ? ['switch', switchRate] : ['grow']));
       const yielding = ['--mca', 'mpi_yield_when_idle', 1, '--mca', 'plm_rsh_no_tree_spawn', 1];
       return ['--', '-np', 4, '--hostfile', hostfile, '--map-by', 'node', ...reach, ...yielding];
     },

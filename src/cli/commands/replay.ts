@@ -32,7 +32,9 @@ export function defineReplay(command: Command, { terminal }: Context): void {
       replay(recording, run, {
         ...flags,
         signal,
-        onProgress: (event) => void (event.type === 'warning' || onProgress?.(event)),
+        onProgress: (event) => {
+          if (event.type !== 'warning') onProgress?.(event);
+        },
       }),
     );
     terminal.print(result, () => viewReplayed(result));

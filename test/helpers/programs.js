@@ -1,0 +1,27 @@
+// Other people's programs, as Debian builds them for Open MPI. Each gives its command line, to be run in `folder`.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from './cli.js';
+import { writeFiles } from './synthetic.js';
+
+export function hpcc(folder, ranks, order) {
+  const input = readFileSync('/usr/share/doc/hpcc/examples/_hpccinf.txt', 'utf8')
+    .replace(/^\d+(?= +Ns)/m, order)
+    .replace(/^\d+(?= +Ps)/m, ranks / 2)
+    .replace(/^\d+(?= +Qs)/m, 2);
+  writeFiles(folder, { 'hpccinf.txt': input });
+  return ['hpcc'];
+}
+
+/** One of its examples, with another number of steps. */
+export function lammps(folder, example, steps, file = `in.${example}`) {
+  const input = readFileSync(join('/usr/share/lammps/examples', example, file), 'utf8')
+    .replace(/^run\s+\d+/gm, `run ${steps}`)
+    .replace(/^read_data\s+/m, `read_data /usr/share/lammps/examples/${example}/`);
+  writeFiles(folder, { [file]: input });
+  return ['lmp', '-log', 'none', '-in', file];
+}
+
+export function mpi4py(rows, steps) {
+  return ['/usr/bin/python3', join(ROOT, 'test/programs/solver.py'), rows, steps];
+}

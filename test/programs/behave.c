@@ -1,0 +1,44 @@
+/* Usage: behave echo|crash|hang|threads|polls|calls [COUNT], on two ranks. */
+#include <mpi.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define IS(name) (strcmp(argv[1], name) == 0)
+
+static int rank, count;
+
+static void *exchange(void *tag) {
+  for (int i = 0; i < count; i++) {
+    MPI_Sendrecv(NULL, 0, MPI_BYTE, !rank, tag != NULL, NULL, 0, MPI_BYTE, !rank, tag != NULL, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  }
+  return NULL;
+}
+
+int main(int argc, char **argv) {
+  int provided, flag;
+  char line[100] = "";
+  pthread_t thread;
+  MPI_Init_thread(&argc, &argv, IS("threads") ? MPI_THREAD_MULTIPLE : MPI_THREAD_SINGLE, &provided);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  count = argc > 2 ? atoi(argv[2]) : 0;
+  const double start = MPI_Wtime();
+  if (IS("echo")) {
+    if (rank == 0 && fgets(line, sizeof line, stdin) != NULL) printf("%s|%s|%s", argv[3], getenv("LD_PRELOAD"), line);
+    MPI_Bcast(line, sizeof line, MPI_CHAR, 0, MPI_COMM_WORLD);
+    fflush(stdout);
+  }
+  if (IS("crash") && rank == 1) raise(SIGSEGV);
+  if (IS("hang")) puts("hanging"), fflush(stdout), pause();
+  if (IS("threads")) pthread_create(&thread, NULL, exchange, &thread);
+  if (IS("threads") || IS("calls")) exchange(NULL);
+  if (IS("threads")) pthread_join(thread, NULL);
+  for (int i = 0; IS("polls") && i < count; i++) MPI_Iprobe(!rank, 0, MPI_COMM_WORLD, &flag, MPI_STATUS_IGNORE);
+  if (IS("calls") || IS("polls")) printf("seconds %g\n", MPI_Wtime() - start);
+  MPI_Barrier(MPI_COMM_WORLD);
+  MPI_Finalize();
+  return IS("echo") ? count : 0;
+}
