@@ -19,7 +19,7 @@ tools:
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c kernel.c
 	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
-	for program in ../scripts/benchmarks/programs/*.c; do $(MPICC) $(STANDARD) $(CFLAGS) -o /dev/null $$program || exit; done
+	for program in ../test/programs/*.c; do smpicc $(STANDARD) $(CFLAGS) -fsyntax-only $$program || exit; done
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c
 
 .PHONY: recorder

@@ -12,6 +12,9 @@ enum { PAGE_BYTES = 4096 };
 /* Eight of these bytes make an ordinary double, so a reduction meets no slow special value. */
 enum { FILLING = 1 };
 
+/* About a second-level cache. */
+enum { EVICTING_BYTES = 1 << 20, LINE_BYTES = 64 };
+
 int buffer_reserve(process *self, size_t bytes) {
   if (self->buffer == NULL || bytes > self->buffer_bytes) {
     void *memory = NULL;
@@ -35,4 +38,9 @@ void buffer_release(process *self) {
 
 void buffer_write(const process *self, const request *asked, int slots) {
   if (!SIMULATED) memset(self->buffer, FILLING, buffer_bytes_for(asked, slots));
+}
+
+void buffer_evict(void) {
+  static volatile char other_data[SIMULATED ? 1 : EVICTING_BYTES];
+  for (size_t at = 0; at < sizeof other_data; at += LINE_BYTES) other_data[at]++;
 }

@@ -22,4 +22,7 @@ static inline char *buffer_slot(const process *self, const request *asked, int s
 /* Writes the first slots. Programs send what they have just written, which in a shared cache is slower to send. */
 void buffer_write(const process *self, const request *asked, int slots);
 
+/* Leaves the caches as a program's computing does, without the MPI's own data. The next call is then slower. */
+void buffer_evict(void);
+
 #endif

@@ -28,12 +28,21 @@ void loop_steady(const process *self, const request *asked, outcome *out, loop_s
   }
 }
 
-void loop_with_fresh_data(const process *self, const request *asked, outcome *out, loop_step *step, int sends) {
+static void loop_apart(const process *self, const request *asked, outcome *out, loop_step *step, int sends, int computes) {
   for (int call = 0; call < asked->calls; call++) {
     if (sends) buffer_write(self, asked, asked->slots);
     team_meet(self);
+    if (computes) buffer_evict();
     const double start = clock_now();
     step(self, asked, 0);
     outcome_add_row(out, start, clock_now());
   }
+}
+
+void loop_with_fresh_data(const process *self, const request *asked, outcome *out, loop_step *step, int sends) {
+  loop_apart(self, asked, out, step, sends, 0);
+}
+
+void loop_after_computing(const process *self, const request *asked, outcome *out, loop_step *step) {
+  loop_apart(self, asked, out, step, self->leads, self->leads);
 }

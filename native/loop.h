@@ -14,4 +14,7 @@ void loop_steady(const process *self, const request *asked, outcome *out, loop_s
 /* Before each step, untimed, the senders write their data and the team meets. For data that never comes back. */
 void loop_with_fresh_data(const process *self, const request *asked, outcome *out, loop_step *step, int sends);
 
+/* The same where the leader sends, and has just computed. */
+void loop_after_computing(const process *self, const request *asked, outcome *out, loop_step *step);
+
 #endif

@@ -7,5 +7,5 @@ static void step(const process *self, const request *asked, int turn) {
 }
 
 void probe_isend_stream(const process *self, const request *asked, outcome *out) {
-  loop_with_fresh_data(self, asked, out, step, self->leads);
+  loop_after_computing(self, asked, out, step);
 }

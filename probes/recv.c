@@ -1,4 +1,4 @@
-/* Times MPI_Recv of a message that has had the hold to arrive. */
+/* Times MPI_Recv of a message that arrived while the rank computed. */
 #include "../native/experiments.h"
 
 void probe_recv(const process *self, const request *asked, outcome *out) {
@@ -6,6 +6,7 @@ void probe_recv(const process *self, const request *asked, outcome *out) {
     if (self->leads) {
       pair_signal(self);
       /* Outside MPI, so that all the work of receiving falls in the timed call. */
+      buffer_evict();
       clock_spin(asked->hold_seconds);
       const double start = clock_now();
       pair_receive(self, asked->size_bytes);

@@ -65,7 +65,7 @@ export async function watched(run) {
   const peaks = { node: 0, rank: 0 };
   const timer = setInterval(() => {
     for (const { pid, program } of processesOf(run)) {
-      const kind = pid === run.pid ? 'node' : /probe-\w+$/.test(program) && 'rank';
+      const kind = pid === run.pid ? 'node' : /probe-\w+$|smpimain$/.test(program) && 'rank';
       if (kind) peaks[kind] = Math.max(peaks[kind], peakMegabytes(pid));
     }
   }, 100);

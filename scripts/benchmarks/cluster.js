@@ -1,15 +1,20 @@
 import { join } from 'node:path';
+import { execa } from 'execa';
 import { GROUP_NAMES } from '../../dist/experiments/table.js';
 import { formatHostfile, hostsFor } from '../../dist/platform/write.js';
 import { offBy } from '../../dist/simulator/pattern-score.js';
 import { json, smpitune } from '../../test/helpers/cli.js';
+import { wideFixture } from '../../test/helpers/cluster.js';
 import { HAS_PUBLIC_DATA, PUBLIC_LOAD_TEST, PUBLIC_RUNS } from '../../test/helpers/public-data.js';
 import { cluster, platformXml, smpirunArgs } from '../../test/helpers/simgrid.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
-import { watched } from './bench.js';
+import { cli, sideBySide, watched } from './bench.js';
+
+const EMPTY = '#include <mpi.h>\nint main(void) { MPI_Init(0, 0); return MPI_Finalize(); }\n';
 
 export default async function wholeCluster(bench) {
   await fourHosts(bench);
+  await manyRanks(bench);
 
   const [folder, layout] = [bench.folder(), Array(256).fill(1)];
   const body = cluster('bw="1GBps" lat="5us" bb_bw="40GBps" bb_lat="0s"', 256);
@@ -48,6 +53,29 @@ async function fourHosts(bench) {
   reportScales(bench, result.validation, 'PairsBothWays', 'four hosts: both ways, pairs', () => 10);
   for (const group of ['cluster', 'collectives'])
     bench.figure(`four hosts: ${GROUP_NAMES[group]}`, 100 * groupOf(result, group).typical, '%');
+}
+
+async function manyRanks(bench) {
+  const run = wideFixture(bench, 64, 128);
+  for (const command of ['fit', 'validate']) {
+    const { seconds, node, rank } = await watched(smpitune([command, '--json', run]));
+    bench.atMost(`${command} of 64 hosts of 128 ranks`, seconds, 60, 's');
+    bench.atMost(`${command} of 64 hosts of 128 ranks`, node + 2 * rank, 2000, 'MB');
+  }
+
+  const hosts = bench.hosts();
+  if (!hosts) return;
+  writeFiles(hosts.folder, { hosts: 'node-a slots=48\nnode-b slots=48\n', 'empty.c': EMPTY });
+  await execa('mpicc.openmpi', ['empty.c', '-o', 'empty'], { cwd: hosts.folder });
+  const args = ['-np', '96', '--hostfile', hosts.hostfile, ...hosts.reach, '--mca', 'mpi_yield_when_idle', '1'];
+  const [empty, search] = await sideBySide(
+    [
+      ['mpirun.openmpi', '--allow-run-as-root', ...args, join(hosts.folder, 'empty')],
+      cli('find-breakpoints', '--', ...args),
+    ].map((words) => [...hosts.onA().prefix, ...words]),
+    1,
+  );
+  bench.atMost('the search on 96 real ranks', search, 2 * empty + 4, 's');
 }
 
 function groupOf({ validation }, name) {

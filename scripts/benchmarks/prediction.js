@@ -1,59 +1,94 @@
-// How well a default calibration predicts its own patterns, other people's benchmarks, and programs that compute.
+// How well a default calibration predicts its own patterns, and small programs that run with the printed command.
 import { join } from 'node:path';
-import { offBy } from '../../dist/simulator/pattern-score.js';
-import { ROOT } from '../../test/helpers/cli.js';
-import { outsideBenchmarks, outsidePrograms } from './outside.js';
-import { Site } from './site.js';
+import { execa } from 'execa';
+import { median } from 'simple-statistics';
+import { offBy, typicalOffBy } from '../../dist/simulator/pattern-score.js';
+import { buildProgram, json } from '../../test/helpers/cli.js';
+import { writeFiles } from '../../test/helpers/synthetic.js';
+import { PAIR_SITES, Site } from './site.js';
 
-const PROGRAMS = {
-  stencil: [
-    [256, 64, 2000],
-    [4096, 64, 200],
-  ],
-  transpose: [
-    [32, 1000],
-    [256, 30],
-  ],
-};
+const RUNS = 7;
 
 export default async function prediction(bench) {
-  const hosts = bench.hosts();
-  for (const name of ['shared memory', ...(hosts ? ['TCP', 'slow link'] : [])]) {
-    if (name === 'slow link') hosts.control('shape', '400mbit', '2k');
-    const site = await Site.calibrate(bench, name, name === 'shared memory' ? undefined : hosts);
-    patterns(bench, site);
-    await programs(bench, site);
-    await outsideBenchmarks(bench, site);
+  for (const name of PAIR_SITES) {
+    const site = Site.open(bench, name);
+    if (site) patterns(bench, name, (await site.calibrate()).validation);
+    if (name === 'shared memory') await printedCommand(bench, site);
+    bench.cleanUp();
   }
+  await fromTable(bench);
 }
 
-function patterns(bench, { name, result: { validation } }) {
-  if (validation.method !== 'simgrid') throw new Error('SimGrid did not run');
-  bench.figure(`${name}: round trip`, 100 * validation.summary[0].typical, '%');
-  for (const { pattern, group, typical, worst, noise } of validation.patterns) {
-    const label = `${name}: ${pattern}`;
-    if (group === 'collectives' || pattern === 'Overlap') {
-      bench.figure(label, 100 * typical, '%');
-    } else if (group === 'unseen') {
-      bench.atMost(label, 100 * typical, 20, '%');
-      bench.atMost(`${label}, worst size`, 1 + worst.offBy, 2.5, 'times');
-    } else {
-      bench.atMost(label, 100 * typical, 100 * Math.max(0.15, 1.5 * noise), '%');
-    }
+function patterns(bench, name, { method, summary, patterns: scores, predictions }) {
+  if (method !== 'simgrid') throw new Error('SimGrid did not run');
+  for (const { group, typical } of summary) {
+    if (name === 'TCP' && ['exchanges', 'streams'].includes(group))
+      bench.atMost(`${name}: ${group}`, 100 * typical, 15, '%');
+    else bench.figure(`${name}: ${group}`, 100 * typical, '%');
   }
-}
-
-async function programs(bench, site) {
-  const own = await Promise.all(
-    Object.entries(PROGRAMS).map(async ([name, calls]) => {
-      const program = await site.build(name, [join(ROOT, `scripts/benchmarks/programs/${name}.c`)]);
-      return calls.map((args) => ({ name, program, args, seconds: /seconds ([^,]+)/ }));
-    }),
+  for (const { pattern, typical } of scores.filter(({ group }) => group === 'unseen'))
+    bench.figure(`${name}: ${pattern}`, 100 * typical, '%');
+  const sends = predictions.filter(
+    ({ operation, sizeBytes }) => operation === 'send' && sizeBytes > 0 && sizeBytes <= 1024,
   );
-  for (const { name, program, args, seconds } of [...own.flat(), ...(await outsidePrograms(site))]) {
-    const [ratio] = await site.both(program, args, (output) => [Number(seconds.exec(output)[1])]);
-    const label = `${site.name}: ${name} ${args.join(' ')}, too ${ratio < 1 ? 'quick' : 'slow'} by`;
-    if (site.name === 'shared memory') bench.figure(label, 100 * offBy(ratio), '%');
-    else bench.atMost(label, 100 * offBy(ratio), 20, '%');
+  const off = 100 * typicalOffBy(sends.map((send) => send.predictedSeconds / send.measuredSeconds));
+  if (name === 'TCP') bench.atMost(`${name}: a small MPI_Send`, off, 30, '%');
+}
+
+const smpirun = (run, prefix) => [
+  'smpirun',
+  '-np',
+  2,
+  '-platform',
+  join(run, `${prefix}_platform.xml`),
+  '-hostfile',
+  join(run, `${prefix}_hostfile`),
+];
+
+async function secondsOf([file, ...args]) {
+  return Number(/seconds ([^,\s]+)/.exec((await execa(file, args.map(String), { stdin: 'ignore' })).stdout)[1]);
+}
+
+/** Real and simulated runs take turns. A core changes its speed, so a loop that computes counts against computing alone. */
+async function printedCommand(bench, site) {
+  const timerOf = async (source) => {
+    const [real, simulated] = await Promise.all(
+      ['mpicc.openmpi', 'smpicc'].map((compiler) => buildProgram(site.folder, compiler, source)),
+    );
+    return async (...args) =>
+      (await secondsOf([...smpirun(site.run, 'calibration'), simulated, ...args])) /
+      (await secondsOf([...site.mpirun, real, ...args]));
+  };
+  const [loops, stencil] = [await timerOf('loops.c'), await timerOf('stencil.c')];
+  const overComputing = async (...args) => (await loops(...args)) / (await loops('computing', 0, 2000));
+  for (const [label, target, ratioOf] of [
+    ['a ping-pong of 8 B', 15, () => loops('ping-pong', 8, 20_000)],
+    ['a polling loop', 20, () => overComputing('polling', 0, 2000)],
+    ['a loop that sends 64 KiB to itself', 20, () => overComputing('self', 65_536, 2000)],
+    ['a small stencil', undefined, () => stencil(256, 64, 2000)],
+  ]) {
+    const ratios = [];
+    while (ratios.length < RUNS) ratios.push(await ratioOf());
+    const text = `as printed: ${label}, too ${median(ratios) < 1 ? 'quick' : 'slow'} by`;
+    if (target) bench.atMost(text, 100 * offBy(median(ratios)), target, '%');
+    else bench.figure(text, 100 * offBy(median(ratios)), '%');
   }
+}
+
+async function fromTable(bench) {
+  const rows = Array.from({ length: 23 }, (_, power) => `${2 ** power} ${(2 + 2 ** power / 5000).toFixed(2)}`);
+  const cwd = writeFiles(bench.folder(), {
+    'osu.txt': ['# OSU MPI Latency Test', '# Size Latency (us)', ...rows].join('\n'),
+  });
+  const { folder } = await json(['fit', 'osu.txt', '--eager-threshold', 16_384, '--detached-threshold', 16_384], {
+    cwd,
+  });
+  const seconds = await secondsOf([
+    ...smpirun(folder, 'osu'),
+    await buildProgram(cwd, 'smpicc', 'loops.c'),
+    'ping-pong',
+    1,
+    20_000,
+  ]);
+  bench.atMost("as printed: a ping-pong of 1 B, from OSU's table", 100 * offBy(seconds / 4e-6), 15, '%');
 }

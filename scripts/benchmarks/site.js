@@ -1,44 +1,50 @@
-// A calibrated set-up, on which a C program runs both really and in SimGrid.
+// The set-ups that programs are recorded on.
 import { join } from 'node:path';
-import { execa } from 'execa';
-import { median } from 'simple-statistics';
-import { json } from '../../test/helpers/cli.js';
+import { json, smpitune } from '../../test/helpers/cli.js';
 
-const RUNS = 5;
+/** Each makes its hosts, and gives the launcher's arguments. */
+const SET_UPS = {
+  'shared memory': null,
+  TCP: (hosts) => hosts.openMpi,
+  'slow link': (hosts) => (hosts.control('shape', '400mbit', '2k'), hosts.openMpi),
+  'four hosts': (hosts) => hosts.grow('50mbit'),
+};
+
+export const PAIR_SITES = ['shared memory', 'TCP', 'slow link'];
 
 export class Site {
-  /** `hosts` is undefined for shared memory. */
-  static async calibrate(bench, name, hosts) {
-    const [folder, launcherArgs] = [bench.folder(), hosts?.openMpi ?? ['--', '-np', 2]];
-    const result = await json(['calibrate', '--auto-breakpoints', '-d', folder, ...launcherArgs], hosts?.onA());
-    const mpirun = [...(hosts?.onA().prefix ?? []), 'mpirun.openmpi', '--allow-run-as-root', ...launcherArgs.slice(1)];
-    return Object.assign(new Site(), { name, folder, result, mpirun });
+  /** Undefined if its hosts cannot be made. */
+  static open(bench, name, folder = bench.folder()) {
+    const hosts = SET_UPS[name] && bench.hosts();
+    if (hosts === undefined) return undefined;
+    const launcherArgs = SET_UPS[name]?.(hosts) ?? ['--', '-np', 2];
+    const options = { ...hosts?.onA(), cwd: folder };
+    return Object.assign(new Site(), {
+      name,
+      folder,
+      run: join(folder, 'run'),
+      launcherArgs,
+      ranks: launcherArgs[2],
+      options,
+    });
   }
 
-  async build(name, args) {
-    const [real, simulated] = [join(this.folder, name), join(this.folder, `${name}-simulated`)];
-    await execa('mpicc.openmpi', ['-O2', ...args, '-o', real]);
-    await execa('smpicc', ['-O2', ...args, '-o', simulated]);
-    return { real, simulated };
+  /** What starts a program here, with no recorder. */
+  get mpirun() {
+    return [...(this.options.prefix ?? []), 'mpirun.openmpi', '--allow-run-as-root', ...this.launcherArgs.slice(1)].map(
+      String,
+    );
   }
 
-  /** `read` turns an output into a list of times. Gives simulated over real for each, as medians of runs in turns. */
-  async both(program, args, read, flags = []) {
-    const files = ['-platform', 'calibration_platform.xml', '-hostfile', 'calibration_hostfile'];
-    const commands = [
-      [...this.mpirun, program.real, ...args],
-      ['smpirun', '-np', 2, ...files, ...flags, program.simulated, ...args],
-    ];
-    const runs = [[], []];
-    for (let run = 0; run < RUNS; run++) {
-      for (const [index, [file, ...rest]] of commands.entries()) {
-        // A benchmark may end with an error because it dislikes its own timings.
-        const { stdout } = await execa(file, rest.map(String), { cwd: this.folder, stdin: 'ignore', reject: false });
-        runs[index].push(read(stdout));
-      }
-    }
-    const [real, simulated] = runs.map((some) => some[0].map((_, index) => median(some.map((times) => times[index]))));
-    if (real.length === 0 || real.length !== simulated.length) throw new Error(`${program.real} gave no times`);
-    return real.map((time, index) => simulated[index] / time);
+  calibrate() {
+    const scope = this.ranks > 2 ? '--cluster' : '--auto-breakpoints';
+    return json(['calibrate', scope, '--force', '-d', this.run, ...this.launcherArgs], this.options);
+  }
+
+  async record(name, program) {
+    const args = ['record', '--json', '--force', '-o', name, ...this.launcherArgs, '--', ...program];
+    const { exitCode, stdout, stderr } = await smpitune(args, this.options);
+    if (exitCode !== 0) throw new Error(stderr);
+    return JSON.parse(stdout);
   }
 }

@@ -3,6 +3,7 @@
 /** The lines of the score, with their names for people. */
 export const GROUP_NAMES = {
   roundTrip: 'Round trip',
+  calls: 'Single calls',
   exchanges: 'Exchanges',
   streams: 'Streams',
   collectives: 'Collectives',
@@ -33,7 +34,7 @@ export interface Pattern {
   sizes?: readonly number[];
 }
 
-/** The messages of one step of a stream, and of a two-way stream in each direction. */
+/** The messages of one step of a stream; and of a two-way stream in each direction, a burst and a pipeline. */
 export const WINDOW = { oneWay: 16, twoWay: 4 };
 
 /** Whole doubles, for the reductions. */
@@ -68,12 +69,15 @@ const UNSEEN_SIZES = [512, 8192, 49_152, 393_216, 2_097_152];
 
 const PATTERN_TABLE = {
   Exchange: onPair('exchange', 'Exchange', 'exchanges', 2, 2),
+  SendBurst: onPair('send-burst', 'Burst of MPI_Send, on the sender', 'calls', WINDOW.twoWay, WINDOW.twoWay),
   IsendStream: onPair('isend-stream', 'Stream of MPI_Isend', 'streams', WINDOW.oneWay, WINDOW.oneWay),
   SendStream: onPair('send-stream', 'Stream of MPI_Send', 'streams', WINDOW.oneWay, WINDOW.oneWay),
   TwoWayStream: onPair('exchange', 'Stream both ways', 'streams', 2 * WINDOW.twoWay, 1.5 * WINDOW.twoWay),
+  SendExchange: onPair('send-exchange', 'Exchange with MPI_Send', 'unseen', 2, 2),
   Halo: onPair('halo', 'Halo exchange', 'unseen', 4, 3),
   RequestReply: onPair('request-reply', 'Request and reply', 'unseen', 1, 2),
   Overlap: { ...onPair('overlap', 'Exchange while computing', 'unseen', 2, 3), computes: true },
+  Pipeline: { ...onPair('pipeline', 'Pipeline', 'unseen', WINDOW.twoWay, 2 * WINDOW.twoWay), computes: true },
   Self: { ...onPair('self', 'Message to oneself', 'self', 2, 0), sizes: COLLECTIVE_SIZES },
   Bcast: collective('bcast', 'Bcast', 'one'),
   Reduce: collective('reduce', 'Reduce', 'one'),
@@ -136,7 +140,7 @@ export function patternsIn(...groups: Group[]): PatternName[] {
 }
 
 /** Those that a run on two ranks has. */
-export const PAIR_PATTERNS = patternsIn('exchanges', 'streams', 'unseen', 'self', 'collectives');
+export const PAIR_PATTERNS = patternsIn('calls', 'exchanges', 'streams', 'unseen', 'self', 'collectives');
 
 /** The name of an experiment in the probe, and how many messages its buffer holds. */
 export function probeOf(experiment: Experiment, ranks = 2): { probe: string; slots: number; withRank?: boolean } {

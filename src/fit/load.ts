@@ -1,12 +1,16 @@
 // Adds the old tool's load test to a model.
 import { min } from 'simple-statistics';
 import { formatBytes } from '../base/format.js';
+import { leastBy } from '../base/lists.js';
 import type { Timings } from '../experiments/timings.js';
 import type { Model, PatternPoint } from '../schema/model.js';
 import { summariseHosts } from './hosts.js';
 import { patternPoints } from './model.js';
 
 const LOAD_PATTERNS = ['Pairs', 'PairsBothWays', 'Shift', 'WholeAlltoall'] as const;
+
+/** Less is noise, and taking the quickest of noisy loads would make all the others look slowed. */
+const DISTURBED = 1.1;
 
 export function withLoad(model: Model, hosts: number, timings: Timings, notice: (message: string) => void): Model {
   const input = { timings, outliers: model.outliers, launchStarts: [], heldOut: [] };
@@ -48,5 +52,15 @@ export function withLoad(model: Model, hosts: number, timings: Timings, notice: 
 
 /** One pair of hosts, one way, at the largest size. */
 export function loneFlow({ patterns }: Model): PatternPoint | undefined {
-  return patterns.Pairs?.findLast(({ scale }) => scale === 1);
+  const lone = patterns.Pairs?.findLast(({ scale }) => scale === 1);
+  const others = [patterns.Pairs, patterns.PairsBothWays].flatMap((points) => points ?? []);
+  return lone && undisturbed([lone, ...others.filter(({ sizeBytes }) => sizeBytes === lone.sizeBytes)])[0];
+}
+
+/** More flows are never quicker each than fewer. So in loads that grow, one that is slower than a later one takes its time. */
+export function undisturbed(loads: readonly PatternPoint[]): PatternPoint[] {
+  return loads.map((load, index) => {
+    const { seconds, flowSeconds = seconds } = leastBy(loads.slice(index), (later) => later.seconds);
+    return load.seconds > DISTURBED * seconds ? { ...load, seconds, flowSeconds } : load;
+  });
 }

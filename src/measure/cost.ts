@@ -13,6 +13,9 @@ const TOUCHED_BYTES_PER_SECOND = 5e8;
 /** Before a pattern sends its data, it writes them. */
 const WRITTEN_BYTES_PER_SECOND = 1e10;
 
+/** What a call that is timed after computing spends on that. */
+const EVICTING_SECONDS = 15e-6;
+
 const SLOW_FLOPS_PER_SECOND = 2e9;
 
 /** Estimates how long measurements will take, from the pilot. */
@@ -49,12 +52,13 @@ export class CostModel {
       return (
         (oneWays(scale) * this.roundTrip(sizeBytes)) / 2 +
         this.roundTrip(0) +
+        EVICTING_SECONDS +
         (slots(scale) * sizeBytes) / WRITTEN_BYTES_PER_SECOND
       );
     }
     if (experiment === 'PingPong' || experiment === 'HostTrip') return this.roundTrip(sizeBytes);
     if (experiment === 'Compute' || experiment === 'HostCompute') return sizeBytes / SLOW_FLOPS_PER_SECOND;
-    return isSized(experiment) ? oneWay + this.hold(experiment, sizeBytes) : 0;
+    return isSized(experiment) ? EVICTING_SECONDS + oneWay + this.hold(experiment, sizeBytes) : 0;
   }
 
   /** What a launch spends before it times anything: touching the buffer, and sending it once. */

@@ -5,13 +5,15 @@ import { predict } from '../fit/line.js';
 import type { Piece } from '../fit/piecewise.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
-import { assumedTeeth } from './assume.js';
+import { assumedSplit } from './assume.js';
 import { fitJointly, aimsOf } from './joint-fit.js';
-import { FITTED_PATTERNS } from './pattern-times.js';
 import { TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
-import { spansOf, type Split, type SplitSpan } from './spans.js';
+import { spansOf, type SplitSpan } from './spans.js';
+import { wireInTeeth } from './teeth.js';
 
-export interface Parts extends Record<keyof Split, Piece[]> {
+type Overhead = 'os' | 'or' | 'ois';
+
+export interface Parts extends Record<Overhead | 'wire', Piece[]> {
   /** When a host sends and receives at once. */
   slowdown: number;
 }
@@ -21,29 +23,30 @@ export function decompose(model: Model, switches: Switches, route: Route | typeo
     ? fitJointly(model, switches, route)
     : { spans: assumedSpans(model, switches), slowdown: TWO_WAY_SLOWDOWN.least };
   const first = at(spans, 0);
-  const from = (part: keyof Split, size: number): Piece[] =>
-    spans
-      .filter((_, index) => (spans[index + 1]?.fromBytes ?? Infinity) > size)
-      .map(({ fromBytes, split }) => ({ ...split[part], fromBytes: Math.max(size, fromBytes) }));
+  const from = (pieces: Piece[], size: number): Piece[] =>
+    pieces
+      .filter((_, index) => (pieces[index + 1]?.fromBytes ?? Infinity) > size)
+      .map((piece) => ({ ...piece, fromBytes: Math.max(size, piece.fromBytes) }));
 
   // An empty message pays no overhead from SimGrid 3.34 on, and the first entry's before. So the first entry is
   // proportional to the size, which makes it 0 in both, and the wire carries all of an empty message's time.
-  const overhead = (part: keyof Split): Piece[] => [
-    { fromBytes: 0, seconds: 0, secondsPerByte: predict(from(part, 1), 1) },
-    ...from(part, 2),
-  ];
+  const overhead = (part: Overhead): Piece[] => {
+    const pieces = spans.map(({ fromBytes, split }) => ({ ...split[part], fromBytes }));
+    return [{ fromBytes: 0, seconds: 0, secondsPerByte: predict(pieces, 1) }, ...from(pieces, 2)];
+  };
   const empty = { fromBytes: 0, seconds: first.oneWay.seconds, secondsPerByte: first.split.wire.secondsPerByte };
-  return { os: overhead('os'), or: overhead('or'), ois: overhead('ois'), wire: [empty, ...from('wire', 1)], slowdown };
+  const wire = spans.flatMap((span) => wireInTeeth(span, span.split));
+  return { os: overhead('os'), or: overhead('or'), ois: overhead('ois'), wire: [empty, ...from(wire, 1)], slowdown };
 }
 
 export function hasPatterns(model: Model): boolean {
   const measured = new Set(aimsOf(model).map(({ pattern }) => pattern));
-  return measured.size === FITTED_PATTERNS.length;
+  return measured.has('Exchange') && measured.has('IsendStream');
 }
 
 function assumedSpans(model: Model, switches: Switches): SplitSpan[] {
   const { send, recv, isend } = model.curves;
   const overheads = [...send.segments, ...recv.segments].filter(({ fromBytes }) => fromBytes < switches.sendIsDetached);
   const limits = [...overheads, ...isend.segments].map(({ fromBytes }) => fromBytes);
-  return spansOf(model, switches, limits).flatMap(assumedTeeth);
+  return spansOf(model, switches, limits).map((span) => ({ ...span, split: assumedSplit(span) }));
 }

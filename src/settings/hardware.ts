@@ -100,6 +100,14 @@ function warnOfTooManyRanks(ranks: number, warn: Warn): void {
 
 function warnOfSlowLoneFlow(model: Model, warn: Warn): void {
   const lone = loneFlow(model);
+  const timed = model.patterns.Pairs?.findLast(({ scale }) => scale === 1);
+  if (lone && timed && timed.seconds > lone.seconds) {
+    warn({
+      code: 'loads-disturbed',
+      message: `A lone flow took ${formatSeconds(timed.seconds)}, and each of several at once only ${formatSeconds(lone.seconds)}, so that counts for it.`,
+      remedy: 'Other work disturbed that step. Measure again if the other loads look wrong too.',
+    });
+  }
   const oneWay = lone && predict(model.curves.roundTrip.segments, lone.sizeBytes) / 2;
   if (!oneWay || lone.seconds < SLOW_LONE_FLOW * oneWay) return;
   warn({

@@ -6,13 +6,13 @@ import { WINDOW } from '../experiments/table.js';
 import { predict, segmentAt, subtractLine, timeOn } from '../fit/line.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
-import { assumedTeeth } from './assume.js';
+import { assumedSplit } from './assume.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { FITTED_PATTERNS, type Conditions } from './pattern-times.js';
 import { capacitiesAt, TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
 import { fitSpan, type Aim, type SpanFit } from './span-fit.js';
-import { spansOf, type Span, type SplitSpan } from './spans.js';
+import { MAX_CONTENDING, spansOf, type Span, type Split, type SplitSpan } from './spans.js';
 
 interface JointFit {
   spans: SplitSpan[];
@@ -42,7 +42,10 @@ export function fitJointly(model: Model, switches: Switches, route: Route | type
   const acknowledgement = at(wide, 0).oneWay.seconds;
   const within = ({ fromBytes }: Span): Aim[] =>
     aims.filter(({ sizeBytes }) => segmentAt(wide, sizeBytes).fromBytes === fromBytes);
-  const spans = wide.map((span) => ({ ...span, linkSlope: slopeShown(span, within(span), acknowledgement) }));
+  const spans = wide.map((span) => ({
+    ...span,
+    linkSlope: (span.protocol === 'blocking' ? 1 : MAX_CONTENDING) * slopeShown(span, within(span), acknowledgement),
+  }));
   const measured = spans.filter((span) => within(span).length > 0);
 
   const attempt = (
@@ -54,11 +57,11 @@ export function fitJointly(model: Model, switches: Switches, route: Route | type
     return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };
   };
   const { slowdown, fits, conditions } = bestSlowdown(attempt);
-  const teethOf = (span: Span): SplitSpan[] => {
+  const splitOf = (span: Span): Split => {
     const nearest = nearestFit(span, fits);
-    return fits.get(span)?.teeth ?? (nearest ? fitSpan(span, [], conditions, nearest).teeth : assumedTeeth(span));
+    return fits.get(span)?.split ?? (nearest ? fitSpan(span, [], conditions, nearest).split : assumedSplit(span));
   };
-  return { slowdown, spans: spans.flatMap(teethOf) };
+  return { slowdown, spans: spans.map((span) => ({ ...span, split: splitOf(span) })) };
 }
 
 function bestSlowdown<T extends { slowdown: number; loss: number }>(attempt: (slowdown: number) => T): T {

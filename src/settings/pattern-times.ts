@@ -21,6 +21,7 @@ export interface Conditions {
 
 export const PATTERN_TIMES = {
   Exchange: (costs, { twoWayCapacity }) => window(costs, 1, costs.ois, twoWayCapacity),
+  SendBurst: ({ blocking, os, latency, transfer }) => WINDOW.twoWay * (blocking ? latency + transfer : os),
   TwoWayStream: (costs, { twoWayCapacity }) => window(costs, WINDOW.twoWay, costs.ois, twoWayCapacity, true),
   IsendStream: (costs, { oneWayCapacity, acknowledgement }) =>
     window(costs, WINDOW.oneWay, costs.ois, oneWayCapacity) + acknowledgement,

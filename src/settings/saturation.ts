@@ -5,7 +5,7 @@ import { at, leastBy } from '../base/lists.js';
 import { PATTERNS, type PatternName } from '../experiments/table.js';
 import type { Sample } from '../experiments/timings.js';
 import { predict } from '../fit/line.js';
-import { loneFlow } from '../fit/load.js';
+import { loneFlow, undisturbed } from '../fit/load.js';
 import type { Model, PatternPoint } from '../schema/model.js';
 import type { Platform, Route } from '../schema/platform.js';
 import { hasPatterns } from './decompose.js';
@@ -14,7 +14,7 @@ import type { Costs } from './pattern-times.js';
 import { SHARED_LOAD, TWO_WAY_SLOWDOWN } from './sharing.js';
 
 export interface Saturation {
-  /** Of a host that sends and receives at once; undefined if the loads do not show it. */
+  /** Of a host that sends and receives at once; undefined if the loads do not show it, or the pair's patterns do. */
   slowdown: number | undefined;
   backbone: Backbone | undefined;
 }
@@ -51,7 +51,7 @@ export function fitSaturation(model: Model, costsAt: (sizeBytes: number) => Cost
   const transfer = lone.seconds - os - latency - or;
   if (transfer < MIN_WIRE_SHARE * lone.seconds) return undefined;
   const pointsOf = (name: PatternName): PatternPoint[] =>
-    model.patterns[name]?.filter(({ sizeBytes }) => sizeBytes === lone.sizeBytes) ?? [];
+    undisturbed(model.patterns[name]?.filter(({ sizeBytes }) => sizeBytes === lone.sizeBytes) ?? []);
   const loadsOf = (name: PatternName, sendCost: number): Load[] =>
     pointsOf(name).map(({ scale = 1, seconds, flowSeconds = seconds, noise }) => ({
       oneWay: name === 'Shift' ? Math.floor(scale / 2) : scale,
@@ -67,7 +67,8 @@ export function fitSaturation(model: Model, costsAt: (sizeBytes: number) => Cost
   const [shift] = loadsOf('Shift', ois).filter(
     (load) => !backbone || slowdownBy(backbone, load) * (1 + load.margin) < load.slowdown,
   );
-  const slowdown = (shift ?? (hasPatterns(model) ? undefined : series[1]?.[0]))?.slowdown;
+  // Exchanges of all sizes tell more than these largest messages.
+  const slowdown = hasPatterns(model) ? undefined : (shift ?? series[1]?.[0])?.slowdown;
   const { least, most } = TWO_WAY_SLOWDOWN;
   return { backbone, slowdown: slowdown && Math.min(most, Math.max(least, slowdown)) };
 }

@@ -1,11 +1,11 @@
 // Splits one span's one-way time, and chooses its ois, so that SimGrid comes closest to the patterns measured there.
 import { at, leastBy } from '../base/lists.js';
 import { minimise } from '../fit/least-squares.js';
-import { NO_TIME, segmentAt, subtractLine, timeOn, type Line } from '../fit/line.js';
+import { NO_TIME, scaleLine, subtractLine, timeOn, type Line } from '../fit/line.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { PATTERN_TIMES, type Conditions, type Costs, type FittedPattern } from './pattern-times.js';
-import { leastWire, type Span, type Split, type SplitSpan } from './spans.js';
-import { queuedForms, steepened } from './teeth.js';
+import { leastWire, MAX_CONTENDING, type Span, type Split } from './spans.js';
+import { contendingSlope } from './teeth.js';
 
 export interface Aim {
   pattern: FittedPattern;
@@ -15,77 +15,62 @@ export interface Aim {
 }
 
 export interface SpanFit {
-  /** The span, or its teeth. They share one set of values, so that the settings do not jump from tooth to tooth. */
-  teeth: SplitSpan[];
+  split: Split;
   loss: number;
-  /** How far its calls are from their measured durations, as shares of the one-way time. */
-  departures: number[];
+  /** The logs of os, or and ois over their calls' measured durations, at both ends of the span. */
+  callErrors: number[];
 }
 
 /**
- * The patterns leave the split open, so three weak preferences settle it. Each weighs a share of the one-way time
- * against the log of a pattern's error: calls that last as measured, the neighbour's departure from that, and the wire.
+ * What settles the split besides the patterns, each against the log of a pattern's error: that os, or and ois last as
+ * their calls were measured to, and as in the span beside; that time stays on the wire; and that teeth are few.
  */
-const WEIGHTS = { calls: 0.04, neighbour: 0.1, wire: 0.012 };
+const WEIGHTS = { calls: [0.12, 0.1, 0.04], neighbour: 0.03, wire: 0.012, queued: 0.1 };
+
+/** An overhead of 0 counts as this share of its call. */
+const LEAST_SHARE = 0.05;
 
 /** Beyond this error, a size weighs by the error and not by its square, so one stalled size cannot bend a span. */
 const LARGE_ERROR = 0.15;
 
-/** Each tooth lengthens the settings, so a hundred of them must gain as much as a 20% error at one size loses. */
-const TOOTH_LOSS = 3e-4;
+/** Of the sender's own time. More would stand in for the wire, and keep a rank from computing meanwhile. */
+const MAX_OIS = 1.5;
 
-/** In one-way times. More would be an MPI_Isend that outlasts a whole exchange. */
-const MAX_OIS = 4;
-
-/** The values are four shares that split the one-way time, and the two coefficients of ois. */
-const HIGHS = [1, 1, 1, 1, MAX_OIS, MAX_OIS];
+/** Less is not worth its teeth. */
+const MIN_QUEUED = 0.15;
 
 /** A stream's cost is the largest of three, so each of them is tried as the one that counts. */
 const STARTS = [
-  [0.1, 0.5, 0.3, 0.3, 0.1, 0.05],
-  [0.7, 0.5, 0.5, 0.1, 0.4, 0.4],
-  [0.7, 0.2, 0.1, 0.7, 0.1, 0.1],
+  [0.1, 0.5, 0.3, 0.3, 0.3, 0.7],
+  [0.7, 0.2, 0.3, 0.7, 1, 0.2],
 ];
 
+/** The values are four shares that split the one-way time, ois over the sender's own time, and the share that queues. */
 export function fitSpan(span: Span, aims: readonly Aim[], conditions: Conditions, neighbour?: SpanFit): SpanFit {
-  const plain = fitTeeth(span, steepened(span), aims, conditions, neighbour);
-  const queued = queuedForms(span)
-    .filter(({ length }) => length * TOOTH_LOSS < plain.loss)
-    .map((teeth) => fitTeeth(span, teeth, aims, conditions, neighbour))
-    .map((fit) => ({ ...fit, loss: fit.loss + fit.teeth.length * TOOTH_LOSS }));
-  return leastBy([plain, ...queued], ({ loss }) => loss);
-}
-
-function fitTeeth(
-  span: Span,
-  teeth: Span[],
-  aims: readonly Aim[],
-  conditions: Conditions,
-  neighbour?: SpanFit,
-): SpanFit {
-  const splitterOf = (values: number[]) => (size: number) => splitOf(segmentAt(teeth, size), span, values);
+  const time = timeOn(span.oneWay, span.middle);
   const residuals = (values: number[]): number[] => {
-    const splitAt = splitterOf(values);
-    const departures = departuresOf(span, splitAt);
+    const split = splitOf(span, values);
+    const [callErrors, wire] = [callErrorsOf(span, split), timeOn(split.wire, span.middle) / time];
     return [
       ...aims.map(({ pattern, sizeBytes, seconds }) =>
-        tempered(Math.log(PATTERN_TIMES[pattern](costsOf(span, splitAt(sizeBytes), sizeBytes), conditions) / seconds)),
+        tempered(Math.log(PATTERN_TIMES[pattern](costsOf(span, split, sizeBytes), conditions) / seconds)),
       ),
-      ...departures.map((departure) => WEIGHTS.calls * departure),
-      ...(neighbour?.departures.map((other, index) => WEIGHTS.neighbour * (at(departures, index) - other)) ?? []),
-      WEIGHTS.wire * (1 - timeOn(splitAt(span.middle).wire, span.middle) / timeOn(span.oneWay, span.middle)),
+      ...callErrors.map((error, index) => at(WEIGHTS.calls, index % 3) * error),
+      ...(neighbour?.callErrors.map((other, index) => WEIGHTS.neighbour * (at(callErrors, index) - other)) ?? []),
+      WEIGHTS.wire * (1 - wire),
+      WEIGHTS.queued * split.queued * wire,
     ];
   };
+  // A blocking message has no overheads, so where such messages queue for a core only the wire can slow a stream.
+  const mayQueue = span.protocol === 'blocking' && !span.isLast;
+  const highs = [1, 1, 1, 1, MAX_OIS, mayQueue ? 1 : 0];
   const { values, loss } = leastBy(
-    [measuredStart(span), ...STARTS].map((start) => minimise(residuals, start, HIGHS)),
+    [measuredStart(span), ...STARTS].map((start) => minimise(residuals, start, highs)),
     (solution) => solution.loss,
   );
-  const splitAt = splitterOf(values);
-  return {
-    teeth: teeth.map((tooth) => ({ ...tooth, split: splitAt(tooth.fromBytes) })),
-    loss,
-    departures: departuresOf(span, splitAt),
-  };
+  const split = splitOf(span, values);
+  const counts = (split.queued * timeOn(split.wire, span.middle)) / time > MIN_QUEUED;
+  return { split: counts ? split : { ...split, queued: 0 }, loss, callErrors: callErrorsOf(span, split) };
 }
 
 /** Its square is the pseudo-Huber loss. */
@@ -94,25 +79,25 @@ function tempered(error: number): number {
 }
 
 /** Whatever the values, os, the wire and or add up to the one-way time, and the wire keeps its least. */
-function splitOf(tooth: Span, whole: Span, values: readonly number[]): Split {
-  const [offWire = 0, osSlope = 0, osFixed = 0, orFixed = 0, oisFixed = 0, oisSlope = 0] = values;
-  const { oneWay, protocol } = tooth;
-  const time = timeOn(whole.oneWay, whole.middle);
-  const ois = { seconds: oisFixed * time, secondsPerByte: (oisSlope * time) / whole.middle };
-  if (protocol === 'blocking') return { os: NO_TIME, or: NO_TIME, ois, wire: oneWay };
+function splitOf(span: Span, values: readonly number[]): Split {
+  const [offWire = 0, osSlope = 0, osFixed = 0, orFixed = 0, own = 0, queued = 0] = values;
+  const { oneWay, protocol, middle } = span;
+  const ois = scaleLine(span.sending, own);
+  if (protocol === 'blocking') return { os: NO_TIME, or: NO_TIME, ois, wire: oneWay, queued };
 
-  const room = subtractLine(oneWay, leastWire(tooth));
-  const slope = offWire * room.secondsPerByte;
+  const room = subtractLine(oneWay, leastWire(span));
+  const least = oneWay.secondsPerByte - (MAX_CONTENDING * timeOn(oneWay, middle)) / (middle + ENVELOPE_BYTES);
+  const slope = Math.min(room.secondsPerByte, Math.max(least, 0)) * (1 - offWire) + offWire * room.secondsPerByte;
   const fixed = fixedRoom(room, slope);
   const os = { seconds: osFixed * fixed, secondsPerByte: osSlope * slope };
   const or = { seconds: orFixed * (fixed - os.seconds), secondsPerByte: slope - os.secondsPerByte };
-  return { os, or, ois, wire: subtractLine(subtractLine(oneWay, os), or) };
+  return { os, or, ois, wire: subtractLine(subtractLine(oneWay, os), or), queued };
 }
 
 /** The values for calls that last as measured, as far as they fit. */
 function measuredStart(span: Span): number[] {
-  const { oneWay, send, recv, isend, middle } = span;
-  const [room, time] = [subtractLine(oneWay, leastWire(span)), timeOn(oneWay, middle)];
+  const { oneWay, send, recv } = span;
+  const room = subtractLine(oneWay, leastWire(span));
   const share = (part: number, whole: number): number => (whole > 0 ? Math.min(1, part / whole) : 0);
   const slope = Math.min(room.secondsPerByte, send.secondsPerByte + recv.secondsPerByte);
   const fixed = fixedRoom(room, slope);
@@ -121,8 +106,8 @@ function measuredStart(span: Span): number[] {
     share(send.secondsPerByte, slope),
     share(send.seconds, fixed),
     share(recv.seconds, fixed - send.seconds),
-    isend.seconds / time,
-    (isend.secondsPerByte * middle) / time,
+    1,
+    0,
   ];
 }
 
@@ -131,8 +116,9 @@ function fixedRoom(room: Line, slope: number): number {
   return Math.max(0, room.seconds - ENVELOPE_BYTES * (room.secondsPerByte - slope));
 }
 
-function costsOf({ protocol }: Span, { os, or, ois, wire }: Split, size: number): Costs {
-  const transfer = wire.secondsPerByte * (size + ENVELOPE_BYTES);
+function costsOf(span: Span, split: Split, size: number): Costs {
+  const { os, or, ois, wire } = split;
+  const transfer = contendingSlope(span, split, size) * (size + ENVELOPE_BYTES);
   const latency = timeOn(wire, size) - transfer;
   return {
     os: timeOn(os, size),
@@ -140,21 +126,20 @@ function costsOf({ protocol }: Span, { os, or, ois, wire }: Split, size: number)
     ois: timeOn(ois, size),
     latency,
     transfer,
-    blocking: protocol === 'blocking',
+    blocking: span.protocol === 'blocking',
   };
 }
 
 /** At both ends of the span. Only an eager message's receive shows `or` alone. */
-function departuresOf(span: Span, splitAt: (size: number) => Split): number[] {
+function callErrorsOf(span: Span, { os, or, ois }: Split): number[] {
   const { protocol, low, high } = span;
   return [low, high].flatMap((size) => {
-    const { os, or, ois } = splitAt(size);
-    const share = (given: Line, measured: Line): number =>
-      timeOn(subtractLine(given, measured), size) / timeOn(span.oneWay, size);
+    const error = (given: Line, measured: Line): number =>
+      Math.log((timeOn(given, size) / timeOn(measured, size) || 0) + LEAST_SHARE) - Math.log1p(LEAST_SHARE);
     return [
-      protocol === 'blocking' ? 0 : share(os, span.send),
-      protocol === 'eager' ? share(or, span.recv) : 0,
-      share(ois, span.isend),
+      protocol === 'blocking' ? 0 : error(os, span.send),
+      protocol === 'eager' ? error(or, span.recv) : 0,
+      error(ois, span.isend),
     ];
   });
 }

@@ -1,8 +1,9 @@
 // Cuts the sizes into spans on which every setting is one line, and says what each span's settings must add up to.
 import { max } from 'simple-statistics';
-import { at, sortedUnique } from '../base/lists.js';
+import { at, leastBy, sortedUnique } from '../base/lists.js';
 import { protocolAt, type Switches } from '../core/protocols.js';
-import { predict, scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
+import { WINDOW } from '../experiments/table.js';
+import { NO_TIME, predict, scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
 import type { Protocol } from '../schema/common.js';
 import type { Curve, Model } from '../schema/model.js';
 import { clockSeconds, netOfClock } from './clock.js';
@@ -22,22 +23,36 @@ export interface Span {
   send: Line;
   recv: Line;
   isend: Line;
+  /** The sender's own time: a short MPI_Isend leaves work for its wait, which an MPI_Send that does not block shows. */
+  sending: Line;
   /** The seconds a byte that the link's rate explains. */
   linkSlope: number;
 }
 
 /** What SimGrid adds up on a span. `os`, `wire` and `or` make the one-way time. */
-export type Split = Record<'os' | 'or' | 'ois' | 'wire', Line>;
+export interface Split extends Record<'os' | 'or' | 'ois' | 'wire', Line> {
+  /** The share of the wire's time in which messages queue for each other, whatever its slope. */
+  queued: number;
+}
 
 export type SplitSpan = Span & { split: Split };
 
 type Extent = Pick<Span, 'fromBytes' | 'low' | 'middle' | 'high' | 'isLast'>;
 
 /** The wire keeps at least this share of the one-way time, so that its factors stay finite. */
-export const WIRE_SHARE = 0.02;
+const WIRE_SHARE = 0.02;
+
+/**
+ * Of a message that does not block, at most this share contends. A real link keeps a sender's messages in order. In
+ * SimGrid the next one slows the last, and exchanges that follow each other would fall into taking turns.
+ */
+export const MAX_CONTENDING = 0.8;
 
 /** A flat line would be an infinite bandwidth: the size gets at least this share of the time at the span's end. */
 const MIN_SLOPE_SHARE = 2e-3;
+
+/** On a line that is flatter than this share of the link's slope, flows would pass each other. */
+const TOO_FLAT = 0.85;
 
 /** `limits` are where spans start, besides the round trip's own limits. */
 export function spansOf(model: Model, switches: Switches, limits: readonly number[]): Span[] {
@@ -56,6 +71,8 @@ export function spansOf(model: Model, switches: Switches, limits: readonly numbe
     // The reading between Send and Recv delays a blocking echo. Otherwise it hides behind the message's flight.
     const both = lineOf(roundTrip, protocol === 'blocking' ? 2 : 1);
     const oneWay = withSlope(scaleLine(both, 1 / 2), both.secondsPerByte / 2, extent);
+    const lastReturning = { seconds: predict(send.segments, switches.sendIsDetached - 1), secondsPerByte: 0 };
+    const returning = protocol !== 'blocking' ? lineOf(send, 1) : switches.sendIsDetached > 0 ? lastReturning : NO_TIME;
     return {
       ...extent,
       protocol,
@@ -63,6 +80,7 @@ export function spansOf(model: Model, switches: Switches, limits: readonly numbe
       send: lineOf(send, 1),
       recv: lineOf(recv, 1),
       isend: lineOf(isend, 1),
+      sending: leastBy([lineOf(isend, 1), returning], (line) => -timeOn(line, extent.middle)),
       linkSlope,
     };
   });
@@ -75,6 +93,13 @@ export function leastWire(span: Span): Line {
   const secondsPerByte = Math.min(oneWay.secondsPerByte, least);
   const latency = oneWay.seconds - ENVELOPE_BYTES * oneWay.secondsPerByte;
   return { seconds: WIRE_SHARE * latency + ENVELOPE_BYTES * secondsPerByte, secondsPerByte };
+}
+
+/** The link's slope if the span's own hides it, and otherwise 0. It is never above the last span's own. */
+export function linkSlopeOn({ oneWay, linkSlope, high }: Span): number {
+  const matters =
+    oneWay.secondsPerByte < TOO_FLAT * linkSlope && linkSlope * high > timeOn(oneWay, high) / WINDOW.oneWay;
+  return matters ? linkSlope : 0;
 }
 
 /** The rate of the largest messages. Smaller ones can ride on a cache or on a shaper's burst. */
@@ -103,7 +128,7 @@ function lessClock(line: Line, clock: number, { middle }: Extent): Line {
 }
 
 /** The line nearest to that slope with a finite bandwidth and a latency above 0, which must also pay for the envelope. */
-export function withSlope(line: Line, slope: number, extent: Extent): Line {
+function withSlope(line: Line, slope: number, extent: Extent): Line {
   const { middle } = extent;
   const time = timeOn(line, middle);
   const secondsPerByte = Math.min(time / (middle + ENVELOPE_BYTES + 1), Math.max(slope, leastSlope(line, extent)));

@@ -77,7 +77,7 @@ export function factorTable(settings: Settings): string[][] {
 }
 
 export function describeWorst({ group, worst }: GroupScore): string {
-  const what = worst.title === GROUP_NAMES[group] || group === 'exchanges' ? '' : `${worst.title}, `;
+  const what = worst.title === GROUP_NAMES[group] ? '' : `${worst.title}, `;
   return `${formatPercent(worst.offBy)} too ${worst.tooQuick ? 'quick' : 'slow'} (${what}${formatBytes(worst.sizeBytes)})`;
 }
 

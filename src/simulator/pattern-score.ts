@@ -2,6 +2,7 @@
 import { mean, median } from 'simple-statistics';
 import { at, leastBy } from '../base/lists.js';
 import { GROUP_NAMES, GROUPS, PATTERN_NAMES, PATTERNS } from '../experiments/table.js';
+import { OPERATION_NAMES, type Operation } from '../experiments/timings.js';
 import type { Model, Point } from '../schema/model.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
 import type { PatternPredictor, Predictor } from '../settings/formula.js';
@@ -25,7 +26,7 @@ export function typicalOffBy(ratios: readonly number[]): number {
 
 export function scorePatterns(
   model: Model,
-  roundTrip: Predictor,
+  single: Predictor,
   predictor: PatternPredictor,
   defaults?: PatternPredictor,
 ): Pick<Validation, 'summary' | 'patterns'> {
@@ -45,17 +46,25 @@ export function scorePatterns(
     }));
     return points.length === 0 ? [] : { pattern, group, points, scoredPoints, ratios };
   });
-  const roundTrips = countedOf(model.curves.roundTrip.points).map(({ sizeBytes, seconds }) => ({
-    title: GROUP_NAMES.roundTrip,
-    sizeBytes,
-    ratio: roundTrip('roundTrip', sizeBytes) / seconds,
-  }));
+  const ratiosOf = (operation: Operation): Ratio[] =>
+    countedOf(model.curves[operation].points).map(({ sizeBytes, seconds }) => ({
+      title: OPERATION_NAMES[operation],
+      sizeBytes,
+      ratio: single(operation, sizeBytes) / seconds,
+    }));
+  // An empty message pays no overhead, and a benchmark's table times no call.
+  const calls = (['send', 'isend', 'recv'] as const)
+    .flatMap(ratiosOf)
+    .filter(({ sizeBytes, ratio }) => sizeBytes > 0 && ratio > 0);
 
   return {
     summary: [
-      { group: 'roundTrip', ...offsOf(roundTrips) },
+      { group: 'roundTrip', ...offsOf(ratiosOf('roundTrip')) },
       ...GROUPS.flatMap((group) => {
-        const ratios = scored.flatMap((some) => (some.group === group ? some.ratios : []));
+        const ratios = [
+          ...(group === 'calls' ? calls : []),
+          ...scored.flatMap((some) => (some.group === group ? some.ratios : [])),
+        ];
         return ratios.length === 0 ? [] : { group, ...offsOf(ratios) };
       }),
     ],

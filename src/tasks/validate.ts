@@ -7,6 +7,7 @@ import { configuredIn } from '../platform/edit.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
 import { unsafeSelectorsIn } from '../settings/selectors.js';
+import { poorFits } from '../simulator/poor-fit.js';
 import { assertSimgrid, type SimulatorOptions } from '../simulator/simulate.js';
 import { checkInSimgrid } from './steps/check-in-simgrid.js';
 import { loadResult } from './steps/load-result.js';
@@ -43,5 +44,6 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   const configured = written.platform ? configuredIn(parseXml({ name: run, text: written.platform })) : result.settings;
   unsafeSelectorsIn(configured, 'Write the platform again with smpitune fit.').forEach(reporter.warn);
   const validation = await checkInSimgrid(result, written, options, reporter);
+  poorFits(validation).forEach(reporter.warn);
   return { format: 1, thresholds: result.thresholds, validation, warnings: reporter.warnings };
 }

@@ -13,11 +13,13 @@ export function hpcc(folder, ranks, order) {
   return ['hpcc'];
 }
 
-/** One of its examples, with another number of steps. */
-export function lammps(folder, example, steps, file = `in.${example}`) {
-  const input = readFileSync(join('/usr/share/lammps/examples', example, file), 'utf8')
-    .replace(/^run\s+\d+/gm, `run ${steps}`)
-    .replace(/^read_data\s+/m, `read_data /usr/share/lammps/examples/${example}/`);
+/** One of its examples, with another number of steps in its last run. `side` is that of melt's box. */
+export function lammps(folder, example, steps, side = 10) {
+  const [source, file] = [join('/usr/share/lammps/examples', example), `in.${example}`];
+  const input = readFileSync(join(source, file), 'utf8')
+    .replace(/^run\s+\d+(?![^]*^run)/m, `run ${steps}`)
+    .replace('0 10 0 10 0 10', `0 ${side} 0 ${side} 0 ${side}`)
+    .replace(/^read_data\s+/m, `read_data ${source}/`);
   writeFiles(folder, { [file]: input });
   return ['lmp', '-log', 'none', '-in', file];
 }

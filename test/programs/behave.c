@@ -1,4 +1,4 @@
-/* Usage: behave echo|crash|hang|threads|polls|calls [COUNT], on two ranks. */
+/* Usage: behave echo|crash|hang|threads|polls|calls|nothing [COUNT], on two ranks. */
 #include <mpi.h>
 #include <pthread.h>
 #include <signal.h>
@@ -37,7 +37,8 @@ int main(int argc, char **argv) {
   if (IS("threads") || IS("calls")) exchange(NULL);
   if (IS("threads")) pthread_join(thread, NULL);
   for (int i = 0; IS("polls") && i < count; i++) MPI_Iprobe(!rank, 0, MPI_COMM_WORLD, &flag, MPI_STATUS_IGNORE);
-  if (IS("calls") || IS("polls")) printf("seconds %g\n", MPI_Wtime() - start);
+  for (int i = 0; i < (IS("nothing") ? count : 0); i++) MPI_Send(NULL, 0, MPI_BYTE, MPI_PROC_NULL, 0, MPI_COMM_WORLD);
+  if (!IS("echo")) printf("seconds %g\n", MPI_Wtime() - start);
   MPI_Barrier(MPI_COMM_WORLD);
   MPI_Finalize();
   return IS("echo") ? count : 0;

@@ -9,6 +9,7 @@ import { DERIVED, type Derived } from '../../files/names.js';
 import { assertWritable } from '../../files/write.js';
 import { formatHostfile, formatOutputXml, formatPlatform, placementOf } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
+import { poorFits } from '../../simulator/poor-fit.js';
 import { analyse, type FitJob } from './analyse.js';
 import { allowForThisMachine, completeInSimgrid } from './complete.js';
 import type { ModelOptions } from './model-options.js';
@@ -47,6 +48,7 @@ export async function publish(
   const result = analyse(job, resolve(files.folder), reporter);
   await allowForThisMachine(result, job.run.record?.processor, probeDir, reporter);
   await completeInSimgrid(result, validates, { probeDir }, reporter);
+  poorFits(result.validation).forEach(reporter.warn);
 
   const limits = result.model.curves.roundTrip.segments.slice(1).map(({ fromBytes }) => fromBytes);
   const texts: Record<Derived, string> = {
