@@ -2,13 +2,14 @@
 import { Unzip, UnzipInflate, unzipSync } from 'fflate';
 import { badFile, SmpituneError } from '../base/errors.js';
 import { MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES } from '../base/limits.js';
-import { decodeText, readBytes, tooLarge, type Source } from './text.js';
+import { assertNoPointer, decodeText, readBytes, tooLarge, type Source } from './text.js';
 
 /** Deflate expands at most a thousandfold, so one step cannot overshoot a limit by much. */
 const STEP_BYTES = 16_384;
 
 export function openArchive(path: string): Source {
   const bytes = readBytes(path, MAX_ARCHIVE_BYTES);
+  assertNoPointer(path, Buffer.from(bytes.subarray(0, 100)).toString());
   const sizes = new Map<string, number>();
   let entries = 0;
   guarded(path, () =>

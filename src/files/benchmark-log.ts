@@ -1,42 +1,34 @@
 // Finds the tables of OSU's, Intel's and NetPIPE's benchmarks among the other lines of a job's log.
 import { stripVTControlCharacters } from 'node:util';
-import { badFile, quote } from '../base/errors.js';
+import { badFile } from '../base/errors.js';
 import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
-import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
 import type { Sample } from '../experiments/timings.js';
-import { readSize, readTime, withDecimalPoint } from './fields.js';
+import { fieldsOf, headingAfter, type Heading } from './benchmark-heading.js';
+import { readSize, readTime, startsLikeNumber, withDecimalPoint } from './fields.js';
+import { skippedLine } from './table.js';
 import { splitLines, type TextFile } from './text.js';
 
-export interface LoggedTable {
+export interface LoggedTable extends Omit<Heading, 'columns'> {
   /** `file:line` of its first row. */
   place: string;
-  /** What it measures, for messages: "the OSU MPI Bandwidth Test". */
-  title: string;
-  isPingPong: boolean;
-  /** One way. Only those of a ping-pong mean anything. */
+  /** One way. Those of an unusable table mean nothing. */
   samples: Sample[];
 }
 
-/** What the lines above say of the rows that follow. */
-interface Heading {
-  title: string;
-  isPingPong: boolean;
-  /** The column of the time in microseconds, once the line that names the columns has come. */
-  column?: number;
-}
+type Found = Heading & { sample: Sample; width: number };
 
 /** What launchers put before each line: a time, and a rank. */
 const LINE_PREFIX = /^(?:\w{3} \w{3} +\d+ [\d:]{8} \d{4})?(?:\[[\w@.,:\- ]+\](?:<std\w+>:?)?|<std\w+>:|\s*\d+:(?=\s))*/;
 
-/** Stray lines, such as a library's warnings, may fall inside a table. */
+/** After more lines of other text, such as a library's warnings, only a larger size continues a table. */
 const MAX_STRAY_LINES = 20;
 
 export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTable[] {
   const tables: LoggedTable[] = [];
   let heading: Heading | undefined;
-  let open: (LoggedTable & { width: number }) | undefined;
-  let strays = 0;
+  let last: Found | undefined;
+  let [strays, above] = [0, ''];
   const lines = splitLines(text);
   if (lines.length > MAX_ROWS)
     throw badFile(name, `has more than the limit of ${MAX_ROWS} rows.`, 'Cut the table out of it.');
@@ -44,16 +36,21 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
   lines.forEach((raw, index) => {
     const place = `${name}:${index + 1}`;
     const line = tidy(raw);
-    const next = headingAfter(line, heading);
-    if (next) [heading, open, strays] = [next, undefined, 0];
+    const isFar = strays > MAX_STRAY_LINES;
+    const next = headingAfter(line, isFar ? undefined : heading, above);
+    if (/[a-z]/i.test(line)) above = line;
+    if (next) [heading, last, strays] = [next, undefined, 0];
     if (next || line === '') return;
 
     const fields = fieldsOf(line);
+    const goesOn = Number.parseFloat(fields[heading?.columns?.[0] ?? 0] ?? '') > (last?.sample.sizeBytes ?? -1);
     const row =
       netpipeRow(line, fields, heading) ??
-      (heading?.column === undefined ? undefined : headedRow(fields, heading, place, open?.width));
+      (isFar && !(last && goesOn) ? undefined : headedRow(fields, heading, place, last, goesOn));
     if (!row) {
-      if (++strays > MAX_STRAY_LINES) [heading, open] = [undefined, undefined];
+      strays++;
+      const open = last ?? (heading?.columns && heading);
+      if (open && !open.unusable && goesOn && !isFar) warn(skippedLine(place, line));
       return;
     }
     strays = 0;
@@ -65,12 +62,11 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
       });
       return;
     }
-    const { sample, title, isPingPong } = row;
-    if (open?.title !== title || sample.sizeBytes < at(open.samples, -1).sizeBytes) {
-      open = { place, title, isPingPong, samples: [], width: fields.length };
-      tables.push(open);
-    }
-    open.samples.push(sample);
+    const { sample, title, unusable } = row;
+    if (last?.title !== title || sample.sizeBytes < last.sample.sizeBytes)
+      tables.push({ place, title, unusable, samples: [] });
+    tables.at(-1)?.samples.push(sample);
+    last = row;
   });
   return tables;
 }
@@ -84,73 +80,64 @@ function tidy(line: string): string {
     .replace(/^(\d[^#]*?)\s+(#|\/\/).*/, '$1');
 }
 
-/** Commas separate only where nothing else does, because they may be decimal commas. */
-function fieldsOf(line: string): string[] {
-  return line.split(/[\s;|]/.test(line) ? /,?[\s;|]+/ : ',').filter(Boolean);
-}
-
-/** Undefined unless the line is a title, or names columns. */
-function headingAfter(line: string, before: Heading | undefined): Heading | undefined {
-  const osu = /^#\s*(OSU\b.*?\bTest)\b/i.exec(line.replace(/\s+/g, ' '))?.[1];
-  if (osu) return { title: `the ${osu}`, isPingPong: /^OSU MPI(-\w+)? Latency Test$/i.test(osu) };
-  const imb = /^#\s*Benchmarking\s+([\w-]+)/i.exec(line)?.[1];
-  if (imb) return { title: `IMB's ${imb}`, isPingPong: /^PingPong/i.test(imb) };
-  if (/^(Streaming in one direction|Passing data in both directions)/i.test(line)) {
-    return { title: "NetPIPE's stream or exchange", isPingPong: false };
-  }
-  if (!/^#\s*(size|bytes|repetitions)\b/i.test(line) || !/latency|usec|b\/s|\(us\)/i.test(line)) return undefined;
-
-  // A title counts for one table, or for several with the same columns, as OSU prints for its data types.
-  const columns = fieldsOf(line.replace(/^#\s*/, ''));
-  const column = /^bytes$/i.test(at(columns, 0))
-    ? columns.findIndex((field) => /^t\[usec]$/i.test(field))
-    : /latency\s*\(us\)/i.test(line)
-      ? 1
-      : -1;
-  // Only OSU's ping-pong has a latency that is no average.
-  const { title, isPingPong } = before ?? {
-    title: `a table with no title, under ${quote(line)}`,
-    isPingPong: /^#\s*size\W+latency/i.test(line),
-  };
-  const bandwidth = column < 0 && isPingPong;
-  return {
-    title: bandwidth ? `a table under ${quote(line)}` : title,
-    isPingPong: isPingPong && !bandwidth,
-    column: Math.max(0, column),
-  };
-}
-
-interface Found extends Pick<Heading, 'title' | 'isPingPong'> {
-  sample: Sample;
-}
-
-function headedRow(fields: string[], heading: Heading, place: string, width = fields.length): Found | undefined {
-  const [size = '', time = ''] = [fields[0], fields[heading.column ?? 1]];
-  // IMB prints words in place of the figures of a size that it gave up on.
+/** A note may follow the figures of a row whose size `goesOn` from the last. IMB prints words for a size that it gave up on. */
+function headedRow(
+  fields: string[],
+  heading: Heading | undefined,
+  place: string,
+  last: Found | undefined,
+  goesOn: boolean,
+): Found | undefined {
+  if (!heading?.columns) return undefined;
+  const [size = '', time = ''] = heading.columns.map((column) => fields[column]);
+  const words = fields.findIndex((field) => /[a-z]{3}|^[<(*[-]+$/i.test(field) && !/^(nan|inf)/i.test(field));
+  const figures = words < 0 ? fields.length : words;
+  const width = last?.width ?? figures;
+  const fits = words < 0 ? figures === width : figures >= width && goesOn;
   if (
-    !/^[+−-]?\d[\d.,e+]*$/i.test(size) ||
-    fields.length !== width ||
-    fields.length < 2 ||
-    fields.slice(1).some((field) => /[a-z]{4}/i.test(field) && !/^pass/i.test(field))
+    !fits ||
+    figures <= Math.max(1, ...heading.columns) ||
+    !startsLikeNumber(fields[0]) ||
+    !/^[+−-]?\d[\d.,e+]*$/i.test(size)
   )
     return undefined;
-  if (!heading.isPingPong) return { ...heading, sample: { sizeBytes: 0, seconds: 0 } };
-  return { ...heading, sample: { sizeBytes: readSize(size, { place }), seconds: 1e-6 * readTime(time, place) } };
+  const sample = heading.unusable
+    ? { sizeBytes: 0, seconds: 0 }
+    : { sizeBytes: readSize(size, { place }), seconds: 1e-6 * readTime(time, place) };
+  return { ...heading, sample, width };
 }
 
 /** A row of np.out, which has no header and is known by its columns agreeing; or a line of NetPIPE's progress. */
 function netpipeRow(line: string, fields: string[], heading: Heading | undefined): Found | undefined {
-  const progress = /^(\d+) bytes\s+\d+ times\s*-->\s*([\d.]+) Mbps in\s+([\d.]+) usec/.exec(line)?.slice(1);
-  const [sizeBytes = 0, megabits = 0, time = 0] = (progress ?? fields).map((field) => Number(withDecimalPoint(field)));
-  const seconds = progress ? 1e-6 * time : time;
-  // Its megabit is 2^20 bits. For small messages, the rate has more digits than the time.
+  const figures = fields.map((field) => Number(withDecimalPoint(field)));
+  const sample = fromProgress(line) ?? fromNetpipe3(figures) ?? fromNetpipe5(figures);
+  if (!sample || !Number.isInteger(sample.sizeBytes) || !(sample.seconds > 0)) return undefined;
+  return {
+    ...(heading?.title.startsWith('NetPIPE') ? heading : { title: "NetPIPE's ping-pong" }),
+    sample,
+    width: fields.length,
+  };
+}
+
+function fromProgress(line: string): Sample | undefined {
+  const [, size, time, unit] = /^(\d+) bytes\s+\d+ times\s*-->\s*[\d.]+ Mbps in\s+([\d.]+) (u?)sec/.exec(line) ?? [];
+  return size === undefined ? undefined : { sizeBytes: Number(size), seconds: Number(time) * (unit ? 1e-6 : 1) };
+}
+
+/** Bytes, megabits of 2^20 a second, and seconds. For small messages, the rate has more digits than the time. */
+function fromNetpipe3([sizeBytes = 0, megabits = 0, seconds = 0, ...more]: number[]): Sample | undefined {
   const fromRate = (8 * sizeBytes) / (megabits * 2 ** 20);
-  const agrees = Math.abs(fromRate - seconds) <= 1e-8 + 0.06 * seconds;
-  if (!(progress ?? fields.length === 3) || !Number.isInteger(sizeBytes) || !(seconds > 0) || !(progress ?? agrees))
-    return undefined;
-  const finer = !progress && Math.abs(fromRate - seconds) <= 1e-8;
-  const { title = "NetPIPE's ping-pong", isPingPong = true } = heading?.title.startsWith('NetPIPE') ? heading : {};
-  return { title, isPingPong, sample: { sizeBytes, seconds: finer ? fromRate : seconds } };
+  const apart = Math.abs(fromRate - seconds);
+  return more.length === 0 && apart <= 1e-8 + 0.06 * seconds
+    ? { sizeBytes, seconds: apart <= 1e-8 ? fromRate : seconds }
+    : undefined;
+}
+
+/** Bytes; the mean, least and greatest Gbit/s, to three decimals; and microseconds. */
+function fromNetpipe5([sizeBytes = 0, rate = 0, least = 0, greatest = 0, time = 0, ...more]: number[]):
+  Sample | undefined {
+  const agrees = Math.abs((8e-3 * sizeBytes) / time - rate) <= 6e-4 + 0.06 * rate && least <= rate && rate <= greatest;
+  return more.length === 0 && agrees ? { sizeBytes, seconds: 1e-6 * time } : undefined;
 }
 
 /** These benchmarks print every row's last figure with as many decimals. */

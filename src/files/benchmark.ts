@@ -1,34 +1,47 @@
 // A benchmark's table as the round trips of a run.
 import { median } from 'simple-statistics';
 import { badFile } from '../base/errors.js';
+import { formatBytes } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { parseSeconds } from '../base/units.js';
-import type { Reporter, Warn } from '../core/progress.js';
-import type { Timing } from '../experiments/timings.js';
+import type { Reporter } from '../core/progress.js';
+import type { Sample, Timing } from '../experiments/timings.js';
 import { findLoggedTables, type LoggedTable } from './benchmark-log.js';
-import { readSize, readTime, startsLikeNumber } from './fields.js';
-import { readTable, rowError } from './table.js';
-import { splitLines, type TextFile } from './text.js';
+import { parseDurations } from './durations-csv.js';
+import type { TextFile } from './text.js';
 
 const FORMATS =
-  'Give the output of osu_latency, IMB PingPong or NetPIPE, a CSV with the header size,duration, or the folder or zip of a run.';
+  'Give the output of osu_latency, IMB PingPong or NetPIPE with its rows, a CSV with the header size,duration, or the folder or zip of a run.';
 
-const CSV_HEADER = /^\W*(?:\w+\W+)?(?:size|bytes)\w*\W.{0,12}\bduration|^\W*duration.{0,12}\b(?:size|bytes)/i;
-
-/** Two tables of one network differ by less, in the median. */
-const MAX_DISAGREEMENT = 1.25;
+/** Two tables of one network differ by less, in the median of any so many sizes in a row. */
+const AGREEMENT = { ratio: 1.25, sizes: 3 };
 
 export function parseBenchmark(file: TextFile, reporter: Pick<Reporter, 'warn' | 'notice'>): Timing[] {
-  const tables = findLoggedTables(file, reporter.warn).filter(
-    ({ samples, isPingPong }) => samples.length > 1 || !isPingPong,
-  );
-  const [first, ...more] = tables.filter(({ isPingPong }) => isPingPong);
+  const tables = findLoggedTables(file, reporter.warn);
+  const usable = tables.filter(({ unusable }) => !unusable);
+  const [first, ...more] = usable.filter(({ samples }) => samples.length > 1);
   if (!first) return parseDurations(file, reporter.warn) ?? refuse(file.name, tables);
 
-  const other = more.find((table) => !agree(first, table));
-  if (other) {
-    const cause = `this ping-pong table differs from that at ${first.place}, so they may be of different networks.`;
-    throw badFile(other.place, cause, 'Copy the one that you mean into a file of its own.');
+  for (const { place } of usable.filter(({ samples }) => samples.length === 1)) {
+    reporter.warn({
+      code: 'skipped-line',
+      message: `${place}: this row belongs to no table, and is skipped.`,
+      remedy: 'If it is meant as data, put it in the order of the sizes.',
+    });
+  }
+  let known = first.samples;
+  for (const { place, samples } of more) {
+    const sizes = differingSizes(known, samples);
+    if (sizes.length > 0) {
+      const range = `from ${formatBytes(at(sizes, 0))} to ${formatBytes(at(sizes, -1))}`;
+      const cause = `this ping-pong table differs from that at ${first.place} ${range}, so they may be of different networks.`;
+      throw badFile(place, cause, 'Copy the one that you mean into a file of its own.');
+    }
+    const [low, high] = [at(known, 0).sizeBytes, at(known, -1).sizeBytes];
+    known = [
+      ...samples.filter(({ sizeBytes }) => sizeBytes < low),
+      ...known,
+      ...samples.filter(({ sizeBytes }) => sizeBytes > high),
+    ];
   }
   const others = more.length > 0 ? `, with ${more.length} more that agree` : '';
   reporter.notice(`Read ${first.title} at ${first.place}${others}. Its times are one way, so they are doubled.`);
@@ -37,78 +50,29 @@ export function parseBenchmark(file: TextFile, reporter: Pick<Reporter, 'warn' |
   );
 }
 
-function agree(a: LoggedTable, b: LoggedTable): boolean {
-  const times = new Map(a.samples.map(({ sizeBytes, seconds }) => [sizeBytes, seconds]));
-  const logs = b.samples.flatMap(({ sizeBytes, seconds }) =>
-    times.has(sizeBytes) ? Math.abs(Math.log(seconds / (times.get(sizeBytes) ?? 0))) : [],
-  );
-  return logs.length === 0 || median(logs) < Math.log(MAX_DISAGREEMENT);
-}
-
-function refuse(name: string, [table]: LoggedTable[]): never {
-  if (!table) throw badFile(name, 'holds no table of ping-pong times.', FORMATS);
-  const kind = /bandwidth|b\/s|stream/i.test(table.title)
-    ? 'a bandwidth table'
-    : /gather|reduce|cast|all-?to-?all|barrier|scatter/i.test(table.title)
-      ? "a collective's table"
-      : 'not known to be a ping-pong';
-  throw badFile(
-    table.place,
-    `this is ${table.title}: ${kind}, which gives no latency.`,
-    `${FORMATS} Keep the table's title.`,
-  );
-}
-
-/** Undefined if the file has no such header. The table ends at the first line after it that has words and no size. */
-function parseDurations({ name, text }: TextFile, warn: Warn): Timing[] | undefined {
-  const lines = splitLines(text);
-  const start = lines.findIndex((line) => CSV_HEADER.test(line.slice(0, 200)));
-  if (start < 0) return undefined;
-  const isProse = (line: string): boolean => /^[^\d#/]*[a-z]{2,}[\s:]+\S/i.test(line) && !CSV_HEADER.test(line);
-  const end = lines.findIndex((line, index) => index > start + 2 && isProse(line));
-  const table = lines.map((line, index) =>
-    index < start || (end >= 0 && index >= end) ? '' : index === start ? line.replace(/^#\s*/, '') : line,
-  );
-
-  const timings: Timing[] = [];
-  let [sizeColumn, timeColumn, width, unit] = [0, 1, 2, ''];
-  readTable(
-    { name, text: table.join('\n') },
-    {
-      warn,
-      isData: ({ fields }) => fields.some(startsLikeNumber),
-      onHeader(row) {
-        const { fields } = row;
-        if (fields.some((field) => /^duration/i.test(field))) {
-          [sizeColumn = 0, timeColumn = 1] = [/^(size|bytes)/i, /^duration/i].map((pattern) =>
-            fields.findIndex((field) => pattern.test(field)),
-          );
-          width = fields.length;
-        }
-        const unitOf = (column: number): string =>
-          /(?:^|[([_ ])([mnuµμ]?s|[kmg]i?b)(?:ec)?[)\]]?$/i.exec(fields[column] ?? '')?.[1] ?? '';
-        if (/b$/i.test(unitOf(sizeColumn)))
-          throw rowError(row, 'the sizes are in another unit.', 'Convert them to bytes.');
-        unit = unitOf(timeColumn).toLowerCase() || unit;
-      },
-      onRow(row) {
-        const { fields, place } = row;
-        if (fields.length > width || fields.length <= Math.max(sizeColumn, timeColumn)) {
-          throw rowError(
-            row,
-            `the row has ${fields.length} fields, not ${width}.`,
-            'With decimal commas, separate the fields with semicolons.',
-          );
-        }
-        const seconds = readTime(at(fields, timeColumn), place) * (parseSeconds(`1${unit}`) ?? 1);
-        timings.push({ sizeBytes: readSize(at(fields, sizeColumn), row), startSeconds: 0, seconds });
-      },
-    },
-  );
-  warn({
-    code: 'assumed-round-trip',
-    message: `The durations in ${name} are assumed to be round trips, in ${unit === '' || unit === 's' ? 'seconds' : unit}.`,
-    remedy: 'If they are one-way times, double them first.',
+/** Both are in the order of their sizes. Between two known sizes, any time between theirs agrees. */
+function differingSizes(known: readonly Sample[], samples: readonly Sample[]): number[] {
+  let next = 0;
+  const compared = samples.flatMap(({ sizeBytes, seconds }) => {
+    while ((known[next]?.sizeBytes ?? Infinity) < sizeBytes) next++;
+    const [low, high] = [known[known[next]?.sizeBytes === sizeBytes ? next : next - 1], known[next]];
+    if (!low || !high) return [];
+    const ratio = Math.max(
+      seconds / Math.max(low.seconds, high.seconds),
+      Math.min(low.seconds, high.seconds) / seconds,
+    );
+    return { sizeBytes, ratio };
   });
-  return timings;
+  return compared.flatMap(({ sizeBytes, ratio }, index) => {
+    const start = Math.max(0, Math.min(index - 1, compared.length - AGREEMENT.sizes));
+    const around = median(compared.slice(start, start + AGREEMENT.sizes).map((some) => some.ratio));
+    return Math.min(ratio, around) > AGREEMENT.ratio ? sizeBytes : [];
+  });
+}
+
+/** A table that nearly serves says more than a bandwidth table before it. */
+function refuse(name: string, tables: LoggedTable[]): never {
+  const table = tables.find(({ unusable }) => unusable?.remedy) ?? tables.find(({ unusable }) => unusable);
+  if (!table?.unusable) throw badFile(name, 'holds no table of ping-pong times.', FORMATS);
+  throw badFile(table.place, `this is ${table.title}: ${table.unusable.cause}.`, table.unusable.remedy ?? FORMATS);
 }

@@ -9,7 +9,7 @@ import type { Warn } from '../core/progress.js';
 import type { PatternName } from '../experiments/table.js';
 import type { Timing, Timings } from '../experiments/timings.js';
 import { bareName, readSeconds, readSize, readTime, startsLikeNumber, unitsIn } from './fields.js';
-import { readTable, rowError } from './table.js';
+import { assertWidth, readTable, rowError } from './table.js';
 import type { Source, TextFile } from './text.js';
 
 export interface LoadTest {
@@ -64,11 +64,11 @@ function parseRows(file: TextFile, operation: RegExp, warn: Warn): RankTiming[] 
     },
     onRow(row) {
       const [rank = '', name = '', size = '', start = '', duration = ''] = row.fields;
-      if (row.fields.length !== 5) throw rowError(row, `the row has ${row.fields.length} fields, not 5.`, LAYOUT);
-      if (!/^\d{1,6}$/.test(rank)) throw rowError(row, `${quote(rank)} is not a rank.`, LAYOUT);
+      assertWidth(row, 5, 5, LAYOUT);
+      if (!/^\d{1,6}([.,]0+)?$/.test(rank)) throw rowError(row, `${quote(rank)} is not a rank.`, LAYOUT);
       if (!operation.test(bareName(name))) throw rowError(row, `${quote(name)} does not belong in this file.`, LAYOUT);
       rows.push({
-        rank: Number(rank),
+        rank: Number.parseInt(rank),
         sizeBytes: readSize(size, row),
         startSeconds: readSeconds(start, 'start', row) / 1000,
         seconds: readTime(duration, row.place) / 1000,

@@ -1,8 +1,10 @@
 // Rows of fields, however they are separated, quoted, titled or commented.
 import Papa from 'papaparse';
 import { badFile, quote, type SmpituneError } from '../base/errors.js';
+import { counted } from '../base/format.js';
 import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
 import type { Warn } from '../core/progress.js';
+import type { Warning } from '../schema/common.js';
 import { unitsIn } from './fields.js';
 import { lineAt, splitLines, type TextFile } from './text.js';
 
@@ -57,6 +59,29 @@ export function readTable(file: TextFile, reader: TableReader): void {
 
 export function rowError(row: Row, cause: string, remedy: string): SmpituneError {
   return badFile(row.place, cause, remedy);
+}
+
+export function skippedLine(place: string, line: string): Warning {
+  return {
+    code: 'skipped-line',
+    message: `${place}: ${quote(line)} is no whole row, and is skipped.`,
+    remedy: 'If it is meant as data, correct it.',
+  };
+}
+
+/** An empty last field has been dropped, so it shows as a missing one. */
+export function assertWidth(row: Row, least: number, most: number, layout: string): void {
+  const { length } = row.fields;
+  if (length >= least && length <= most) return;
+  const advice =
+    length > most
+      ? 'With decimal commas, separate the fields with semicolons.'
+      : 'Fill in what is empty or missing, or remove the row.';
+  throw rowError(
+    row,
+    `the row has ${counted(length, 'field')}, not ${length > most ? most : least}.`,
+    `${layout} ${advice}`,
+  );
 }
 
 class LineRow implements Row {

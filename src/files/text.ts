@@ -66,6 +66,7 @@ export function decodeText(name: string, bytes: Uint8Array): TextFile {
       .toString('latin1')
       .replace(/^\xef\xbb\xbf/, '');
   }
+  assertNoPointer(name, text);
   const zero = text.indexOf('\0');
   if (zero >= 0) {
     throw badFile(
@@ -75,6 +76,16 @@ export function decodeText(name: string, bytes: Uint8Array): TextFile {
     );
   }
   return { name, text };
+}
+
+/** Of a file that Git LFS keeps, a plain clone has only a pointer. */
+export function assertNoPointer(name: string, start: string): void {
+  if (!/^version https:\/\/git-lfs\./.test(start)) return;
+  throw badFile(
+    name,
+    'is only a pointer of Git LFS, not the file.',
+    'Fetch the file in its repository with: git lfs pull',
+  );
 }
 
 export function lineAt(text: string, offset: number): number {

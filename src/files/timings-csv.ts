@@ -7,7 +7,7 @@ import { MAX_FLOWS } from '../experiments/capacity.js';
 import { isBasic, type Experiment } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
 import { bareName, experimentNamed, isPlainUnit, readSeconds, readSize, startsLikeNumber, unitsIn } from './fields.js';
-import { readTable, rowError, type Row } from './table.js';
+import { assertWidth, readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';
 
 const COLUMN_NAMES = [
@@ -16,7 +16,7 @@ const COLUMN_NAMES = [
   /^(start|timestamp)/i,
   /^(dur|time$|time\W|elapsed)/i,
 ];
-const LAYOUT = 'Each row is operation,bytes,start,duration. With decimal commas, separate the fields with semicolons.';
+const LAYOUT = 'Each row is operation,bytes,start,duration.';
 
 export function formatTimings(experiment: Experiment, timings: readonly Timing[]): string {
   const row = (name: string, { sizeBytes, startSeconds, scale, flowShares }: Timing, seconds: number): string =>
@@ -55,9 +55,7 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
       assertHeader(row, !found.includes(-1));
     },
     onRow(row) {
-      // A last column that is empty in this row has been dropped with it.
-      if (row.fields.length > width || row.fields.length <= Math.max(...columns))
-        throw rowError(row, `the row has ${row.fields.length} fields, not ${width}.`, LAYOUT);
+      assertWidth(row, Math.max(...columns) + 1, width, LAYOUT);
       const field = (column: number): string => at(row.fields, at(columns, column));
       const name = names.get(field(0)) ?? bareName(field(0));
       names.set(field(0), name);

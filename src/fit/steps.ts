@@ -16,6 +16,9 @@ export interface TimeStep {
 const MIN_SWITCH_RATIO = 1.1;
 const MAX_SWITCHES = 3;
 
+/** A handshake costs a few of the quickest round trips. A jump of more is a cache that the message outgrows. */
+const MAX_SWITCH_TRIPS = 50;
+
 export function stepsBetween(samples: readonly Sample[], fixedLimits: readonly number[]): TimeStep[] {
   if (samples.length < 2) return [];
   const pieces = fitPiecewise(samples, fixedLimits, true);
@@ -32,7 +35,10 @@ export function stepsBetween(samples: readonly Sample[], fixedLimits: readonly n
 
 /** The best hints of a change of protocol where the MPI itself cannot be asked, the largest rise first. */
 export function likelySwitches(samples: readonly Sample[]): TimeStep[] {
+  const times = new Map(samples.map(({ sizeBytes, seconds }) => [sizeBytes, seconds]));
+  const most = MAX_SWITCH_TRIPS * samples.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
   return stepsBetween(samples, [])
+    .filter(({ gap, ratio }) => Math.abs((times.get(gap[1]) ?? 0) * (1 - 1 / ratio)) < most)
     .filter(({ ratio, atLimit }) => atLimit && Math.max(ratio, 1 / ratio) > MIN_SWITCH_RATIO)
     .sort((a, b) => b.ratio - a.ratio)
     .slice(0, MAX_SWITCHES);

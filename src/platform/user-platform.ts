@@ -36,6 +36,10 @@ export function readPlatform(path: string): UserPlatform {
   const bytes = readBytes(path, MAX_DOCUMENT_BYTES);
   if (Buffer.from(bytes.subarray(0, ELF.length)).toString('latin1') === ELF) return { path };
   const file = decodeText(path, bytes);
+  if (/\.py$/i.test(path) || /^(from|import) simgrid\b/m.test(file.text)) {
+    const remedy = `Give its simulation the flags that smpitune export RUN --format cfg prints. They hold on links like those of the run's own platform.`;
+    throw badFile(path, 'it is a Python platform, which smpirun cannot load.', remedy);
+  }
   if (/\.(cpp|cc|cxx|c\+\+|hpp)$/i.test(path) || (!/^\s*</.test(file.text) && file.text.includes('load_platform'))) {
     throw badFile(
       path,

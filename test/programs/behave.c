@@ -33,7 +33,7 @@ int main(int argc, char **argv) {
   }
   if (IS("crash") && rank == 1) raise(SIGSEGV);
   if (IS("hang")) puts("hanging"), fflush(stdout), pause();
-  if (IS("threads")) pthread_create(&thread, NULL, exchange, &thread);
+  if (IS("threads")) pthread_create(&thread, NULL, exchange, &count);
   if (IS("threads") || IS("calls")) exchange(NULL);
   if (IS("threads")) pthread_join(thread, NULL);
   for (int i = 0; IS("polls") && i < count; i++) MPI_Iprobe(!rank, 0, MPI_COMM_WORLD, &flag, MPI_STATUS_IGNORE);

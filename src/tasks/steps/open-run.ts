@@ -9,6 +9,7 @@ import { samplesOf } from '../../experiments/timings.js';
 import { GIVE_THRESHOLDS, parseLegacy } from '../../files/legacy-thresholds.js';
 import { assertPrefix } from '../../files/names.js';
 import { chooseStem, findStems, readRun, type Run } from '../../files/run.js';
+import { parseTimings } from '../../files/timings-csv.js';
 import { readText, type Source } from '../../files/text.js';
 import { likelySwitches } from '../../fit/steps.js';
 import { DEFAULT_OUTLIERS, summarise } from '../../fit/summary.js';
@@ -38,11 +39,21 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
   return settle({ path: source.path, run, config, own, ownFirst: isFound }, options, reporter);
 }
 
-/** A file with a benchmark's table. */
+/** A file with a benchmark's table, or a run's ping-pong file by itself. */
 export async function openBenchmark(path: string, options: ModelOptions, reporter: Reporter): Promise<FitJob> {
   const { parseBenchmark } = await import('../../files/benchmark.js');
-  const PingPong = parseBenchmark(readText(path, MAX_TIMINGS_BYTES), reporter);
-  const run = { prefix: options.prefix ?? parse(path).name, record: undefined, timings: { PingPong } };
+  const file = readText(path, MAX_TIMINGS_BYTES);
+  const isOfRun = /^\W*MPI_Send\b.*[\r\n]+\W*MPI_Recv\b/im.test(file.text.slice(0, 10_000));
+  const [stem] = findStems({ names: [parse(path).base] });
+  if (stem !== undefined && !/_PingPong\.csv$/i.test(path))
+    throw badFile(path, "is one of a run's files.", 'Give its folder.');
+  if (isOfRun) reporter.notice("This is a run's ping-pong alone. To fit the other calls too, give its folder.");
+  const PingPong = isOfRun ? parseTimings(file, 'PingPong', reporter.warn) : parseBenchmark(file, reporter);
+  const run = {
+    prefix: options.prefix ?? (isOfRun ? stem : undefined) ?? parse(path).name,
+    record: undefined,
+    timings: { PingPong },
+  };
   return settle({ path, run, config: await loadConfig(options.configFile, reporter.warn) }, options, reporter);
 }
 
