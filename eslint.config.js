@@ -13,9 +13,11 @@ const STAGES = {
   measure: ['launch', 'fit'],
   settings: ['fit'],
   platform: ['files', 'settings'],
-  simulator: ['launch', 'fit', 'files', 'settings', 'platform'],
+  score: ['settings'],
+  simulator: ['launch', 'fit', 'files', 'settings', 'platform', 'score'],
   compare: ['fit', 'settings'],
-  report: ['fit', 'files', 'settings', 'platform', 'simulator', 'compare'],
+  wording: ['fit', 'settings', 'platform', 'compare'],
+  report: ['fit', 'files', 'settings', 'platform', 'simulator', 'compare', 'wording'],
 };
 const MAY_IMPORT = [
   ...SHARED.map((folder, index) => [folder, SHARED.slice(0, index)]),

@@ -19,7 +19,7 @@ export type { ReplayResult } from './schema/recording.js';
 export type { CalibrationResult } from './schema/result.js';
 export type { BreakpointsResult } from './schema/search.js';
 export type { ApplyOptions, ApplyResult } from './tasks/apply.js';
-export type { CalibrateOptions } from './tasks/steps/calibrate-options.js';
+export type { CalibrateOptions } from './tasks/calibrate/options.js';
 export type { CompareOptions, CompareResult } from './tasks/compare.js';
 export type { ExportOptions, ExportResult } from './tasks/export.js';
 export type { FindBreakpointsOptions } from './tasks/find-breakpoints.js';

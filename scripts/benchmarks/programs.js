@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { median } from 'simple-statistics';
 import { replay } from '../../dist/index.js';
-import { offBy, typicalOffBy } from '../../dist/simulator/pattern-score.js';
+import { offBy, typicalOffBy } from '../../dist/score/patterns.js';
 import { hpcc, lammps, mpi4py } from '../../test/helpers/programs.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
 import { PAIR_SITES, Site } from './site.js';

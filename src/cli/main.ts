@@ -39,11 +39,11 @@ const LAUNCHING = ['find-breakpoints', 'calibrate', 'probe', 'record'];
 
 /** With `only`, the program is that one command, as a short bin is. */
 export async function main(argv: string[], only?: CommandName): Promise<void> {
-  const terminal = new Terminal();
+  const terminal = new Terminal(Object.keys(COMMANDS));
   const context: Context = { terminal, launcherArgs: [] };
   const program = defineProgram(context, only);
   const command = only ? program : program.commands.find((some) => some.name() === argv[0]);
-  const typedName = command && !only ? `smpitune ${command.name()}` : program.name();
+  const typedName = command ? `smpitune ${command.name()}` : 'smpitune';
   try {
     // `npm run` moves to the package's folder, but paths were typed for the folder that the user is in.
     const { INIT_CWD: typedIn, npm_lifecycle_event: script, npm_package_name: owner } = process.env;

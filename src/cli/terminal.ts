@@ -3,6 +3,7 @@ import type { ChalkInstance } from 'chalk';
 import type { Ora } from 'ora';
 import { causeOf, SmpituneError } from '../base/errors.js';
 import type { ProgressEvent, TaskOptions } from '../core/progress.js';
+import { respelled } from './spelling.js';
 
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 
@@ -18,7 +19,7 @@ export class Terminal {
   #lastLogged = -Infinity;
   #stoppedBy: keyof typeof SIGNAL_EXIT_CODES | undefined;
 
-  constructor() {
+  constructor(private readonly commands: readonly string[]) {
     // A reader that has left, such as `head`, must not cost a run.
     for (const stream of [process.stdout, process.stderr]) {
       stream.on('error', (error: NodeJS.ErrnoException) => {
@@ -54,6 +55,11 @@ export class Terminal {
 
   print(document: object, text: () => string): void {
     process.stdout.write(`${this.json ? JSON.stringify(document, null, 2) : printable(text())}\n`);
+  }
+
+  /** With the commands that it advises as this user can run them. Notes, warnings and errors always are. */
+  spelled(text: string): string {
+    return respelled(text, this.commands);
   }
 
   note(message: string): void {
@@ -95,7 +101,7 @@ export class Terminal {
     const colour = ({ note: 'cyan', warning: 'yellow', error: 'red' } as const)[kind];
     const spinning = this.#spinner?.isSpinning;
     this.#spinner?.stop();
-    process.stderr.write(`${this.#chalk?.[colour](`${kind}:`) ?? `${kind}:`} ${printable(text)}\n`);
+    process.stderr.write(`${this.#chalk?.[colour](`${kind}:`) ?? `${kind}:`} ${printable(this.spelled(text))}\n`);
     if (spinning) this.#spinner?.start();
   }
 }

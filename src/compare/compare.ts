@@ -4,7 +4,7 @@ import { neighbours, sortedUnique } from '../base/lists.js';
 import { THRESHOLD_KEYS } from '../core/protocols.js';
 import { predict, segmentAt } from '../fit/line.js';
 import type { Thresholds } from '../schema/common.js';
-import type { Model, Segment } from '../schema/model.js';
+import type { Model, StoredSegment } from '../schema/model.js';
 import type { SameHost } from '../schema/result.js';
 import type { Search } from '../schema/search.js';
 import { compareClusters, type ClusterChange } from './cluster.js';
@@ -128,7 +128,10 @@ function compareTimes(a: Model, b: Model, tolerance: number): TimeChange[] {
   });
 }
 
-function summarise(segments: readonly Segment[], sizes: number[]): { seconds: number; uncertainty: number | null } {
+function summarise(
+  segments: readonly StoredSegment[],
+  sizes: number[],
+): { seconds: number; uncertainty: number | null } {
   const uncertainties = sizes.flatMap((size) => segmentAt(segments, size).uncertainty ?? []);
   return {
     seconds: Math.exp(mean(sizes.map((size) => Math.log(predict(segments, size))))),

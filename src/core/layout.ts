@@ -39,7 +39,7 @@ export class UsedHosts {
   }
 
   /** The most ranks that a team of this size has on one host. It takes a rank of each host in turn. */
-  crowd(size: number): number {
+  mostPerHost(size: number): number {
     return Math.max(...this.#taken(size).values());
   }
 

@@ -1,8 +1,8 @@
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import type { Protocol, Thresholds } from '../schema/common.js';
 
-/** Thresholds as SimGrid takes them: plain numbers, with a switch that was never seen put past the search. */
-export interface Switches {
+/** Thresholds as SimGrid takes them: plain numbers, with one that was never seen put past the search. */
+export interface FiniteThresholds {
   asyncSmall: number;
   sendIsDetached: number;
 }
@@ -21,28 +21,28 @@ export const THRESHOLD_SETTINGS = {
   sendIsDetached: 'smpi/send-is-detached-thresh',
 } as const;
 
-export function switchesOf({
+export function finiteThresholds({
   thresholds,
   search,
 }: {
   thresholds: Thresholds;
   search: { maxBytes: number } | null;
-}): Switches {
+}): FiniteThresholds {
   const sendIsDetached = thresholds.sendIsDetached ?? Math.min((search?.maxBytes ?? Infinity) + 1, MAX_MESSAGE_BYTES);
   return { asyncSmall: thresholds.asyncSmall ?? sendIsDetached, sendIsDetached };
 }
 
-export function protocolAt(switches: Switches, sizeBytes: number): Protocol {
-  if (sizeBytes < switches.asyncSmall) return 'eager';
-  return sizeBytes < switches.sendIsDetached ? 'detached' : 'blocking';
+export function protocolAt(thresholds: FiniteThresholds, sizeBytes: number): Protocol {
+  if (sizeBytes < thresholds.asyncSmall) return 'eager';
+  return sizeBytes < thresholds.sendIsDetached ? 'detached' : 'blocking';
 }
 
 /** The protocols that hold somewhere between two sizes, in order. */
-export function protocolRanges(switches: Switches, minBytes: number, maxBytes: number): ProtocolRange[] {
+export function protocolRanges(thresholds: FiniteThresholds, minBytes: number, maxBytes: number): ProtocolRange[] {
   const all: [Protocol, number, number][] = [
-    ['eager', 0, switches.asyncSmall],
-    ['detached', switches.asyncSmall, switches.sendIsDetached],
-    ['blocking', switches.sendIsDetached, Infinity],
+    ['eager', 0, thresholds.asyncSmall],
+    ['detached', thresholds.asyncSmall, thresholds.sendIsDetached],
+    ['blocking', thresholds.sendIsDetached, Infinity],
   ];
   return all
     .map(([protocol, from, end]) => ({

@@ -37,14 +37,14 @@ export function teamOf(
   perHost?: readonly number[],
 ): number | undefined {
   if (scale === undefined || (isPattern(experiment) && !PATTERNS[experiment].flows)) return scale;
-  const places = experiment === 'Senders' ? scale : 1;
+  const places = isPattern(experiment) && PATTERNS[experiment].counts === 'senders' ? scale : 1;
   return perHost?.reduce((team, ranks) => team + Math.min(ranks, places), 0) ?? 2 ** 30;
 }
 
-/** `crowd` is the most ranks that any team has on one host. A rank keeps its largest buffer. */
-export function canMeasure(name: PatternName, step: Step, crowd: number): boolean {
+/** `mostPerHost` is the most ranks that any team has on one host. A rank keeps its largest buffer. */
+export function canMeasure(name: PatternName, step: Step, mostPerHost: number): boolean {
   const { slots, flows } = PATTERNS[name];
-  const fitsHost = step.sizeBytes * slots(step.scale ?? 2) * crowd <= MAX_HOST_BYTES;
+  const fitsHost = step.sizeBytes * slots(step.scale ?? 2) * mostPerHost <= MAX_HOST_BYTES;
   return fitsHost && (flows !== undefined || stepBytes(name, step) <= MAX_STEP_BYTES.measured);
 }
 

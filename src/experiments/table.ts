@@ -26,6 +26,8 @@ export interface Pattern {
   slots: (ranks: number) => number;
   /** About how many one-way times a step takes. Only the plan's budget rests on it. */
   oneWays: (ranks: number) => number;
+  /** For saturation: what its scale counts. Pairs of hosts, one of each half; the hosts of a ring; or ranks of one host. */
+  counts?: 'pairs' | 'ring' | 'senders';
   /** For saturation: the messages under way at once, at a scale. */
   flows?: (scale: number) => number;
   /** The step computes for the request's hold. */
@@ -51,7 +53,7 @@ function collective(probe: string, title: string, parts: 'one' | 'all', sizes = 
   return { probe, title, group: 'collectives', slots, oneWays, sizes };
 }
 
-function saturation(probe: string, title: string, flowsEach: number): Pattern {
+function saturation(probe: string, title: string, counts: Pattern['counts'], flowsEach = 1): Pattern {
   const flows = (scale: number): number => flowsEach * scale;
   // Somewhere between a perfect switch and one link for all.
   return {
@@ -60,6 +62,7 @@ function saturation(probe: string, title: string, flowsEach: number): Pattern {
     group: 'saturation',
     slots: () => 2,
     oneWays: (scale) => 1.5 * Math.sqrt(flows(scale)),
+    counts,
     flows,
   };
 }
@@ -85,10 +88,10 @@ const PATTERN_TABLE = {
   Allgather: collective('allgather', 'Allgather', 'all'),
   Alltoall: collective('alltoall', 'Alltoall', 'all'),
   Barrier: collective('barrier', 'Barrier', 'one', [0]),
-  Pairs: saturation('pairs', 'Pairs of hosts, one way', 1),
-  PairsBothWays: saturation('pairs-both-ways', 'Pairs of hosts, both ways', 2),
-  Shift: saturation('shift', 'Ring of hosts', 1),
-  Senders: saturation('senders', 'Ranks of one host', 1),
+  Pairs: saturation('pairs', 'Pairs of hosts, one way', 'pairs'),
+  PairsBothWays: saturation('pairs-both-ways', 'Pairs of hosts, both ways', 'pairs', 2),
+  Shift: saturation('shift', 'Ring of hosts', 'ring'),
+  Senders: saturation('senders', 'Ranks of one host', 'senders'),
   WholeAlltoall: { ...collective('alltoall', 'Alltoall on all ranks', 'all', UNSEEN_SIZES), group: 'cluster' },
   WholeHalo: { ...onPair('halo', 'Halo exchange on all ranks', 'cluster', 4, 3), sizes: UNSEEN_SIZES },
 } satisfies Record<string, Pattern>;

@@ -3,12 +3,12 @@ import { badFile } from '../base/errors.js';
 import { MAX_BREAKPOINTS } from '../base/limits.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
-import { protocolAt, type Switches } from '../core/protocols.js';
+import { protocolAt, type FiniteThresholds } from '../core/protocols.js';
 import { readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError } from './table.js';
 import type { TextFile } from './text.js';
 
-const LAYOUT =
+const COLUMNS_ADVICE =
   'Write a header "Limit, Name", then rows such as "1420, Small", in rising order and with no separator in a number.';
 
 export function parseBreakpoints(file: TextFile, warn: Warn): number[] {
@@ -24,21 +24,25 @@ export function parseBreakpoints(file: TextFile, warn: Warn): number[] {
     onRow(row) {
       const [text = '', next = ''] = row.fields.slice(column);
       if (/^\d+$/.test(text) && /^(\d{3}|\d+e[+-]?\d+|[kmg]i?b)$/i.test(next)) {
-        throw rowError(row, `it is unclear whether "${next}" is part of the limit or a name.`, LAYOUT);
+        throw rowError(row, `it is unclear whether "${next}" is part of the limit or a name.`, COLUMNS_ADVICE);
       }
       const limit = readSize(text, row);
       if (limits.length > 0 && limit < at(limits, -1)) {
-        throw rowError(row, `the limits are in the wrong order: ${limit} comes after ${at(limits, -1)}.`, LAYOUT);
+        throw rowError(
+          row,
+          `the limits are in the wrong order: ${limit} comes after ${at(limits, -1)}.`,
+          COLUMNS_ADVICE,
+        );
       }
       if (limits.push(limit) > MAX_BREAKPOINTS)
         throw rowError(row, `more than the limit of ${MAX_BREAKPOINTS} rows.`, 'Keep a few.');
     },
   });
-  if (limits.length === 0 && column === undefined) throw badFile(file.name, 'holds no limits.', LAYOUT);
+  if (limits.length === 0 && column === undefined) throw badFile(file.name, 'holds no limits.', COLUMNS_ADVICE);
   return limits;
 }
 
-export function formatBreakpoints(limits: readonly number[], switches: Switches): string {
-  const rows = limits.map((limit, index) => `${limit}, ${protocolAt(switches, limit - 1)}-${index + 1}\n`);
+export function formatBreakpoints(limits: readonly number[], thresholds: FiniteThresholds): string {
+  const rows = limits.map((limit, index) => `${limit}, ${protocolAt(thresholds, limit - 1)}-${index + 1}\n`);
   return `Limit, Name\n${rows.join('')}`;
 }

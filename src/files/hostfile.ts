@@ -2,7 +2,7 @@ import { badFile, quote } from '../base/errors.js';
 import { MAX_CORES } from '../base/limits.js';
 import { splitLines, type TextFile } from './text.js';
 
-const LAYOUT = 'Write one host a line, with :N or slots=N after it for several ranks.';
+const COLUMNS_ADVICE = 'Write one host a line, with :N or slots=N after it for several ranks.';
 
 /** The host of each slot. */
 export function parseHostfile({ name, text }: TextFile): string[] {
@@ -12,9 +12,13 @@ export function parseHostfile({ name, text }: TextFile): string[] {
     if (line === '') return [];
     const [, host, slots = '1'] = /^([^\s:]+)(?:(?::|\s+slots=)(\d+))?(?:\s+\w+=\S+)*$/.exec(line) ?? [];
     if (host === undefined || (total += Number(slots)) > MAX_CORES)
-      throw badFile(`${name}:${index + 1}`, `${quote(line)} is not a host with a usable number of slots.`, LAYOUT);
+      throw badFile(
+        `${name}:${index + 1}`,
+        `${quote(line)} is not a host with a usable number of slots.`,
+        COLUMNS_ADVICE,
+      );
     return Array<string>(Number(slots)).fill(host);
   });
-  if (hosts.length === 0) throw badFile(name, 'names no host.', LAYOUT);
+  if (hosts.length === 0) throw badFile(name, 'names no host.', COLUMNS_ADVICE);
   return hosts;
 }

@@ -1,7 +1,7 @@
 // The two last lines of find_breakpoints.py. Each number is the last size with the behaviour: our threshold minus one.
 import { badFile } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import type { Thresholds } from '../schema/common.js';
 import { readSize } from './fields.js';
 import { splitLines, type TextFile } from './text.js';
@@ -17,7 +17,7 @@ export function formatLegacy({ asyncSmall, sendIsDetached }: Thresholds, maxByte
 }
 
 /** Undefined if the file is not that script's output, or if it found neither. One that is absent takes the other's value. */
-export function parseLegacy({ name, text }: TextFile): Switches | undefined {
+export function parseLegacy({ name, text }: TextFile): FiniteThresholds | undefined {
   const found: Record<string, { place: string; size: number | undefined }> = {};
   splitLines(text).forEach((line, index) => {
     const [, which, value = ''] = /^(first|second)\s+breakpoint\s*:(.*)$/i.exec(line.trim()) ?? [];

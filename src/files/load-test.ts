@@ -25,7 +25,7 @@ const FILES: { name: string; pattern: PatternName; operation: RegExp; ranksEach:
   { name: 'load_alltoall.csv', pattern: 'WholeAlltoall', operation: /^alltoall$/, ranksEach: 1 },
 ];
 
-const LAYOUT = 'Each row is rank,operation,bytes,start,duration, in milliseconds.';
+const COLUMNS_ADVICE = 'Each row is rank,operation,bytes,start,duration, in milliseconds.';
 
 type RankTiming = Timing & { rank: number };
 
@@ -60,13 +60,14 @@ function parseRows(file: TextFile, operation: RegExp, warn: Warn): RankTiming[] 
       const unit = (
         unitsIn(row.fields) ?? row.fields.map((field) => /[([_ ]([nuµμ]?s)[)\]]?$/.exec(field)?.[1] ?? '')
       ).find((some) => /^(s|[nuµμ]s)/.test(some));
-      if (unit) throw rowError(row, `${quote(unit)} shows that a column is in another unit.`, LAYOUT);
+      if (unit) throw rowError(row, `${quote(unit)} shows that a column is in another unit.`, COLUMNS_ADVICE);
     },
     onRow(row) {
       const [rank = '', name = '', size = '', start = '', duration = ''] = row.fields;
-      assertWidth(row, 5, 5, LAYOUT);
-      if (!/^\d{1,6}([.,]0+)?$/.test(rank)) throw rowError(row, `${quote(rank)} is not a rank.`, LAYOUT);
-      if (!operation.test(bareName(name))) throw rowError(row, `${quote(name)} does not belong in this file.`, LAYOUT);
+      assertWidth(row, 5, 5, COLUMNS_ADVICE);
+      if (!/^\d{1,6}([.,]0+)?$/.test(rank)) throw rowError(row, `${quote(rank)} is not a rank.`, COLUMNS_ADVICE);
+      if (!operation.test(bareName(name)))
+        throw rowError(row, `${quote(name)} does not belong in this file.`, COLUMNS_ADVICE);
       rows.push({
         rank: Number.parseInt(rank),
         sizeBytes: readSize(size, row),

@@ -8,7 +8,7 @@ import { experimentNamed, readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';
 
-const LAYOUT = `Write one size a line, or one "Op,size" a line, where Op is one of ${BASIC_EXPERIMENTS.join(', ')}.`;
+const COLUMNS_ADVICE = `Write one size a line, or one "Op,size" a line, where Op is one of ${BASIC_EXPERIMENTS.join(', ')}.`;
 
 export function parseSizeFile(file: TextFile, warn: Warn): SizeList {
   const entries: SizeList['entries'] = [];
@@ -33,12 +33,12 @@ export function parseSizeFile(file: TextFile, warn: Warn): SizeList {
       if (columns && row.fields.length === width) row.fields = columns.map((column) => at(row.fields, column));
       const entry = entryOf(row);
       if (entries.length > 0 && !entry.experiment !== !at(entries, 0).experiment) {
-        throw rowError(row, 'plain sizes and experiments are mixed.', LAYOUT);
+        throw rowError(row, 'plain sizes and experiments are mixed.', COLUMNS_ADVICE);
       }
       entries.push(entry);
     },
   });
-  if (entries.length === 0) throw badFile(file.name, 'holds no sizes.', LAYOUT);
+  if (entries.length === 0) throw badFile(file.name, 'holds no sizes.', COLUMNS_ADVICE);
   return { kind: at(entries, 0).experiment ? 'experiments' : 'sizes', entries };
 }
 
@@ -49,12 +49,12 @@ function entryOf(row: Row): SizeList['entries'][number] {
     const isOneSize =
       rest.length === 0 || (rest.length === 1 && /^([a-z]+|\d+e[+-]?\d+|\d{3}|0{1,2})$/i.test(at(rest, 0)));
     if (!isOneSize || (!row.separated && startsLikeNumber(rest[0])))
-      throw rowError(row, 'the line holds more than one value.', LAYOUT);
+      throw rowError(row, 'the line holds more than one value.', COLUMNS_ADVICE);
     return { sizeBytes: readSize(row.fields.join(row.separated ? ',' : ' '), row) };
   }
   const experiment = experimentNamed(first);
-  if (!experiment) throw rowError(row, `${quote(first)} is neither a size nor an experiment.`, LAYOUT);
+  if (!experiment) throw rowError(row, `${quote(first)} is neither a size nor an experiment.`, COLUMNS_ADVICE);
   if (rest.length === 0 && !isSized(experiment)) return { experiment, sizeBytes: experiment === 'Wtime' ? 0 : 1 };
-  if (rest.length !== 1) throw rowError(row, `${experiment} needs exactly one size.`, LAYOUT);
+  if (rest.length !== 1) throw rowError(row, `${experiment} needs exactly one size.`, COLUMNS_ADVICE);
   return { experiment, sizeBytes: readSize(at(rest, 0), row) };
 }

@@ -70,7 +70,7 @@ export function skippedLine(place: string, line: string): Warning {
 }
 
 /** An empty last field has been dropped, so it shows as a missing one. */
-export function assertWidth(row: Row, least: number, most: number, layout: string): void {
+export function assertWidth(row: Row, least: number, most: number, columns: string): void {
   const { length } = row.fields;
   if (length >= least && length <= most) return;
   const advice =
@@ -80,7 +80,7 @@ export function assertWidth(row: Row, least: number, most: number, layout: strin
   throw rowError(
     row,
     `the row has ${counted(length, 'field')}, not ${length > most ? most : least}.`,
-    `${layout} ${advice}`,
+    `${columns} ${advice}`,
   );
 }
 

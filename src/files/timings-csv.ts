@@ -16,7 +16,7 @@ const COLUMN_NAMES = [
   /^(start|timestamp)/i,
   /^(dur|time$|time\W|elapsed)/i,
 ];
-const LAYOUT = 'Each row is operation,bytes,start,duration.';
+const COLUMNS_ADVICE = 'Each row is operation,bytes,start,duration.';
 
 export function formatTimings(experiment: Experiment, timings: readonly Timing[]): string {
   const row = (name: string, { sizeBytes, startSeconds, scale, flowShares }: Timing, seconds: number): string =>
@@ -55,7 +55,7 @@ export function parseTimings(file: TextFile, experiment: Experiment, warn: Warn)
       assertHeader(row, !found.includes(-1));
     },
     onRow(row) {
-      assertWidth(row, Math.max(...columns) + 1, width, LAYOUT);
+      assertWidth(row, Math.max(...columns) + 1, width, COLUMNS_ADVICE);
       const field = (column: number): string => at(row.fields, at(columns, column));
       const name = names.get(field(0)) ?? bareName(field(0));
       names.set(field(0), name);
@@ -112,7 +112,7 @@ function isOperation(field: string): boolean {
 
 function assertHeader(row: Row, namesColumns: boolean): void {
   if (row.fields.length >= 3 && row.fields.slice(1).every(startsLikeNumber)) {
-    throw rowError(row, `${quote(at(row.fields, 0))} is not an MPI operation.`, LAYOUT);
+    throw rowError(row, `${quote(at(row.fields, 0))} is not an MPI operation.`, COLUMNS_ADVICE);
   }
   const unit = /[([_ ](ms|[uµμ]s|ns|[kmg]i?b)[)\]]?$/i;
   const scaled = namesColumns

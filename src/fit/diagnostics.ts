@@ -2,7 +2,7 @@
 import { ckmeans, mean, median, variance } from 'simple-statistics';
 import { formatBytes, formatPercent, formatRange, formatSeconds, formatSignedPercent } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { protocolRanges, type Switches } from '../core/protocols.js';
+import { protocolRanges, type FiniteThresholds } from '../core/protocols.js';
 import { OPERATION_NAMES, OPERATIONS, type Operation, type Timing } from '../experiments/timings.js';
 import type { Warning } from '../schema/common.js';
 import type { Model } from '../schema/model.js';
@@ -13,7 +13,7 @@ interface Evidence {
   roundTrips: readonly Timing[];
   summaries: Record<Operation, readonly SizeSummary[]>;
   model: Model;
-  switches: Switches;
+  thresholds: FiniteThresholds;
 }
 
 /** Two modes: each holds a fifth of the timings, they are 30% apart, and that is 4 deviations (Ashman's D). */
@@ -118,8 +118,8 @@ function coarseClock({ roundTrips, summaries }: Evidence): Warning[] {
   ];
 }
 
-function sparseRanges({ summaries, model, switches }: Evidence): Warning[] {
-  return protocolRanges(switches, 0, Infinity).flatMap((range) => {
+function sparseRanges({ summaries, model, thresholds }: Evidence): Warning[] {
+  return protocolRanges(thresholds, 0, Infinity).flatMap((range) => {
     const count = summaries.roundTrip.filter(
       ({ sizeBytes }) => sizeBytes >= range.fromBytes && sizeBytes <= range.toBytes,
     ).length;

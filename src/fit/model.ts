@@ -3,7 +3,7 @@ import { SmpituneError } from '../base/errors.js';
 import { significant } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../core/progress.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import {
   OPERATIONS,
@@ -26,7 +26,7 @@ import { levelUncertainty } from './uncertainty.js';
 export interface FitInput {
   /** Each Wtime timing is that of one call. */
   timings: Timings;
-  switches: Switches;
+  thresholds: FiniteThresholds;
   outliers: number;
   /** These replace the automatic limits. */
   limits: readonly number[] | undefined;
@@ -76,23 +76,23 @@ export function fitModel(input: FitInput, warn: Warn): Model {
     roundTrips: samples.roundTrip,
     summaries,
     model,
-    switches: input.switches,
+    thresholds: input.thresholds,
   }).forEach(warn);
   return model;
 }
 
-function fitCurve(summaries: readonly SizeSummary[], { switches, limits, heldOut }: FitInput): Curve {
+function fitCurve(summaries: readonly SizeSummary[], { thresholds, limits, heldOut }: FitInput): Curve {
   const wanted = new Set(heldOut);
   // A run that was cut short may have too few sizes to spare any.
   const spare = summaries.filter(({ sizeBytes }) => !wanted.has(sizeBytes)).length >= summaries.length / 2 + 1;
   const isHeldOut = ({ sizeBytes }: SizeSummary): boolean => spare && wanted.has(sizeBytes);
   const fitted = summaries.filter((summary) => !isHeldOut(summary));
-  const pieces = fitPiecewise(fitted, [switches.asyncSmall, switches.sendIsDetached, ...(limits ?? [])], !limits);
+  const lines = fitPiecewise(fitted, [thresholds.asyncSmall, thresholds.sendIsDetached, ...(limits ?? [])], !limits);
   return {
-    segments: pieces.map((piece, index) => {
-      const end = pieces[index + 1]?.fromBytes ?? Infinity;
-      const inside = fitted.filter(({ sizeBytes }) => sizeBytes >= piece.fromBytes && sizeBytes < end);
-      return { ...piece, uncertainty: levelUncertainty(inside) };
+    segments: lines.map((line, index) => {
+      const end = lines[index + 1]?.fromBytes ?? Infinity;
+      const inside = fitted.filter(({ sizeBytes }) => sizeBytes >= line.fromBytes && sizeBytes < end);
+      return { ...line, uncertainty: levelUncertainty(inside) };
     }),
     points: summaries.map((summary) => ({
       sizeBytes: summary.sizeBytes,
@@ -115,7 +115,7 @@ export function measuredIn({ curves }: Model): Operation[] {
 
 export function patternPoints(
   name: PatternName,
-  { timings, outliers, launchStarts, heldOut, holdOf }: Omit<FitInput, 'switches' | 'limits'>,
+  { timings, outliers, launchStarts, heldOut, holdOf }: Omit<FitInput, 'thresholds' | 'limits'>,
 ): PatternPoint[] {
   const { sizes: fixed, computes } = PATTERNS[name];
   const byScale = [...groupBy(timings[name] ?? [], ({ scale }) => scale)].sort(([a = 0], [b = 0]) => a - b);
@@ -150,7 +150,10 @@ function assertEnough(roundTrips: readonly SizeSummary[]): void {
     throw new SmpituneError('input', 'too-little-data', message, remedy);
   };
   if (roundTrips.length === 0) {
-    refuse('The run has no timings for Round trip.', 'A fit needs those. Finish a cut run with calibrate --resume.');
+    refuse(
+      'The run has no timings for Round trip.',
+      'A fit needs those. Add the rows of the ping-pong, or measure again.',
+    );
   }
   if (roundTrips.length < 2) {
     const message = `The run has round trips of one size only (${at(roundTrips, 0).sizeBytes} B).`;

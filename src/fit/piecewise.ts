@@ -3,7 +3,7 @@ import type { Sample } from '../experiments/timings.js';
 import { Moments, scaleLine, timeOn, type Line } from './line.js';
 import { findCuts } from './segmentation.js';
 
-export interface Piece extends Line {
+export interface Segment extends Line {
   fromBytes: number;
 }
 
@@ -11,19 +11,23 @@ export interface Piece extends Line {
 const MIN_SPAN = 1.2;
 
 /** Lines that cover every size from 0. A segment starts at each fixed limit, and if `automatic`, where the data asks. */
-export function fitPiecewise(samples: readonly Sample[], fixedLimits: readonly number[], automatic: boolean): Piece[] {
+export function fitPiecewise(
+  samples: readonly Sample[],
+  fixedLimits: readonly number[],
+  automatic: boolean,
+): Segment[] {
   const groups = neighbours(sortedUnique([0, ...fixedLimits, Infinity])).flatMap(([fromBytes, end]) => {
     const inside = samples.filter(({ sizeBytes }) => sizeBytes >= fromBytes && sizeBytes < end);
     return automatic ? splitAutomatically(inside, fromBytes, end) : [{ fromBytes, samples: inside }];
   });
 
-  const pieces = groups.map((group) => (group.samples.length > 1 ? lineThrough(group.samples) : undefined));
+  const segments = groups.map((group) => (group.samples.length > 1 ? lineThrough(group.samples) : undefined));
   const lastMeasured = groups.findLastIndex((group) => group.samples.length > 0);
   const lines = groups.map((group, index) => {
-    const own = pieces[index];
+    const own = segments[index];
     // The last line is extended to every larger size, so its slope must come from a real spread of sizes.
     if (own && (index !== lastMeasured || spans(group.samples))) return own;
-    const nearest = pieces.slice(0, index).findLast(Boolean) ?? pieces.slice(index + 1).find(Boolean);
+    const nearest = segments.slice(0, index).findLast(Boolean) ?? segments.slice(index + 1).find(Boolean);
     return scaledTo(nearest ?? lineThrough(samples), group.samples);
   });
   return groups.map(({ fromBytes }, index) => ({ fromBytes, ...at(lines, Math.min(index, lastMeasured)) }));

@@ -21,20 +21,20 @@ const MAX_SWITCH_TRIPS = 50;
 
 export function stepsBetween(samples: readonly Sample[], fixedLimits: readonly number[]): TimeStep[] {
   if (samples.length < 2) return [];
-  const pieces = fitPiecewise(samples, fixedLimits, true);
+  const segments = fitPiecewise(samples, fixedLimits, true);
   return neighbours(samples).map(([left, right]) => {
-    const piece = segmentAt(pieces, left.sizeBytes);
-    const expected = (left.seconds * timeOn(piece, right.sizeBytes)) / timeOn(piece, left.sizeBytes);
+    const segment = segmentAt(segments, left.sizeBytes);
+    const expected = (left.seconds * timeOn(segment, right.sizeBytes)) / timeOn(segment, left.sizeBytes);
     return {
       gap: [left.sizeBytes, right.sizeBytes],
       ratio: right.seconds / expected || 1,
-      atLimit: piece !== segmentAt(pieces, right.sizeBytes),
+      atLimit: segment !== segmentAt(segments, right.sizeBytes),
     };
   });
 }
 
 /** The best hints of a change of protocol where the MPI itself cannot be asked, the largest rise first. */
-export function likelySwitches(samples: readonly Sample[]): TimeStep[] {
+export function likelyThresholds(samples: readonly Sample[]): TimeStep[] {
   const times = new Map(samples.map(({ sizeBytes, seconds }) => [sizeBytes, seconds]));
   const most = MAX_SWITCH_TRIPS * samples.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
   return stepsBetween(samples, [])

@@ -36,7 +36,7 @@ export class Launch {
     command: JobCommand,
     private readonly reporter: Reporter,
     /** Shared by the launches of one launcher. */
-    private readonly habits: { hangsOnExit: boolean },
+    private readonly quirks: { hangsOnExit: boolean },
   ) {
     reporter.signal?.throwIfAborted();
     this.#job = startJob(command, (line) => this.#take(line));
@@ -79,9 +79,9 @@ export class Launch {
   async close(): Promise<void> {
     if (this.#stopping) return this.kill();
     this.send('quit');
-    this.#stopping = this.#job.stop(this.habits.hangsOnExit ? EXIT_SECONDS.afterHanging : EXIT_SECONDS.usual);
+    this.#stopping = this.#job.stop(this.quirks.hangsOnExit ? EXIT_SECONDS.afterHanging : EXIT_SECONDS.usual);
     if ((await this.#stopping) && !this.reporter.signal?.aborted) {
-      this.habits.hangsOnExit = true;
+      this.quirks.hangsOnExit = true;
       this.reporter.notice('The launcher did not exit after the last answer, so it was stopped.');
     }
   }

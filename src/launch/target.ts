@@ -37,7 +37,7 @@ export class Target {
   leftOut: readonly number[];
   readonly #userArgs: string[];
   readonly #addedArgs: string[] = [];
-  readonly #habits = { hangsOnExit: false };
+  readonly #quirks = { hangsOnExit: false };
   #maySpread: boolean;
   #packed: string[] | undefined;
 
@@ -114,7 +114,7 @@ export class Target {
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];
-    return new Launch({ file: launcher.file, args, env: allowed.env, cwd: this.cwd }, this.reporter, this.#habits);
+    return new Launch({ file: launcher.file, args, env: allowed.env, cwd: this.cwd }, this.reporter, this.#quirks);
   }
 
   async #greet(launch: Launch): Promise<Hello> {

@@ -4,7 +4,7 @@ import { formatBytes } from '../base/format.js';
 import { at, sortedUnique } from '../base/lists.js';
 import { firstRanks, UsedHosts } from '../core/layout.js';
 import type { Warn } from '../core/progress.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { canMeasure, MAX_FLOWS, MAX_SENDERS, mostRanksFor, teamOf } from '../experiments/capacity.js';
 import { KERNEL_FLOPS, PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
 import type { Burst, Plan, RankLayout } from '../schema/run-record.js';
@@ -14,7 +14,7 @@ import { plannedSizes, shuffleRound } from './plan.js';
 
 export interface ClusterChoices {
   layout: Pick<RankLayout, 'hostOfRank' | 'leftOut'>;
-  switches: Switches;
+  thresholds: FiniteThresholds;
   /** Of the whole run. */
   budgetSeconds: number | null;
   /** A simulation has no noise, so one call of each burst is enough. */
@@ -22,7 +22,7 @@ export interface ClusterChoices {
 }
 
 /** Of the budget. Without a pair inside a host, the other pair gets that share too. */
-const SHARES = { far: 0.45, near: 0.2, cluster: 0.35 };
+const SHARES = { far: 0.45, sameHost: 0.2, cluster: 0.35 };
 const UNBUDGETED_SECONDS = 20;
 
 /** Of the cluster's share: what the estimates may fill with each part. The rest is a margin. */
@@ -45,12 +45,12 @@ interface Room {
   /** The largest size of the run. */
   top: number;
   /** The most ranks that a team has on one host. */
-  crowd: number;
+  mostPerHost: number;
 }
 
-export function sharesFor({ hostOfRank, leftOut }: ClusterChoices['layout']): { far: number; near: number } {
+export function sharesFor({ hostOfRank, leftOut }: ClusterChoices['layout']): { far: number; sameHost: number } {
   const [first = 0, second] = new UsedHosts(hostOfRank, leftOut).perHost;
-  return second !== undefined && first > 1 ? SHARES : { far: SHARES.far + SHARES.near, near: 0 };
+  return second !== undefined && first > 1 ? SHARES : { far: SHARES.far + SHARES.sameHost, sameHost: 0 };
 }
 
 /** The pair's plan, with a block on many ranks in each launch. Waking them for each burst would cost more than it. */
@@ -58,8 +58,13 @@ export function withCluster(plan: Plan, choices: ClusterChoices, warn: Warn): Pl
   const { layout, budgetSeconds, simulated } = choices;
   const seconds = budgetSeconds === null ? UNBUDGETED_SECONDS : SHARES.cluster * budgetSeconds;
   const used = new UsedHosts(layout.hostOfRank, layout.leftOut);
-  const crowd = Math.max(used.crowd(mostRanksFor('Bcast')), Math.min(MAX_SENDERS, max(used.perHost)));
-  const room = { used, crowd, cost: new CostModel(plan.pilot, choices.switches), top: at(plannedSizes(plan), -1) };
+  const mostPerHost = Math.max(used.mostPerHost(mostRanksFor('Bcast')), Math.min(MAX_SENDERS, max(used.perHost)));
+  const room = {
+    used,
+    mostPerHost,
+    cost: new CostModel(plan.pilot, choices.thresholds),
+    top: at(plannedSizes(plan), -1),
+  };
 
   const blocks = plan.rounds.map((): Burst[] => []);
   const hosts = hostChecks(layout.hostOfRank, room, FILLED.hosts * seconds);
@@ -113,7 +118,7 @@ function repeatsOf(bursts: readonly Burst[], room: Room, seconds: number, launch
 function secondsOf(bursts: readonly Burst[], { used, cost }: Room): number {
   const [name, , , scale = 2] = bursts[0] ?? [];
   const isCollective = patternsIn('collectives', 'cluster').some((some) => some === name);
-  return cost.bursts(bursts) * (isCollective ? Math.sqrt(used.crowd(scale)) : 1);
+  return cost.bursts(bursts) * (isCollective ? Math.sqrt(used.mostPerHost(scale)) : 1);
 }
 
 function hostChecks(hostOfRank: readonly number[], { used, cost }: Room, seconds: number): Part {
@@ -138,7 +143,7 @@ function collective(name: PatternName, room: Room, seconds: number): Part {
   const sizes = own.filter((size, index) => index === 0 || size <= room.top);
   const fitting = (scale: number, time: number): Burst[] =>
     sizes
-      .filter((sizeBytes) => canMeasure(name, { sizeBytes, scale }, room.crowd))
+      .filter((sizeBytes) => canMeasure(name, { sizeBytes, scale }, room.mostPerHost))
       .map((size): Burst => [name, size, 1, scale])
       .filter((_, index, all) => MIN_BURSTS * secondsOf(all.slice(0, index + 1), room) <= time);
 
@@ -156,23 +161,21 @@ function collective(name: PatternName, room: Room, seconds: number): Part {
 
 /** All at one size, the largest that the time allows, so that their rates compare. */
 function loads(room: Room, seconds: number): Part {
-  const { used, top, crowd } = room;
-  const [near, far] = [used.halves[0].length, used.halves[1].length];
-  const pairs = doublingUpTo(Math.min(near, far, MAX_FLOWS / 2));
-  const ring = Math.min(4, 2 * Math.min(near, far) + Number(near > far));
-  const scales: [PatternName, number[]][] = [
-    ['Pairs', pairs],
-    ['PairsBothWays', pairs],
-    ['Shift', ring >= 3 ? [ring] : []],
-    ['Senders', doublingUpTo(Math.min(at(used.perHost, 0), sum(used.perHost.slice(1)), MAX_SENDERS)).slice(1)],
-  ];
-  const all = scales
-    .flatMap(([name, some]) => some.map((scale) => ({ name, scale })))
+  const { used, top, mostPerHost } = room;
+  const [first, second] = [used.halves[0].length, used.halves[1].length];
+  const ring = Math.min(4, 2 * Math.min(first, second) + Number(first > second));
+  const scales = {
+    pairs: doublingUpTo(Math.min(first, second, MAX_FLOWS / 2)),
+    ring: ring >= 3 ? [ring] : [],
+    senders: doublingUpTo(Math.min(at(used.perHost, 0), sum(used.perHost.slice(1)), MAX_SENDERS)).slice(1),
+  };
+  const all = patternsIn('saturation')
+    .flatMap((name) => scales[PATTERNS[name].counts ?? 'pairs'].map((scale) => ({ name, scale })))
     .sort((a, b) => a.scale - b.scale);
   const burstsAt = (size: number): Burst[] => all.map(({ name, scale }) => [name, Math.min(top, size), 1, scale]);
   const fits = (bursts: Burst[]): boolean => MIN_BURSTS * secondsOf(bursts, room) <= seconds;
   const size = SATURATION_SIZES.find(
-    (sizeBytes) => canMeasure('Pairs', { sizeBytes }, crowd) && fits(burstsAt(sizeBytes)),
+    (sizeBytes) => canMeasure('Pairs', { sizeBytes }, mostPerHost) && fits(burstsAt(sizeBytes)),
   );
   const bursts = burstsAt(size ?? at(SATURATION_SIZES, -1)).filter((_, index, some) => fits(some.slice(0, index + 1)));
   const next = all[bursts.length];

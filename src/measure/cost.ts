@@ -1,6 +1,6 @@
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { isPattern, isSized, PATTERNS, type Experiment } from '../experiments/table.js';
 import type { Burst, Pilot } from '../schema/run-record.js';
 
@@ -22,7 +22,7 @@ const SLOW_FLOPS_PER_SECOND = 2e9;
 export class CostModel {
   constructor(
     private readonly pilot: Pilot,
-    private readonly switches: Switches,
+    private readonly thresholds: FiniteThresholds,
   ) {}
 
   roundTrip(sizeBytes: number): number {
@@ -41,7 +41,7 @@ export class CostModel {
    * Or how long a pattern computes: as long as its messages travel, which is when overlapping them gains most.
    */
   hold(experiment: Experiment, sizeBytes: number): number {
-    if (experiment === 'Recv') return 5e-6 + 1.5 * this.roundTrip(Math.min(sizeBytes, this.switches.sendIsDetached));
+    if (experiment === 'Recv') return 5e-6 + 1.5 * this.roundTrip(Math.min(sizeBytes, this.thresholds.sendIsDetached));
     return isPattern(experiment) && PATTERNS[experiment].computes ? significant(this.roundTrip(sizeBytes) / 2, 3) : 0;
   }
 

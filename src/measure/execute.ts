@@ -1,7 +1,7 @@
 import { SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import { describeLayout, UsedHosts } from '../core/layout.js';
-import { switchesOf } from '../core/protocols.js';
+import { finiteThresholds } from '../core/protocols.js';
 import { isFinished } from '../core/record.js';
 import type { Experiment } from '../experiments/table.js';
 import type { Timing, Timings } from '../experiments/timings.js';
@@ -44,7 +44,7 @@ export class Execution {
   ) {
     const { plan, layout } = record;
     this.#perHost = layout && new UsedHosts(layout.hostOfRank, layout.leftOut).perHost;
-    this.#cost = new CostModel(plan.pilot, switchesOf(record));
+    this.#cost = new CostModel(plan.pilot, finiteThresholds(record));
     this.#clock = new RunClock(timings, record.launches.at(-1)?.startSeconds ?? 0);
     const shareLeft = 1 - record.roundsDone / plan.rounds.length;
     this.#pace = new Pace((plan.budgetSeconds ?? Infinity) * shareLeft * ROUNDS_SHARE);
@@ -108,7 +108,12 @@ export class Execution {
     const cpuShare = await measureCpuShare(session);
     if (session.resident) await this.#warmUp(session, largestBuffer(at(plan.rounds, roundsDone)));
     if (plan.refineAtRound === roundsDone) {
-      plan.rounds = await refineRounds(session, { plan, fromRound: roundsDone, switches: switchesOf(record), timings });
+      plan.rounds = await refineRounds(session, {
+        plan,
+        fromRound: roundsDone,
+        thresholds: finiteThresholds(record),
+        timings,
+      });
       plan.refineAtRound = null;
     }
     record.launches.push({ round: roundsDone, startSeconds: this.#clock.beginLaunch(), cpuShare });

@@ -2,7 +2,7 @@
 // The sizes of a gap are timed side by side in one launch, so that the differences between launches do not look like jumps.
 import { median } from 'simple-statistics';
 import { at, neighbours, spreadBetween } from '../base/lists.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import type { Sample } from '../experiments/timings.js';
 import { stepsBetween, type TimeStep } from '../fit/steps.js';
 
@@ -22,7 +22,7 @@ const INNER_SIZES = 7;
 const JUMPS_PER_GAP = 2;
 
 /** The gaps that hold a limit of the first fit or an unusual step, the largest steps first. */
-export function suspectGaps(samples: readonly Sample[], { asyncSmall, sendIsDetached }: Switches): Gap[] {
+export function suspectGaps(samples: readonly Sample[], { asyncSmall, sendIsDetached }: FiniteThresholds): Gap[] {
   const steps = stepsBetween(samples, [asyncSmall, sendIsDetached]).map((some) => ({
     ...some,
     step: Math.abs(Math.log(some.ratio)),

@@ -1,7 +1,7 @@
 // The bursts that time whole patterns, collectives and computing, for each launch.
 import { sum } from 'simple-statistics';
 import { at, groupBy, sortedUnique } from '../base/lists.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { KERNEL_FLOPS, PATTERNS, type Group, type PatternName } from '../experiments/table.js';
 import type { Burst } from '../schema/run-record.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
@@ -12,7 +12,7 @@ export interface PatternChoices {
   /** The sizes whose round trip is measured, in order, and those of them that the fit will not see. */
   sizes: readonly number[];
   heldOut: readonly number[];
-  switches: Switches;
+  thresholds: FiniteThresholds;
   launches: number;
   seconds: number;
 }
@@ -45,7 +45,7 @@ export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][
   return rounds;
 }
 
-function sizesFor(name: PatternName, { sizes, heldOut, switches }: PatternChoices): number[] {
+function sizesFor(name: PatternName, { sizes, heldOut, thresholds }: PatternChoices): number[] {
   const { group, slots, sizes: fixed } = PATTERNS[name];
   const top = at(sizes, -1);
   if (fixed) return fixed.filter((size, index) => index === 0 || size <= top);
@@ -57,7 +57,7 @@ function sizesFor(name: PatternName, { sizes, heldOut, switches }: PatternChoice
     SIZES_PER_OCTAVE.scored,
   );
   if (group === 'unseen') return scored;
-  const edges = [switches.asyncSmall, switches.sendIsDetached].flatMap((size) => [size - 1, size]);
+  const edges = [thresholds.asyncSmall, thresholds.sendIsDetached].flatMap((size) => [size - 1, size]);
   const fitted = [...thinned(seen, SIZES_PER_OCTAVE.fitted), ...seen.filter((size) => edges.includes(size))];
   return sortedUnique([...fitted, ...scored, ...seen.slice(-1)]);
 }

@@ -4,7 +4,7 @@ import { formatBytes } from '../base/format.js';
 import { MAX_PLAN_BURSTS } from '../base/limits.js';
 import { at, sortedUnique } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import {
   BASIC_EXPERIMENTS,
   isSized,
@@ -44,16 +44,16 @@ const CALL_BURSTS: Burst[] = [
 ];
 const CALL_REPEATS = 10;
 
-export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot, reporter: Reporter): Plan {
+export function makePlan(request: PlanRequest, thresholds: FiniteThresholds, pilot: Pilot, reporter: Reporter): Plan {
   const { seed, sizeList, share } = request;
   const budgetSeconds = request.budgetSeconds === null ? null : share * request.budgetSeconds;
   const base = { seed, budgetSeconds, pilot };
-  const cost = new CostModel(pilot, switches);
+  const cost = new CostModel(pilot, thresholds);
   const withPatterns = (rounds: Burst[][], heldOut: number[]): Burst[][] => {
     const sizes = plannedSizes({ rounds });
     const seconds = budgetSeconds === null ? UNBUDGETED_PATTERN_SECONDS : PATTERNS_SHARE * budgetSeconds;
     const names = PAIR_PATTERNS.filter((name) => !request.cluster || PATTERNS[name].group !== 'collectives');
-    const patterns = planPatterns({ names, sizes, heldOut, switches, launches: rounds.length, seconds }, cost);
+    const patterns = planPatterns({ names, sizes, heldOut, thresholds, launches: rounds.length, seconds }, cost);
     return rounds.map((round, index) => [...round, ...shuffleRound(at(patterns, index), seed, index)]);
   };
   if (sizeList?.kind === 'experiments') {
@@ -64,7 +64,7 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
   const chosen =
     sizeList?.entries.map(({ sizeBytes }) => sizeBytes) ??
     logUniformSizes(request, request.sizesPerOctave, seededRandom(seed, 'sizes'));
-  const added = request.addsSizes ? sizesForThresholds(chosen, request, switches) : [];
+  const added = request.addsSizes ? sizesForThresholds(chosen, request, thresholds) : [];
   const sizes = [...chosen, ...added].sort((a, b) => a - b);
   const { iterations } = request;
   const launches = Math.max(MIN_LAUNCHES, Math.min(request.launches, iterations));
@@ -84,7 +84,7 @@ export function makePlan(request: PlanRequest, switches: Switches, pilot: Pilot,
     throw badOption(`The plan would exceed the limit of ${MAX_PLAN_BURSTS} bursts.`, 'Lower -n or --budget.');
   }
   reportCuts(allocation, (time) => allocate(sizes, workload, cost, time), request, reporter);
-  const heldOut = chooseHeldOut(plannedSizes({ rounds }), switches);
+  const heldOut = chooseHeldOut(plannedSizes({ rounds }), thresholds);
   return {
     ...base,
     rounds: withPatterns(rounds, heldOut).map((round, index) => shuffleRound(round, seed, index)),

@@ -1,7 +1,7 @@
 // After the first pass, adds sizes on both sides of each jump to the rounds that remain.
 import { shuffle } from 'simple-statistics';
 import { at, spreadBetween } from '../base/lists.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { isSized } from '../experiments/table.js';
 import { samplesOf, type Timings } from '../experiments/timings.js';
 import { DEFAULT_OUTLIERS, summarise } from '../fit/summary.js';
@@ -26,15 +26,20 @@ const SCOUTED_CALLS_PER_GAP = 5 * 9 * SCOUTING_BURSTS * CALLS_PER_BURST;
 /** The plan's rounds, with those from `fromRound` on extended. The scouting timings themselves are not kept. */
 export async function refineRounds(
   session: Session,
-  { plan, fromRound, switches, timings }: { plan: Plan; fromRound: number; switches: Switches; timings: Timings },
+  {
+    plan,
+    fromRound,
+    thresholds,
+    timings,
+  }: { plan: Plan; fromRound: number; thresholds: FiniteThresholds; timings: Timings },
 ): Promise<Burst[][]> {
-  const cost = new CostModel(plan.pilot, switches);
+  const cost = new CostModel(plan.pilot, thresholds);
   const budgetSeconds = plan.budgetSeconds ?? Infinity;
   const heldOut = new Set(plan.heldOut);
   const firstPass = summarise(samplesOf(timings, 'roundTrip'), DEFAULT_OUTLIERS, []).filter(
     ({ sizeBytes }) => !heldOut.has(sizeBytes),
   );
-  const suspects = suspectGaps(firstPass, switches);
+  const suspects = suspectGaps(firstPass, thresholds);
   const affordable = ([, high]: Gap): boolean =>
     SCOUTED_CALLS_PER_GAP * cost.roundTrip(high) < SCOUTING_SHARE * budgetSeconds;
   const timeSizes = scout(session, cost, SCOUTING_SHARE * budgetSeconds, plan.seed);

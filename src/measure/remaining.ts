@@ -1,4 +1,4 @@
-import { switchesOf } from '../core/protocols.js';
+import { finiteThresholds } from '../core/protocols.js';
 import { EXPERIMENTS } from '../experiments/table.js';
 import type { Timings } from '../experiments/timings.js';
 import type { Burst, RunRecord } from '../schema/run-record.js';
@@ -25,5 +25,5 @@ export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timin
 
 export function plannedSecondsLeft(record: RunRecord): number {
   const { plan, roundsDone } = record;
-  return new CostModel(plan.pilot, switchesOf(record)).bursts(plan.rounds.slice(roundsDone).flat());
+  return new CostModel(plan.pilot, finiteThresholds(record)).bursts(plan.rounds.slice(roundsDone).flat());
 }

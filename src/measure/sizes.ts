@@ -1,6 +1,6 @@
 // Which sizes to measure.
 import { sortedUnique, spreadBetween } from '../base/lists.js';
-import { protocolRanges, type Switches } from '../core/protocols.js';
+import { protocolRanges, type FiniteThresholds } from '../core/protocols.js';
 import type { Random } from './random.js';
 
 export interface SizeRange {
@@ -31,27 +31,27 @@ export function logUniformSizes({ minBytes, maxBytes }: SizeRange, perOctave: nu
 export function sizesForThresholds(
   sizes: readonly number[],
   { minBytes, maxBytes }: SizeRange,
-  switches: Switches,
+  thresholds: FiniteThresholds,
 ): number[] {
-  const filling = protocolRanges(switches, minBytes, maxBytes).flatMap(({ fromBytes, toBytes }) => {
+  const filling = protocolRanges(thresholds, minBytes, maxBytes).flatMap(({ fromBytes, toBytes }) => {
     const present = new Set(sizes.filter((size) => size >= fromBytes && size <= toBytes)).size;
     return spreadBetween(fromBytes, toBytes, Math.max(0, MIN_SIZES_IN_RANGE - present));
   });
   const known = new Set(sizes);
-  return sortedUnique([...besideThresholds(switches), ...filling]).filter(
+  return sortedUnique([...besideThresholds(thresholds), ...filling]).filter(
     (size) => size >= minBytes && size <= maxBytes && !known.has(size),
   );
 }
 
 /** Every fifth size of each range, never one at its ends or beside a threshold: the fit needs those. */
-export function chooseHeldOut(sizes: readonly number[], switches: Switches): number[] {
-  const needed = new Set(besideThresholds(switches));
-  return protocolRanges(switches, 0, Infinity).flatMap(({ fromBytes, toBytes }) => {
+export function chooseHeldOut(sizes: readonly number[], thresholds: FiniteThresholds): number[] {
+  const needed = new Set(besideThresholds(thresholds));
+  return protocolRanges(thresholds, 0, Infinity).flatMap(({ fromBytes, toBytes }) => {
     const inside = sortedUnique(sizes).filter((size) => size >= fromBytes && size <= toBytes && !needed.has(size));
     return inside.slice(0, -2).filter((_, index) => index % HOLD_OUT_EVERY === HOLD_OUT_EVERY - 2);
   });
 }
 
-function besideThresholds({ asyncSmall, sendIsDetached }: Switches): number[] {
+function besideThresholds({ asyncSmall, sendIsDetached }: FiniteThresholds): number[] {
   return [asyncSmall, sendIsDetached].flatMap((size) => AROUND_THRESHOLD.map((offset) => size + offset));
 }

@@ -72,7 +72,7 @@ function currentName(id: string): string {
   const name = id
     .toLowerCase()
     .replace(/_(?!scatter)/g, '-')
-    .replace(/-thres(hold)?$/, '-thresh');
+    .replace(/(?<=small|detached)-thres(hold)?$/, '-thresh');
   return ALIASES[name] ?? name;
 }
 

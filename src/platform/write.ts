@@ -10,8 +10,8 @@ export function formatOutputXml(settings: Settings): string {
 }
 
 /** One host for each rank, from the number of ranks on each node. */
-export function hostsFor(layout: readonly number[]): string[] {
-  return layout.flatMap((ranks, node) => Array<string>(ranks).fill(`node-${node}`));
+export function hostsFor(perHost: readonly number[]): string[] {
+  return perHost.flatMap((ranks, node) => Array<string>(ranks).fill(`node-${node}`));
 }
 
 /** The host of each rank: as measured, or on a platform of another size, every core host by host. */

@@ -6,8 +6,8 @@ import { formatThresholds } from '../core/protocols.js';
 import { PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { totalRate } from '../settings/saturation.js';
-import { describePlatform } from '../simulator/describe.js';
-import type { ReplayPoint } from '../simulator/replay.js';
+import { describePlatform } from '../wording/result.js';
+import type { SimulatedPoint } from '../simulator/experiments.js';
 import { linearAxis, type Axis } from './axes.js';
 import { section, table, type Markup } from './markup.js';
 import type { Colour } from './palette.js';
@@ -55,7 +55,7 @@ export function clusterSection(result: CalibrationResult): Markup | undefined {
 
 function saturationPlot(result: CalibrationResult, names: PatternName[]): Plot {
   const layers = names.flatMap((name, index) =>
-    scaleLayers(result, name, at(COLOURS, index), (point, seconds) => totalRate(name, point, seconds)),
+    scaleLayers(result, name, at(COLOURS, index % COLOURS.length), (point, seconds) => totalRate(name, point, seconds)),
   );
   return againstScale(
     'saturation',
@@ -84,7 +84,7 @@ function scaleLayers(
   { model, validation }: CalibrationResult,
   name: PatternName,
   colour: Colour,
-  place: (point: ReplayPoint, seconds: number) => XY,
+  place: (point: SimulatedPoint, seconds: number) => XY,
 ): Layer[] {
   const predictions = validation.patterns.find(({ pattern }) => pattern === name)?.predictions ?? [];
   const lines = [...groupBy(predictions, ({ sizeBytes }) => sizeBytes).values()].map((some) => {

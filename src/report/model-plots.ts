@@ -2,7 +2,7 @@
 import { max } from 'simple-statistics';
 import { formatBandwidth, significant } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { protocolRanges, switchesOf } from '../core/protocols.js';
+import { protocolRanges, finiteThresholds } from '../core/protocols.js';
 import { OPERATION_NAMES, samplesOf, type Operation, type Timings } from '../experiments/timings.js';
 import { predict, timeOn } from '../fit/line.js';
 import { summarise } from '../fit/summary.js';
@@ -112,7 +112,7 @@ export function againstSize(
   title: string,
 ): Omit<Plot, 'y' | 'layers'> {
   const [from, to] = [at(points, 0).sizeBytes, at(points, -1).sizeBytes];
-  return { id, title, x: sizeAxis(from, to), protocols: protocolRanges(switchesOf(result), from, to) };
+  return { id, title, x: sizeAxis(from, to), protocols: protocolRanges(finiteThresholds(result), from, to) };
 }
 
 export function pointLayers({ points }: Pick<Curve, 'points'>, valueOf: (point: Point) => number): Layer[] {

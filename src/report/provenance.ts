@@ -1,6 +1,6 @@
 // How to repeat a run, and where it came from.
 import { flagsOf, formatCommand } from '../base/format.js';
-import { switchesOf } from '../core/protocols.js';
+import { finiteThresholds } from '../core/protocols.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
 import type { Thresholds } from '../schema/common.js';
 import type { CalibrationResult } from '../schema/result.js';
@@ -57,7 +57,7 @@ function measureAgain(
 function fitAgain(result: CalibrationResult, record: RunRecord | undefined): string {
   const { model, route, platform } = result;
   const measured = measuredSize(model);
-  const { asyncSmall, sendIsDetached } = switchesOf(result);
+  const { asyncSmall, sendIsDetached } = finiteThresholds(result);
   const flags = flagsOf({
     '--eager-threshold': asyncSmall,
     '--detached-threshold': sendIsDetached,

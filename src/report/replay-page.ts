@@ -6,7 +6,7 @@ import { linearAxis, logAxis, sizeAxis } from './axes.js';
 import { card, list, markup, section, table } from './markup.js';
 import { page } from './page.js';
 import { plots, type Plot, type XY } from './plot.js';
-import { callTable, caveatsOf, headlineOf } from './replay-words.js';
+import { callTable, caveatsOf, headlineOf } from '../wording/replay.js';
 
 const MAX_PLOTTED_CALLS = 8;
 

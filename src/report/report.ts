@@ -4,7 +4,7 @@ import type { Timings } from '../experiments/timings.js';
 import { measuredIn } from '../fit/model.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { RunRecord } from '../schema/run-record.js';
-import { describeProtocolChecks, describeScoredOn, patternTable, scoreTable } from '../simulator/describe.js';
+import { describeProtocolChecks, describeScoredOn, patternTable, scoreTable } from '../wording/result.js';
 import { clusterSection, ranksPlot } from './cluster.js';
 import { section, table } from './markup.js';
 import { bandwidthPlot, measurementsPlot, residualsPlot } from './model-plots.js';
@@ -83,7 +83,7 @@ export function renderReport(
         )
       : section(
           'Evidence for the thresholds',
-          'None: they were given, not searched for. find-breakpoints measures them.',
+          'None: they were given, not searched for. smpitune find-breakpoints measures them.',
         ),
     section(
       'Segments',

@@ -2,7 +2,7 @@
 import { extent, median, quantile } from 'simple-statistics';
 import { formatSeconds } from '../base/format.js';
 import { groupBy } from '../base/lists.js';
-import { protocolRanges, switchesOf } from '../core/protocols.js';
+import { protocolRanges, finiteThresholds } from '../core/protocols.js';
 import { samplesOf, type Timings } from '../experiments/timings.js';
 import { predict } from '../fit/line.js';
 import { launchOf } from '../fit/summary.js';
@@ -69,7 +69,7 @@ export function evidencePlot(result: CalibrationResult, { evidence }: Search, qu
       'Hold before the receive',
       evidence.map(({ holdSeconds }) => holdSeconds),
     ),
-    protocols: protocolRanges(switchesOf(result), 0, largest),
+    protocols: protocolRanges(finiteThresholds(result), 0, largest),
     layers: [
       { name: 'no', colour: 'red', width: 9, dots: dots(false) },
       { name: 'yes', colour: 'blue', width: 5.5, dots: dots(true) },

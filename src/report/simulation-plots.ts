@@ -1,5 +1,5 @@
 // What SimGrid, or the formula, predicts against what was measured.
-import { protocolRanges, switchesOf } from '../core/protocols.js';
+import { protocolRanges, finiteThresholds } from '../core/protocols.js';
 import { PATTERNS } from '../experiments/table.js';
 import { OPERATION_NAMES, type Operation } from '../experiments/timings.js';
 import type { Point } from '../schema/model.js';
@@ -30,7 +30,7 @@ export function sameHostPlot(result: CalibrationResult, sameHost: SameHost): Plo
   );
   return {
     ...plot,
-    protocols: protocolRanges(switchesOf(sameHost), sameHost.model.range.fromBytes, sameHost.model.range.toBytes),
+    protocols: protocolRanges(finiteThresholds(sameHost), sameHost.model.range.fromBytes, sameHost.model.range.toBytes),
   };
 }
 

@@ -1,7 +1,7 @@
 // The report's tables, each as a header and its rows.
 import { formatBandwidth, formatPercent, formatSeconds } from '../base/format.js';
 import { groupBy, sortedUnique } from '../base/lists.js';
-import { protocolAt, switchesOf } from '../core/protocols.js';
+import { protocolAt, finiteThresholds } from '../core/protocols.js';
 import { OPERATION_NAMES, OPERATIONS } from '../experiments/timings.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { Search } from '../schema/search.js';
@@ -14,7 +14,7 @@ export function segmentsTable(result: CalibrationResult): string[][] {
       const passes = operation === 'roundTrip' ? 2 : 1;
       return [
         index === 0 ? OPERATION_NAMES[operation] : '',
-        protocolAt(switchesOf(result), fromBytes),
+        protocolAt(finiteThresholds(result), fromBytes),
         String(fromBytes),
         end === Infinity ? 'and up' : String(end - 1),
         String(points.filter(({ sizeBytes, heldOut }) => !heldOut && sizeBytes >= fromBytes && sizeBytes < end).length),
@@ -43,7 +43,7 @@ export function callsTable({ model, settings }: CalibrationResult): string[][] {
 
 /** The answers one byte below each threshold, and at it. */
 export function evidenceTable(result: CalibrationResult, { evidence }: Search): string[][] {
-  const { asyncSmall, sendIsDetached } = switchesOf(result);
+  const { asyncSmall, sendIsDetached } = finiteThresholds(result);
   const sizes = sortedUnique([asyncSmall - 1, asyncSmall, sendIsDetached - 1, sendIsDetached]);
   const near = evidence
     .filter(({ sizeBytes }) => sizes.includes(sizeBytes))

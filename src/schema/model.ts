@@ -29,7 +29,7 @@ const segmentSchema = z
     uncertainty: z.number().nullable().describe('Relative half-width of a 95% interval, from the launches.'),
   })
   .describe('time = seconds + secondsPerByte * size, from this size up to the next segment.');
-export type Segment = z.infer<typeof segmentSchema>;
+export type StoredSegment = z.infer<typeof segmentSchema>;
 
 const curveSchema = z.object({
   segments: z.array(segmentSchema).min(1),

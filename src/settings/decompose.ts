@@ -1,38 +1,38 @@
 // Splits the fitted round trip, which stays exact, into what SimGrid adds up.
 import { at } from '../base/lists.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { predict } from '../fit/line.js';
-import type { Piece } from '../fit/piecewise.js';
+import type { Segment } from '../fit/piecewise.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
 import { assumedSplit } from './assume.js';
-import { fitJointly, aimsOf } from './joint-fit.js';
+import { fitJointly, observationsOf } from './joint-fit.js';
 import { TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
 import { spansOf, type SplitSpan } from './spans.js';
 import { wireInTeeth } from './teeth.js';
 
 type Overhead = 'os' | 'or' | 'ois';
 
-export interface Parts extends Record<Overhead | 'wire', Piece[]> {
+export interface Parts extends Record<Overhead | 'wire', Segment[]> {
   /** When a host sends and receives at once. */
   slowdown: number;
 }
 
-export function decompose(model: Model, switches: Switches, route: Route | typeof LOOPBACK): Parts {
+export function decompose(model: Model, thresholds: FiniteThresholds, route: Route | typeof LOOPBACK): Parts {
   const { spans, slowdown } = hasPatterns(model)
-    ? fitJointly(model, switches, route)
-    : { spans: assumedSpans(model, switches), slowdown: TWO_WAY_SLOWDOWN.least };
+    ? fitJointly(model, thresholds, route)
+    : { spans: assumedSpans(model, thresholds), slowdown: TWO_WAY_SLOWDOWN.least };
   const first = at(spans, 0);
-  const from = (pieces: Piece[], size: number): Piece[] =>
-    pieces
-      .filter((_, index) => (pieces[index + 1]?.fromBytes ?? Infinity) > size)
-      .map((piece) => ({ ...piece, fromBytes: Math.max(size, piece.fromBytes) }));
+  const from = (segments: Segment[], size: number): Segment[] =>
+    segments
+      .filter((_, index) => (segments[index + 1]?.fromBytes ?? Infinity) > size)
+      .map((segment) => ({ ...segment, fromBytes: Math.max(size, segment.fromBytes) }));
 
   // An empty message pays no overhead from SimGrid 3.34 on, and the first entry's before. So the first entry is
   // proportional to the size, which makes it 0 in both, and the wire carries all of an empty message's time.
-  const overhead = (part: Overhead): Piece[] => {
-    const pieces = spans.map(({ fromBytes, split }) => ({ ...split[part], fromBytes }));
-    return [{ fromBytes: 0, seconds: 0, secondsPerByte: predict(pieces, 1) }, ...from(pieces, 2)];
+  const overhead = (part: Overhead): Segment[] => {
+    const segments = spans.map(({ fromBytes, split }) => ({ ...split[part], fromBytes }));
+    return [{ fromBytes: 0, seconds: 0, secondsPerByte: predict(segments, 1) }, ...from(segments, 2)];
   };
   const empty = { fromBytes: 0, seconds: first.oneWay.seconds, secondsPerByte: first.split.wire.secondsPerByte };
   const wire = spans.flatMap((span) => wireInTeeth(span, span.split));
@@ -40,13 +40,15 @@ export function decompose(model: Model, switches: Switches, route: Route | typeo
 }
 
 export function hasPatterns(model: Model): boolean {
-  const measured = new Set(aimsOf(model).map(({ pattern }) => pattern));
+  const measured = new Set(observationsOf(model).map(({ pattern }) => pattern));
   return measured.has('Exchange') && measured.has('IsendStream');
 }
 
-function assumedSpans(model: Model, switches: Switches): SplitSpan[] {
+function assumedSpans(model: Model, thresholds: FiniteThresholds): SplitSpan[] {
   const { send, recv, isend } = model.curves;
-  const overheads = [...send.segments, ...recv.segments].filter(({ fromBytes }) => fromBytes < switches.sendIsDetached);
+  const overheads = [...send.segments, ...recv.segments].filter(
+    ({ fromBytes }) => fromBytes < thresholds.sendIsDetached,
+  );
   const limits = [...overheads, ...isend.segments].map(({ fromBytes }) => fromBytes);
-  return spansOf(model, switches, limits).map((span) => ({ ...span, split: assumedSplit(span) }));
+  return spansOf(model, thresholds, limits).map((span) => ({ ...span, split: assumedSplit(span) }));
 }

@@ -4,7 +4,7 @@ import { badOption } from '../base/errors.js';
 import { counted, formatBandwidth, formatSeconds } from '../base/format.js';
 import { MAX_CORES } from '../base/limits.js';
 import type { Warn } from '../core/progress.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { MAX_LOADABLE_RANKS } from '../experiments/capacity.js';
 import { predict } from '../fit/line.js';
 import { loneFlow } from '../fit/load.js';
@@ -19,7 +19,7 @@ import type { Settings } from './syntax.js';
 
 export interface Fitted {
   model: Model;
-  switches: Switches;
+  thresholds: FiniteThresholds;
   route: Route;
   /** The pair within a host, where the model's own pair is not. */
   sameHost?: Model;

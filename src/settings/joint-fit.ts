@@ -1,7 +1,7 @@
 // Chooses every span's split and the platform's two-way slowdown together, from the measured patterns.
 import { max, mean, sum } from 'simple-statistics';
 import { at, leastBy, neighbours, sortedUnique } from '../base/lists.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { WINDOW } from '../experiments/table.js';
 import { predict, segmentAt, subtractLine, timeOn } from '../fit/line.js';
 import type { Model } from '../schema/model.js';
@@ -11,7 +11,7 @@ import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { FITTED_PATTERNS, type Conditions } from './pattern-times.js';
 import { capacitiesAt, TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
-import { fitSpan, type Aim, type SpanFit } from './span-fit.js';
+import { fitSpan, type Observation, type SpanFit } from './span-fit.js';
 import { MAX_CONTENDING, spansOf, type Span, type Split, type SplitSpan } from './spans.js';
 
 interface JointFit {
@@ -28,7 +28,7 @@ const JUMP = { ofCall: 0.25, ofOneWay: 0.02 };
 /** The slowdown is tried at this many even steps, and then at half the distance, for as long as that changes the loss. */
 const SLOWDOWN_SEARCH = { steps: 4, halvings: 9, minChange: 0.01 };
 
-export function aimsOf(model: Model): Aim[] {
+export function observationsOf(model: Model): Observation[] {
   return FITTED_PATTERNS.flatMap((pattern) =>
     (model.patterns[pattern] ?? [])
       .filter(({ heldOut, sizeBytes }) => !heldOut && sizeBytes > 0)
@@ -36,12 +36,12 @@ export function aimsOf(model: Model): Aim[] {
   );
 }
 
-export function fitJointly(model: Model, switches: Switches, route: Route | typeof LOOPBACK): JointFit {
-  const aims = aimsOf(model);
-  const wide = spansOf(model, switches, limitsOf(model, aims));
+export function fitJointly(model: Model, thresholds: FiniteThresholds, route: Route | typeof LOOPBACK): JointFit {
+  const observations = observationsOf(model);
+  const wide = spansOf(model, thresholds, limitsOf(model, observations));
   const acknowledgement = at(wide, 0).oneWay.seconds;
-  const within = ({ fromBytes }: Span): Aim[] =>
-    aims.filter(({ sizeBytes }) => segmentAt(wide, sizeBytes).fromBytes === fromBytes);
+  const within = ({ fromBytes }: Span): Observation[] =>
+    observations.filter(({ sizeBytes }) => segmentAt(wide, sizeBytes).fromBytes === fromBytes);
   const spans = wide.map((span) => ({
     ...span,
     linkSlope: (span.protocol === 'blocking' ? 1 : MAX_CONTENDING) * slopeShown(span, within(span), acknowledgement),
@@ -84,8 +84,12 @@ function bestSlowdown<T extends { slowdown: number; loss: number }>(attempt: (sl
 }
 
 /** A stream that ran faster than the link's supposed rate shows that the link is faster, at these sizes. */
-function slopeShown({ oneWay, linkSlope }: Span, aims: readonly Aim[], acknowledgement: number): number {
-  const slopes = aims
+function slopeShown(
+  { oneWay, linkSlope }: Span,
+  observations: readonly Observation[],
+  acknowledgement: number,
+): number {
+  const slopes = observations
     .filter(({ pattern }) => pattern === 'IsendStream')
     .map(
       ({ sizeBytes, seconds }) =>
@@ -100,7 +104,7 @@ function nearestFit(span: Span, fits: ReadonlyMap<Span, SpanFit>): SpanFit | und
   return alike.length === 0 ? undefined : leastBy(alike, ([{ middle }]) => Math.abs(Math.log(middle / span.middle)))[1];
 }
 
-function limitsOf({ curves }: Model, aims: readonly Aim[]): number[] {
+function limitsOf({ curves }: Model, observations: readonly Observation[]): number[] {
   const jumps = [curves.send, curves.recv, curves.isend].flatMap(({ segments }) =>
     neighbours(segments).flatMap(([left, right]) => {
       const size = right.fromBytes;
@@ -111,7 +115,7 @@ function limitsOf({ curves }: Model, aims: readonly Aim[]): number[] {
       return jump > JUMP.ofCall * timeOn(left, size) && jump > JUMP.ofOneWay * oneWay ? size : [];
     }),
   );
-  const top = max(aims.map(({ sizeBytes }) => sizeBytes));
+  const top = max(observations.map(({ sizeBytes }) => sizeBytes));
   const known = sortedUnique([1, top, ...jumps, ...curves.roundTrip.segments.map(({ fromBytes }) => fromBytes)]);
   const between = neighbours(known.filter((size) => size >= 1 && size <= top)).flatMap(([low, high]) => {
     const count = Math.round(Math.log(high / low) / Math.log(SPAN_RATIO));

@@ -49,7 +49,7 @@ export function loopbackForSelf({ patterns, range }: Model, settings: Settings, 
 function fitLink(messages: readonly Sample[], sent: 'os' | 'ois', settings: Settings, route: Route): Route {
   const costsAt = costsFor(settings, route);
   const top = at(messages, -1).sizeBytes;
-  const aims = messages
+  const observations = messages
     .filter(({ sizeBytes }) => sizeBytes > 0)
     .map(({ sizeBytes, seconds }) => ({
       ...costsAt(sizeBytes),
@@ -57,7 +57,7 @@ function fitLink(messages: readonly Sample[], sent: 'os' | 'ois', settings: Sett
       weight: sizeBytes >= top / LARGE_RATIO ? 1 : SMALL_WEIGHT,
     }));
   const residuals = ([slowness = 0, delay = 0]: number[]): number[] =>
-    aims.map(
+    observations.map(
       ({ [sent]: send, or, latency, transfer, seconds, weight }) =>
         weight *
         Math.log((send + or + (delay + BOUNDS.least) * latency + (slowness + BOUNDS.least) * transfer) / seconds),

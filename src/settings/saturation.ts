@@ -54,7 +54,7 @@ export function fitSaturation(model: Model, costsAt: (sizeBytes: number) => Cost
     undisturbed(model.patterns[name]?.filter(({ sizeBytes }) => sizeBytes === lone.sizeBytes) ?? []);
   const loadsOf = (name: PatternName, sendCost: number): Load[] =>
     pointsOf(name).map(({ scale = 1, seconds, flowSeconds = seconds, noise }) => ({
-      oneWay: name === 'Shift' ? Math.floor(scale / 2) : scale,
+      oneWay: PATTERNS[name].counts === 'ring' ? Math.floor(scale / 2) : scale,
       flows: PATTERNS[name].flows?.(scale) ?? scale,
       slowdown: Math.max(0.1, (seconds - sendCost - latency - or) / transfer),
       typical: (flowSeconds - sendCost - latency - or) / transfer,

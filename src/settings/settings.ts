@@ -2,9 +2,9 @@
 import { mean } from 'simple-statistics';
 import { formatPercent } from '../base/format.js';
 import type { Warn } from '../core/progress.js';
-import type { Switches } from '../core/protocols.js';
+import type { FiniteThresholds } from '../core/protocols.js';
 import { predict } from '../fit/line.js';
-import type { Piece } from '../fit/piecewise.js';
+import type { Segment } from '../fit/piecewise.js';
 import type { Curve, Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
 import { clockSeconds, netOfClock } from './clock.js';
@@ -19,7 +19,7 @@ const NOTABLE_CUT = 0.05;
 /** By default the nth failed poll costs n times its setting, on one count for all the ranks. */
 export const FLAT_POLLS = { 'smpi/grow-injected-times': 'no' };
 
-export function toSettings(model: Model, parts: Parts, switches: Switches, route: Route): Settings {
+export function toSettings(model: Model, parts: Parts, thresholds: FiniteThresholds, route: Route): Settings {
   const { wtime, iprobe, test } = model.calls;
   const net = (seconds: number): string => formatNumber(netOfClock(seconds, clockSeconds(model)));
   return {
@@ -31,7 +31,7 @@ export function toSettings(model: Model, parts: Parts, switches: Switches, route
       parts.wire,
       (wire) => (wire.seconds - ENVELOPE_BYTES * wire.secondsPerByte) / route.latencySeconds,
     ),
-    ...thresholdSettings(switches),
+    ...thresholdSettings(thresholds),
     ...(wtime !== null && { 'smpi/wtime': formatNumber(wtime) }),
     ...(iprobe !== null && { 'smpi/iprobe': net(iprobe) }),
     ...(test !== null && { 'smpi/test': net(test) }),
@@ -57,21 +57,24 @@ export function rescale(settings: Settings, from: Route, to: Route): Settings {
 }
 
 /** An entry applies to the sizes above its limit. */
-function overhead(pieces: readonly Piece[]): string {
+function overhead(segments: readonly Segment[]): string {
   return formatSteps(
-    pieces.map((piece) => ({ limit: Math.max(0, piece.fromBytes - 1), values: [piece.seconds, piece.secondsPerByte] })),
+    segments.map((segment) => ({
+      limit: Math.max(0, segment.fromBytes - 1),
+      values: [segment.seconds, segment.secondsPerByte],
+    })),
   );
 }
 
 /** Factors are looked up with the envelope added. */
-function factor(pieces: readonly Piece[], valueOf: (wire: Piece) => number): string {
-  const limitOf = ({ fromBytes }: Piece): number => (fromBytes === 0 ? 0 : fromBytes + ENVELOPE_BYTES - 1);
-  return formatSteps(pieces.map((piece) => ({ limit: limitOf(piece), values: [valueOf(piece)] })));
+function factor(segments: readonly Segment[], valueOf: (wire: Segment) => number): string {
+  const limitOf = ({ fromBytes }: Segment): number => (fromBytes === 0 ? 0 : fromBytes + ENVELOPE_BYTES - 1);
+  return formatSteps(segments.map((segment) => ({ limit: limitOf(segment), values: [valueOf(segment)] })));
 }
 
 /** Where no pattern decides the split, it rests on the calls' durations. */
-export function warnOfCuts(model: Model, parts: Parts, { sendIsDetached }: Switches, warn: Warn): void {
-  const meanCut = ({ points, segments }: Curve, given: Piece[]): number => {
+export function warnOfCuts(model: Model, parts: Parts, { sendIsDetached }: FiniteThresholds, warn: Warn): void {
+  const meanCut = ({ points, segments }: Curve, given: Segment[]): number => {
     const cuts = points
       .filter(({ sizeBytes }) => sizeBytes > 0 && sizeBytes < sendIsDetached)
       .map(({ sizeBytes }) => 1 - (predict(given, sizeBytes) + clockSeconds(model)) / predict(segments, sizeBytes));

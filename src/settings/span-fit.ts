@@ -7,7 +7,7 @@ import { PATTERN_TIMES, type Conditions, type Costs, type FittedPattern } from '
 import { leastWire, MAX_CONTENDING, type Span, type Split } from './spans.js';
 import { contendingSlope } from './teeth.js';
 
-export interface Aim {
+export interface Observation {
   pattern: FittedPattern;
   sizeBytes: number;
   /** Less the clock. */
@@ -46,13 +46,18 @@ const STARTS = [
 ];
 
 /** The values are four shares that split the one-way time, ois over the sender's own time, and the share that queues. */
-export function fitSpan(span: Span, aims: readonly Aim[], conditions: Conditions, neighbour?: SpanFit): SpanFit {
+export function fitSpan(
+  span: Span,
+  observations: readonly Observation[],
+  conditions: Conditions,
+  neighbour?: SpanFit,
+): SpanFit {
   const time = timeOn(span.oneWay, span.middle);
   const residuals = (values: number[]): number[] => {
     const split = splitOf(span, values);
     const [callErrors, wire] = [callErrorsOf(span, split), timeOn(split.wire, span.middle) / time];
     return [
-      ...aims.map(({ pattern, sizeBytes, seconds }) =>
+      ...observations.map(({ pattern, sizeBytes, seconds }) =>
         tempered(Math.log(PATTERN_TIMES[pattern](costsOf(span, split, sizeBytes), conditions) / seconds)),
       ),
       ...callErrors.map((error, index) => at(WEIGHTS.calls, index % 3) * error),

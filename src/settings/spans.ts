@@ -1,7 +1,7 @@
 // Cuts the sizes into spans on which every setting is one line, and says what each span's settings must add up to.
 import { max } from 'simple-statistics';
 import { at, leastBy, sortedUnique } from '../base/lists.js';
-import { protocolAt, type Switches } from '../core/protocols.js';
+import { protocolAt, type FiniteThresholds } from '../core/protocols.js';
 import { WINDOW } from '../experiments/table.js';
 import { NO_TIME, predict, scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
 import type { Protocol } from '../schema/common.js';
@@ -55,24 +55,25 @@ const MIN_SLOPE_SHARE = 2e-3;
 const TOO_FLAT = 0.85;
 
 /** `limits` are where spans start, besides the round trip's own limits. */
-export function spansOf(model: Model, switches: Switches, limits: readonly number[]): Span[] {
+export function spansOf(model: Model, thresholds: FiniteThresholds, limits: readonly number[]): Span[] {
   const { roundTrip, send, recv, isend } = model.curves;
   const clock = clockSeconds(model);
   const linkSlope = linkSlopeOf(model);
   const starts = [
     ...roundTrip.segments.map(({ fromBytes }) => fromBytes),
-    switches.asyncSmall,
-    switches.sendIsDetached,
+    thresholds.asyncSmall,
+    thresholds.sendIsDetached,
   ];
   return extentsOf([...starts, ...limits], model).map((extent) => {
     const lineOf = ({ segments }: Curve, readings: number): Line =>
       lessClock(segmentAt(segments, extent.fromBytes), readings * clock, extent);
-    const protocol = protocolAt(switches, extent.fromBytes);
+    const protocol = protocolAt(thresholds, extent.fromBytes);
     // The reading between Send and Recv delays a blocking echo. Otherwise it hides behind the message's flight.
     const both = lineOf(roundTrip, protocol === 'blocking' ? 2 : 1);
     const oneWay = withSlope(scaleLine(both, 1 / 2), both.secondsPerByte / 2, extent);
-    const lastReturning = { seconds: predict(send.segments, switches.sendIsDetached - 1), secondsPerByte: 0 };
-    const returning = protocol !== 'blocking' ? lineOf(send, 1) : switches.sendIsDetached > 0 ? lastReturning : NO_TIME;
+    const lastReturning = { seconds: predict(send.segments, thresholds.sendIsDetached - 1), secondsPerByte: 0 };
+    const returning =
+      protocol !== 'blocking' ? lineOf(send, 1) : thresholds.sendIsDetached > 0 ? lastReturning : NO_TIME;
     return {
       ...extent,
       protocol,

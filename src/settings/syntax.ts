@@ -2,7 +2,7 @@
 import { escapeXml, significant } from '../base/format.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at } from '../base/lists.js';
-import { THRESHOLD_SETTINGS, type Switches } from '../core/protocols.js';
+import { THRESHOLD_SETTINGS, type FiniteThresholds } from '../core/protocols.js';
 import { PATTERNS, type PatternName } from '../experiments/table.js';
 
 /** Values by name, such as `smpi/os`. */
@@ -25,7 +25,7 @@ export function without(settings: Settings, names: readonly string[]): Settings 
   return Object.fromEntries(Object.entries(settings).filter(([name]) => !names.includes(name)));
 }
 
-export function thresholdSettings({ asyncSmall, sendIsDetached }: Switches): Settings {
+export function thresholdSettings({ asyncSmall, sendIsDetached }: FiniteThresholds): Settings {
   return {
     [THRESHOLD_SETTINGS.asyncSmall]: String(asyncSmall),
     [THRESHOLD_SETTINGS.sendIsDetached]: String(sendIsDetached),

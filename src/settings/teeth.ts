@@ -1,7 +1,7 @@
 // In SimGrid, flows contend only for the time that grows with the size. Where more of the wire's time must contend than
 // its line's slope gives, the line is replaced by steeper teeth that stay close to it.
 import { timeOn, type Line } from '../fit/line.js';
-import type { Piece } from '../fit/piecewise.js';
+import type { Segment } from '../fit/piecewise.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { linkSlopeOn, type Span, type Split } from './spans.js';
 
@@ -14,9 +14,9 @@ export function contendingSlope(span: Span, { wire, queued }: Split, size: numbe
   return Math.max(wire.secondsPerByte, Math.min(0.98 * whole, Math.max(linkSlopeOn(span), queued * whole)));
 }
 
-export function wireInTeeth(span: Span, split: Split): Piece[] {
+export function wireInTeeth(span: Span, split: Split): Segment[] {
   const { wire } = split;
-  const teeth: Piece[] = [];
+  const teeth: Segment[] = [];
   for (let low = span.low; low <= span.high;) {
     const steeper = contendingSlope(span, split, low) - wire.secondsPerByte;
     const width = Math.min(span.high + 1 - low, Math.ceil((2 * TOLERANCE * timeOn(span.oneWay, low)) / steeper) || 1);

@@ -7,7 +7,7 @@ import { runTimings, timingRequest } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
 import type { Model } from '../schema/model.js';
 import type { GroupScore } from '../schema/validation.js';
-import { offsOf } from './pattern-score.js';
+import { offsOf } from '../score/patterns.js';
 
 /** Enough for a median that no stray reading of the timer moves, and to show a poll's cost growing. */
 const CALLS = 31;

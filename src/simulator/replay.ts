@@ -1,79 +1,90 @@
-// Repeats a run's experiments in a simulation. That has no noise, so a call or two of each is enough.
-import { mean } from 'simple-statistics';
-import { at, sortedUnique } from '../base/lists.js';
-import { PATTERN_NAMES, type PatternName } from '../experiments/table.js';
-import { perOperation, samplesOf, type Timings } from '../experiments/timings.js';
-import { predict } from '../fit/line.js';
-import { runTimings, timingRequest, timingsFrom } from '../launch/requests.js';
-import type { Session } from '../launch/session.js';
-import type { Model, PatternPoint } from '../schema/model.js';
-import type { Route } from '../schema/platform.js';
-import type { PatternPredictor, Predictor } from '../settings/formula.js';
+// Repeats a recording in SimGrid, with native/replay.
+import { SmpituneError } from '../base/errors.js';
+import { at } from '../base/lists.js';
+import type { Reporter } from '../core/progress.js';
+import { lastLines } from '../launch/diagnose.js';
+import { replayProgram } from '../launch/programs.js';
+import type { Recording, Replayed } from '../schema/recording.js';
+import { SAFE_ALLTOALL } from '../settings/selectors.js';
+import { FLAT_POLLS } from '../settings/settings.js';
+import type { Simulation, Simulator } from './simulate.js';
 
-/** SimGrid's default factors make a message up to 12 times slower than its links, and waiting is free. */
-const HOLD_MARGIN = 20;
+/** The computing is in the recording. A receive that was open when a recording stopped may meet any message. */
+const SETTINGS = {
+  'smpi/simulate-computation': 'no',
+  'smpi/privatization': 'no',
+  'smpi/errors-are-fatal': 'no',
+  ...FLAT_POLLS,
+};
 
-/** Where two ranks take turns at being ahead, one step is short and the next is long. */
-const PAIR_STEPS = 2;
+/** As in native/replay/replay.c. */
+const SIZE_CLASS_FACTOR = 4;
 
-export async function replaySizes(session: Session, model: Model, route: Route): Promise<Predictor> {
-  const { roundTrip, isend, recv } = model.curves;
-  const hold = (size: number): number =>
-    predict(roundTrip.segments, size) + HOLD_MARGIN * (route.latencySeconds + size / route.bytesPerSecond);
-  const timings: Timings = {};
-  for (const [experiment, { points }] of [
-    ['PingPong', roundTrip],
-    ['Isend', isend],
-    ['Recv', recv],
-  ] as const) {
-    // Largest first, so that the buffer is allocated once.
-    const sizes = sortedUnique(points.map(({ sizeBytes }) => sizeBytes)).reverse();
-    const requests = sizes.map((size) => timingRequest([experiment, size, 1], hold(size) + hold(0)));
-    timings[experiment] = (await runTimings(session, requests)).map((burst) => at(burst, 0));
-  }
-  const bySize = perOperation(
-    (operation) => new Map(samplesOf(timings, operation).map((row) => [row.sizeBytes, row.seconds])),
-  );
-  return (operation, sizeBytes) => bySize[operation].get(sizeBytes) ?? NaN;
-}
+export async function replayRecording(
+  simulator: Simulator,
+  simulation: Simulation,
+  recording: Recording & { folder: string },
+  reporter: Reporter,
+): Promise<Replayed> {
+  const { folder, realSeconds, stoppedAtLimit, callNames, ranks } = recording;
+  const run = { args: ['input', String(realSeconds), stoppedAtLimit ? 'cut' : 'whole'], folder, seconds: Infinity };
+  const settings = { ...simulation.settings, ...SETTINGS };
+  const { lines } = await simulator.runTool(replayProgram(), { ...simulation, settings }, run);
+  const rowsOf = (kind: string): number[][] =>
+    lines.filter((line) => line.startsWith(`@${kind} `)).map((line) => line.split(' ').slice(1).map(Number));
 
-export async function replayRoundTrips(session: Session, sizes: readonly number[]): Promise<number[]> {
-  const bursts = await runTimings(
-    session,
-    sizes.map((size) => timingRequest(['PingPong', size, 1])),
-  );
-  return samplesOf({ PingPong: bursts.flat() }, 'roundTrip').map(({ seconds }) => seconds);
-}
-
-export type ReplayPoint = Pick<PatternPoint, 'sizeBytes' | 'scale' | 'holdSeconds'>;
-
-export type ReplayPoints = Partial<Record<PatternName, readonly ReplayPoint[]>>;
-
-/** It keeps what it has simulated, so an abort loses only the rest. */
-export class PatternReplay {
-  readonly #seconds = new Map<string, number>();
-  readonly #asked: (ReplayPoint & { name: PatternName })[];
-
-  constructor(patterns: ReplayPoints) {
-    this.#asked = PATTERN_NAMES.flatMap((name) => (patterns[name] ?? []).map((point) => ({ name, ...point })));
-  }
-
-  readonly predict: PatternPredictor = (name, point) => this.#seconds.get(keyOf(name, point));
-
-  async run(session: Session): Promise<PatternPredictor> {
-    const requests = this.#asked.map(({ name, sizeBytes, scale, holdSeconds }) =>
-      timingRequest([name, sizeBytes, scale === undefined ? PAIR_STEPS : 1, scale], holdSeconds),
+  const [total] = rowsOf('total');
+  if (
+    !total &&
+    !simulation.settings?.['smpi/alltoall'] &&
+    lines.some((line) => line.includes('alltoall pair algorithm'))
+  ) {
+    reporter.notice(
+      "SimGrid's Alltoall aborts on these ranks at this size, so the replay uses smpi/alltoall:basic_linear.",
     );
-    await session.run(requests, {
-      onValues: (index, values) => {
-        const [one, steps] = [at(this.#asked, index), timingsFrom(at(requests, index), values)];
-        this.#seconds.set(keyOf(one.name, one), mean(steps.map(({ seconds }) => seconds)));
-      },
-    });
-    return this.predict;
+    return replayRecording(
+      simulator,
+      { ...simulation, settings: { ...settings, ...SAFE_ALLTOALL } },
+      recording,
+      reporter,
+    );
   }
+  if (!total) throw failure(lines);
+  return {
+    realSeconds: at(total, 0),
+    simulatedSeconds: at(total, 1),
+    calls: rowsOf('call').map(([call = 0, asRecorded, size = 0, count = 0, bytes = 0, real = 0, simulated = 0]) => ({
+      call: callNames[call] ?? `call ${call}`,
+      fromBytes: Math.floor(SIZE_CLASS_FACTOR ** (size - 1)),
+      toBytes: SIZE_CLASS_FACTOR ** size - 1,
+      asRecorded: asRecorded === 1,
+      count,
+      bytes,
+      realSeconds: real / ranks.length,
+      simulatedSeconds: simulated / ranks.length,
+    })),
+    along: rowsOf('along').map(([real = 0, simulated = 0]) => ({
+      realSeconds: real / ranks.length,
+      simulatedSeconds: simulated / ranks.length,
+    })),
+  };
 }
 
-function keyOf(name: string, { sizeBytes, scale }: Pick<PatternPoint, 'sizeBytes' | 'scale'>): string {
-  return `${name} ${sizeBytes} ${scale ?? ''}`;
+function failure(lines: readonly string[]): SmpituneError {
+  const said = lastLines(lines.filter((line) => !line.includes('--cfg=')));
+  if (!lines.some((line) => /deadlock/i.test(line)))
+    return new SmpituneError(
+      'run',
+      'replay-failed',
+      'SimGrid ended the replay.',
+      'Check the platform, and that it has these hosts.',
+      said,
+    );
+  return new SmpituneError(
+    'run',
+    'deadlock',
+    'The replay deadlocks.',
+    "The program may count on MPI_Send returning at a size at which this platform's blocks. It would then hang on that cluster too.",
+    said.slice(0, 1),
+  );
 }

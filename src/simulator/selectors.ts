@@ -7,10 +7,10 @@ import type { Model, PatternPoint } from '../schema/model.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { MIN_RANKS_TO_CHOOSE, safeSelectors } from '../settings/selectors.js';
 import { selectorSetting, type Settings } from '../settings/syntax.js';
-import { typicalOffBy } from './pattern-score.js';
-import { PatternReplay } from './replay.js';
+import { typicalOffBy } from '../score/patterns.js';
+import { PatternSimulation } from './experiments.js';
 import { ignoreAbort, inParallel, withSimulator, type SimulatorOptions } from './simulate.js';
-import { Stages } from './stages.js';
+import { Setups } from './setups.js';
 
 /** For the numbers of ranks that were not measured, the MPI's namesake is the best guess, so it keeps a tie. */
 const NAMESAKE_MARGIN = 0.04;
@@ -43,12 +43,12 @@ export async function chooseSelectors(
   const tried = await withSimulator(options, reporter, (simulator) =>
     inParallel(trials, async ({ name, setting, value }) => {
       const points = pointsOf(model, name);
-      const stages = new Stages({ ...result, settings: value ? { ...settings, [setting]: value } : settings });
-      const replay = new PatternReplay({ [name]: points });
+      const setups = new Setups({ ...result, settings: value ? { ...settings, [setting]: value } : settings });
+      const simulation = new PatternSimulation({ [name]: points });
       await simulator
-        .run(stages.ranks(name, points[0]?.scale), 'timings', (session) => replay.run(session))
+        .run(setups.ranks(name, points[0]?.scale), 'timings', (session) => simulation.run(session))
         .catch(ignoreAbort);
-      const off = typicalOffBy(points.map((point) => (replay.predict(name, point) ?? Infinity) / point.seconds));
+      const off = typicalOffBy(points.map((point) => (simulation.predict(name, point) ?? Infinity) / point.seconds));
       return { setting, value, off: off - (value === settings[setting] ? NAMESAKE_MARGIN : 0) };
     }),
   );

@@ -56,7 +56,7 @@ export async function withSimulator<T>(
   let target: Promise<Target> | undefined;
   const simulator: Simulator = {
     async run(simulation, purpose, task) {
-      const { cwd, args } = layOut(root, simulation);
+      const { cwd, args } = writeInputs(root, simulation);
       return Session.with(
         (await (target ??= Target.prepare(options, reporter, toolchain))).with(args, cwd),
         purpose,
@@ -65,7 +65,7 @@ export async function withSimulator<T>(
     },
     async runTool(program, simulation, { args: own, folder, seconds = timeout }) {
       const { launcher: smpirun, compiler } = toolchain;
-      const { cwd, args } = layOut(root, simulation);
+      const { cwd, args } = writeInputs(root, simulation);
       symlinkSync(await buildProgram(program, compiler, probeDir, reporter), join(cwd, program.name));
       if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'input'));
       const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${program.name}`, ...own], cwd };
@@ -80,7 +80,7 @@ export async function withSimulator<T>(
 }
 
 /** smpirun splits arguments at spaces, so it gets plain names in a folder of its own. */
-function layOut(
+function writeInputs(
   root: string,
   { platform, folder, settings = {}, hosts }: PlatformFile & Partial<Simulation>,
 ): { cwd: string; args: string[] } {

@@ -9,7 +9,7 @@ import type { PlatformFile } from '../platform/user-platform.js';
 import type { Route } from '../schema/platform.js';
 import { ENVELOPE_BYTES } from '../settings/constants.js';
 import { OVERHEAD_SETTINGS, thresholdSettings, type Settings } from '../settings/syntax.js';
-import { replayRoundTrips } from './replay.js';
+import { simulateTrips } from './experiments.js';
 import type { Simulation, Simulator } from './simulate.js';
 
 /** With these, a message takes its route's latency and its size over the rate, and nothing else. */
@@ -78,7 +78,7 @@ export async function surveyRoutes(
 
 /** What a lone flow really gets, after acknowledgements, limiters and the TCP window. The settings must be neutral. */
 export async function measureRoute(simulator: Simulator, simulation: Simulation): Promise<Route> {
-  const trips = await simulator.run(simulation, 'timings', (session) => replayRoundTrips(session, [1, RATE_BYTES]));
+  const trips = await simulator.run(simulation, 'timings', (session) => simulateTrips(session, [1, RATE_BYTES]));
   const bytesPerSecond = (2 * (RATE_BYTES - 1)) / (at(trips, 1) - at(trips, 0));
   const latencySeconds = at(trips, 0) / 2 - (1 + ENVELOPE_BYTES) / bytesPerSecond;
   return { bytesPerSecond: significant(bytesPerSecond, 6), latencySeconds: significant(latencySeconds, 6) };

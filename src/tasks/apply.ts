@@ -18,10 +18,10 @@ import {
   type Simulator,
   type SimulatorOptions,
 } from '../simulator/simulate.js';
-import { checkApplied, checkLoads, type ApplyCheck } from './steps/check-applied.js';
-import { routeFromFile, routeFromSimgrid } from './steps/find-route.js';
-import { loadResult, withCurrentSettings } from './steps/load-result.js';
-import { checkRouteOptions, type ModelOptions } from './steps/model-options.js';
+import { checkApplied, checkLoads, type ApplyCheck } from './apply/check-output.js';
+import { routeFromFile, routeFromSimgrid } from './apply/find-route.js';
+import { loadResult, withCurrentSettings } from './shared/load-result.js';
+import { checkRouteOptions, type ModelOptions } from './shared/model-options.js';
 
 export interface ApplyOptions
   extends TaskOptions, SimulatorOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {

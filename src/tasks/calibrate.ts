@@ -10,11 +10,11 @@ import { openSource } from '../files/source.js';
 import { Execution } from '../measure/execute.js';
 import { plannedSecondsLeft } from '../measure/remaining.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { CalibrateOptions } from './steps/calibrate-options.js';
-import { publish } from './steps/publish.js';
-import { resolveCalibration } from './steps/resolve-calibration.js';
-import { resumeRun } from './steps/resume-run.js';
-import { startRun, type Part } from './steps/start-run.js';
+import type { CalibrateOptions } from './calibrate/options.js';
+import { publish } from './shared/publish.js';
+import { resolveCalibration } from './calibrate/resolve-options.js';
+import { resumeRun } from './calibrate/resume-run.js';
+import { startRun, type Part } from './calibrate/start-run.js';
 
 /** Searches, measures, fits, validates and writes the run's folder. */
 export async function calibrate(options: CalibrateOptions = {}): Promise<CalibrationResult> {
@@ -35,7 +35,7 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
     parts.forEach(({ record }, index) => at(writers, index).create(record));
   }
 
-  const resume = `Finished measurements are kept: continue with ${formatCommand(['calibrate', '--resume', '-d', dir])}`;
+  const resume = `Finished measurements are kept: continue with ${formatCommand(['smpitune', 'calibrate', '--resume', '-d', dir])}`;
   try {
     if (parts.some(({ target }) => target)) {
       if (writers.filter((writer) => writer.repair()).length > 0)

@@ -7,7 +7,7 @@ import { readText } from '../files/text.js';
 import type { Warning } from '../schema/common.js';
 import { resultSchema } from '../schema/result.js';
 import { breakpointsResultSchema } from '../schema/search.js';
-import { loadResult } from './steps/load-result.js';
+import { loadResult } from './shared/load-result.js';
 
 /** What both kinds of saved output have. */
 const sideSchema = resultSchema
@@ -53,7 +53,7 @@ export async function compare(first: string, second: string, options: CompareOpt
     reporter.warn({
       code: 'parts-not-compared',
       message: 'Only one side has measurements on many hosts or within one, so those are not compared.',
-      remedy: 'To compare them, give two runs of calibrate --cluster.',
+      remedy: 'To compare them, give two runs of smpitune calibrate --cluster.',
     });
   }
   return { ...comparison, warnings: reporter.warnings };

@@ -12,10 +12,10 @@ import type { CalibrationResult } from '../schema/result.js';
 import { describeRoute } from '../settings/nominal.js';
 import { formatSpeed } from '../settings/speed.js';
 import { formatConfig, formatFlags, type Settings } from '../settings/syntax.js';
-import { simulateCommand } from '../simulator/describe.js';
-import { cppPlatformOf, requireSpread } from './steps/cpp-platform.js';
-import { loadResult, withCurrentSettings } from './steps/load-result.js';
-import type { ModelOptions } from './steps/model-options.js';
+import { simulateCommand } from '../wording/result.js';
+import { cppPlatformOf, requireSpread } from './export/cpp-platform.js';
+import { loadResult, withCurrentSettings } from './shared/load-result.js';
+import type { ModelOptions } from './shared/model-options.js';
 
 export interface ExportOptions extends TaskOptions, Pick<ModelOptions, 'prefix' | 'force'> {
   /** Flags for smpirun, a <config>, or the source of a C++ platform. */

@@ -5,7 +5,7 @@ import { Target } from '../launch/target.js';
 import type { BreakpointsResult } from '../schema/search.js';
 import { DEFAULT_SEARCH_BYTES } from '../search/search.js';
 import { searchWarnings } from '../search/warnings.js';
-import { searchOn } from './steps/search.js';
+import { searchOn } from './shared/search.js';
 
 export interface FindBreakpointsOptions extends LaunchOptions {
   /** The largest size to search. Default: 16 MiB. */

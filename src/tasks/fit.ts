@@ -5,10 +5,10 @@ import { DerivedFiles } from '../files/derived.js';
 import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { checkModelOptions, fitChoices, type ModelOptions } from './steps/model-options.js';
-import { openLoadTest, openSameHost } from './steps/open-extras.js';
-import { openBenchmark, openRun } from './steps/open-run.js';
-import { planOutputs, publish } from './steps/publish.js';
+import { checkModelOptions, fitChoices, type ModelOptions } from './shared/model-options.js';
+import { openLoadTest, openSameHost } from './fit/open-extras.js';
+import { openBenchmark, openRun } from './shared/open-run.js';
+import { planOutputs, publish } from './shared/publish.js';
 
 export interface FitOptions extends ModelOptions {
   /** Where to write. Default: the run's folder; for `job.zip` or `job.txt`, `job-fit` in the working folder. */

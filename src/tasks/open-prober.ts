@@ -6,7 +6,7 @@ import { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';
 import type { Protocol, Warning } from '../schema/common.js';
 import { Inquiry } from '../search/inquiry.js';
-import { oracleOf, siteOf } from './steps/search.js';
+import { oracleOf, siteOf } from './shared/search.js';
 
 /** Two running ranks that say how a size is sent. */
 export interface Prober {

@@ -7,11 +7,11 @@ import { assertReplaceable, writeOutput } from '../files/output.js';
 import { RecordingFolder } from '../files/recording.js';
 import type { Recording, ReplayResult } from '../schema/recording.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { offBy } from '../simulator/pattern-score.js';
-import { replayRecording } from '../simulator/recorded.js';
+import { offBy } from '../score/patterns.js';
+import { replayRecording } from '../simulator/replay.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
-import { loadResult, withCurrentSettings } from './steps/load-result.js';
-import { editedPlatform, onPlatform, onRun } from './steps/place-recording.js';
+import { loadResult, withCurrentSettings } from './shared/load-result.js';
+import { editedPlatform, onPlatform, onRun } from './replay/place-recording.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ReplayOptions extends TaskOptions, SimulatorOptions {

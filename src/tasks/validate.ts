@@ -7,10 +7,10 @@ import { configuredIn } from '../platform/edit.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
 import { unsafeSelectorsIn } from '../settings/selectors.js';
-import { poorFits } from '../simulator/poor-fit.js';
+import { poorFits } from '../score/poor-fit.js';
 import { assertSimgrid, type SimulatorOptions } from '../simulator/simulate.js';
-import { checkInSimgrid } from './steps/check-in-simgrid.js';
-import { loadResult } from './steps/load-result.js';
+import { checkInSimgrid } from './shared/check-in-simgrid.js';
+import { loadResult } from './shared/load-result.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ValidateOptions extends TaskOptions, SimulatorOptions {

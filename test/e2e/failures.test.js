@@ -24,7 +24,7 @@ import { onTwoHosts } from '../helpers/two-hosts.js';
 
 const test = onTwoHosts(ava);
 const GIVEN = ['--eager-threshold', 65_481, '--detached-threshold', 65_481, '--no-report', '--no-validate'];
-const KEPT = /Finished measurements are kept: continue with calibrate --resume -d/;
+const KEPT = /Finished measurements are kept: continue with node \S+smpitune.js calibrate --resume -d/;
 
 async function fails(t, run, code, ...patterns) {
   assertFails(t, await run, code, ...patterns);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Reporter } from '../../dist/core/progress.js';
-import { PatternReplay, replayRoundTrips } from '../../dist/simulator/replay.js';
+import { PatternSimulation, simulateTrips } from '../../dist/simulator/experiments.js';
 import { withSimulator } from '../../dist/simulator/simulate.js';
 import { scratch } from './cli.js';
 import { writeFiles } from './synthetic.js';
@@ -43,14 +43,14 @@ export function inSimgrid(platform, use, hosts = ['node-0', 'node-1']) {
 
 /** The round trips of these sizes in the real SimGrid. */
 export function simulateRoundTrips(platform, sizes, hosts) {
-  return inSimgrid(platform, (session) => replayRoundTrips(session, sizes), hosts);
+  return inSimgrid(platform, (session) => simulateTrips(session, sizes), hosts);
 }
 
 /** The time of a step of each of these patterns, by its name, at these sizes. */
 export async function simulatePatterns(platform, names, sizes, { hosts, ...point } = {}) {
   const points = sizes.map((sizeBytes) => ({ sizeBytes, ...point }));
   const patterns = Object.fromEntries(names.map((name) => [name, points]));
-  const predictor = await inSimgrid(platform, (session) => new PatternReplay(patterns).run(session), hosts);
+  const predictor = await inSimgrid(platform, (session) => new PatternSimulation(patterns).run(session), hosts);
   return Object.fromEntries(names.map((name) => [name, points.map((one) => predictor(name, one))]));
 }
 

@@ -12,23 +12,23 @@ import { both } from '../helpers/cli.js';
 
 function plan(perHost, { bytesPerSecond = 1e10, latency = 2e-6, leftOut = [], ...choices } = {}) {
   const layout = { hostOfRank: perHost.flatMap((ranks, host) => Array(ranks).fill(host)), leftOut };
-  const [reporter, switches] = [new Reporter(), both(65_536)];
+  const [reporter, thresholds] = [new Reporter(), both(65_536)];
   const pilot = [1, 1e6].map((sizeBytes) => ({ sizeBytes, seconds: 2 * (latency + sizeBytes / bytesPerSecond) }));
   const request = {
     ...planRequest({ seed: 1, cluster: true, ...choices }, reporter.warn),
     share: sharesFor(layout).far,
   };
-  const pair = makePlan(request, switches, pilot, new Reporter());
+  const pair = makePlan(request, thresholds, pilot, new Reporter());
   const whole = withCluster(
     pair,
-    { layout, switches, budgetSeconds: request.budgetSeconds, simulated: false },
+    { layout, thresholds, budgetSeconds: request.budgetSeconds, simulated: false },
     reporter.warn,
   );
   const bursts = whole.rounds.flat().filter(([, , , scale]) => scale !== undefined);
   return {
     bursts,
     used: new UsedHosts(layout.hostOfRank, leftOut),
-    seconds: new CostModel(pilot, switches).bursts(bursts),
+    seconds: new CostModel(pilot, thresholds).bursts(bursts),
     allowed: whole.budgetSeconds - pair.budgetSeconds,
     said: reporter.warnings.map(({ message }) => message).join(),
     of: (experiment) => bursts.filter(([name]) => name === experiment),
@@ -44,7 +44,7 @@ function mostBytesOnAHost({ bursts, used }) {
   }
   const buffers = [];
   for (const [team, bytes] of byTeam) {
-    for (let place = 0; place < used.crowd(team); place++) buffers[place] = Math.max(buffers[place] ?? 0, bytes);
+    for (let place = 0; place < used.mostPerHost(team); place++) buffers[place] = Math.max(buffers[place] ?? 0, bytes);
   }
   return buffers.reduce((sum, bytes) => sum + bytes, 0);
 }

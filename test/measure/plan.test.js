@@ -10,10 +10,10 @@ import { logSizes, oneWay } from '../helpers/synthetic.js';
 
 const SWITCHES = { asyncSmall: 65_000, sendIsDetached: 65_481 };
 
-function plan(choices, bytesPerSecond = 1e12, switches = SWITCHES) {
+function plan(choices, bytesPerSecond = 1e12, thresholds = SWITCHES) {
   const reporter = new Reporter();
   const pilot = [1, 1e6].map((sizeBytes) => ({ sizeBytes, seconds: 2e-6 + (2 * sizeBytes) / bytesPerSecond }));
-  const made = makePlan(planRequest({ seed: 1, ...choices }, reporter.warn), switches, pilot, reporter);
+  const made = makePlan(planRequest({ seed: 1, ...choices }, reporter.warn), thresholds, pilot, reporter);
   const bursts = made.rounds.flat();
   const callsAt = (size) =>
     bursts.reduce((sum, [name, bytes, calls]) => sum + (name === 'PingPong' && bytes === size ? calls : 0), 0);
@@ -22,7 +22,7 @@ function plan(choices, bytesPerSecond = 1e12, switches = SWITCHES) {
     bursts,
     callsAt,
     sizes: plannedSizes(made),
-    seconds: new CostModel(pilot, switches).bursts(bursts),
+    seconds: new CostModel(pilot, thresholds).bursts(bursts),
     warnings: reporter.warnings,
   };
 }

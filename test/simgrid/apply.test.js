@@ -2,7 +2,7 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { formatPlatform } from '../../dist/platform/write.js';
-import { replayRoundTrips } from '../../dist/simulator/replay.js';
+import { simulateTrips } from '../../dist/simulator/experiments.js';
 import { apply } from '../../dist/tasks/apply.js';
 import { assertExact, hostsNamed, oneLink, setUp, zone } from '../helpers/apply.js';
 import { assertFails, codes, copyOfFixture, json, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
@@ -154,7 +154,7 @@ test('export prints flags that give the calibrated times, and the <config>', asy
   const settings = Object.fromEntries(stdout.split(' ').map((word) => /^--cfg=(.*?):(.*)/.exec(word).slice(1)));
   t.deepEqual(settings, calibrated.settings);
   const simulation = { platform: formatPlatform(calibrated.route), settings };
-  const [trip] = await inSimgrid(simulation, (session) => replayRoundTrips(session, [5000]));
+  const [trip] = await inSimgrid(simulation, (session) => simulateTrips(session, [5000]));
   assertClose(t, [5000], [trip], [2 * oneWay(5000)], 0.005);
 
   const args = ['export', run, '--format', 'xml'];

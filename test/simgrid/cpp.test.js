@@ -7,7 +7,7 @@ import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
 import { predict } from '../../dist/fit/line.js';
 import { hostsFor } from '../../dist/platform/write.js';
 import { formulaFor } from '../../dist/settings/formula.js';
-import { offBy } from '../../dist/simulator/pattern-score.js';
+import { offBy } from '../../dist/score/patterns.js';
 import { exportRun } from '../../dist/tasks/export.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { hostsNamed, link, route, zone } from '../helpers/apply.js';

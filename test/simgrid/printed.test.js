@@ -5,7 +5,7 @@ import test from 'ava';
 import { execa } from 'execa';
 import { exportRun, fit, speed } from '../../dist/index.js';
 import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
-import { localProcessor } from '../../dist/tasks/steps/this-machine.js';
+import { localProcessor } from '../../dist/tasks/shared/this-machine.js';
 import { buildProgram, editedFixture, json, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { assertClose, simulatePatterns } from '../helpers/simgrid.js';
 import { oneWay, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';

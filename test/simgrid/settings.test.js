@@ -9,8 +9,8 @@ import { formulaFor } from '../../dist/settings/formula.js';
 import { chooseRoute } from '../../dist/settings/nominal.js';
 import { FITTED_PATTERNS } from '../../dist/settings/pattern-times.js';
 import { parseSteps } from '../../dist/settings/syntax.js';
-import { replaySizes } from '../../dist/simulator/replay.js';
-import { tune } from '../../dist/tasks/steps/tune.js';
+import { simulateCalls } from '../../dist/simulator/experiments.js';
+import { tune } from '../../dist/tasks/shared/tune.js';
 import { scratch } from '../helpers/cli.js';
 import { assertClose, inSimgrid } from '../helpers/simgrid.js';
 import { oneWay, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
@@ -25,10 +25,10 @@ test('any timings give settings that SimGrid can use', (t) => {
   const rows = fc.uniqueArray(row, { minLength: 2, maxLength: 25, selector: ({ sizeBytes }) => sizeBytes });
   const usableSettings = (patterns) => (PingPong, Recv, a, b) => {
     const timings = { PingPong, Recv, Isend: Recv, ...Object.fromEntries(patterns.map((name) => [name, Recv])) };
-    const switches = { asyncSmall: Math.min(a, b), sendIsDetached: Math.max(a, b) };
-    const model = fitModel({ timings, switches, outliers: 0.1, heldOut: [], launchStarts: [] }, ignore);
+    const thresholds = { asyncSmall: Math.min(a, b), sendIsDetached: Math.max(a, b) };
+    const model = fitModel({ timings, thresholds, outliers: 0.1, heldOut: [], launchStarts: [] }, ignore);
     const route = chooseRoute(model, {}, ignore);
-    const settings = tune({ model, switches, route }, ignore).settings;
+    const settings = tune({ model, thresholds, route }, ignore).settings;
     t.true(
       route.bytesPerSecond > 0 &&
         route.latencySeconds > 0 &&
@@ -81,7 +81,7 @@ const agreesWithSimgrid = test.macro(async (t, run, options) => {
     points: sizes.map((sizeBytes) => ({ sizeBytes })),
   }));
   const simulated = await inSimgrid(formatPlatform(route, settings), (session) =>
-    replaySizes(session, { ...model, curves }, route),
+    simulateCalls(session, { ...model, curves }, route),
   );
   const formula = formulaFor(settings, route);
   for (const operation of OPERATIONS) {

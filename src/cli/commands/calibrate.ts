@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CalibrateOptions } from '../../tasks/steps/calibrate-options.js';
+import type { CalibrateOptions } from '../../tasks/calibrate/options.js';
 import type { Context } from '../context.js';
 import {
   examples,
@@ -49,13 +49,13 @@ export function defineCalibrate(command: Command, context: Context): void {
     const { terminal, launcherArgs } = context;
     const { viewPlan, viewResult } = await import('../views/result.js');
     if (flags.dryRun) {
-      const { dryRun } = await import('../../tasks/dry-run.js');
+      const { dryRun } = await import('../../tasks/calibrate/dry-run.js');
       const plan = await terminal.run((task) => dryRun({ ...flags, ...task, launcherArgs }));
       terminal.print(plan, () => viewPlan(plan));
     } else {
       const { calibrate } = await import('../../tasks/calibrate.js');
       const result = await terminal.run((task) => calibrate({ ...flags, ...task, launcherArgs }));
-      terminal.print(result, () => viewResult(result, flags));
+      terminal.print(result, () => terminal.spelled(viewResult(result, flags)));
     }
   });
 }

@@ -15,13 +15,13 @@ export function defineValidate(command: Command, { terminal }: Context): void {
   examples(command, ['smpitune validate my-run', 'smpitune validate my-run --launcher /opt/simgrid/bin/smpirun']);
 
   command.action(async (run: string, flags: ValidateOptions & ViewFlags) => {
-    const [{ validate }, { switchesAsExpected }, { viewValidation }] = await Promise.all([
+    const [{ validate }, { protocolsAsExpected }, { viewValidation }] = await Promise.all([
       import('../../tasks/validate.js'),
-      import('../../tasks/steps/check-in-simgrid.js'),
+      import('../../tasks/shared/check-in-simgrid.js'),
       import('../views/result.js'),
     ]);
     const result = await terminal.run((task) => validate(run, { ...flags, ...task }));
     terminal.print(result, () => viewValidation(result.validation, flags));
-    if (!switchesAsExpected(result.validation)) process.exitCode = 1;
+    if (!protocolsAsExpected(result.validation)) process.exitCode = 1;
   });
 }

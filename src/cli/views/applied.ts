@@ -1,7 +1,7 @@
 import { formatBytes, formatCommand, formatPercent } from '../../base/format.js';
 import { describeRoute } from '../../settings/nominal.js';
 import type { ApplyResult } from '../../tasks/apply.js';
-import { describeMiss, type ApplyCheck, type Miss } from '../../tasks/steps/check-applied.js';
+import { describeMiss, type ApplyCheck, type Miss } from '../../tasks/apply/check-output.js';
 import { formatTable } from './table.js';
 
 export function viewApplied({ output, kind, hosts, route, replaced, kept, check }: ApplyResult): string {

@@ -1,5 +1,5 @@
 import { formatBytes, formatRange } from '../../base/format.js';
-import { protocolRanges, switchesOf, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../core/protocols.js';
+import { protocolRanges, finiteThresholds, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../core/protocols.js';
 import { formatLegacy } from '../../files/legacy-thresholds.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { BreakpointsResult, Search } from '../../schema/search.js';
@@ -14,7 +14,7 @@ const MEANINGS = {
 };
 
 export function viewBreakpoints(result: BreakpointsResult, format = 'text'): string {
-  const settings = thresholdSettings(switchesOf(result));
+  const settings = thresholdSettings(finiteThresholds(result));
   if (format === 'xml') return formatConfig(settings);
   if (format === 'cfg') return formatFlags(settings).join(' ');
   if (format === 'legacy') return formatLegacy(result.thresholds, result.search.maxBytes);
@@ -36,7 +36,7 @@ export function viewThresholds({ thresholds, search }: { thresholds: Thresholds;
 }
 
 function viewRanges(result: BreakpointsResult): string {
-  const ranges = protocolRanges(switchesOf(result), 0, result.search.maxBytes);
+  const ranges = protocolRanges(finiteThresholds(result), 0, result.search.maxBytes);
   return formatTable(
     Object.entries(MEANINGS).map(([protocol, meaning]) => {
       const range = ranges.find((some) => some.protocol === protocol);

@@ -1,5 +1,5 @@
 import { counted, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
-import { callTable, caveatsOf, headlineOf } from '../../report/replay-words.js';
+import { callTable, caveatsOf, headlineOf } from '../../wording/replay.js';
 import type { ReplayResult } from '../../schema/recording.js';
 import type { RecordResult } from '../../tasks/record.js';
 import { formatTable } from './table.js';

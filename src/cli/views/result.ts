@@ -16,8 +16,8 @@ import {
   scoreTable,
   simulateCommand,
   summaryTable,
-} from '../../simulator/describe.js';
-import type { DryRun } from '../../tasks/dry-run.js';
+} from '../../wording/result.js';
+import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { viewThresholds } from './breakpoints.js';
 import { formatTable } from './table.js';
 

@@ -5,16 +5,16 @@ import { at } from '../../base/lists.js';
 import { compareSides } from '../../compare/compare.js';
 import { describeLayout } from '../../core/layout.js';
 import type { Reporter } from '../../core/progress.js';
-import { formatThresholds, THRESHOLD_KEYS, type Switches } from '../../core/protocols.js';
+import { formatThresholds, THRESHOLD_KEYS, type FiniteThresholds } from '../../core/protocols.js';
 import { isFinished } from '../../core/record.js';
 import type { LaunchOptions } from '../../launch/options.js';
 import { askLayout } from '../../launch/requests.js';
 import { Session } from '../../launch/session.js';
 import { Target } from '../../launch/target.js';
 import type { RunRecord } from '../../schema/run-record.js';
-import { SAME_HOST_LABEL } from './analyse.js';
-import type { Calibration } from './resolve-calibration.js';
-import { searchOn, siteOf } from './search.js';
+import { SAME_HOST_LABEL } from '../shared/analyse.js';
+import type { Calibration } from './resolve-options.js';
+import { searchOn, siteOf } from '../shared/search.js';
 import type { Part } from './start-run.js';
 
 /** The records are the run's own, and then that of any pair within a host. */
@@ -33,7 +33,7 @@ export async function resumeRun(
   return parts;
 }
 
-function assertSameThresholds(record: RunRecord, given: Partial<Switches>): void {
+function assertSameThresholds(record: RunRecord, given: Partial<FiniteThresholds>): void {
   const { asyncSmall = record.thresholds.asyncSmall, sendIsDetached = record.thresholds.sendIsDetached } = given;
   const asked = { asyncSmall, sendIsDetached };
   if (THRESHOLD_KEYS.some((key) => asked[key] !== record.thresholds[key])) {

@@ -1,6 +1,6 @@
 // Predicted against measured time.
 import { mean, median, quantile } from 'simple-statistics';
-import { protocolAt, protocolRanges, type Switches } from '../core/protocols.js';
+import { protocolAt, protocolRanges, type FiniteThresholds } from '../core/protocols.js';
 import { OPERATIONS, type Operation } from '../experiments/timings.js';
 import type { Model, Point } from '../schema/model.js';
 import type { Errors, Score, Validation } from '../schema/validation.js';
@@ -8,17 +8,17 @@ import type { Predictor } from '../settings/formula.js';
 
 export function scoreModel(
   model: Model,
-  switches: Switches,
+  thresholds: FiniteThresholds,
   predictor: Predictor,
   defaults: Predictor | undefined,
 ): Pick<Validation, 'scoredOn' | 'scores' | 'predictions'> {
   const anyHeldOut = model.curves.roundTrip.points.some(({ heldOut }) => heldOut);
-  const ranges = ['all', ...protocolRanges(switches, 0, Infinity).map(({ protocol }) => protocol)] as const;
+  const ranges = ['all', ...protocolRanges(thresholds, 0, Infinity).map(({ protocol }) => protocol)] as const;
 
   const score = (operation: Operation, range: Score['range']): Score[] => {
     const points = model.curves[operation].points.filter(
       ({ sizeBytes, heldOut }) =>
-        heldOut === anyHeldOut && (range === 'all' || range === protocolAt(switches, sizeBytes)),
+        heldOut === anyHeldOut && (range === 'all' || range === protocolAt(thresholds, sizeBytes)),
     );
     if (points.length === 0) return [];
     const noises = points.flatMap(({ noise }) => noise ?? []);

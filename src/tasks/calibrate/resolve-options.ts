@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { badOption, SmpituneError } from '../../base/errors.js';
 import type { Warn } from '../../core/progress.js';
-import type { Switches } from '../../core/protocols.js';
+import type { FiniteThresholds } from '../../core/protocols.js';
 import { DerivedFiles } from '../../files/derived.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
 import { chooseStem, parseRecord } from '../../files/run.js';
@@ -15,9 +15,9 @@ import type { LaunchOptions } from '../../launch/options.js';
 import { planRequest, type PlanRequest } from '../../measure/request.js';
 import type { FitChoices, RunRecord } from '../../schema/run-record.js';
 import { DEFAULT_SEARCH_BYTES } from '../../search/search.js';
-import { mergeConfig, planFlags, type CalibrateOptions } from './calibrate-options.js';
-import { checkModelOptions, fitChoices, loadConfig } from './model-options.js';
-import { planOutputs, type Outputs } from './publish.js';
+import { mergeConfig, planFlags, type CalibrateOptions } from './options.js';
+import { checkModelOptions, fitChoices, loadConfig } from '../shared/model-options.js';
+import { planOutputs, type Outputs } from '../shared/publish.js';
 
 export interface Calibration {
   dir: string;
@@ -27,7 +27,7 @@ export interface Calibration {
   /** Whether an earlier run in the folder is replaced. */
   replaces: boolean;
   launch: LaunchOptions;
-  given: Partial<Switches>;
+  given: Partial<FiniteThresholds>;
   /** A new run, or the records of one to resume. */
   work: NewRun | { recorded: RunRecord[] };
   choices: FitChoices;

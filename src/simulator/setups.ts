@@ -1,11 +1,11 @@
-// The simulations in which each part of a run is replayed.
+// The simulations in which each part of a run is repeated.
 import { at, groupBy } from '../base/lists.js';
 import { secondHalf, UsedHosts } from '../core/layout.js';
 import { canSimulate } from '../experiments/capacity.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import { formatPlatform, hostsFor } from '../platform/write.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { ReplayPoints } from './replay.js';
+import type { SimulatedPoints } from './experiments.js';
 import type { Simulation } from './simulate.js';
 
 type Written = Pick<CalibrationResult, 'route' | 'settings' | 'platform' | 'model'>;
@@ -17,7 +17,7 @@ export interface OnDisk {
   hosts?: string[];
 }
 
-export class Stages {
+export class Setups {
   constructor(
     private readonly result: Written,
     private readonly onDisk: OnDisk = {},
@@ -44,34 +44,35 @@ export class Stages {
       cluster.hostOfRank,
       cluster.hosts.flatMap(({ leftOut }, host) => (leftOut ? host : [])),
     );
-    const hosts = !PATTERNS[name].flows
+    const { counts } = PATTERNS[name];
+    const hosts = !counts
       ? used.team(scale)
-      : name === 'Senders'
+      : counts === 'senders'
         ? used.halves.flatMap((half) => Array<number>(scale).fill(at(half, 0)))
-        : loadedHosts(used, name === 'Shift' ? 2 : scale);
+        : loadedHosts(used, counts === 'ring' ? 2 : scale);
     return { platform, hosts: hosts.map((host) => at(names, host % names.length)) };
   }
 
   /** The measured patterns that can be simulated: those of the pair, and the others by the simulation that they need. */
-  get patterns(): { ofPair: ReplayPoints; wide: { simulation: Simulation; points: ReplayPoints }[] } {
+  get patterns(): { ofPair: SimulatedPoints; wide: { simulation: Simulation; points: SimulatedPoints }[] } {
     const all = PATTERN_NAMES.flatMap((name) =>
       (this.result.model.patterns[name] ?? [])
         .filter((point) => name !== 'Self' && canSimulate(name, point))
         .map((point) => ({ name, point })),
     );
     type Some = typeof all;
-    const pointsOf = (some: Some): ReplayPoints =>
+    const pointsOf = (some: Some): SimulatedPoints =>
       Object.fromEntries(
         [...groupBy(some, ({ name }) => name)].map(([name, own]) => [name, own.map(({ point }) => point)]),
       );
     // The hosts of the fullest load of a kind serve its lighter ones too.
-    const stages = groupBy(
+    const kinds = groupBy(
       all.filter(({ point }) => point.scale !== undefined),
       ({ name, point }) => (PATTERNS[name].flows ? name : point.scale),
     );
     return {
       ofPair: pointsOf(all.filter(({ point }) => point.scale === undefined)),
-      wide: [...stages.values()].map((some) => ({
+      wide: [...kinds.values()].map((some) => ({
         simulation: this.ranks(at(some, -1).name, at(some, -1).point.scale),
         points: pointsOf(some),
       })),
@@ -90,7 +91,7 @@ export class Stages {
 }
 
 /** Up to `pairs` of each half, in numbers that the probe splits into the same halves again. */
-function loadedHosts({ halves: [near, far] }: UsedHosts, pairs: number): number[] {
-  const count = Math.min(pairs, near.length, far.length);
-  return [...near.slice(0, Math.min(pairs, count + 1)), ...far.slice(0, count)];
+function loadedHosts({ halves: [first, second] }: UsedHosts, pairs: number): number[] {
+  const count = Math.min(pairs, first.length, second.length);
+  return [...first.slice(0, Math.min(pairs, count + 1)), ...second.slice(0, count)];
 }

@@ -1,7 +1,7 @@
 import { SmpituneError } from '../../base/errors.js';
 import { at, sortedUnique } from '../../base/lists.js';
 import type { Reporter } from '../../core/progress.js';
-import { protocolAt, switchesOf, type Switches } from '../../core/protocols.js';
+import { protocolAt, finiteThresholds, type FiniteThresholds } from '../../core/protocols.js';
 import type { Session } from '../../launch/session.js';
 import type { Purpose } from '../../launch/target.js';
 import { formatPlatform, hostsFor } from '../../platform/write.js';
@@ -9,11 +9,11 @@ import type { CalibrationResult } from '../../schema/result.js';
 import type { ProtocolCheck, Validation } from '../../schema/validation.js';
 import { Inquiry } from '../../search/inquiry.js';
 import type { PatternPredictor, Predictor } from '../../settings/formula.js';
-import { describeProtocolChecks } from '../../simulator/describe.js';
-import { scorePatterns, withSameHost } from '../../simulator/pattern-score.js';
+import { describeProtocolChecks } from '../../wording/result.js';
+import { scorePatterns, withSameHost } from '../../score/patterns.js';
 import { scorePrograms } from '../../simulator/programs.js';
-import { PatternReplay, replayRoundTrips, replaySizes } from '../../simulator/replay.js';
-import { scoreModel } from '../../simulator/score.js';
+import { PatternSimulation, simulateTrips, simulateCalls } from '../../simulator/experiments.js';
+import { scoreModel } from '../../score/calls.js';
 import {
   inParallel,
   simgridVersionOf,
@@ -21,13 +21,13 @@ import {
   type Simulation,
   type SimulatorOptions,
 } from '../../simulator/simulate.js';
-import { Stages, type OnDisk } from '../../simulator/stages.js';
+import { Setups, type OnDisk } from '../../simulator/setups.js';
 import { oracleOf } from './search.js';
 
 /** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
 const MAX_CHECKED_BYTES = 2 ** 28;
 
-interface Replayed {
+interface Simulated {
   sizes: Predictor;
   patterns: PatternPredictor;
   version: string;
@@ -42,20 +42,20 @@ export async function checkInSimgrid(
 ): Promise<Validation> {
   reporter.stage('Checking the settings in SimGrid');
   const { model, route, sameHost } = result;
-  const stages = new Stages(result, onDisk);
-  const { ofPair, wide } = stages.patterns;
-  const switches = switchesOf(result);
-  const replay = async (session: Session): Promise<Replayed> => ({
-    sizes: await replaySizes(session, model, route),
-    patterns: await new PatternReplay(ofPair).run(session),
+  const setups = new Setups(result, onDisk);
+  const { ofPair, wide } = setups.patterns;
+  const thresholds = finiteThresholds(result);
+  const simulate = async (session: Session): Promise<Simulated> => ({
+    sizes: await simulateCalls(session, model, route),
+    patterns: await new PatternSimulation(ofPair).run(session),
     version: simgridVersionOf(session),
   });
 
   const validation = await withSimulator(options, reporter, async (simulator): Promise<Validation> => {
     const plain = { platform: formatPlatform(route), hosts: hostsFor([1, 1]) };
     const sizes = sameHost?.model.curves.roundTrip.points.map(({ sizeBytes }) => sizeBytes);
-    const replays = wide.map(({ points }) => new PatternReplay(points));
-    const found: { ours?: Replayed; defaults?: Replayed; trips?: number[] } & Pick<
+    const simulations = wide.map(({ points }) => new PatternSimulation(points));
+    const found: { ours?: Simulated; defaults?: Simulated; trips?: number[] } & Pick<
       Validation,
       'protocolChecks' | 'programs'
     > = { protocolChecks: [], programs: [] };
@@ -63,14 +63,14 @@ export async function checkInSimgrid(
       (what: string, simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<unknown>) => () =>
         simulator.run(simulation, purpose, use).catch((error: unknown) => warnOfLostPart(what, error, reporter));
     const parts: (() => Promise<unknown>)[] = [
-      async () => (found.ours = await simulator.run(stages.pair, 'timings', replay)),
+      async () => (found.ours = await simulator.run(setups.pair, 'timings', simulate)),
       ...wide.map(({ simulation, points }, index) =>
-        part(Object.keys(points).join(', '), simulation, 'timings', (session) => at(replays, index).run(session)),
+        part(Object.keys(points).join(', '), simulation, 'timings', (session) => at(simulations, index).run(session)),
       ),
-      part("SimGrid's defaults", plain, 'timings', async (session) => (found.defaults = await replay(session))),
+      part("SimGrid's defaults", plain, 'timings', async (session) => (found.defaults = await simulate(session))),
       part(
         'the programs',
-        stages.pair,
+        setups.pair,
         'program',
         async (session) => (found.programs = await scorePrograms(session, model)),
       ),
@@ -78,15 +78,15 @@ export async function checkInSimgrid(
         ? [
             part(
               'messages within a host',
-              stages.sameHost,
+              setups.sameHost,
               'timings',
-              async (session) => (found.trips = await replayRoundTrips(session, sizes)),
+              async (session) => (found.trips = await simulateTrips(session, sizes)),
             ),
           ]
         : []),
       async () =>
-        (found.protocolChecks = await simulator.run(stages.pair, 'questions', (session) =>
-          checkProtocols(session, switches),
+        (found.protocolChecks = await simulator.run(setups.pair, 'questions', (session) =>
+          checkProtocols(session, thresholds),
         )),
     ];
     await inParallel(parts, (run) => run());
@@ -94,17 +94,17 @@ export async function checkInSimgrid(
     const { ours, defaults, trips, protocolChecks, programs } = found;
     if (!ours) throw new Error('The pair was not simulated');
     const patterns: PatternPredictor = (name, point) =>
-      [ours.patterns, ...replays.map(({ predict }) => predict)].map((some) => some(name, point)).find(Boolean);
+      [ours.patterns, ...simulations.map(({ predict }) => predict)].map((some) => some(name, point)).find(Boolean);
     return {
       method: 'simgrid',
       simgridVersion: ours.version,
       protocolChecks,
       programs,
-      ...scoreModel(model, switches, ours.sizes, defaults?.sizes),
+      ...scoreModel(model, thresholds, ours.sizes, defaults?.sizes),
       ...withSameHost(scorePatterns(model, ours.sizes, patterns, defaults?.patterns), trips && sameHost?.model, trips),
     };
   });
-  if (!switchesAsExpected(validation)) {
+  if (!protocolsAsExpected(validation)) {
     const remedy =
       "Compare the platform's thresholds with the result's, or write the platform again with smpitune fit.";
     reporter.warn({ code: 'protocol-mismatch', message: describeProtocolChecks(validation) ?? '', remedy });
@@ -121,16 +121,20 @@ function warnOfLostPart(what: string, error: unknown, reporter: Reporter): void 
   });
 }
 
-export function switchesAsExpected({ protocolChecks }: Validation): boolean {
+export function protocolsAsExpected({ protocolChecks }: Validation): boolean {
   return protocolChecks.every(({ expected, simulated }) => expected === simulated);
 }
 
-async function checkProtocols(session: Session, switches: Switches): Promise<ProtocolCheck[]> {
+async function checkProtocols(session: Session, thresholds: FiniteThresholds): Promise<ProtocolCheck[]> {
   const inquiry = new Inquiry(oracleOf(session));
-  const sizes = sortedUnique([switches.asyncSmall, switches.sendIsDetached].flatMap((size) => [size - 1, size]));
+  const sizes = sortedUnique([thresholds.asyncSmall, thresholds.sendIsDetached].flatMap((size) => [size - 1, size]));
   const checks: ProtocolCheck[] = [];
   for (const sizeBytes of sizes.filter((size) => size >= 0 && size <= MAX_CHECKED_BYTES)) {
-    checks.push({ sizeBytes, expected: protocolAt(switches, sizeBytes), simulated: await inquiry.classify(sizeBytes) });
+    checks.push({
+      sizeBytes,
+      expected: protocolAt(thresholds, sizeBytes),
+      simulated: await inquiry.classify(sizeBytes),
+    });
   }
   return checks;
 }

@@ -25,7 +25,8 @@ const CAUSES: Partial<Record<Group, string>> = {
 export function poorFits({ summary, patterns }: Validation): Warning[] {
   const fitted = patterns.filter(
     ({ group, pattern, predictions }) =>
-      pattern !== 'Senders' && (group !== 'collectives' || (predictions[0]?.scale ?? 2) >= MIN_RANKS_TO_CHOOSE),
+      PATTERNS[pattern].counts !== 'senders' &&
+      (group !== 'collectives' || (predictions[0]?.scale ?? 2) >= MIN_RANKS_TO_CHOOSE),
   );
   const poor = [
     { title: GROUP_NAMES.roundTrip, cause: CAUSES.roundTrip, off: at(summary, 0).typical },

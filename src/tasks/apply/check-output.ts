@@ -9,8 +9,8 @@ import { namesOf } from '../../platform/pairs.js';
 import { asWritten, hasAttribute, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
-import { offBy } from '../../simulator/pattern-score.js';
-import { PatternReplay, replayRoundTrips } from '../../simulator/replay.js';
+import { offBy } from '../../score/patterns.js';
+import { PatternSimulation, simulateTrips } from '../../simulator/experiments.js';
 import {
   ignoreAbort,
   inParallel,
@@ -72,10 +72,10 @@ export async function checkApplied(
   warn: Warn,
 ): Promise<ApplyCheck> {
   const hosts = namesOf(pair);
-  const replay = new PatternReplay({ Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) });
+  const replay = new PatternSimulation({ Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) });
   const { trips, simgridVersion } = await simulator.run({ ...output, hosts }, 'timings', async (session) => {
     await replay.run(session);
-    return { trips: await replayRoundTrips(session, SIZES), simgridVersion: simgridVersionOf(session) };
+    return { trips: await simulateTrips(session, SIZES), simgridVersion: simgridVersionOf(session) };
   });
 
   const calibrated = formulaFor(result.settings, result.route);
@@ -111,7 +111,7 @@ export async function checkApplied(
   const [farTrips, before, after] = await inParallel(
     extras,
     async (extra) =>
-      extra && simulator.run(extra[0], 'timings', (session) => replayRoundTrips(session, extra[1])).catch(ignoreAbort),
+      extra && simulator.run(extra[0], 'timings', (session) => simulateTrips(session, extra[1])).catch(ignoreAbort),
   );
   if (before && after) warnOfSameHost(before, after, warn);
   const slower = farTrips?.map((seconds, index) => Math.max(seconds, at(trips, index)));

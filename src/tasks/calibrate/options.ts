@@ -1,7 +1,7 @@
 // What a user can ask of calibrate, and how a config file fills in the rest.
 import { flagsOf } from '../../base/format.js';
 import type { LaunchOptions } from '../../launch/options.js';
-import { withConfig, type ConfigFile, type ModelOptions } from './model-options.js';
+import { withConfig, type ConfigFile, type ModelOptions } from '../shared/model-options.js';
 
 export interface CalibrateOptions extends LaunchOptions, ModelOptions {
   /** The run's folder. Default: a new one, named after the time. */

@@ -6,7 +6,7 @@ import type { Warning } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
 import type { SimulatorOptions } from '../../simulator/simulate.js';
-import { uncalibratedIn } from '../../simulator/uncalibrated.js';
+import { uncalibratedIn } from '../../wording/uncalibrated.js';
 import { localCpuThreshold, localProcessor, measureSpeed } from './this-machine.js';
 
 /** Two readings of one kind of machine differ only by noise, so this one is measured only if it is not the nodes' kind. */

@@ -3,7 +3,7 @@ import { median } from 'simple-statistics';
 import { formatPercent } from '../../base/format.js';
 import { VERSION } from '../../base/package.js';
 import type { Reporter, Warn } from '../../core/progress.js';
-import { switchesOf, type Switches } from '../../core/protocols.js';
+import { finiteThresholds, type FiniteThresholds } from '../../core/protocols.js';
 import { isFinished, launchStartsOf } from '../../core/record.js';
 import type { LoadTest } from '../../files/load-test.js';
 import type { Run } from '../../files/run.js';
@@ -35,18 +35,18 @@ const MIN_CPU_SHARE = 0.75;
 /** The validation in the result is the formula's. `folder` is where its files will be. */
 export function analyse(job: FitJob, folder: string, reporter: Reporter): CalibrationResult {
   reporter.stage('Fitting');
-  const { run, thresholds, choices, load } = job;
+  const { run, choices, load } = job;
   const { record, prefix } = run;
   const search = record?.search ?? null;
-  const switches = switchesOf({ thresholds, search });
-  const own = modelOf(run, switches, choices, reporter.warn);
+  const thresholds = finiteThresholds({ thresholds: job.thresholds, search });
+  const own = modelOf(run, thresholds, choices, reporter.warn);
   const model = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
   const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
   const route = chooseRoute(model, choices, reporter.warn);
   const isOneHost = new Set(record?.hosts).size === 1;
   const { nodes, cores } = choices;
   const { validation, ...tuning } = tune(
-    { model, switches, route, sameHost: sameHost?.model, isOneHost, mpiVersion: record?.mpiVersion, nodes, cores },
+    { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion: record?.mpiVersion, nodes, cores },
     reporter.warn,
   );
   return {
@@ -54,7 +54,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     version: VERSION,
     folder,
     prefix,
-    thresholds,
+    thresholds: job.thresholds,
     route,
     ...tuning,
     warnings: reporter.warnings,
@@ -70,12 +70,17 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   };
 }
 
-function modelOf({ record, timings }: Run, switches: Switches, { outliers, limits }: FitChoices, warn: Warn): Model {
+function modelOf(
+  { record, timings }: Run,
+  thresholds: FiniteThresholds,
+  { outliers, limits }: FitChoices,
+  warn: Warn,
+): Model {
   if (record) warnAboutRun(record, warn);
-  const cost = record && new CostModel(record.plan.pilot, switches);
+  const cost = record && new CostModel(record.plan.pilot, thresholds);
   const input = {
     timings,
-    switches,
+    thresholds,
     outliers: outliers ?? DEFAULT_OUTLIERS,
     limits,
     heldOut: record?.plan.heldOut ?? [],
@@ -89,7 +94,7 @@ function sameHostOf({ sameHost: run }: Run, { outliers }: FitChoices, { warn }: 
   if (!run?.record) return null;
   const { thresholds, search, hosts, roundsDone } = run.record;
   if (roundsDone > 0)
-    return { thresholds, search, hosts, model: modelOf(run, switchesOf(run.record), { outliers }, warn) };
+    return { thresholds, search, hosts, model: modelOf(run, finiteThresholds(run.record), { outliers }, warn) };
   warnAboutRun(run.record, warn);
   return null;
 }
@@ -100,7 +105,7 @@ function warnAboutRun(record: RunRecord, warn: Warn): void {
     warn({
       code: 'partial-run',
       message: `The run is partial: ${record.roundsDone} of its ${record.plan.rounds.length} launches finished.`,
-      remedy: 'Finish it with calibrate --resume -d and its folder.',
+      remedy: 'Finish it with smpitune calibrate --resume -d and its folder.',
     });
   }
   const share = record.launches.length > 0 ? median(record.launches.map(({ cpuShare }) => cpuShare)) : 1;

@@ -1,6 +1,6 @@
 // What the C++ platform has beyond a result's settings: the times within a host, and the spread.
 import { badFile } from '../../base/errors.js';
-import { switchesOf } from '../../core/protocols.js';
+import { finiteThresholds } from '../../core/protocols.js';
 import { samplesOf } from '../../experiments/timings.js';
 import { findStems, readRun } from '../../files/run.js';
 import { holdsRun, openSource } from '../../files/source.js';
@@ -34,10 +34,10 @@ export function cppPlatformOf(result: CalibrationResult, spread: Spread | null):
 
 /** SimGrid has one pair of thresholds and one clock for all routes, so this curve is split under the network's. */
 function timesWithin(own: Model, result: CalibrationResult, noisy: boolean): CppTimes {
-  const [model, switches] = [{ ...own, calls: result.model.calls }, switchesOf(result)];
+  const [model, thresholds] = [{ ...own, calls: result.model.calls }, finiteThresholds(result)];
   const route = chooseRoute(model, {}, ignore);
   return {
-    settings: toSettings(model, decompose(model, switches, LOOPBACK), switches, route),
+    settings: toSettings(model, decompose(model, thresholds, LOOPBACK), thresholds, route),
     route,
     spread: noisy ? model.spread : null,
   };

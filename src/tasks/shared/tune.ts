@@ -7,18 +7,18 @@ import { choosePlatform, type Fitted } from '../../settings/hardware.js';
 import { toSettings, warnOfCuts } from '../../settings/settings.js';
 import { namesakeSelectors } from '../../settings/selectors.js';
 import { cpuThresholdSetting, formatSpeed, HOST_SPEED } from '../../settings/speed.js';
-import { scorePatterns, withSameHost } from '../../simulator/pattern-score.js';
-import { scoreModel } from '../../simulator/score.js';
-import { uncalibratedIn } from '../../simulator/uncalibrated.js';
+import { scorePatterns, withSameHost } from '../../score/patterns.js';
+import { scoreModel } from '../../score/calls.js';
+import { uncalibratedIn } from '../../wording/uncalibrated.js';
 
 export type Tuning = Pick<CalibrationResult, 'settings' | 'platform' | 'uncalibrated' | 'validation'>;
 
 /** The validation is the formula's. */
 export function tune(fitted: Fitted, warn: Warn): Tuning {
-  const { model, switches, route, sameHost } = fitted;
-  const parts = decompose(model, switches, route);
-  if (!hasPatterns(model)) warnOfCuts(model, parts, switches, warn);
-  const messages = toSettings(model, parts, switches, route);
+  const { model, thresholds, route, sameHost } = fitted;
+  const parts = decompose(model, thresholds, route);
+  if (!hasPatterns(model)) warnOfCuts(model, parts, thresholds, warn);
+  const messages = toSettings(model, parts, thresholds, route);
   const platform = choosePlatform(fitted, messages, parts.slowdown, warn);
   const settings = {
     ...messages,
@@ -38,7 +38,7 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
       simgridVersion: null,
       protocolChecks: [],
       programs: [],
-      ...scoreModel(model, switches, formula, undefined),
+      ...scoreModel(model, thresholds, formula, undefined),
       ...withSameHost(
         scores,
         sameHost,

@@ -1,14 +1,14 @@
 import { sum } from 'simple-statistics';
-import { badOption } from '../base/errors.js';
-import { at } from '../base/lists.js';
-import { Reporter } from '../core/progress.js';
-import { plannedSizes } from '../measure/plan.js';
-import { plannedSecondsLeft } from '../measure/remaining.js';
-import type { Thresholds, Warning } from '../schema/common.js';
-import type { Burst } from '../schema/run-record.js';
-import type { CalibrateOptions } from './steps/calibrate-options.js';
-import { resolveCalibration } from './steps/resolve-calibration.js';
-import { startRun } from './steps/start-run.js';
+import { badOption } from '../../base/errors.js';
+import { at } from '../../base/lists.js';
+import { Reporter } from '../../core/progress.js';
+import { plannedSizes } from '../../measure/plan.js';
+import { plannedSecondsLeft } from '../../measure/remaining.js';
+import type { Thresholds, Warning } from '../../schema/common.js';
+import type { Burst } from '../../schema/run-record.js';
+import type { CalibrateOptions } from './options.js';
+import { resolveCalibration } from './resolve-options.js';
+import { startRun } from './start-run.js';
 
 export interface DryRun {
   format: 1;

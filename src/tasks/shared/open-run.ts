@@ -11,7 +11,7 @@ import { assertPrefix } from '../../files/names.js';
 import { chooseStem, findStems, readRun, type Run } from '../../files/run.js';
 import { parseTimings } from '../../files/timings-csv.js';
 import { readText, type Source } from '../../files/text.js';
-import { likelySwitches } from '../../fit/steps.js';
+import { likelyThresholds } from '../../fit/steps.js';
 import { DEFAULT_OUTLIERS, summarise } from '../../fit/summary.js';
 import type { Thresholds, Warning } from '../../schema/common.js';
 import type { FitJob } from './analyse.js';
@@ -88,7 +88,7 @@ function settle({ path, run, config, own, ownFirst }: Opened, options: ModelOpti
 }
 
 function noThresholds(path: string, { timings }: Run): SmpituneError {
-  const jumps = likelySwitches(summarise(samplesOf(timings, 'roundTrip'), DEFAULT_OUTLIERS, []));
+  const jumps = likelyThresholds(summarise(samplesOf(timings, 'roundTrip'), DEFAULT_OUTLIERS, []));
   const places = jumps.map(({ gap, ratio }) => `between ${gap.join(' and ')} B (${formatSignedPercent(ratio - 1)})`);
   const size = jumps[0]?.gap[1];
   const hint =
@@ -99,7 +99,7 @@ function noThresholds(path: string, { timings }: Run): SmpituneError {
     'input',
     'no-thresholds',
     `${path}: the two thresholds are in neither the run, a config nor the options.`,
-    `${GIVE_THRESHOLDS}, or name a config with -f. find-breakpoints measures them.\n${hint}`,
+    `${GIVE_THRESHOLDS}, or name a config with -f. smpitune find-breakpoints measures them.\n${hint}`,
   );
 }
 

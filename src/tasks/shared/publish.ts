@@ -2,14 +2,14 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Reporter } from '../../core/progress.js';
-import { switchesOf } from '../../core/protocols.js';
+import { finiteThresholds } from '../../core/protocols.js';
 import { formatBreakpoints } from '../../files/breakpoints-file.js';
 import type { DerivedFiles } from '../../files/derived.js';
 import { DERIVED, type Derived } from '../../files/names.js';
 import { assertWritable } from '../../files/write.js';
 import { formatHostfile, formatOutputXml, formatPlatform, placementOf } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
-import { poorFits } from '../../simulator/poor-fit.js';
+import { poorFits } from '../../score/poor-fit.js';
 import { analyse, type FitJob } from './analyse.js';
 import { allowForThisMachine, completeInSimgrid } from './complete.js';
 import type { ModelOptions } from './model-options.js';
@@ -56,7 +56,7 @@ export async function publish(
     output: formatOutputXml(result.settings),
     platform: formatPlatform(result.route, result.settings, result.platform),
     hostfile: formatHostfile(placementOf(result)),
-    breakpoints: formatBreakpoints(limits, switchesOf(result)),
+    breakpoints: formatBreakpoints(limits, finiteThresholds(result)),
     report: kinds.includes('report') ? (await import('../../report/report.js')).renderReport(result, job.run) : '',
   };
   reporter.signal?.throwIfAborted();

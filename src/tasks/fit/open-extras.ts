@@ -5,8 +5,8 @@ import { readLoadTest, type LoadTest } from '../../files/load-test.js';
 import type { Run } from '../../files/run.js';
 import { openSource } from '../../files/source.js';
 import type { SameHost } from '../../schema/result.js';
-import { SAME_HOST_LABEL } from './analyse.js';
-import { loadResult } from './load-result.js';
+import { SAME_HOST_LABEL } from '../shared/analyse.js';
+import { loadResult } from '../shared/load-result.js';
 
 export async function openLoadTest(path: string, { record }: Run, reporter: Reporter): Promise<LoadTest> {
   if (record?.layout) throw badOption('The run has its own saturation, from --cluster.', 'Leave out --saturation.');

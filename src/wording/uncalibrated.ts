@@ -77,7 +77,8 @@ function saturationGaps({ model, route, settings, platform }: Tuned): Gaps {
   const hosts = model.cluster?.hosts.length;
   if (hosts === undefined)
     return {
-      cluster: 'Many hosts at once: not measured, so the switch is perfect. calibrate --cluster measures them.',
+      cluster:
+        'Many hosts at once: not measured, so the switch is perfect. smpitune calibrate --cluster measures them.',
     };
   if (hosts === 1) return { cluster: 'The network and its saturation: the allocation has one host.' };
   if (!fitSaturation(model, costsFor(settings, route)))

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { describeLayout } from '../../core/layout.js';
 import type { Reporter } from '../../core/progress.js';
-import { formatThresholds, switchesOf, type Switches } from '../../core/protocols.js';
+import { formatThresholds, finiteThresholds, type FiniteThresholds } from '../../core/protocols.js';
 import { standingOut, warnOfFaultyLinks } from '../../fit/hosts.js';
 import { unusedHosts } from '../../launch/placement.js';
 import { askLayout, timingRequest } from '../../launch/requests.js';
@@ -15,10 +15,10 @@ import type { PlanRequest } from '../../measure/request.js';
 import { screenHosts } from '../../measure/screen.js';
 import type { RankLayout, RunRecord } from '../../schema/run-record.js';
 import { searchWarnings } from '../../search/warnings.js';
-import { SAME_HOST_LABEL } from './analyse.js';
-import { assertOrdered } from './model-options.js';
-import type { Calibration, NewRun } from './resolve-calibration.js';
-import { searchOn, siteOf } from './search.js';
+import { SAME_HOST_LABEL } from '../shared/analyse.js';
+import { assertOrdered } from '../shared/model-options.js';
+import type { Calibration, NewRun } from './resolve-options.js';
+import { searchOn, siteOf } from '../shared/search.js';
 
 /** A list of experiments has no budget, and its pilot still needs a bound. */
 const UNBUDGETED_PILOT_SECONDS = 30;
@@ -40,14 +40,14 @@ export async function startRun(work: NewRun, calibration: Given, reporter: Repor
   const { hostOfRank, names, leftOut = [] } = layout;
   far.leftOut = leftOut;
   const main = await startPart(work, calibration, far, layout);
-  if (sharesFor(layout).near === 0) return [main];
-  const near = await Target.prepare(
+  if (sharesFor(layout).sameHost === 0) return [main];
+  const sameHost = await Target.prepare(
     { ...calibration.launch, pairing: 'near', leftOut },
     reporter.within(SAME_HOST_LABEL),
   );
   return [
     main,
-    await startPart(work, { ...calibration, given: {}, choices: {} }, near, { hostOfRank, names, leftOut }),
+    await startPart(work, { ...calibration, given: {}, choices: {} }, sameHost, { hostOfRank, names, leftOut }),
   ];
 }
 
@@ -75,7 +75,7 @@ async function startPart(
   const settled = await settleThresholds(target, given, searchBytes);
   reporter.stage('Planning');
   const planned = await Session.with(target, 'timings', (session) =>
-    planOn(session, target, request, switchesOf(settled), layout),
+    planOn(session, target, request, finiteThresholds(settled), layout),
   );
   const { launcherArgs, probeDir } = launch;
   const record: RunRecord = {
@@ -98,26 +98,26 @@ async function planOn(
   session: Session,
   target: Target,
   request: PlanRequest,
-  switches: Switches,
+  thresholds: FiniteThresholds,
   layout: RankLayout | undefined,
 ): Promise<Pick<RunRecord, 'hosts' | 'mpiVersion' | 'command' | 'processor' | 'layout' | 'plan'>> {
   const { pairing, reporter } = target;
   const { budgetSeconds } = request;
   const site = { ...siteOf(target, session.hello), processor: session.hello.processor };
-  const share = pairing && layout ? sharesFor(layout)[pairing] : 1;
+  const share = pairing && layout ? sharesFor(layout)[pairing === 'near' ? 'sameHost' : 'far'] : 1;
   const pilot = await runPilot(session, request.maxBytes, share * (budgetSeconds ?? UNBUDGETED_PILOT_SECONDS));
-  const plan = makePlan({ ...request, share }, switches, pilot, reporter);
+  const plan = makePlan({ ...request, share }, thresholds, pilot, reporter);
   // No calls: this only finds out, before anything is written, whether the ranks have the memory.
   await session.run([timingRequest(['PingPong', largestBuffer(plan.rounds.flat()), 0])]);
   if (pairing !== 'far' || !layout) return { ...site, layout, plan };
   const simulated = site.mpiVersion.startsWith('SMPI');
-  return { ...site, layout, plan: withCluster(plan, { layout, switches, budgetSeconds, simulated }, reporter.warn) };
+  return { ...site, layout, plan: withCluster(plan, { layout, thresholds, budgetSeconds, simulated }, reporter.warn) };
 }
 
 /** Searches for whichever threshold is not given. */
 async function settleThresholds(
   target: Target,
-  { asyncSmall, sendIsDetached }: Partial<Switches>,
+  { asyncSmall, sendIsDetached }: Partial<FiniteThresholds>,
   maxBytes: number,
 ): Promise<Pick<RunRecord, 'thresholds' | 'search' | 'found'>> {
   if (asyncSmall !== undefined && sendIsDetached !== undefined) {

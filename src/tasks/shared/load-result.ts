@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { MAX_DOCUMENT_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../core/progress.js';
-import { switchesOf } from '../../core/protocols.js';
+import { finiteThresholds } from '../../core/protocols.js';
 import { parseJson } from '../../files/json.js';
 import { SUFFIXES } from '../../files/names.js';
 import { chooseStem, findStems } from '../../files/run.js';
@@ -41,7 +41,7 @@ function upgraded(result: CalibrationResult, reporter: Reporter): CalibrationRes
   // The first release gave nearly all of the one-way time to smpi/os.
   if (!(HOST_SPEED in settings)) {
     reporter.notice(`The settings of smpitune ${version} mispredict exchanges, so they are chosen again from its fit.`);
-    return { ...result, ...tune({ model, switches: switchesOf(result), route, mpiVersion }, () => undefined) };
+    return { ...result, ...tune({ model, thresholds: finiteThresholds(result), route, mpiVersion }, () => undefined) };
   }
   reporter.notice(
     `The selectors of smpitune ${version} can abort a program, so safe ones replace them. smpitune fit improves its other settings too.`,
