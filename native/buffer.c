@@ -15,23 +15,37 @@ enum { FILLING = 1 };
 /* About a second-level cache. */
 enum { EVICTING_BYTES = 1 << 20, LINE_BYTES = 64 };
 
+#if SIMULATED
+
+/* SimGrid does not copy into or out of such memory, which would take most of a simulation's time. */
+static void *obtain(size_t bytes) { return SMPI_SHARED_MALLOC(bytes); }
+
+static void release(void *memory) { SMPI_SHARED_FREE(memory); }
+
+#else
+
+/* Touching every page now keeps page faults out of the timings. */
+static void *obtain(size_t bytes) {
+  void *memory = NULL;
+  return posix_memalign(&memory, PAGE_BYTES, bytes) == 0 ? memset(memory, FILLING, bytes) : NULL;
+}
+
+static void release(void *memory) { free(memory); }
+
+#endif
+
 int buffer_reserve(process *self, size_t bytes) {
   if (self->buffer == NULL || bytes > self->buffer_bytes) {
-    void *memory = NULL;
     const size_t wanted = bytes < PAGE_BYTES ? PAGE_BYTES : bytes;
     buffer_release(self);
-    if (posix_memalign(&memory, PAGE_BYTES, wanted) == 0) {
-      /* Touching every page now keeps page faults out of the timings. Simulated ranks share one machine's memory. */
-      self->buffer = SIMULATED ? memory : memset(memory, FILLING, wanted);
-      self->buffer_bytes = wanted;
-    }
+    self->buffer = obtain(wanted);
+    if (self->buffer != NULL) self->buffer_bytes = wanted;
   }
   return team_max(self, self->buffer == NULL) == 0;
 }
 
 void buffer_release(process *self) {
-  /* The brackets bypass smpicc's macro, which expects memory from its own malloc. */
-  (free)(self->buffer);
+  if (self->buffer != NULL) release(self->buffer);
   self->buffer = NULL;
   self->buffer_bytes = 0;
 }

@@ -11,7 +11,7 @@ import type { SizeRange } from './sizes.js';
 
 const PRESETS = {
   full: { maxBytes: 64 * 2 ** 20, budgetSeconds: 30, iterations: 16, launches: 8, sizesPerOctave: 8 },
-  quick: { maxBytes: 4 * 2 ** 20, budgetSeconds: 5, iterations: 8, launches: 4, sizesPerOctave: 6 },
+  quick: { maxBytes: 4 * 2 ** 20, budgetSeconds: 4, iterations: 8, launches: 4, sizesPerOctave: 6 },
 };
 
 const CLUSTER_BUDGET_FACTOR = 3;

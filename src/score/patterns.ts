@@ -1,11 +1,12 @@
 // Predicted against measured time for whole patterns, with too quick and too slow counted alike.
 import { mean, median } from 'simple-statistics';
 import { at, leastBy } from '../base/lists.js';
-import { GROUP_NAMES, GROUPS, PATTERN_NAMES, PATTERNS } from '../experiments/table.js';
+import { GROUP_NAMES, GROUPS, PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import { OPERATION_NAMES, type Operation } from '../experiments/timings.js';
 import type { Model, Point } from '../schema/model.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
 import type { PatternPredictor, Predictor } from '../settings/formula.js';
+import { MIN_RANKS_TO_CHOOSE } from '../settings/selectors.js';
 
 interface Ratio {
   title: string;
@@ -22,6 +23,13 @@ export function offBy(ratio: number): number {
 /** By the geometric mean. */
 export function typicalOffBy(ratios: readonly number[]): number {
   return Math.exp(mean(ratios.map((ratio) => Math.abs(Math.log(ratio))))) - 1;
+}
+
+/** Did any setting rest on the pattern? */
+export function isFitted(pattern: PatternName, [point]: readonly { scale?: number }[]): boolean {
+  const { group, counts } = PATTERNS[pattern];
+  if (group === 'collectives') return (point?.scale ?? 2) >= MIN_RANKS_TO_CHOOSE;
+  return group !== 'unseen' && group !== 'cluster' && counts !== 'senders';
 }
 
 export function scorePatterns(
@@ -76,10 +84,7 @@ export function scorePatterns(
       return {
         pattern,
         group,
-        scoredOn:
-          group === 'unseen' || group === 'cluster' || scoredPoints.some(({ heldOut }) => heldOut)
-            ? 'held-out'
-            : 'fitted',
+        scoredOn: !isFitted(pattern, points) || scoredPoints.some(({ heldOut }) => heldOut) ? 'held-out' : 'fitted',
         ...offsOf(ratios),
         bias: Math.exp(mean(ratios.map(({ ratio }) => Math.log(ratio)))) - 1,
         defaultsTypical: withDefaults.length > 0 ? typicalOffBy(withDefaults) : null,

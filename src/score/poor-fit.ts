@@ -4,13 +4,13 @@ import { at, groupBy } from '../base/lists.js';
 import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import type { Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
-import { MIN_RANKS_TO_CHOOSE } from '../settings/selectors.js';
+import { isFitted } from './patterns.js';
 
 const MAX_OFF = 0.25;
 
 const DISTURBED = 'other work on the hosts or the network disturbed the timings. Calibrate again when they are quiet.';
 const NO_SETTING =
-  "no setting of SimGrid's gives these times beside the round trip. Check your program with record and replay.";
+  "no setting of SimGrid's gives these times beside the round trip. Check your program with smpitune record.";
 
 const CAUSES: Partial<Record<Group, string>> = {
   roundTrip: 'the timings have several modes, or a jump between the limits. See the round trips in the report.',
@@ -18,16 +18,12 @@ const CAUSES: Partial<Record<Group, string>> = {
   exchanges: NO_SETTING,
   streams: NO_SETTING,
   saturation: `a load met a slow host or link, or ${DISTURBED}`,
-  collectives: "the MPI's algorithm is none of SimGrid's safe ones. Check your program with record and replay.",
+  collectives: "the MPI's algorithm is none of SimGrid's safe ones. Check your program with smpitune record.",
 };
 
 /** A pattern counts by its typical size. Each load counts alone, since one can set a link's rate. */
 export function poorFits({ summary, patterns }: Validation): Warning[] {
-  const fitted = patterns.filter(
-    ({ group, pattern, predictions }) =>
-      PATTERNS[pattern].counts !== 'senders' &&
-      (group !== 'collectives' || (predictions[0]?.scale ?? 2) >= MIN_RANKS_TO_CHOOSE),
-  );
+  const fitted = patterns.filter(({ pattern, predictions }) => isFitted(pattern, predictions));
   const poor = [
     { title: GROUP_NAMES.roundTrip, cause: CAUSES.roundTrip, off: at(summary, 0).typical },
     ...fitted.map(({ pattern, group, typical, worst, noise }) => ({
