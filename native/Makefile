@@ -13,15 +13,17 @@ $(OUT): $(wildcard *.[ch]) $(PROBES)
 	  >$$list/experiment-list.h && \
 	$(MPICC) $(STANDARD) $(CFLAGS) -I$$list -o $@ $(filter %.c,$^) -lpthread
 
-# The other programs are only checked.
-.PHONY: tools
-tools:
+# Compiles every program of the project, with each MPI, and keeps none.
+.PHONY: check
+check:
+	for compiler in mpicc.openmpi mpicc.mpich smpicc; do \
+	  folder=$$(mktemp -d) && $(MAKE) MPICC=$$compiler OUT=$$folder/probe && rm -r $$folder || exit; \
+	done
+	for compiler in mpicc.openmpi mpicc.mpich; do \
+	  $$compiler $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -fPIC -shared -o /dev/null record/*.c || exit; \
+	done
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c kernel.c
 	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
-	for program in ../test/programs/*.c; do smpicc $(STANDARD) $(CFLAGS) -fsyntax-only $$program || exit; done
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c
-
-.PHONY: recorder
-recorder:
-	$(MPICC) $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -fPIC -shared -o /dev/null record/*.c
+	smpicc $(STANDARD) $(CFLAGS) -fsyntax-only ../test/programs/*.c

@@ -6,7 +6,7 @@ import { watched } from './bench.js';
 export default async function calibrate(bench) {
   const folders = [];
   for (const [name, flags, limit] of [
-    ['quick', ['--quick'], 15],
+    ['quick', ['--quick'], 10],
     ['default', [], 60],
     ['default again', [], 60],
   ]) {

@@ -22,7 +22,7 @@ export default async function fitSpeed(bench) {
     );
     bench.figure('reading taurus with a bare script', bare, 's');
     bench.figure('fitting taurus', whole, 's');
-    bench.atMost('fitting taurus', whole / bare, 8, 'bare scripts');
+    bench.atMost('fitting taurus', whole / bare, 5, 'bare scripts');
   } else bench.skip('the public runs are not there; set SMPITUNE_DATA');
 
   const measure = (count, calls) => {

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readdirSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { Command } from 'commander';
@@ -53,6 +53,8 @@ test('every command has help with examples', async (t) => {
     'probe',
     'fit',
     'validate',
+    'record',
+    'replay',
     'compare',
     'apply',
     'export',
@@ -152,4 +154,13 @@ test('works as an npm script, which swallows the first --', async (t) => {
     'hosts',
   ];
   t.regex((await execa('npm', args, { cwd })).stdout, /async-small-thresh:4041 /);
+});
+
+test('an advised command is spelled so that this user can run it', async (t) => {
+  const [cwd, bin] = [scratch(t), scratch(t)];
+  const advised = async (PATH) =>
+    /See (.*)\.$/m.exec((await smpitune(['fit', '--wrong'], { cwd, env: { PATH } })).stderr)[1];
+  t.regex((await execa('sh', ['-c', await advised('')], { cwd })).stdout, /^Usage: smpitune fit/);
+  symlinkSync(BIN, join(bin, 'smpitune'));
+  t.is(await advised(bin), 'smpitune fit --help');
 });

@@ -6,7 +6,7 @@ import { formulaFor } from '../../dist/settings/formula.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { codes, scratch } from '../helpers/cli.js';
 import { assertClose } from '../helpers/simgrid.js';
-import { writeFiles } from '../helpers/synthetic.js';
+import { runFiles, writeFiles } from '../helpers/synthetic.js';
 
 const SIZES = Array.from({ length: 23 }, (_, power) => 2 ** power);
 const microseconds = (size) => (size < 32_768 ? 2.3 : 8.3) + size / 4000;
@@ -51,6 +51,21 @@ for (const [name, text] of Object.entries({
   'two tables that agree': inLog(OSU, IMB),
   "srun's labels and a stray line": OSU.replace(/^/gm, '0: ').replace('0: 64 ', 'UCX WARN  12 things\n0: 64 '),
   "Open MPI's tags and CRLF": IMB.replace(/^(?=.)/gm, '[1,0]<stdout>:').replaceAll('\n', '\r\n'),
+  'a row with a note': OSU.replace(/^4194304.*/m, '$&  (swapping?)'),
+  'a table that a long message interrupts': OSU.replace('\n64 ', `\n${'a warning\n'.repeat(30)}64 `),
+  'a CSV with a stray line': CSV.replace('\n64,', '\n[node7] link 2 is flapping\n64,'),
+  "IMB's ranks that wait": IMB.replace('#---', '# ( 62 additional processes waiting in MPI_Barrier)'),
+  'IMB with -multi': IMB.replace('t[usec]', 't_min[usec] t_max[usec] t_avg[usec]').replaceAll(
+    ' 1000 ',
+    ' 1000 0.10 99999.00 ',
+  ),
+  'IMB with -multi, by groups': IMB.replace('#bytes', 'Group #bytes').replace(/^\d/gm, '0 $&'),
+  'IMB as a CSV under a title of its own': `PingPong between two nodes\n#bytes,#repetitions,t[usec],Mbytes/sec\n${imbRows().replaceAll(' ', ',')}`,
+  'OMB-Py': `# OMB Python MPI Latency Test\n# Size (B)  Latency (us)\n${osuRows()}`,
+  'NetPIPE 5': rows((size, time) => `${size} ${`${((8e-3 * size) / time).toFixed(3)} `.repeat(3)}${time.toFixed(2)}`),
+  "NetPIPE's progress in seconds": rows(
+    (size, time) => `  7: ${size} bytes 9 times --> 1.00 Mbps in ${(time / 1e6).toFixed(9)} sec`,
+  ),
   'a last row that is cut off': `${OSU}8388608   2`,
 })) {
   test(`reads ${name}`, async (t) => {
@@ -95,9 +110,53 @@ for (const [name, text, message] of [
   ['an average with no title', OSU_ALLREDUCE.replace(/.*\n/, ''), /a table with no title/],
   ["NetPIPE's stream", `Streaming in one direction only.\n${NETPIPE}`, /a bandwidth table/],
   ['tables that differ', inLog(OSU, OSU.replace(osuRows(), osuRows(0.2))), /differs from that at .*table.txt:5/],
+  [
+    'tables that differ at large sizes',
+    OSU + OSU.replace(/^(\d{6,}) .*/gm, (_, size) => `${size} ${(size / 1000).toFixed(2)}`),
+    /differs .* from 128 KiB to 4 MiB/,
+  ],
+  ['many pairs at once', IMB.replace('= 2', '= 48'), /24 pairs ran at once/],
+  ['a derived datatype', OSU.replace('(us)', '(us)  Transmit Size'), /it times a derived datatype/],
+  ['a header alone', 'size,duration\n', /has a header and no rows/],
+  ['a pointer of Git LFS', 'version https://git-lfs.github.com/spec/v1\nsize 9\n', /Git LFS/],
   ['a damaged time', OSU.replace('2.56', '2.5x'), /:13: the time "2.5x" is not a number/],
   ['a time of 0', OSU.replace('2.56', '0.00'), /:13: the time is 0/],
   ['other text', 'hello\n1 2\n3 4\n', /holds no table of ping-pong times/],
 ]) {
   test(`refuses ${name}`, (t) => t.throwsAsync(fitText(t, text), { code: 'bad-file', message }));
 }
+
+for (const [name, text, remedy] of [
+  ["IMB's table with no title", IMB.replace(/.*\n.*\n/, ''), /put the line "# Benchmarking PingPong" above/],
+  ['osu_multi_lat', OSU.replace('MPI Latency', 'MPI Multi Latency'), /If it ran on two ranks, remove "Multi"/],
+  ['empty durations', 'size,duration\n1,\n2,\n', /Fill in what is empty[^;]*$/],
+]) {
+  test(`says what to change in ${name}`, async (t) => t.regex((await t.throwsAsync(fitText(t, text))).remedy, remedy));
+}
+
+test('no row is dropped without a word that names its line', async (t) => {
+  for (const [text, line] of [
+    [CSV.replace('\n64,', '\nnote: still going\n64,'), 14],
+    [OSU.replace(/^64 .*/m, '64 lost'), 9],
+    [`${OSU}2 1.00\n`, 26],
+  ]) {
+    const { warnings } = await fitText(t, text);
+    t.regex(warnings.find(({ code }) => code === 'skipped-line').message, new RegExp(`table.txt:${line}:`));
+  }
+});
+
+test('a cache that large messages outgrow is not taken for the threshold', async (t) => {
+  const cached = rows((size, time) => `${size} ${(size > 2e6 ? 3 * time : time).toFixed(2)}`);
+  t.regex((await t.throwsAsync(fitText(t, OSU.replace(osuRows(), cached), {}))).remedy, /--eager-threshold 32768 /);
+});
+
+test("a run's ping-pong file is fitted by itself, and a zip that Git LFS keeps is called that", async (t) => {
+  const folder = writeFiles(scratch(t), { ...runFiles(), 'run.zip': 'version https://git-lfs.github.com/spec/v1\n' });
+  const options = { ...OPTIONS, outputDir: join(folder, 'out') };
+  t.like(await fit(join(folder, 'run_PingPong.csv'), options), {
+    prefix: 'run',
+    model: { range: { toBytes: 2 ** 22 } },
+  });
+  await t.throwsAsync(fit(join(folder, 'run_Recv.csv'), options), { message: /one of a run's files/ });
+  await t.throwsAsync(fit(join(folder, 'run.zip'), options), { message: /pointer of Git LFS/ });
+});

@@ -32,7 +32,7 @@ test('fits with no MPI installed, and labels the prediction', async (t) => {
   });
   t.regex(
     readFileSync(join(run, 'run_output.xml'), 'utf8'),
-    /^<\?xml version="1.0"\?>\n<config id="General">\n( <prop id="smpi\/[\w-]+" value="[^"]+"\/>\n){11}<\/config>\n$/,
+    /^<\?xml version="1.0"\?>\n<config id="General">\n( <prop id="smpi\/[\w-]+" value="[^"]+"\/>\n){13}<\/config>\n$/,
   );
   assertFails(t, await smpitune(['validate', run], WITHOUT_SIMGRID), 2, /smpirun was not found/);
 });
@@ -51,7 +51,7 @@ test('a missing Iprobe, Test or Wtime file leaves out its setting', async (t) =>
     const run = writeFiles(scratch(t), runFiles());
     rmSync(join(run, `run_${name}.csv`));
     const result = await fit(run, PLAIN);
-    t.is(Object.keys(result.settings).length, 10);
+    t.is(Object.keys(result.settings).length, 12);
     t.false(`smpi/${name.toLowerCase()}` in result.settings);
     t.deepEqual(codes(result), ['missing-timings']);
     rmSync(join(run, 'run_PingPong.csv'));

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, parse } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,14 +8,23 @@ import { execa } from 'execa';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'dist/cli/bin/smpitune.js');
+export const RECORDING = join(ROOT, 'test/fixtures/recording-1');
 
 // The tests share one cache of probes, apart from the user's.
 process.env.XDG_CACHE_HOME = join(tmpdir(), `smpitune-tests-${process.getuid()}`);
+mkdirSync(process.env.XDG_CACHE_HOME, { recursive: true, mode: 0o700 });
 
 /** A folder that goes away after the test. */
 export function scratch(t) {
   const folder = mkdtempSync(join(tmpdir(), 'smpitune-test-'));
   t.teardown(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A folder for --probe-dir that already has what the shared cache has compiled. */
+export function probeDir(t, name = 'probes') {
+  const [folder, shared] = [join(scratch(t), name), process.env.XDG_CACHE_HOME];
+  cpSync(shared, folder, { recursive: true, filter: (path) => !path.includes('/build-') });
   return folder;
 }
 

@@ -19,8 +19,8 @@ const SETTINGS = {
 
 export const FEW_SIZES = [1, 30, 1000, 9000, 30_000, 65_535, 65_536, 150_000, 500_000, 2 ** 20, 2 ** 21];
 
-/** `layout` is the ranks on each host. Gives the arguments of calibrate, with the original platform and the run's folder. */
-export function simulatedCluster(t, body, layout, ...flags) {
+/** `perHost` is the ranks on each host. Gives the arguments of calibrate, with the original platform and the run's folder. */
+export function simulatedCluster(t, body, perHost, ...flags) {
   const original = platformXml(body, SETTINGS);
   const run = writeFiles(scratch(t), { sizes: FEW_SIZES.join('\n') });
   const plan = ['-s', join(run, 'sizes'), '-n', 1, '--budget', 600];
@@ -31,7 +31,7 @@ export function simulatedCluster(t, body, layout, ...flags) {
     run,
     ...plan,
     ...flags,
-    ...smpirunArgs(t, original, formatHostfile(hostsFor(layout))),
+    ...smpirunArgs(t, original, formatHostfile(hostsFor(perHost))),
   ];
   return { original, run, args, written: () => readFileSync(join(run, 'calibration_platform.xml'), 'utf8') };
 }

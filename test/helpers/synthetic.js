@@ -47,6 +47,17 @@ export function runFiles({
   );
 }
 
+/** The files of patterns whose step takes so many one-way times. */
+export function patternFiles(oneWaysOf, time = oneWay) {
+  const rows = (name, oneWays) =>
+    logSizes(50).map((size, index) =>
+      `MPI_${name},${size},${index},${(oneWays * time(size)).toExponential(6)}\n`.repeat(3),
+    );
+  return Object.fromEntries(
+    Object.entries(oneWaysOf).map(([name, oneWays]) => [`run_${name}.csv`, rows(name, oneWays).join('')]),
+  );
+}
+
 export function writeFiles(folder, files) {
   mkdirSync(folder, { recursive: true });
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);

@@ -6,8 +6,9 @@ import test from 'ava';
 import { chromium } from 'playwright-core';
 import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
 import { findProgram } from '../../dist/launch/find-command.js';
-import { json, scratch } from '../helpers/cli.js';
+import { copyOfFixture, json, readJson, scratch } from '../helpers/cli.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
+import { smpirunArgs } from '../helpers/simgrid.js';
 import { runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
 
 const MARKUP = `<img src=x onerror="document.title='run'">&amp;`;
@@ -28,9 +29,8 @@ test.before(async () => {
 });
 test.after.always(() => browser?.close());
 
-/** Opens a result's report, and checks what every report must do. */
-async function open(t, { folder, prefix, thresholds }) {
-  const path = join(folder, `${prefix}.html`);
+/** Checks what every page must do. */
+async function openPage(t, path) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, offline: true });
   t.teardown(() => page.close());
   const trouble = [];
@@ -42,11 +42,6 @@ async function open(t, { folder, prefix, thresholds }) {
   t.deepEqual(trouble, []);
   t.true(statSync(path).size < 2e6);
   t.notRegex(readFileSync(path, 'utf8'), /NaN|Infinity|undefined/);
-  t.regex(await page.innerText('.cards'), new RegExp(`${thresholds.asyncSmall} B[^]*%[^]*Calibrated range`));
-  for (const selector of ['.cards', '#warnings', '#uncalibrated', '#simulate', '#settings']) {
-    const { y, height } = await page.locator(selector).boundingBox();
-    t.true(y + height < 800, `${selector} is on the first screen`);
-  }
   const cutOff = await page.$$eval('svg text', (texts) =>
     texts.flatMap((text) => {
       const [own, plot] = [text, text.closest('svg')].map((element) => element.getBoundingClientRect());
@@ -57,22 +52,30 @@ async function open(t, { folder, prefix, thresholds }) {
   return page;
 }
 
-test('a live run: every section, both themes, print, a narrow window, and a saved plot', async (t) => {
+async function open(t, { folder, prefix, thresholds }) {
+  const page = await openPage(t, join(folder, `${prefix}.html`));
+  t.regex(await page.innerText('.cards'), new RegExp(`${thresholds.asyncSmall} B[^]*%[^]*Calibrated range`));
+  for (const selector of ['.cards', '#warnings', '#uncalibrated', '#simulate', '#settings']) {
+    const { y, height } = await page.locator(selector).boundingBox();
+    t.true(y + height < 800, `${selector} is on the first screen`);
+  }
+  return page;
+}
+
+test('a run: every section, both themes, print, a narrow window, and a saved plot', async (t) => {
   const result = await json([
     'calibrate',
     '--quick',
-    '--budget',
-    2,
+    '-n',
+    1,
     '-d',
     scratch(t),
-    '--',
-    '-np',
-    2,
-    'env',
-    `A=${MARKUP}`,
+    ...smpirunArgs(t),
+    '-wrapper',
+    `env A=${MARKUP.replaceAll(' ', '/')}`,
   ]);
   const page = await open(t, result);
-  t.is(await page.locator('figure svg').count(), 17 + PAIR_PATTERNS.length);
+  t.is(await page.locator('figure svg').count(), 16 + PAIR_PATTERNS.length);
   t.regex(await page.innerText('.cards'), /Best: [^]*%[^]*Worst: [^]*%/);
   const text = await page.innerText('body');
   for (const part of [
@@ -84,7 +87,7 @@ test('a live run: every section, both themes, print, a narrow window, and a save
     'Segments',
     'MPI_Wtime',
     `--seed ${result.seed}`,
-    'A=<img src=x',
+    'A=<img/src=x',
   ]) {
     t.true(text.includes(part), part);
   }
@@ -134,3 +137,20 @@ for (const { name, folder, flags } of PUBLIC_RUNS) {
     await open(t, await json(['fit', folder, '-o', scratch(t), ...flags]));
   });
 }
+
+test("a replay's page has its verdict and its plots, and its program's name stays text", async (t) => {
+  const folder = copyOfFixture(t, 'recording-1');
+  writeFiles(folder, { 'recording.json': JSON.stringify({ ...readJson(folder, 'recording.json'), program: MARKUP }) });
+  const { output } = await json([
+    'replay',
+    folder,
+    copyOfFixture(t, 'format-1-patterns'),
+    '-o',
+    join(folder, 'page.html'),
+  ]);
+  const page = await openPage(t, output);
+  t.true((await page.title()).includes(MARKUP));
+  t.is(await page.locator('img').count(), 0);
+  t.regex(await page.innerText('body'), /Real .*simulated[^]*MPI_Sendrecv/);
+  t.true((await page.locator('figure svg').count()) >= 3);
+});

@@ -89,7 +89,7 @@ test('keeps every other byte, and the input', async (t) => {
   const { input, output, args } = await setUp(t, original);
   const { replaced, settings } = await json(args);
   t.deepEqual(replaced, ['smpi/async-small-thres']);
-  t.is(Object.keys(settings).length, 10);
+  t.is(Object.keys(settings).length, 12);
   const ours = (line) => Object.keys(settings).some((id) => line.startsWith(`    <prop id="${id}"`));
   t.deepEqual(
     readFileSync(output, 'utf8')

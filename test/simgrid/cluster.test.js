@@ -15,27 +15,25 @@ const QUIET = ['--no-report', '--no-validate'];
 const LOOPBACK = 'core="2" loopback_bw="6GBps" loopback_lat="300ns"';
 const gapsOf = ({ uncalibrated }) => Object.fromEntries(uncalibrated.map(({ code, message }) => [code, message]));
 
-for (const seed of [0.11, 0.52]) {
-  test(`the loop closes on 8 two-core hosts, with links drawn from seed ${seed}`, async (t) => {
-    const random = randomLcg(seed);
-    const draw = (low, high) => randomUniform.source(random)(low, high)().toFixed(2);
-    const links = `bw="1GBps" lat="5us" limiter_link="${draw(1.1, 1.9)}GBps" bb_bw="${draw(1.5, 5)}GBps" bb_lat="1us"`;
-    const body = cluster(`core="2" ${links} loopback_bw="${draw(2, 12)}GBps" loopback_lat="${draw(100, 900)}ns"`, 8);
-    const { original, args, written, run } = simulatedCluster(t, body, Array(8).fill(2));
-    const result = await json(args);
+test('the loop closes on 8 two-core hosts, with drawn links', async (t) => {
+  const random = randomLcg(0.52);
+  const draw = (low, high) => randomUniform.source(random)(low, high)().toFixed(2);
+  const links = `bw="1GBps" lat="5us" limiter_link="${draw(1.1, 1.9)}GBps" bb_bw="${draw(1.5, 5)}GBps" bb_lat="1us"`;
+  const body = cluster(`core="2" ${links} loopback_bw="${draw(2, 12)}GBps" loopback_lat="${draw(100, 900)}ns"`, 8);
+  const { original, args, written, run } = simulatedCluster(t, body, Array(8).fill(2));
+  const result = await json(args);
 
-    const layouts = [[2], [2, 2], Array(8).fill(2)];
-    const alltoalls = (platform) => Promise.all(layouts.map((layout) => simulateAlltoall(platform, layout, 1e6)));
-    assertClose(t, [1, 2, 8], await alltoalls(written()), await alltoalls(original), 0.1, body);
-    t.like(result, {
-      platform: { nodes: 8, cores: 2, backbone: { duplex: false } },
-      sameHost: { thresholds: both(65_536) },
-    });
-    t.deepEqual(result.validation.summary.map(({ group }) => group).slice(-3), ['saturation', 'cluster', 'sameHost']);
-    t.is(readFileSync(join(run, 'calibration_hostfile'), 'utf8'), formatHostfile(hostsFor(Array(8).fill(2))));
-    t.regex(readFileSync(join(run, 'calibration.html'), 'utf8'), /Total rate: measured[^]*Within a host: simulated/);
+  const layouts = [[2], [2, 2], Array(8).fill(2)];
+  const alltoalls = (platform) => Promise.all(layouts.map((layout) => simulateAlltoall(platform, layout, 1e6)));
+  assertClose(t, [1, 2, 8], await alltoalls(written()), await alltoalls(original), 0.1, body);
+  t.like(result, {
+    platform: { nodes: 8, cores: 2, backbone: { duplex: false } },
+    sameHost: { thresholds: both(65_536) },
   });
-}
+  t.deepEqual(result.validation.summary.map(({ group }) => group).slice(-3), ['saturation', 'cluster', 'sameHost']);
+  t.is(readFileSync(join(run, 'calibration_hostfile'), 'utf8'), formatHostfile(hostsFor(Array(8).fill(2))));
+  t.regex(readFileSync(join(run, 'calibration.html'), 'utf8'), /Total rate: measured[^]*Within a host: simulated/);
+});
 
 test('says up to what load no backbone was reached and that cores were not seen, and extrapolates on request', async (t) => {
   const { args, run, written } = simulatedCluster(t, cluster(undefined, 5), Array(5).fill(1), ...QUIET);

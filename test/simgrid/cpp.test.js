@@ -11,7 +11,7 @@ import { offBy } from '../../dist/score/patterns.js';
 import { exportRun } from '../../dist/tasks/export.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { hostsNamed, link, route, zone } from '../helpers/apply.js';
-import { assertFails, copyOfFixture, json, ROOT, scratch, smpitune } from '../helpers/cli.js';
+import { assertFails, copyOfFixture, json, ROOT, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { compilePlatform, exportPlatform, percentileRatios, roundTripsIn, simulateBursts } from '../helpers/cpp.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
 import { assertClose, platformXml, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
@@ -34,9 +34,15 @@ async function assertWithinHost(t, platform, { sameHost }, host) {
 
 test("between hosts, every pattern is within 1% of the XML platform's", async (t) => {
   const run = copyOfFixture(t, 'format-1-cluster');
+  await json(['fit', run, '--no-report'], WITHOUT_SIMGRID);
   const platforms = [await exportPlatform(t, run), readFileSync(join(run, 'calibration_platform.xml'), 'utf8')];
   const times = async (platform) => ({
-    ...(await simulatePatterns(platform, PAIR_PATTERNS, SIZES, { holdSeconds: 1e-5 })),
+    ...(await simulatePatterns(
+      platform,
+      PAIR_PATTERNS.filter((name) => name !== 'Self'),
+      SIZES,
+      { holdSeconds: 1e-5 },
+    )),
     ...(await simulatePatterns(platform, ['Pairs', 'PairsBothWays'], SIZES, {
       hosts: hostsFor([1, 1, 1, 1]),
       scale: 2,

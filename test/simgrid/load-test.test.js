@@ -3,6 +3,7 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { median } from 'simple-statistics';
+import { formulaFor } from '../../dist/settings/formula.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { codes, json, scratch } from '../helpers/cli.js';
 import { simulateAlltoall } from '../helpers/cluster.js';
@@ -113,3 +114,25 @@ test('a damaged or missing load test is refused with its cause', async (t) => {
     );
   },
 );
+
+test('a disturbed lone flow does not set the rate, and ranks may be written as pandas does', async (t) => {
+  const steps = [1, 2, 3].map((pairs) => [
+    [0, 1, 2].slice(0, pairs).flatMap((rank) => [rank, rank + 3]),
+    (pairs === 1 ? 1.9 : 1) * LONE_MILLISECONDS,
+  ]);
+  const run = writeFiles(scratch(t), {
+    ...runFiles(),
+    'load_send.csv': loadFile('Send', steps).replace(/^\d+/gm, '$&.0'),
+  });
+  const [plain, loaded] = [await fit(run, PLAIN), await fit(run, { ...PLAIN, saturation: run, validate: true })];
+  const timeOf = ({ settings, route }, ...what) => formulaFor(settings, route)(...what);
+  assertClose(
+    t,
+    [BYTES, 5e5],
+    [timeOf(loaded, 'roundTrip', BYTES), timeOf(loaded, 'isend', 5e5)],
+    [2e-3 * LONE_MILLISECONDS, timeOf(plain, 'isend', 5e5)],
+    0.01,
+  );
+  t.true(codes(loaded).includes('loads-disturbed'));
+  t.regex(loaded.warnings.find(({ code }) => code === 'poor-fit').remedy, /disturbed/);
+});

@@ -2,16 +2,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
-import { PAIR_PATTERNS, patternsIn } from '../../dist/experiments/table.js';
-import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
+import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
+import { formatPlatform } from '../../dist/platform/write.js';
 import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
-import { patternFormulaFor } from '../../dist/settings/formula.js';
+import { formulaFor, patternFormulaFor } from '../../dist/settings/formula.js';
 import { FITTED_PATTERNS } from '../../dist/settings/pattern-times.js';
-import { selectorSetting } from '../../dist/settings/syntax.js';
 import { fit } from '../../dist/tasks/fit.js';
-import { copyOfFixture, json, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
+import { codes, json, scratch, smpitune } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulatePatterns, smpirunArgs } from '../helpers/simgrid.js';
-import { PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
+import { oneWay, patternFiles, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
 const SIZES = [1, 8, 300, 5000, 19_999, 20_000, 60_000, 149_999, 150_000, 800_000];
 
@@ -37,7 +36,7 @@ const closes = test.macro(async (t, attributes, settings) => {
   ]);
   t.deepEqual(
     validation.patterns.map(({ pattern }) => pattern),
-    PAIR_PATTERNS,
+    PAIR_PATTERNS.filter((name) => name !== 'Self'),
   );
   const misses = validation.patterns.flatMap(({ pattern, predictions }) =>
     predictions.flatMap(({ sizeBytes, predictedSeconds, measuredSeconds }) =>
@@ -57,7 +56,7 @@ test(
   'bw="1.25GBps" lat="12us" limiter_link="1.8GBps"',
   KNOWN,
 );
-test('and with none, quick links and other reductions', closes, 'bw="10GBps" lat="1us"', {
+test('and with none, and quick links', closes, 'bw="10GBps" lat="1us"', {
   'smpi/async-small-thresh': 8192,
   'smpi/send-is-detached-thresh': 8192,
   'smpi/os': '0:4e-7:5e-11',
@@ -65,8 +64,6 @@ test('and with none, quick links and other reductions', closes, 'bw="10GBps" lat
   'smpi/ois': '0:6e-7:2e-11;8191:3e-7:0',
   'smpi/bw-factor': '0:0.5;8207:0.95',
   'smpi/lat-factor': '0:1;8207:3',
-  'smpi/allreduce': 'ompi',
-  'smpi/reduce': 'ompi',
 });
 
 for (const limiter of [null, 1.6e9]) {
@@ -135,27 +132,39 @@ test('computing takes its own time on the platform, and half of it with the flag
   t.regex((await smpitune(['speed'])).stdout, /^--cfg=smpi\/host-speed:[\d.]+Gf$/);
 });
 
-test('without SimGrid the collectives are kept, and a later fit chooses selectors that run on 7 ranks', async (t) => {
-  const run = copyOfFixture(t, 'format-1-patterns');
-  const blind = await json(['fit', run, '--no-report'], WITHOUT_SIMGRID);
-  t.false('smpi/bcast' in blind.settings);
-  t.regex(blind.uncalibrated.find(({ code }) => code === 'collectives').message, /timings are kept/);
-  t.deepEqual(
-    blind.validation.summary.map(({ group }) => group),
-    ['roundTrip', 'exchanges', 'streams'],
-  );
+/** As over TCP: the two calls overlap, and together last longer than the one-way time. */
+test('a sender that takes most of the one-way time gets it in os, and ois is its own time', async (t) => {
+  const oneWays = { Exchange: 1.3, TwoWayStream: 3.7, IsendStream: 11.5, SendStream: 11.5 };
+  for (const more of [{}, { SendBurst: 2.4 }]) {
+    const files = { ...runFiles({ overhead: 0.6 }), ...patternFiles({ ...oneWays, ...more }) };
+    files['run_Isend.csv'] = files['run_Recv.csv'].replaceAll('Recv', 'Isend');
+    const { settings, route, validation } = await fit(writeFiles(scratch(t), files), PLAIN);
+    const [formula, sizes] = [formulaFor(settings, route), [8, 500, 5000]];
+    for (const call of ['send', 'isend'])
+      assertClose(
+        t,
+        sizes,
+        sizes.map((size) => formula(call, size)),
+        sizes.map((size) => 0.6 * oneWay(size)),
+        0.3,
+        call,
+      );
+    t.true(formula('recv', 8) > 0.1 * oneWay(8));
+    t.is(validation.summary[1].group, 'calls');
+  }
+});
 
-  const { settings, route, platform } = await json(['fit', run, '--no-report']);
-  const collectives = patternsIn('collectives');
-  t.true(collectives.every((name) => selectorSetting(name) in settings));
-  const wider = formatPlatform(route, settings, { ...platform, nodes: 7 });
-  const times = await simulatePatterns(wider, collectives, [64, 80_000], {
-    hosts: hostsFor(Array(7).fill(1)),
-    scale: 7,
-  });
-  t.true(
-    Object.values(times)
-      .flat()
-      .every((seconds) => seconds > 0),
-  );
+test('a rank computes during a transfer, with patterns that no setting explains and with none', async (t) => {
+  const time = (size) => 1e-5 + size / 6e6;
+  const files = runFiles({ time, overhead: 0.01 });
+  for (const patterns of [
+    {},
+    patternFiles({ Exchange: 2.5, TwoWayStream: 10, IsendStream: 32, SendStream: 32 }, time),
+  ]) {
+    const run = writeFiles(scratch(t), { ...files, ...patterns });
+    const result = await fit(run, PLAIN);
+    const formula = formulaFor(result.settings, result.route);
+    t.true([1000, 30_000, 1e6].every((size) => formula('isend', size) < 0.02 * time(size)));
+    t.is(codes(result).includes('poor-fit'), 'run_Exchange.csv' in patterns);
+  }
 });

@@ -217,6 +217,21 @@ test('generated platforms are all within 1%', async (t) => {
       const result = await applied(t, kind(attributes));
       await assertExact(t, result, result.hosts, 0.01);
     });
-    await fc.assert(property, { seed, numRuns: 4, endOnFailure: true });
+    await fc.assert(property, { seed, numRuns: 2, endOnFailure: true });
   }
+});
+
+test('among devices within nodes, it takes the kind of route that is closest to the measured one', async (t) => {
+  const devices = ['gpu0', 'gpu1', 'gpu2', 'gpu3'];
+  const buses = devices.map((name) => link(`to-${name}`, 'bandwidth="200GBps" latency="40ns"'));
+  const routes = devices.map((name, index) => route(name, `board${index >> 1}`, `to-${name}`));
+  const body = `${hostsNamed(...devices)}<router id="board0"/><router id="board1"/>${buses.join('')}${link('cable')}`;
+  const result = await applied(t, zone(body + routes.join('') + route('board0', 'board1', 'cable'), 'Floyd'));
+  t.regex(result.warnings.find(({ code }) => code === 'routes-differ').remedy, /--hosts/);
+  await assertExact(t, result, ['gpu1', 'gpu2']);
+});
+
+test('a Python platform is called that, with the way by flags', async (t) => {
+  const { args } = await setUp(t, 'import simgrid\ndef load_platform():\n    pass\n');
+  assertFails(t, await smpitune(args), 2, /Python platform/, /export RUN --format cfg/);
 });

@@ -6,7 +6,7 @@ import { fit } from '../../dist/tasks/fit.js';
 import { scratch } from '../helpers/cli.js';
 import { exportPlatform } from '../helpers/cpp.js';
 import { assertClose, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
-import { logSizes, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
+import { logSizes, patternFiles, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
 const time = (size) => (size < 4041 ? 4e-7 + size / 5e9 : 4e-6 + size / 1e10);
 
@@ -14,13 +14,7 @@ const time = (size) => (size < 4041 ? 4e-7 + size / 5e9 : 4e-6 + size / 1e10);
 const ONE_WAYS = { Exchange: 1.2, TwoWayStream: 4.3, IsendStream: 13.8, SendStream: 16 };
 
 async function fitQueued(t) {
-  const patterns = Object.entries(ONE_WAYS).map(([name, oneWays]) => [
-    `run_${name}.csv`,
-    logSizes(50)
-      .map((size, index) => `MPI_${name},${size},${index},${(oneWays * time(size)).toExponential(6)}\n`.repeat(3))
-      .join(''),
-  ]);
-  const files = { ...runFiles({ time, sizes: [...logSizes(100), 4040, 4041] }), ...Object.fromEntries(patterns) };
+  const files = { ...runFiles({ time, sizes: [...logSizes(100), 4040, 4041] }), ...patternFiles(ONE_WAYS, time) };
   const run = writeFiles(scratch(t), files);
   await fit(run, { ...PLAIN, eagerThreshold: 4041, detachedThreshold: 4041 });
   return run;

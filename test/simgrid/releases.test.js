@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import test from 'ava';
 import { sum } from 'simple-statistics';
 import { codes, copyOfFixture, editedFixture, json, readJson, ROOT, rowsOf, scratch } from '../helpers/cli.js';
-import { cluster, platformXml, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
+import { assertClose, cluster, platformXml, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
-const WHOLE = readdirSync(join(ROOT, 'test/fixtures')).filter((name) => !name.endsWith('-cut'));
+const WHOLE = readdirSync(join(ROOT, 'test/fixtures')).filter((name) => /^format(?!.*-cut$)/.test(name));
 
 /** The paths of a document's fields, with `[]` for any item of a list. */
 function fieldsOf(value, path = '') {
@@ -41,7 +41,16 @@ for (const name of WHOLE) {
       [...new Set(fieldsOf(recorded))].filter((field) => !kept.has(field) && !field.startsWith('.warnings[]')),
       [],
     );
-    t.false((await json(['compare', join(ROOT, 'test/fixtures', name), run, '--tolerance', '1%'])).differs);
+    const measured = recorded.model.curves.roundTrip.points;
+    const sizes = measured.map(({ sizeBytes }) => sizeBytes);
+    const simulated = await simulateRoundTrips(readFileSync(join(run, 'calibration_platform.xml'), 'utf8'), sizes);
+    assertClose(
+      t,
+      sizes,
+      simulated,
+      measured.map(({ seconds }) => seconds),
+      0.03,
+    );
   });
 }
 

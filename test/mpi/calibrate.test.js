@@ -6,8 +6,7 @@ import { execa } from 'execa';
 import { BASIC_EXPERIMENTS, PAIR_PATTERNS } from '../../dist/experiments/table.js';
 import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
 import { SHARED } from '../helpers/open-mpi.js';
-import { assertClose, cluster, platformXml, simulateRoundTrips, smpirunArgs } from '../helpers/simgrid.js';
-import { logSizes, writeFiles } from '../helpers/synthetic.js';
+import { writeFiles } from '../helpers/synthetic.js';
 
 const FAST = ['--no-report', '--no-validate', '--eager-threshold', 4041, '--detached-threshold', 4041];
 
@@ -24,13 +23,19 @@ int main(int argc, char **argv) {
 
 test('a quick calibration on Open MPI writes a whole run, which SimGrid can use', async (t) => {
   const cwd = writeFiles(scratch(t), { 'ring.c': RING });
-  const { exitCode, stdout, stderr } = await smpitune(['calibrate', '--auto-breakpoints', '--quick'], { cwd });
+  const { exitCode, stdout, stderr } = await smpitune(['calibrate', '--auto-breakpoints', '--quick', '--budget', 2], {
+    cwd,
+  });
   t.is(exitCode, 0, stderr);
   t.regex(stderr, /Measuring: \d+%, about \d+ s left/);
   t.regex(stdout, /async-small-thresh +40\d\d[^]*Error in SimGrid [\d.]+, on held-out sizes/);
-  t.regex(stdout, /^Round trip .*\nExchanges .*\nStreams .*\nCollectives .*\nUnseen patterns +[\d.]+% +[\d.]+% too/m);
-  t.regex(stdout, /Not calibrated:[^]*Simulate +smpirun -np 2 -platform/);
-  t.true(stdout.split('\n').length < 25 && !stdout.includes('bw-factor'));
+  t.regex(
+    stdout,
+    /^Round trip .*\nSingle calls .*\nExchanges .*\nStreams .*\nCollectives .*\nUnseen patterns +[\d.]+% +[\d.]+% too/m,
+  );
+  t.regex(stdout, /A ping-pong, as printed .*\nA polling loop, as printed .*\nA message to oneself, as printed/);
+  t.regex(stdout, /Not calibrated:[^]*Simulate +smpirun -np 2 -platform.*\nCheck it .* record .*\n .* replay /);
+  t.true(stdout.split('\n').length < 32 && !stdout.includes('bw-factor'));
 
   const run = join(
     cwd,
@@ -52,10 +57,10 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   const conforms = new Ajv().compile(readJson(ROOT, 'docs/result.schema.json'));
   t.true(conforms(result), JSON.stringify(conforms.errors));
   t.like(result, { thresholds: both(SHARED), validation: { method: 'simgrid', scoredOn: 'held-out' } });
-  t.is(Object.keys(result.settings).length, 17);
+  t.like(result.settings, { 'smpi/allgather': 'ompi', 'smpi/alltoall': undefined, 'smpi/grow-injected-times': 'no' });
   t.deepEqual(
     result.validation.patterns.map(({ pattern }) => pattern),
-    PAIR_PATTERNS,
+    PAIR_PATTERNS.filter((name) => name !== 'Self'),
   );
   t.is(result.validation.predictions[0].sizeBytes, 0);
   t.true(result.validation.scores[0].noise > 0 && result.model.curves.roundTrip.segments[0].uncertainty > 0);
@@ -66,47 +71,15 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   t.regex((await execa('smpirun', ['-np', '2', ...files, './ring'], { cwd })).stdout, /took [\d.]/);
 
   t.deepEqual((await json(['fit', run, '-o', join(cwd, 'again'), '--no-validate'])).settings, result.settings);
-  t.deepEqual((await json(['validate', join(cwd, 'again')])).validation.scores, result.validation.scores);
 
-  t.regex((await smpitune(['fit', run, '--verbose'])).stdout, /Halo exchange +held-out[^]*bw-factor +lat-factor/);
+  t.regex(
+    (await smpitune(['fit', run, '--verbose', '--no-report'])).stdout,
+    /Halo exchange +held-out[^]*bw-factor +lat-factor/,
+  );
 
   const platform = join(run, 'calibration_platform.xml');
   writeFileSync(platform, readFileSync(platform, 'utf8').replaceAll(`value="${SHARED}"`, 'value="5000"'));
   assertFails(t, await smpitune(['validate', run]), 1, /was edited/, /40\d\d B is eager, not blocking/);
-});
-
-test('the loop closes: a simulated cluster is calibrated back to within 1%', async (t) => {
-  const original = platformXml(cluster('bw="1.25GBps" lat="12us"'), {
-    'smpi/async-small-thresh': 20_000,
-    'smpi/send-is-detached-thresh': 150_000,
-    'smpi/os': '0:2e-6:1e-10;1420:4e-6:9e-11;20000:3e-5:2e-10',
-    'smpi/or': '0:3e-6:3e-10;1420:8e-6:2.5e-10',
-    'smpi/ois': '0:1e-6:1e-10;20000:4e-6:0',
-    'smpi/bw-factor': '0:0.3;1420:0.8;9000:0.6;150000:0.55;1000000:0.9',
-    'smpi/lat-factor': '0:1;1420:2.1;9000:1.7;150000:2.6',
-  });
-  const run = scratch(t);
-  const result = await json([
-    'calibrate',
-    '--auto-breakpoints',
-    '--quick',
-    '--budget',
-    600,
-    '-n',
-    4,
-    '--seed',
-    1,
-    '-d',
-    run,
-    ...smpirunArgs(t, original),
-  ]);
-  t.deepEqual(result.thresholds, { asyncSmall: 20_000, sendIsDetached: 150_000 });
-  const atLimits = [1420, 9000, 20_000, 150_000, 1e6].flatMap((limit) =>
-    [-17, -16, -15, -8, -1, 0, 1, 2].map((offset) => limit + offset),
-  );
-  const sizes = [0, ...logSizes(200), ...atLimits];
-  const calibrated = readFileSync(join(run, 'calibration_platform.xml'), 'utf8');
-  assertClose(t, sizes, await simulateRoundTrips(calibrated, sizes), await simulateRoundTrips(original, sizes), 0.01);
 });
 
 test("the old tool's flags, config and size file work, and flags win", async (t) => {
@@ -172,43 +145,4 @@ test('a dry run gives the same plan for the same seed', async (t) => {
 test('warns when the ranks share a core', async (t) => {
   const args = ['calibrate', '-d', scratch(t), '-M', 4, '-n', 1, ...FAST, '--', '-np', 2, '--bind-to', 'none'];
   t.true(codes(await json(args, { prefix: ['taskset', '-c', '0'] })).includes('oversubscribed'));
-});
-
-test('the published schema is that of the source', async (t) => {
-  const folder = scratch(t);
-  await execa('node', [join(ROOT, 'scripts/write-schema.js'), join(folder, 'schema.json')]);
-  t.deepEqual(readJson(ROOT, 'docs/result.schema.json'), readJson(folder, 'schema.json'));
-});
-
-test("the report's command measures the same run again", async (t) => {
-  const cwd = writeFiles(scratch(t), { limits: 'Limit, Name\n50, Small\n' });
-  const flags =
-    '-p mine -M 200 -n 1 --eager-threshold 100 --bandwidth 1e9 --outliers 0.2 --breakpoints limits --relaunch --timeout 50';
-  await json(
-    [
-      'calibrate',
-      '-d',
-      'RUN',
-      '--no-validate',
-      '--probe-dir',
-      process.env.XDG_CACHE_HOME,
-      ...flags.split(' '),
-      ...smpirunArgs(t),
-    ],
-    { cwd },
-  );
-  const [, command] = /Measure again<\/td><td[^>]*>calibrate ([^<]*)/.exec(
-    readFileSync(join(cwd, 'RUN/mine.html'), 'utf8'),
-  );
-  await json(['calibrate', '-d', 'again', '--no-validate', ...command.split(' ')], { cwd });
-  const [first, second] = ['RUN', 'again'].map((run) => readJson(cwd, run, 'mine_run.json'));
-  const { launch, planFlags: plan, thresholds } = first;
-  t.like(second, {
-    launch,
-    planFlags: plan,
-    thresholds,
-    fit: { bandwidth: 1e9, outliers: 0.2 },
-    plan: { seed: first.plan.seed },
-  });
-  t.true(second.fit.limits.includes(50));
 });

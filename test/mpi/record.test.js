@@ -11,6 +11,7 @@ import {
   buildProgram,
   codes,
   json,
+  probeDir,
   processesOf,
   ROOT,
   scratch,
@@ -138,7 +139,7 @@ const behave = async (t, mpi = 'openmpi') => {
 test("a program keeps its input, output, arguments, exit code and the user's LD_PRELOAD, and none of its data is stored", async (t) => {
   const [cwd, program] = await behave(t);
   const [folder, word] = [join(cwd, 'a "b" $c'), "it's $HOME; -- *"];
-  const launcher = ['--probe-dir', join(cwd, 'with space'), ...MPIS.openmpi(2), '-x', 'LD_PRELOAD=libm.so.6'];
+  const launcher = ['--probe-dir', probeDir(t, 'with space'), ...MPIS.openmpi(2), '-x', 'LD_PRELOAD=libm.so.6'];
   const { exitCode, stdout } = await smpitune(['record', '-o', folder, ...launcher, '--', program, 'echo', 7, word], {
     stdin: 'pipe',
     input: 'private\n',
@@ -201,4 +202,11 @@ test('Ctrl-C ends the program', async (t) => {
   assertFails(t, await run, 130, /Stopped by SIGINT/);
   await assertNothingLeft(t, run);
   t.deepEqual(readdirSync(join(cwd, 'recording')), []);
+});
+
+test('a script that starts MPI twice has its first program recorded', async (t) => {
+  const [cwd, program] = await behave(t, 'mpich');
+  const twice = ['sh', '-c', '"$0" calls 1 && "$0" calls 50', program];
+  const result = await json(['record', '-o', 'recording', ...MPIS.mpich(2), '--', ...twice], { cwd });
+  t.deepEqual([codes(result), result.calls], [['several-programs'], 2 * 3]);
 });

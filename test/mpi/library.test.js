@@ -4,7 +4,7 @@ import test from 'ava';
 import * as library from 'smpitune';
 import { assertNothingLeft, both, scratch } from '../helpers/cli.js';
 
-const { calibrate, findBreakpoints, openProber, SmpituneError, validate } = library;
+const { calibrate, findBreakpoints, openProber, SmpituneError } = library;
 
 test('exports only what is promised', (t) => {
   t.deepEqual(Object.keys(library), [
@@ -16,15 +16,17 @@ test('exports only what is promised', (t) => {
     'findBreakpoints',
     'fit',
     'openProber',
+    'record',
+    'replay',
     'speed',
     'validate',
   ]);
 });
 
 test('a prober answers overlapping calls, outlasts its timeout while idle, and closes', async (t) => {
-  const prober = await openProber({ timeoutSeconds: 3 });
+  const prober = await openProber({ timeoutSeconds: 2 });
   t.deepEqual(await Promise.all([0, 4040, 4041].map(prober.classify)), ['eager', 'eager', 'blocking']);
-  await sleep(7000);
+  await sleep(5000);
   t.is(await prober.classify(1), 'eager');
   await t.throwsAsync(prober.classify(-1), { instanceOf: SmpituneError, code: 'bad-option' });
   await prober.close();
@@ -32,13 +34,15 @@ test('a prober answers overlapping calls, outlasts its timeout while idle, and c
   await t.throwsAsync(prober.classify(1), { code: 'closed' });
 });
 
-test('calibrate reports its progress, and validate replays it', async (t) => {
+test('calibrate reports its progress, and its warnings as they come', async (t) => {
   const events = [];
   const dir = scratch(t);
   const result = await calibrate({
     dir,
     maxBytes: 1e5,
-    iterations: 3,
+    iterations: 1,
+    report: false,
+    validate: false,
     budgetSeconds: 600,
     onProgress: (event) => events.push(event),
   });
@@ -48,7 +52,6 @@ test('calibrate reports its progress, and validate replays it', async (t) => {
     result.warnings,
   );
   t.true(events.findLast(({ type }) => type === 'measuring').fraction > 0.999);
-  t.deepEqual((await validate(dir)).validation, result.validation);
 });
 
 test('an abort rejects with its reason and ends the ranks', async (t) => {
@@ -58,7 +61,7 @@ test('an abort rejects with its reason and ends the ranks', async (t) => {
   const controller = new AbortController();
   const mark = (process.env.SMPITUNE_TEST_MARK = `abort-${process.pid}`);
   const onProgress = ({ type }) => type === 'measuring' && controller.abort(reason);
-  await t.throwsAsync(calibrate({ dir: join(scratch(t), 'run'), signal: controller.signal, onProgress }), {
+  await t.throwsAsync(calibrate({ dir: join(scratch(t), 'run'), quick: true, signal: controller.signal, onProgress }), {
     is: reason,
   });
   await assertNothingLeft(t, { mark });

@@ -1,14 +1,19 @@
-// The package, installed outside the checkout as a user would.
-import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
+// The package, installed outside the checkout as a user would. Its MPI is SimGrid, so that this can run beside other tests.
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
-import { both, readJson, ROOT, scratch } from '../helpers/cli.js';
+import { both, readJson, RECORDING, ROOT, scratch } from '../helpers/cli.js';
+import { cluster, platformXml } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
+
+const PLATFORM = platformXml(cluster(), { 'smpi/async-small-thresh': 4041, 'smpi/send-is-detached-thresh': 4041 });
+const LAUNCHER_ARGS = ['-np', '2', '-platform', 'platform.xml'];
+const SIMULATED = ['--launcher', 'smpirun', '--', ...LAUNCHER_ARGS];
 
 const USE = `import { findBreakpoints, type ProgressEvent, type Thresholds } from 'smpitune';
 const events: ProgressEvent[] = [];
-const thresholds: Thresholds = (await findBreakpoints({ onProgress: (event) => events.push(event) })).thresholds;
+const thresholds: Thresholds = (await findBreakpoints({ launcher: 'smpirun', launcherArgs: ${JSON.stringify(LAUNCHER_ARGS)}, onProgress: (event) => events.push(event) })).thresholds;
 // @ts-expect-error: a threshold is a number or null
 const wrong: string = thresholds.asyncSmall;
 if (thresholds.asyncSmall !== 4041 || events.length === 0) throw new Error(wrong);
@@ -41,19 +46,15 @@ async function installAndUse(t, spec) {
   t.teardown(() => execa('chmod', ['-R', 'u+w', home]));
   const readOnly =
     process.getuid() === 0 ? ['unshare', '-m', 'sh', '-c', 'mount --bind -o ro "$0" "$0" && exec "$@"', home] : ['env'];
-  const cwd = scratch(t);
+  const cwd = writeFiles(scratch(t), { 'platform.xml': PLATFORM });
   const run = (...command) =>
     execa(readOnly[0], [...readOnly.slice(1), ...command], {
       cwd,
       all: true,
-      env: { XDG_CACHE_HOME: join(cwd, 'cache') },
     });
   const bin = (name) => join(home, 'node_modules/.bin', name);
 
-  t.deepEqual(
-    JSON.parse((await run(bin('find-breakpoints'), '--json', '--', '-np', '2')).stdout).thresholds,
-    both(4041),
-  );
+  t.deepEqual(JSON.parse((await run(bin('find-breakpoints'), '--json', ...SIMULATED)).stdout).thresholds, both(4041));
   t.is((await run('node', join(home, 'use.js'))).all, '', 'the library prints nothing');
   return { cwd, run, bin };
 }
@@ -63,9 +64,10 @@ test("from npm pack's tarball", async (t) => {
   symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
   const { stdout } = await execa('npm', ['pack', '--silent'], { cwd: copy });
   const { cwd, run, bin } = await installAndUse(t, join(copy, stdout.split('\n').at(-1)));
-  await run(bin('calibrate'), '--auto-breakpoints', '--quick', '--budget', '1', '-d', 'run');
+  await run(bin('calibrate'), '--auto-breakpoints', '--quick', '-n', '1', '-M', '1e5', '-d', 'run', ...SIMULATED);
   t.deepEqual(readJson(cwd, 'run/calibration_result.json').thresholds, both(4041));
-  t.regex((await run(bin('smpitune'), 'validate', 'run')).stdout, /Error in SimGrid/);
+  t.regex((await run(bin('smpitune'), 'replay', RECORDING, 'run')).stdout, /^Real /);
+  t.deepEqual(...[join(bin('..'), 'smpitune'), ROOT].map((root) => readdirSync(join(root, 'native/record'))));
 });
 
 test('from a git URL', async (t) => {
@@ -75,9 +77,8 @@ test('from a git URL', async (t) => {
   await git('init');
   await git('add', '.');
   await git('commit', '-m', 'Copy');
-  await installAndUse(t, `git+file://${copy}`);
 
-  const prefix = scratch(t);
+  const prefix = writeFiles(scratch(t), { 'platform.xml': PLATFORM });
   const install = (...flags) =>
     execa(
       'npm',
@@ -88,7 +89,10 @@ test('from a git URL', async (t) => {
     );
   await t.throwsAsync(install(), { message: /only with --install-links/ });
   await install('--install-links');
-  t.regex((await execa(join(prefix, 'bin/find-breakpoints'))).stdout, /async-small-thresh +4041/);
+  t.regex(
+    (await execa(join(prefix, 'bin/find-breakpoints'), SIMULATED, { cwd: prefix })).stdout,
+    /async-small-thresh +4041/,
+  );
 });
 
 test('the lock file names no registry', (t) => {

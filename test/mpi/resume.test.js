@@ -23,14 +23,14 @@ test('a killed run resumes with only what remains', async (t) => {
     '-d',
     folder,
     '-M',
-    '1MiB',
+    '64KiB',
     '-n',
-    8,
+    4,
     '--budget',
     600,
     ...QUIET,
   ]);
-  t.true(await waitFor(() => rowsOf(folder, 'Recv').length > 2000));
+  t.true(await waitFor(() => rowsOf(folder, 'Recv').length > 1000));
   run.kill('SIGKILL');
   await run;
   const pingPongs = join(folder, 'calibration_PingPong.csv');

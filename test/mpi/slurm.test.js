@@ -1,5 +1,5 @@
 // A real Slurm on the two test hosts.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ava from 'ava';
@@ -9,6 +9,7 @@ import {
   assertNothingLeft,
   BIN,
   both,
+  buildProgram,
   json,
   processesOf,
   ranksOf,
@@ -19,7 +20,6 @@ import {
   smpitune,
   waitFor,
 } from '../helpers/cli.js';
-import { writeFiles } from '../helpers/synthetic.js';
 import { CAN_MAKE_HOSTS, makeHosts } from '../helpers/two-hosts.js';
 
 const test = CAN_MAKE_HOSTS ? ava : ava.skip;
@@ -63,7 +63,8 @@ async function underWay(t) {
 ava.before(() => {
   if (!CAN_MAKE_HOSTS) return;
   hosts = makeHosts();
-  hosts.control('hide', writeFiles(join(hosts.folder, 'only-on-a'), {}));
+  cpSync(process.env.XDG_CACHE_HOME, join(hosts.folder, 'only-on-a'), { recursive: true });
+  hosts.control('hide', join(hosts.folder, 'only-on-a'));
   hosts.startSlurm();
 });
 
@@ -91,8 +92,15 @@ test('srun, launched again with one rank a host', async (t) => {
 });
 
 test('srun carries a calibration whose requests exceed every buffer', async (t) => {
-  const flags = ['-M', 64, '-n', 200, '--quick', '--budget', 600, '--no-report', '--no-validate', '-d', scratch(t)];
+  const flags = ['-M', 64, '-n', 40, '--quick', '--budget', 600, '--no-report', '--no-validate', '-d', scratch(t)];
   t.like(await json(['calibrate', ...flags, ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm()), BETWEEN_HOSTS);
+});
+
+test('srun records a program', async (t) => {
+  const cwd = scratch(t);
+  const program = await buildProgram(cwd, 'mpicc.mpich', 'behave.c', '-pthread');
+  const args = ['record', '-o', 'recording', ...SRUN, '--', '-N', 2, '--mpi=pmi2', '--', program, 'calls', 100];
+  t.like(await json(args, { ...inSlurm(), cwd }), { hosts: BETWEEN_HOSTS.hosts, calls: 2 * 102 });
 });
 
 test('mpirun inside salloc', async (t) => {
@@ -144,8 +152,8 @@ test('a job may wait in the queue for longer than the timeout', async (t) => {
   t.true(
     await waitFor(async () => (await squeue('-j', blocker, '-o', '%T'))[0] === 'RUNNING', 90, SQUEUE_MILLISECONDS),
   );
-  const run = smpitune(['find-breakpoints', '--json', '--timeout', 5, ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
-  await sleep(8000);
+  const run = smpitune(['find-breakpoints', '--json', '--timeout', 3, ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm());
+  await sleep(5000);
   await slurm(['scancel', blocker]);
   const { stdout, stderr } = await run;
   t.like(JSON.parse(stdout), BETWEEN_HOSTS);
@@ -186,7 +194,7 @@ for (const signal of ['SIGTERM', 'SIGKILL']) {
 test('the job script calibrates', async (t) => {
   const cwd = scratch(t);
   script(cwd, 'calibrate', `exec "${process.execPath}" "${BIN}" calibrate "$@"`);
-  const job = [join(ROOT, 'scripts/jobs/calibrate.slurm'), 'run', '--quick', '--budget', '2', '--no-validate'];
+  const job = [join(ROOT, 'scripts/jobs/calibrate.slurm'), 'run', '--quick', '--budget', '1', '--no-validate'];
   await slurm(['sbatch', ...job], { cwd, env: { PATH: `${cwd}:${process.env.PATH}` } });
   t.deepEqual(await jobsAfter(200), []);
   t.true(existsSync(join(cwd, 'run/calibration.html')));

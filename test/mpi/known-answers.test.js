@@ -1,20 +1,14 @@
-// The thresholds of real Open MPI, MPICH and SimGrid on one host.
+// The thresholds of real Open MPI and MPICH on one host.
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
 import { both, codes, json, scratch, smpitune } from '../helpers/cli.js';
 import { HEADER, SHARED, SHARED_LIMIT } from '../helpers/open-mpi.js';
-import { smpirunArgs } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 import { busyLoops } from '../helpers/two-hosts.js';
 
 const STABLE = { asyncSmall: null, sendIsDetached: null };
 const mpich = (...args) => ['--launcher', 'mpirun.mpich', '--', '-np', 2, ...args];
-const simgrid = (t, eager, detached) => [
-  ...smpirunArgs(t),
-  `--cfg=smpi/async-small-thresh:${eager}`,
-  `--cfg=smpi/send-is-detached-thresh:${detached}`,
-];
 
 const finds = test.macro(async (t, args, thresholds, options) => {
   t.like(await json(['find-breakpoints', ...args], options), { format: 1, thresholds, search: { unstable: STABLE } });
@@ -109,24 +103,6 @@ test('MPICH with no rendezvous is unstable, and never blocks', async (t) => {
   t.deepEqual(codes(result).sort(), ['lower-bound', 'same-host', 'unstable-threshold']);
 });
 
-for (const [eager, detached] of [
-  [0, 0],
-  [0, 65_536],
-  [1, 2],
-  [1000, 1000],
-  [4097, 320_000],
-  [3_000_001, 9_999_999],
-]) {
-  test(`SimGrid with ${eager} and ${detached}`, (t) =>
-    finds.exec(t, simgrid(t, eager, detached), { asyncSmall: eager, sendIsDetached: detached }));
-}
-
-test('SimGrid with no switch in range gives a lower bound', async (t) => {
-  const { stdout, stderr } = await smpitune(['find-breakpoints', '--format', 'cfg', ...simgrid(t, 500, 1e9)]);
-  t.is(stdout, '--cfg=smpi/async-small-thresh:500 --cfg=smpi/send-is-detached-thresh:16777217');
-  t.regex(stderr, /only a lower bound/);
-});
-
 test('prints the thresholds, the ranges, the hosts, the MPI and the lines to paste', async (t) => {
   const { stdout, stderr } = await smpitune(['find-breakpoints']);
   for (const line of [
@@ -140,23 +116,4 @@ test('prints the thresholds, the ranges, the hosts, the MPI and the lines to pas
   t.true(stdout.endsWith(`<prop id="smpi/send-is-detached-thresh" value="${SHARED}"/>`));
   t.regex(stderr, /Both ranks run on the same host/);
   t.is(stderr.match(/Running as root/g)?.length, process.getuid() === 0 ? 1 : undefined);
-});
-
-test('the legacy format gives the last size with each behaviour', async (t) => {
-  const output = async (format, ...pair) =>
-    (await smpitune(['find-breakpoints', '-M', '1e6', '--format', format, ...simgrid(t, ...pair)])).stdout;
-  t.is(await output('legacy', 4041, 65_481), 'First breakpoint:  4040\nSecond breakpoint: 65480');
-  t.is(
-    await output('legacy', 0, 65_481),
-    'First breakpoint:  no breakpoint found in the interval [1, 1000000]\nSecond breakpoint: 65480',
-  );
-  t.regex(
-    await output('xml', 5, 9),
-    /^<config id="General">\n <prop id="smpi\/async-small-thresh" value="5"\/>\n.*\n<\/config>$/,
-  );
-});
-
-test('probe classifies given sizes', async (t) => {
-  const { stdout } = await smpitune(['probe', 999, 1000, '4KiB', 5000, ...simgrid(t, 1000, 5000)]);
-  t.is(stdout, '999   eager\n1000  detached\n4096  detached\n5000  blocking');
 });

@@ -3,7 +3,20 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ava from 'ava';
-import { assertFails, both, codes, json, ranksOf, scratch, script, smpitune, waitFor } from '../helpers/cli.js';
+import {
+  assertFails,
+  assertNothingLeft,
+  both,
+  buildProgram,
+  codes,
+  json,
+  probeDir,
+  ranksOf,
+  scratch,
+  script,
+  smpitune,
+  waitFor,
+} from '../helpers/cli.js';
 import { HEADER, TCP } from '../helpers/open-mpi.js';
 import { writeFiles } from '../helpers/synthetic.js';
 import { busyLoops, onTwoHosts } from '../helpers/two-hosts.js';
@@ -102,7 +115,7 @@ for (const [mpi, more, size] of [
   ['mpich', ['-genv', 'UCX_RNDV_THRESH', 9000], 9000],
 ]) {
   test(`${mpi}: a node that cannot see the probe gets it in the command, and keeps no file`, async (t, hosts) => {
-    const [hidden, temporary, cwd] = [scratch(t), scratch(t), scratch(t)];
+    const [hidden, temporary, cwd] = [probeDir(t), scratch(t), scratch(t)];
     hosts.control('hide', hidden);
     const args = ['--probe-dir', hidden, ...hosts[mpi], ...more, 'env', `TMPDIR=${temporary}`];
     await finds(t, args, { ...hosts.onA(), cwd }, size);
@@ -110,7 +123,7 @@ for (const [mpi, more, size] of [
   });
 
   test(`${mpi}: if that fails too, the advice is --probe-dir`, async (t, hosts) => {
-    const [hidden, tools] = [scratch(t), scratch(t)];
+    const [hidden, tools] = [probeDir(t), scratch(t)];
     hosts.control('hide', hidden);
     script(tools, 'base64', 'exit 1');
     const args = ['find-breakpoints', '--probe-dir', hidden, ...hosts[mpi], 'env', `PATH=${tools}:/usr/bin:/bin`];
@@ -138,7 +151,7 @@ test('compare: two runs of one set-up agree; a changed eager limit and a halved 
         '-n',
         3,
         '--budget',
-        4,
+        2,
         '--no-report',
         '--no-validate',
         ...hosts.openMpi,
@@ -168,4 +181,15 @@ test('compare: two runs of one set-up agree; a changed eager limit and a halved 
     differs: true,
     thresholds: { a: both(TCP), b: both(30_000 - HEADER) },
   });
+});
+
+test('a recording needs a folder that every node sees, but not the cache', async (t, hosts) => {
+  const [hidden, cwd] = [probeDir(t), scratch(t)];
+  hosts.control('hide', hidden);
+  const program = [await buildProgram(cwd, 'mpicc.openmpi', 'behave.c', '-pthread'), 'calls', 10];
+  const args = (folder) => ['record', '-o', folder, '--probe-dir', hidden, ...hosts.openMpi, '--', ...program];
+  const refused = smpitune(args(join(hidden, 'recording')), hosts.onA());
+  assertFails(t, await refused, 1, /A node cannot see or write/, /every node shares/);
+  await assertNothingLeft(t, refused);
+  t.deepEqual((await json(args(join(cwd, 'recording')), hosts.onA())).hosts, ['node-a', 'node-b']);
 });

@@ -1,5 +1,4 @@
 // Launchers that tag, chatter, swallow input, wait or hang. The scripts wrap the real Open MPI.
-import { join } from 'node:path';
 import test from 'ava';
 import {
   assertFails,
@@ -7,6 +6,7 @@ import {
   both,
   codes,
   json,
+  probeDir,
   readJson,
   rowsOf,
   scratch,
@@ -18,7 +18,7 @@ const SMALL = [
   '-M',
   '64KiB',
   '-n',
-  3,
+  1,
   '--budget',
   600,
   '--no-report',
@@ -54,11 +54,11 @@ test(
   4041,
 );
 test('a wrapper before the probe', findsThrough, () => ['--', '-np', 2, 'env', 'A=$(false); *', 'nice'], 4041);
-test('a probe folder with spaces', findsThrough, (t) => ['--probe-dir', join(scratch(t), "my 'probe' $dir")], 4041);
+test('a probe folder with spaces', findsThrough, (t) => ['--probe-dir', probeDir(t, "my 'probe' $dir")], 4041);
 test(
   'the same with MPICH',
   findsThrough,
-  (t) => ['--probe-dir', join(scratch(t), 'a b'), '--launcher', 'mpirun.mpich'],
+  (t) => ['--probe-dir', probeDir(t, 'a b'), '--launcher', 'mpirun.mpich'],
   8256,
 );
 test('no standard input', findsThrough, () => ['--', '-np', 2, '--stdin', 'none'], 4041, /forwards no standard input/);

@@ -1,0 +1,95 @@
+// Warnings that need a run of their own, or a tool that fails.
+import { join } from 'node:path';
+import test from 'ava';
+import { compare, fit } from '../../dist/index.js';
+import { oneLink, setUp } from '../helpers/apply.js';
+import { codes, copyOfFixture, editedFixture, json, readJson, rowsOf, scratch, script } from '../helpers/cli.js';
+import { platformXml, smpirunArgs } from '../helpers/simgrid.js';
+import { writeFiles } from '../helpers/synthetic.js';
+
+const QUIET = { report: false, validate: false };
+
+function rewritten(run, experiment, change) {
+  const rows = rowsOf(run, experiment).map((row) => `${row.with(3, change(row) * row[3])}\n`);
+  return writeFiles(run, { [`calibration_${experiment}.csv`]: rows.join('') });
+}
+
+test('a SimGrid and a compiler that fail cost their checks, and not the fit', async (t) => {
+  const tools = scratch(t);
+  for (const name of ['smpirun', 'smpicc', 'cc']) script(tools, name, 'echo broken >&2; exit 1');
+  const run = editedFixture(t, 'format-1-cluster', { processor: 'another', mpiVersion: 'Open MPI v4.1.4' });
+  writeFiles(run, { 'calibration_Compute.csv': 'MPI_Compute,4000000,0.1,1e-03\n'.repeat(5) });
+  const result = await json(['fit', run, '--no-report'], { env: { PATH: `${tools}:${process.env.PATH}` } });
+  t.deepEqual(
+    codes(result).filter((code) => code.endsWith('-failed')),
+    ['speed-failed', 'selectors-failed', 'validation-failed'],
+  );
+  t.is(result.validation.method, 'formula');
+});
+
+test('several senders that beat a lone flow show that it does not fill the link', async (t) => {
+  const run = copyOfFixture(t, 'format-1-cluster');
+  const warns = async () =>
+    codes(await json(['fit', run, '--no-report'], { env: { PATH: '' } })).includes('link-not-filled');
+  t.false(await warns());
+  rewritten(run, 'Senders', () => 0.5);
+  t.true(await warns());
+});
+
+test('a launch that goes slower than its pilot skips its end', async (t) => {
+  const [run, [, , , ...args]] = [scratch(t), smpirunArgs(t)];
+  // The first launch is the pilot.
+  const launcher = script(
+    scratch(t),
+    'smpirun',
+    `case "$*" in *platform*) [ ! -e "$0.seen" ] || set -- --cfg=smpi/lat-factor:0:500 "$@"; : >"$0.seen" ;; esac\nexec smpirun "$@"`,
+  );
+  const flags = ['--quick', '--no-report', '--no-validate', '--eager-threshold', 0, '--detached-threshold', 65_536];
+  const result = await json([
+    'calibrate',
+    '-d',
+    run,
+    ...flags,
+    '--launcher',
+    launcher,
+    '--mpicc',
+    'smpicc',
+    '--',
+    ...args,
+  ]);
+  t.true(codes(result).includes('budget-exceeded'));
+  const planned = readJson(run, 'calibration_run.json')
+    .plan.rounds.flat()
+    .filter(([name]) => name === 'Recv');
+  t.true(rowsOf(run, 'Recv').length < planned.reduce((rows, [, , calls]) => rows + calls, 0));
+});
+
+test('launches that disagree, and thresholds that are overridden', async (t) => {
+  const run = copyOfFixture(t, 'format-1-patterns');
+  const starts = readJson(run, 'calibration_run.json').launches.map(({ startSeconds }) => startSeconds);
+  rewritten(run, 'PingPong', ([, , start]) => 2 ** starts.findLastIndex((some) => some <= start));
+  const found = codes(await fit(run, { ...QUIET, eagerThreshold: 1 }));
+  t.true(found.includes('noisy-launches') && found.includes('thresholds-overridden'));
+});
+
+test('compare says what it could not compare', async (t) => {
+  const [pair, cluster] = ['format-1-patterns', 'format-1-cluster'].map((name) => copyOfFixture(t, name));
+  t.deepEqual(codes(await compare(pair, cluster)), ['parts-not-compared']);
+  const { thresholds, search } = readJson(pair, 'calibration_result.json');
+  writeFiles(pair, { 'search.json': JSON.stringify({ format: 1, thresholds, search }) });
+  t.deepEqual(codes(await compare(join(pair, 'search.json'), cluster)), ['times-not-compared']);
+});
+
+test('apply says when it must guess how a link is shared, and when a round trip is not the calibrated one', async (t) => {
+  const { args } = await setUp(t, platformXml(oneLink()));
+  t.true(
+    codes(await json([...args, '--bandwidth', '2GBps', '--latency', '3us'], { env: { PATH: '' } })).includes(
+      'unknown-sharing',
+    ),
+  );
+  const tied = await setUp(
+    t,
+    platformXml(oneLink().replaceAll('speed="1Gf"/>', 'speed="1Gf"><prop id="smpi/os" value="0:1e-3:0"/></host>')),
+  );
+  t.true(codes(await json(tied.args)).includes('not-exact'));
+});
