@@ -3,7 +3,6 @@
 #include <stddef.h>
 
 #include "clock.h"
-#include "messages.h"
 #include "team.h"
 
 /* The partner must answer promptly. Another rank naps for a tenth of the time that it has waited, within these. */
@@ -28,15 +27,19 @@ static void send_down(const process *self, const orders *group) {
   const int to_team = group->count > 0;
   const int place = to_team ? self->team.member : own_place(self), size = to_team ? self->team.size : self->ranks;
   const size_t bytes = offsetof(orders, requests) + (to_team ? (size_t)group->count : 0) * sizeof(request);
-  messages some;
-  messages_begin(&some, self, NULL);
+  MPI_Request sends[8 * sizeof size];
+  int count = 0;
   for (int bit = 1; !(place & bit) && place + bit < size; bit *= 2) {
     const int child = to_team ? self->team.ranks[place + bit] : rank_at(self, place + bit);
-    MPI_Isend(group, (int)bytes, MPI_BYTE, child, TAG_ORDERS, MPI_COMM_WORLD, &some.pending[some.count++]);
-    /* A child that is measuring must not hold a beat up. */
-    if (group->count == ORDER_BEAT) MPI_Request_free(&some.pending[--some.count]);
+    MPI_Request *const send = &sends[count++];
+    MPI_Send_init(group, (int)bytes, MPI_BYTE, child, TAG_ORDERS, MPI_COMM_WORLD, send);
+    MPI_Start(send);
   }
-  messages_wait(&some);
+  while (count-- > 0) {
+    /* A child that is measuring must not hold a beat up. */
+    if (group->count != ORDER_BEAT) MPI_Wait(&sends[count], MPI_STATUS_IGNORE);
+    MPI_Request_free(&sends[count]);
+  }
 }
 
 void orders_give(process *self, const orders *group) {

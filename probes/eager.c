@@ -4,12 +4,11 @@
  * The partner calls MPI_Send while the leader stays out of MPI for the hold. If the leader's first MPI_Test then finds
  * the receive complete, the data was there. It does not matter when, or from where, the MPI read it.
  *
- * That settles it if the send returned by itself and the data was found, or if neither. Otherwise there is a second try:
- * - It returned, and the data was not found. One MPI_Test may be too little for a message in many pieces, or for a card
- *   that matches in hardware and completes a receive as a later event. So the leader now polls during the hold, and tests
- *   for a while, with the sender out of MPI. Past a sender that waits, that would drain any size.
- * - It did not return, and the data was found. The sender may have pushed the rest during that MPI_Test, so it now uses
- *   a request, and is out of MPI by then.
+ * That settles it if the send returned by itself and the data was found. Otherwise there is a second try, in which the
+ * leader tests for a while, with the sender out of MPI: a card that matches in hardware completes a receive as a later event.
+ * - It returned. One MPI_Test may be too little for a message in many pieces, so the leader also polls during the hold.
+ *   Past a sender that waits, that would drain any size.
+ * - It did not return. The sender may have pushed the rest during that MPI_Test, so it now uses a request, and leaves.
  */
 #include "../native/experiments.h"
 
@@ -54,7 +53,7 @@ typedef struct {
   double lag;     /* from the end of the hold until the message was whole */
 } receipt;
 
-static receipt receive_after_hold(const process *self, const request *asked, int polls) {
+static receipt receive_after_hold(const process *self, const request *asked, int polls, int is_patient) {
   MPI_Request receive;
   receipt got;
   pair_await(self);
@@ -69,7 +68,7 @@ static receipt receive_after_hold(const process *self, const request *asked, int
   MPI_Irecv(self->buffer, asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &receive);
   MPI_Test(&receive, &got.found, MPI_STATUS_IGNORE);
   const double patient_until = clock_now() + MATCHING_SECONDS;
-  for (int last = !polls || SIMULATED; !got.found && !last;) {
+  for (int last = !is_patient || SIMULATED; !got.found && !last;) {
     last = clock_now() >= patient_until;
     MPI_Test(&receive, &got.found, MPI_STATUS_IGNORE);
   }
@@ -83,7 +82,7 @@ static void ask_as_partner(const process *self, const request *asked) {
   const int returned = send_blocking(self, asked, 0);
   const int found = pair_swap(self, returned) != 0;
   if (returned && !found) send_blocking(self, asked, 1);
-  if (!returned && found) send_and_leave(self, asked);
+  if (!returned) send_and_leave(self, asked);
 }
 
 void probe_eager(const process *self, const request *asked, outcome *out) {
@@ -91,12 +90,12 @@ void probe_eager(const process *self, const request *asked, outcome *out) {
     ask_as_partner(self, asked);
     return;
   }
-  receipt got = receive_after_hold(self, asked, 0);
+  receipt got = receive_after_hold(self, asked, 0, 0);
   const int returned = pair_swap(self, got.found) != 0;
   if (returned && !got.found) {
-    got = receive_after_hold(self, asked, 1);
-  } else if (!returned && got.found) {
-    got = receive_after_hold(self, asked, 0);
+    got = receive_after_hold(self, asked, 1, 1);
+  } else if (!returned) {
+    got = receive_after_hold(self, asked, 0, 1);
     /* A test that ended after the sender may have come back proves nothing. The lag says how late the leader was. */
     got.found = got.found && got.elapsed < 2 * asked->hold_seconds;
     got.lag = got.elapsed - asked->hold_seconds;

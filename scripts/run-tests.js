@@ -1,4 +1,4 @@
-// Runs jobs two at a time, then the tests of a real MPI one at a time, and ends with one total.
+// Runs the checks and most tests side by side, then the tests of a real MPI one at a time, and ends with one total.
 // Usage: node scripts/run-tests.js [--quick]
 import { readdirSync, statSync } from 'node:fs';
 import { execa } from 'execa';
@@ -6,6 +6,9 @@ import pMap from 'p-map';
 
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|compare|files|fit|measure|search)/;
 const REAL_MPI = /^test\/mpi\//;
+
+/** Without these, each launch of Open MPI looks for cards that a test machine lacks, and each abort waits. */
+const env = { OMPI_MCA_pml: 'ob1', OMPI_MCA_odls_base_sigkill_timeout: '0' };
 
 const isQuick = process.argv.includes('--quick');
 const files = readdirSync('test', { recursive: true })
@@ -16,6 +19,7 @@ const failures = [];
 
 async function run(command) {
   const { all, failed, durationMs } = await execa(command, {
+    env,
     shell: true,
     all: true,
     reject: false,
@@ -38,7 +42,7 @@ const tests = (paths) => paths.map((path) => `ava ${path}`);
 const weightOf = (path) => statSync(path).size * (/simgrid|package/.test(path) ? 10 : 1);
 const others = files.filter((path) => !REAL_MPI.test(path)).sort((a, b) => weightOf(b) - weightOf(a));
 const checks = ['npm run --silent lint', ...(isQuick ? [] : ['make --silent -C native check'])];
-await pMap([...checks, ...tests(others)], run, { concurrency: 2 });
+await pMap([...checks, ...tests(others)], run, { concurrency: 3 });
 await pMap(tests(files.filter((path) => REAL_MPI.test(path))), run, { concurrency: 1 });
 
 for (const command of failures) console.log(`Failed: ${command}`);

@@ -11,7 +11,7 @@ export default async function cpp(bench) {
   const run = copyOfFixture(bench, 'format-1-cluster');
   await json(['fit', run, '--nodes', 32, '--no-report', '--no-validate']);
   const program = join(run, 'stencil');
-  await execa('smpicc', ['-O2', join(ROOT, 'scripts/benchmarks/programs/stencil.c'), '-o', program]);
+  await execa('smpicc', ['-O2', join(ROOT, 'test/programs/stencil.c'), '-o', program]);
   const libraries = [await exportPlatform(bench, run), await exportPlatform(bench, run, true)].map(
     ({ platform }) => platform.library,
   );

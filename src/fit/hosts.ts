@@ -1,5 +1,5 @@
 // Each host of an allocation, and those that stand out.
-import { max, median, min } from 'simple-statistics';
+import { max, median, min, quantile } from 'simple-statistics';
 import { formatBandwidth, formatFlops, formatSeconds } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import { firstRanks, ranksPerHost } from '../core/layout.js';
@@ -11,6 +11,9 @@ import { speedOf } from './speed.js';
 
 /** Against the median host. One that is alone on its switch has a longer round trip, and is healthy. */
 const STANDS_OUT = { roundTrip: 2, rate: 1.3, speed: 1.25 };
+
+/** The most that the hosts' spread adds to that. Half the bandwidth always stands out. */
+const MAX_SPREAD = 1.35;
 
 const MAX_NAMED = 8;
 
@@ -47,11 +50,14 @@ export function standingOut(links: readonly HostLink[]): Finding[] {
     median(best.map(([, link]) => link.roundTripSeconds)),
     median(best.map(([, link]) => link.bytesPerSecond)),
   ];
+  // Where the quicker half of the hosts differ among themselves, so may a healthy one.
+  const rates = best.map(([, link]) => link.bytesPerSecond);
+  const slowest = rate / STANDS_OUT.rate / Math.min(MAX_SPREAD, (quantile(rates, 0.8) / rate) ** 2);
   const found = best.flatMap(([host, { roundTripSeconds, bytesPerSecond }]) => {
     const figures = [
       roundTripSeconds > STANDS_OUT.roundTrip * trip &&
         `a round trip of ${against(roundTripSeconds, trip, formatSeconds)}`,
-      bytesPerSecond < rate / STANDS_OUT.rate && `a bandwidth of ${against(bytesPerSecond, rate, formatBandwidth)}`,
+      bytesPerSecond < slowest && `a bandwidth of ${against(bytesPerSecond, rate, formatBandwidth)}`,
     ].filter(Boolean);
     return figures.length > 0 ? { host, figure: figures.join('; ') } : [];
   });

@@ -14,6 +14,8 @@ export interface TimeStep {
 
 /** A smaller step is no sign of another protocol. */
 const MIN_SWITCH_RATIO = 1.1;
+/** So large a step counts even where the fit had too few sizes for a segment. */
+const CLEAR_SWITCH_RATIO = 1.3;
 const MAX_SWITCHES = 3;
 
 /** A handshake costs a few of the quickest round trips. A jump of more is a cache that the message outgrows. */
@@ -39,7 +41,7 @@ export function likelyThresholds(samples: readonly Sample[]): TimeStep[] {
   const most = MAX_SWITCH_TRIPS * samples.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
   return stepsBetween(samples, [])
     .filter(({ gap, ratio }) => Math.abs((times.get(gap[1]) ?? 0) * (1 - 1 / ratio)) < most)
-    .filter(({ ratio, atLimit }) => atLimit && Math.max(ratio, 1 / ratio) > MIN_SWITCH_RATIO)
+    .filter(({ ratio, atLimit }) => Math.max(ratio, 1 / ratio) > (atLimit ? MIN_SWITCH_RATIO : CLEAR_SWITCH_RATIO))
     .sort((a, b) => b.ratio - a.ratio)
     .slice(0, MAX_SWITCHES);
 }

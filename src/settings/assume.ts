@@ -12,7 +12,8 @@ export function assumedSplit(span: Span): Split {
   const room = subtractLine(oneWay, { ...least, seconds: least.seconds + Math.max(0, hidden) });
   const os = protocol === 'blocking' ? NO_TIME : carve(room, span.send, span);
   const or = protocol === 'blocking' ? NO_TIME : carve(subtractLine(room, os), span.recv, span);
-  return { os, or, ois: span.isend, wire: subtractLine(subtractLine(oneWay, os), or), queued: 0 };
+  // A short MPI_Isend leaves the rest of the sender's time for its wait.
+  return { os, or, ois: above(span.isend, os, span), wire: subtractLine(subtractLine(oneWay, os), or), queued: 0 };
 }
 
 /** As much of `wanted` as fits in `room`. What one coefficient cannot give, the other makes up if it can. */
@@ -24,4 +25,12 @@ function carve(room: Line, wanted: Line, { middle }: Span): Line {
   const slopeNeeded = (time - spare) / (middle + ENVELOPE_BYTES);
   const secondsPerByte = clamp(Math.max(wanted.secondsPerByte, slopeNeeded), room.secondsPerByte);
   return { seconds: clamp(time - secondsPerByte * middle, spare + ENVELOPE_BYTES * secondsPerByte), secondsPerByte };
+}
+
+/** The lowest line that is nowhere on the span below either of two. */
+function above(a: Line, b: Line, { low, high }: Span): Line {
+  const [first, last] = [timeOn(a, low) >= timeOn(b, low) ? a : b, timeOn(a, high) >= timeOn(b, high) ? a : b];
+  if (first === last) return first;
+  const secondsPerByte = Math.max(0, (timeOn(last, high) - timeOn(first, low)) / (high - low));
+  return { seconds: Math.max(0, timeOn(first, low) - secondsPerByte * low), secondsPerByte };
 }

@@ -10,7 +10,7 @@ import { assumedSplit } from './assume.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { FITTED_PATTERNS, type Conditions } from './pattern-times.js';
-import { capacitiesAt, TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
+import { capacitiesAt, TWO_WAY_SLOWDOWN, LOOPBACK } from './sharing.js';
 import { fitSpan, type Observation, type SpanFit } from './span-fit.js';
 import { MAX_CONTENDING, spansOf, type Span, type Split, type SplitSpan } from './spans.js';
 
@@ -44,6 +44,8 @@ export function fitJointly(model: Model, thresholds: FiniteThresholds, route: Ro
     observations.filter(({ sizeBytes }) => segmentAt(wide, sizeBytes).fromBytes === fromBytes);
   const spans = wide.map((span) => ({
     ...span,
+    // Within a host there is no wire: the ranks do the copying themselves.
+    sending: route === LOOPBACK ? span.oneWay : span.sending,
     linkSlope: (span.protocol === 'blocking' ? 1 : MAX_CONTENDING) * slopeShown(span, within(span), acknowledgement),
   }));
   const measured = spans.filter((span) => within(span).length > 0);

@@ -25,7 +25,7 @@ export interface SpanFit {
  * What settles the split besides the patterns, each against the log of a pattern's error: that os, or and ois last as
  * their calls were measured to, and as in the span beside; that time stays on the wire; and that teeth are few.
  */
-const WEIGHTS = { calls: [0.12, 0.1, 0.04], neighbour: 0.03, wire: 0.012, queued: 0.1 };
+const WEIGHTS = { calls: [0.3, 0.1, 0.04], neighbour: 0.03, wire: 0.012, queued: 0.1 };
 
 /** An overhead of 0 counts as this share of its call. */
 const LEAST_SHARE = 0.05;

@@ -71,7 +71,10 @@ export function spansOf(model: Model, thresholds: FiniteThresholds, limits: read
     // The reading between Send and Recv delays a blocking echo. Otherwise it hides behind the message's flight.
     const both = lineOf(roundTrip, protocol === 'blocking' ? 2 : 1);
     const oneWay = withSlope(scaleLine(both, 1 / 2), both.secondsPerByte / 2, extent);
-    const lastReturning = { seconds: predict(send.segments, thresholds.sendIsDetached - 1), secondsPerByte: 0 };
+    const lastReturning = {
+      seconds: predict(send.segments, Math.max(0, thresholds.sendIsDetached - 1)),
+      secondsPerByte: 0,
+    };
     const returning =
       protocol !== 'blocking' ? lineOf(send, 1) : thresholds.sendIsDetached > 0 ? lastReturning : NO_TIME;
     return {

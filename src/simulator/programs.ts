@@ -1,6 +1,5 @@
 // Small programs, simulated as a user's is: with computing on, and with no setting but the platform's.
-import { median } from 'simple-statistics';
-import { at } from '../base/lists.js';
+import { median, min } from 'simple-statistics';
 import { GROUP_NAMES, type Experiment, type Group } from '../experiments/table.js';
 import type { Sample } from '../experiments/timings.js';
 import { runTimings, timingRequest } from '../launch/requests.js';
@@ -11,6 +10,9 @@ import { offsOf } from '../score/patterns.js';
 
 /** Enough for a median that no stray reading of the timer moves, and to show a poll's cost growing. */
 const CALLS = 31;
+
+/** A busy moment of this machine slows the timer for a whole burst, so the quickest of some counts. */
+const PASSES = 3;
 
 /** Only short messages show what the timer adds. */
 const PING_PONG = { sizes: 6, maxBytes: 65_536 };
@@ -27,12 +29,15 @@ export async function scorePrograms(session: Session, { curves, calls, patterns 
   for (const [group, experiment, measured] of programs.filter(([, , { length }]) => length > 0)) {
     const simulated = await runTimings(
       session,
-      measured.map(({ sizeBytes }) => timingRequest([experiment, sizeBytes, CALLS])),
+      Array.from({ length: PASSES }, () =>
+        measured.map(({ sizeBytes }) => timingRequest([experiment, sizeBytes, CALLS])),
+      ).flat(),
     );
+    const medians = simulated.map((burst) => median(burst.map((call) => call.seconds + (call.echoSeconds ?? 0))));
     const ratios = measured.map(({ sizeBytes, seconds }, index) => ({
       title: GROUP_NAMES[group],
       sizeBytes,
-      ratio: median(at(simulated, index).map((call) => call.seconds + (call.echoSeconds ?? 0))) / seconds,
+      ratio: min(medians.filter((_, place) => place % measured.length === index)) / seconds,
     }));
     scores.push({ group, ...offsOf(ratios) });
   }

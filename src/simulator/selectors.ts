@@ -1,5 +1,4 @@
 // Chooses, for each collective that was timed on enough ranks, the safe algorithm that comes closest in SimGrid.
-import { groupBy, leastBy } from '../base/lists.js';
 import type { Reporter } from '../core/progress.js';
 import { canSimulate } from '../experiments/capacity.js';
 import { patternsIn, type PatternName } from '../experiments/table.js';
@@ -33,31 +32,31 @@ export async function chooseSelectors(
   reporter: Reporter,
 ): Promise<Settings> {
   const { model, settings } = result;
-  const trials = choosableCollectives(model).flatMap((name) => {
-    const setting = selectorSetting(name);
-    const values = [...new Set([settings[setting], ...safeSelectors(setting)])];
-    return values.length > 1 ? values.map((value) => ({ name, setting, value })) : [];
-  });
-  if (trials.length === 0) return {};
+  const names = choosableCollectives(model);
+  if (names.length === 0) return {};
   reporter.stage('Choosing the collectives in SimGrid');
-  const tried = await withSimulator(options, reporter, (simulator) =>
-    inParallel(trials, async ({ name, setting, value }) => {
+  return withSimulator(options, reporter, async (simulator) => {
+    const offWith = async (name: PatternName, selector: Settings): Promise<number> => {
       const points = pointsOf(model, name);
-      const setups = new Setups({ ...result, settings: value ? { ...settings, [setting]: value } : settings });
+      const setups = new Setups({ ...result, settings: { ...settings, ...selector } });
       const simulation = new PatternSimulation({ [name]: points });
       await simulator
         .run(setups.ranks(name, points[0]?.scale), 'timings', (session) => simulation.run(session))
         .catch(ignoreAbort);
-      const off = typicalOffBy(points.map((point) => (simulation.predict(name, point) ?? Infinity) / point.seconds));
-      return { setting, value, off: off - (value === settings[setting] ? NAMESAKE_MARGIN : 0) };
-    }),
-  );
-  return Object.fromEntries(
-    [...groupBy(tried, ({ setting }) => setting)].flatMap(([setting, some]) => {
-      const { value } = leastBy(some, ({ off }) => off);
-      return value ? [[setting, value]] : [];
-    }),
-  );
+      return typicalOffBy(points.map((point) => (simulation.predict(name, point) ?? Infinity) / point.seconds));
+    };
+    const chosen: Settings = {};
+    await inParallel(names, async (name) => {
+      const setting = selectorSetting(name);
+      const others = safeSelectors(setting).filter((value) => value !== settings[setting]);
+      let toBeat = others.length > 0 ? (await offWith(name, {})) - NAMESAKE_MARGIN : 0;
+      for (const value of others) {
+        const off = toBeat > 0 ? await offWith(name, { [setting]: value }) : Infinity;
+        if (off < toBeat) [toBeat, chosen[setting]] = [off, value];
+      }
+    });
+    return Object.fromEntries(Object.entries(chosen).sort());
+  });
 }
 
 function pointsOf({ patterns }: Model, name: PatternName): PatternPoint[] {

@@ -33,7 +33,7 @@ export function uncalibratedIn(tuned: Tuned): Omission[] {
       `${assumed.join(', ')}: not timed. Each call is assumed to take ${100 * ASSUMED_CALL_SHARE}% of the quickest one-way time.`,
     patterns:
       !hasPatterns(model) &&
-      'Exchanges and streams: the run has no patterns. They are assumed to cost what their single calls do, and no stream to beat the link.',
+      'Exchanges and streams: the run has no patterns. An exchange is assumed to take at least the one-way time, and no stream to beat the link.',
     computing:
       model.flopsPerSecond === null &&
       "Computing: the nodes' speed was not measured, so the hosts are as fast as the machine that simulates.",

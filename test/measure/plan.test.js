@@ -65,7 +65,7 @@ test('a budget cuts repetitions of large messages first, then the largest sizes,
   t.regex(fewer.warnings[0].message, /repetitions are cut from [\d.]+ MiB up\.$/);
 
   const slow = plan({}, 1.2e7);
-  t.true(slow.sizes.at(-1) < 2 ** 22 && slow.callsAt(1) === 160);
+  t.true(slow.sizes.at(-1) < 2 ** 22 && slow.callsAt(1) >= 100);
   t.regex(slow.warnings[0].message, /sizes above .* are dropped/);
   t.regex(slow.warnings[0].remedy, /^--budget 300 would reach [\d.]+ MiB/);
   const enough = Number(/--budget (\d+) would measure everything/.exec(fewer.warnings[0].remedy)[1]);

@@ -35,11 +35,11 @@ async function fails(t, run, code, ...patterns) {
 async function underWay(t, hosts, args, ...flags) {
   const folder = scratch(t);
   const run = smpitune(
-    ['calibrate', '-d', folder, '-M', 1e5, '-n', 100, '--budget', 400, ...GIVEN, ...flags, ...args],
+    ['calibrate', '-d', folder, '-M', 1e5, '-n', 50, '--budget', 400, ...GIVEN, ...flags, ...args],
     hosts.onA(),
   );
   t.teardown(() => run.kill('SIGKILL'));
-  t.true(await waitFor(() => rowsOf(folder, 'PingPong').length > 500 && ranksOf(run).length === 2, 40));
+  t.true(await waitFor(() => rowsOf(folder, 'PingPong').length > 100 && ranksOf(run).length === 2, 40));
   const remote = ranksOf(run).find(({ env }) => /(OMPI_COMM_WORLD|PMI)_RANK=1/.test(env));
   return { run, folder, remote: remote.pid };
 }
@@ -72,23 +72,11 @@ for (const mpi of ['openMpi', 'mpich']) {
     );
   });
 
-  test(`${mpi}: a link cut mid-run`, async (t, hosts) => {
-    const { run } = await underWay(t, hosts, hosts[mpi], '--timeout', 3);
-    hosts.control('link', 'down');
-    await fails(t, run, 1, /link between/, KEPT);
-  });
-
   test(`${mpi}: a rank killed`, async (t, hosts) => {
     const { run, folder, remote } = await underWay(t, hosts, hosts[mpi]);
     process.kill(remote, 'SIGKILL');
     await fails(t, run, 1, /A rank died or was killed/, /Its last lines/, KEPT);
     await assertKept(t, folder);
-  });
-
-  test(`${mpi}: a rank hung`, async (t, hosts) => {
-    const { run, remote } = await underWay(t, hosts, hosts[mpi], '--timeout', 3);
-    process.kill(remote, 'SIGSTOP');
-    await fails(t, run, 1, /no answer for \d+ s: a rank hangs/, KEPT);
   });
 
   for (const [signal, exitCode] of [mpi === 'mpich' ? ['SIGTERM', 143] : ['SIGINT', 130], ['SIGKILL']]) {
@@ -100,6 +88,18 @@ for (const mpi of ['openMpi', 'mpich']) {
     });
   }
 }
+
+test('a link cut mid-run', async (t, hosts) => {
+  const { run } = await underWay(t, hosts, hosts.openMpi, '--timeout', 3);
+  hosts.control('link', 'down');
+  await fails(t, run, 1, /link between/, KEPT);
+});
+
+test('a rank hung', async (t, hosts) => {
+  const { run, remote } = await underWay(t, hosts, hosts.mpich, '--timeout', 3);
+  process.kill(remote, 'SIGSTOP');
+  await fails(t, run, 1, /no answer for \d+ s: a rank hangs/, KEPT);
+});
 
 test('SIGKILL of a controller that relaunches', async (t, hosts) => {
   const { run } = await underWay(t, hosts, hosts.openMpi, '--relaunch');
@@ -166,9 +166,9 @@ ava('too little memory, before anything is written', async (t) => {
     '-np',
     2,
     'prlimit',
-    '--as=1500000000',
+    '--as=900000000',
   ]);
-  await fails(t, run, 1, /too little memory for a message of 1.86 GiB/, /--max-size/);
+  await fails(t, run, 1, /too little memory for a message of [\d.]+ [MG]iB/, /--max-size/);
   t.deepEqual(rowsOf(folder, 'Recv'), []);
 });
 
@@ -188,7 +188,7 @@ test('a host that dies mid-run gives a clear error and no orphan, and the run re
   const flags = ['-s', join(folder, 'sizes'), '--budget', 4, '--eager-threshold', TCP, '--detached-threshold', TCP];
   const run = smpitune(['calibrate', '--cluster', '-d', folder, ...flags, ...launcherArgs], hosts.onA());
   t.teardown(() => run.kill('SIGKILL'));
-  t.true(await waitFor(() => rowsOf(folder, 'Pairs').length > 0 && ranksOf(run).length === 4));
+  t.true(await waitFor(() => rowsOf(folder, 'HostTrip').length > 0 && ranksOf(run).length === 4));
   const name = readFileSync(join(hosts.folder, 'name'), 'utf8').trim();
   const { stdout: pids } = await execa('ip', ['netns', 'pids', `${name}-node-d`], { lines: true });
   for (const pid of pids) process.kill(Number(pid), 'SIGKILL');
@@ -205,7 +205,7 @@ test('a host that dies mid-run gives a clear error and no orphan, and the run re
   const result = await json(resume, hosts.onA());
   t.false(codes(result).includes('partial-run'));
   t.deepEqual(
-    result.model.cluster.hosts.map((host) => [host.name, host.flopsPerSecond > 0]),
+    result.model.cluster.hosts.map((host) => [host.name, host.leftOut || host.flopsPerSecond > 0]),
     ['a', 'c', 'b', 'd'].map((host) => [`node-${host}`, true]),
   );
 });

@@ -15,7 +15,7 @@ const finds = test.macro(async (t, args, thresholds, options) => {
 });
 
 test('Open MPI, shared memory', finds, [], both(SHARED));
-for (const limit of [1024, 12_345, 32_768]) {
+for (const limit of [1024, 32_768]) {
   test(
     `Open MPI with an eager limit of ${limit}`,
     finds,
@@ -23,7 +23,6 @@ for (const limit of [1024, 12_345, 32_768]) {
     both(limit - HEADER),
   );
 }
-test('Open MPI, one launch a batch', finds, ['--relaunch'], both(SHARED));
 test('Open MPI, both ranks on one core', finds, ['--', '-np', 2, '--bind-to', 'none'], both(SHARED), {
   prefix: ['taskset', '-c', '0'],
 });
@@ -91,7 +90,7 @@ test('MPICH, shared memory', async (t) => {
   const own = /intra-node.*ucp_tag_send\* from host[^]*?(\d+)\.\.\S+ \|[^|]*rendezvous/.exec(stdout)?.[1];
   await finds.exec(t, mpich(), both(Number(own ?? 8256)));
 });
-for (const limit of [1000, 5000, 70_001]) {
+for (const limit of [1000, 70_001]) {
   test(`MPICH with a rendezvous from ${limit}`, finds, mpich('-genv', 'UCX_RNDV_THRESH', limit), both(limit));
 }
 

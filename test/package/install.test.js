@@ -1,5 +1,5 @@
 // The package, installed outside the checkout as a user would. Its MPI is SimGrid, so that this can run beside other tests.
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
@@ -61,7 +61,9 @@ async function installAndUse(t, spec) {
 
 test("from npm pack's tarball", async (t) => {
   const copy = await copyOfCheckout(t);
-  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
+  cpSync(join(ROOT, 'dist'), join(copy, 'dist'), { recursive: true });
+  // It is built already, and npm would build it again even with --ignore-scripts.
+  writeFiles(copy, { 'scripts/build.js': '' });
   const { stdout } = await execa('npm', ['pack', '--silent'], { cwd: copy });
   const { cwd, run, bin } = await installAndUse(t, join(copy, stdout.split('\n').at(-1)));
   await run(bin('calibrate'), '--auto-breakpoints', '--quick', '-n', '1', '-M', '1e5', '-d', 'run', ...SIMULATED);
@@ -87,7 +89,12 @@ test('from a git URL', async (t) => {
         cwd: prefix,
       },
     );
-  await t.throwsAsync(install(), { message: /only with --install-links/ });
+  const clone = writeFiles(join(prefix, 'git-clone1'), {});
+  const withoutFlag = execa('node', [join(copy, 'scripts/build.js')], {
+    cwd: clone,
+    env: { npm_config_global: 'true' },
+  });
+  await t.throwsAsync(withoutFlag, { message: /only with --install-links/ });
   await install('--install-links');
   t.regex(
     (await execa(join(prefix, 'bin/find-breakpoints'), SIMULATED, { cwd: prefix })).stdout,

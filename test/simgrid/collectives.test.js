@@ -56,8 +56,10 @@ async function abortsIn(simulate, settings, layouts, kind) {
   for (const hosts of layouts) {
     const { stdout } = await simulate(settings, hosts, [
       kind,
-      5e6,
-      ...(hosts.length > 20 ? SIZES.filter((_, i) => i % 2 === 0) : SIZES),
+      2e6,
+      ...SIZES.filter((size) => hosts.length <= 12 || size * hosts.length < 3e6).filter(
+        (_, i) => hosts.length <= 20 || i % 3 === 0,
+      ),
     ]);
     if (!/^done$/m.test(stdout)) aborts.push(`${kind} ${hosts.join()}`);
   }

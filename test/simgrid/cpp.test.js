@@ -62,9 +62,9 @@ test('within a host it follows the same-host run, and the printed commands work 
     .slice(1)
     .map((line) => line.trim());
   t.is(build, 'c++ -std=c++17 -shared -fPIC platform.cpp -lsimgrid -o platform.so');
-  t.regex(simulate, /^smpirun -np 4 -platform \.\/platform\.so -hostfile \S+run_hostfile \.\/program$/);
-  await execa('smpicc', [join(ROOT, 'scripts/benchmarks/programs/transpose.c'), '-o', 'program'], { cwd });
-  t.regex((await execa('sh', ['-c', `${build} && ${simulate} 8 10`], { cwd })).stdout, /^seconds \d/);
+  t.regex(simulate, /^smpirun -np 4 -platform \.\/platform\.so -hostfile \S+run_hostfile .*\.\/program$/);
+  await execa('smpicc', [join(ROOT, 'test/programs/stencil.c'), '-o', 'program'], { cwd });
+  t.regex((await execa('sh', ['-c', `${build} && ${simulate} 8 8 10`], { cwd })).stdout, /^seconds \d/);
   await assertWithinHost(t, { platform: { library: join(cwd, 'platform.so') } }, result, 'node-1');
 });
 

@@ -9,17 +9,14 @@ const test = HAS_PUBLIC_DATA ? ava : ava.skip;
 const WARNINGS = { taurus: 'multi-modal', stampede: 'nominal-values' };
 
 for (const { name, folder, flags, maxError } of PUBLIC_RUNS) {
-  test(`${name} is reproduced in SimGrid within ${100 * maxError}%`, async (t) => {
+  test(`${name} is reproduced in SimGrid within ${100 * maxError}%, and no exchange beats the one-way time`, async (t) => {
     const result = await json(['fit', folder, '-o', scratch(t), '--no-report', ...flags]);
     const [{ error, defaultsError }] = result.validation.scores;
     t.like(result.validation, { method: 'simgrid', scoredOn: 'fitted' });
     t.true(error.mean <= maxError && Math.abs(error.bias) <= 0.02 && error.mean < defaultsError.mean / 3);
     t.true(!WARNINGS[name] || codes(result).includes(WARNINGS[name]));
-  });
 
-  test(`on ${name}, an exchange takes at least 0.85 of the one-way time`, async (t) => {
-    const run = scratch(t);
-    const { model, uncalibrated } = await json(['fit', folder, '-o', run, '--no-report', '--no-validate', ...flags]);
+    const { model, uncalibrated, folder: run } = result;
     t.regex(uncalibrated[0].message, /has no patterns/);
     const platform = readFileSync(
       join(

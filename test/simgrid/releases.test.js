@@ -32,7 +32,7 @@ for (const name of WHOLE) {
     t.true((await json(['validate', run])).validation.scores[0].error.mean < 0.01);
     await assertApplies(t, run);
 
-    const refitted = await json(['calibrate', '--resume', '-d', run]);
+    const refitted = await json(['calibrate', '--resume', '-d', run, '--no-report']);
     const { thresholds, seed, hosts, search } = recorded;
     t.like(refitted, { format: 1, thresholds, seed, hosts, search });
     // Of Alltoall, only a selector that can abort was ever written on few ranks.
@@ -77,13 +77,13 @@ test('a run of the first release that was cut short fits, validates, applies and
   const run = copyOfFixture(t, 'format-1-cut');
   t.true((await json(['validate', run])).validation.summary[0].typical < 0.05);
   await assertApplies(t, run);
-  const partial = await json(['fit', run, '-o', scratch(t)]);
+  const partial = await json(['fit', run, '-o', scratch(t), '--no-validate']);
   t.deepEqual(
     codes(partial).filter((code) => /torn|partial/.test(code)),
     ['torn-line', 'partial-run'],
   );
 
-  const resumed = await json(['calibrate', '--resume', '-d', '.'], { cwd: run });
+  const resumed = await json(['calibrate', '--resume', '-d', '.', '--no-report', '--no-validate'], { cwd: run });
   t.false(codes(resumed).includes('partial-run'));
   t.deepEqual(resumed.uncalibrated.map(({ code }) => code).slice(0, 3), ['patterns', 'computing', 'collectives']);
   const planned = readJson(run, 'calibration_run.json')

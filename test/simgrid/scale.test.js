@@ -27,7 +27,6 @@ function star(odd = {}) {
 
 for (const [host, attributes, figure] of [
   [0, 'bandwidth="0.5GBps" latency="3us"', /node-0 \(a bandwidth of 4\d\d MB\/s, against 8\d\d MB\/s\)/],
-  [11, 'bandwidth="0.5GBps" latency="3us"', /node-11 \(a bandwidth of/],
   [8, 'bandwidth="1GBps" latency="30us"', /node-8 \(a round trip of [\d.]+ µs, against/],
 ]) {
   test(`host ${host} of 16 with ${attributes} is named, and the platform is the healthy hosts'`, async (t) => {

@@ -64,19 +64,31 @@ test('a launch that goes slower than its pilot skips its end', async (t) => {
   t.true(rowsOf(run, 'Recv').length < planned.reduce((rows, [, , calls]) => rows + calls, 0));
 });
 
-test('launches that disagree, and thresholds that are overridden', async (t) => {
+test('thresholds that are overridden', async (t) => {
+  t.true(
+    codes(await fit(copyOfFixture(t, 'format-1-patterns'), { ...QUIET, eagerThreshold: 1 })).includes(
+      'thresholds-overridden',
+    ),
+  );
+});
+
+test('launches that disagree', async (t) => {
   const run = copyOfFixture(t, 'format-1-patterns');
   const starts = readJson(run, 'calibration_run.json').launches.map(({ startSeconds }) => startSeconds);
-  rewritten(run, 'PingPong', ([, , start]) => 2 ** starts.findLastIndex((some) => some <= start));
-  const found = codes(await fit(run, { ...QUIET, eagerThreshold: 1 }));
-  t.true(found.includes('noisy-launches') && found.includes('thresholds-overridden'));
+  const rows = starts.flatMap((start, launch) =>
+    rowsOf(run, 'PingPong').map((row) => `${row.with(2, start).with(3, row[3] * 2 ** launch)}\n`),
+  );
+  writeFiles(run, { 'calibration_PingPong.csv': rows.join('') });
+  t.true(codes(await fit(run, QUIET)).includes('noisy-launches'));
 });
 
 test('compare says what it could not compare', async (t) => {
   const [pair, cluster] = ['format-1-patterns', 'format-1-cluster'].map((name) => copyOfFixture(t, name));
   t.deepEqual(codes(await compare(pair, cluster)), ['parts-not-compared']);
-  const { thresholds, search } = readJson(pair, 'calibration_result.json');
-  writeFiles(pair, { 'search.json': JSON.stringify({ format: 1, thresholds, search }) });
+  const { thresholds, search, mpiVersion, hosts, command } = readJson(pair, 'calibration_result.json');
+  writeFiles(pair, {
+    'search.json': JSON.stringify({ format: 1, thresholds, search, mpiVersion, hosts, command, warnings: [] }),
+  });
   t.deepEqual(codes(await compare(join(pair, 'search.json'), cluster)), ['times-not-compared']);
 });
 
@@ -87,9 +99,6 @@ test('apply says when it must guess how a link is shared, and when a round trip 
       'unknown-sharing',
     ),
   );
-  const tied = await setUp(
-    t,
-    platformXml(oneLink().replaceAll('speed="1Gf"/>', 'speed="1Gf"><prop id="smpi/os" value="0:1e-3:0"/></host>')),
-  );
+  const tied = await setUp(t, platformXml(oneLink(), { 'surf/precision': 1e-4 }));
   t.true(codes(await json(tied.args)).includes('not-exact'));
 });
