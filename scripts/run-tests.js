@@ -8,7 +8,12 @@ const NEEDS_NOTHING = /^test\/(\w+\.test\.js|compare|files|fit|measure|search)/;
 const REAL_MPI = /^test\/mpi\//;
 
 /** Without these, each launch of Open MPI looks for cards that a test machine lacks, and each abort waits. */
-const env = { OMPI_MCA_pml: 'ob1', OMPI_MCA_odls_base_sigkill_timeout: '0' };
+const env = {
+  OMPI_MCA_pml: 'ob1',
+  OMPI_MCA_btl: '^openib,ofi,uct',
+  OMPI_MCA_osc: '^ucx',
+  OMPI_MCA_odls_base_sigkill_timeout: '0',
+};
 
 const isQuick = process.argv.includes('--quick');
 const files = readdirSync('test', { recursive: true })

@@ -22,7 +22,8 @@ const CHOICES: Record<string, Choices> = {
   'smpi/barrier': BOTH_SAFE,
   'smpi/alltoallv': { openMpi: 'ompi_basic_linear', mpich: 'mpich' },
   'smpi/gather': BOTH_SAFE,
-  'smpi/scatter': BOTH_SAFE,
+  // From SimGrid 4, Open MPI's own deadlocks.
+  'smpi/scatter': { openMpi: 'ompi_basic_linear', mpich: 'mpich' },
   'smpi/allgatherv': BOTH_SAFE,
   'smpi/reduce_scatter': BOTH_SAFE,
 };

@@ -206,8 +206,7 @@ test('Ctrl-C ends the program', async (t) => {
 
 test('a script that starts MPI twice has its first program recorded', async (t) => {
   const [cwd, program] = await behave(t, 'mpich');
-  const twice = ['sh', '-c', '"$0" calls 1 && "$0" calls 50', program];
-  // The launcher dislikes that too, so its exit code is not asked.
-  const result = JSON.parse((await record(cwd, ['--json', ...MPIS.mpich(2)], twice)).stdout);
+  const twice = ['sh', '-c', '"$0" calls 1 && unset PMI_FD PMI_RANK PMI_SIZE && "$0" nothing 50', program];
+  const result = await json(['record', '-o', 'recording', ...MPIS.mpich(2), '--', ...twice], { cwd });
   t.deepEqual([codes(result), result.calls], [['several-programs'], 2 * 3]);
 });

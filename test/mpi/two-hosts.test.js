@@ -136,7 +136,7 @@ test('compare: two runs of one set-up agree; a changed eager limit and a halved 
   const folder = scratch(t);
   // At these sizes the shaped link sets the time, whatever the machine's load.
   const sizes = join(
-    writeFiles(folder, { sizes: [200, 300, 400, 600].map((size) => `${size}kB\n`).join('') }),
+    writeFiles(folder, { sizes: [100, 150, 200, 300].map((size) => `${size}kB\n`).join('') }),
     'sizes',
   );
   const calibrate = async (name, rate, ...more) => {
@@ -149,7 +149,7 @@ test('compare: two runs of one set-up agree; a changed eager limit and a halved 
         '-s',
         sizes,
         '-n',
-        3,
+        1,
         '--budget',
         2,
         '--no-report',

@@ -89,7 +89,9 @@ for (const [namesake, mpiVersion] of Object.entries(MPIS)) {
       return new Map([...stdout.matchAll(/^(\w+ \d+) (\S+)$/gm)].map(([, call, seconds]) => [call, Number(seconds)]));
     };
     const ours = await times(settings);
-    const theirs = await times({ ...without(settings, SELECTOR_SETTINGS), 'smpi/coll-selector': namesake });
+    // In SimGrid 4 the Scatter of ompi deadlocks. The default is as linear.
+    const scatter = namesake === 'ompi' && { 'smpi/scatter': 'default' };
+    const theirs = await times({ ...without(settings, SELECTOR_SETTINGS), 'smpi/coll-selector': namesake, ...scatter });
     const chosen = [...ours.keys()].filter((call) => `smpi/${call.split(' ')[0]}` in settings);
     t.true(chosen.length > 25);
     const slow = chosen.filter((call) => !(ours.get(call) <= 2 * theirs.get(call)));

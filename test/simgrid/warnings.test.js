@@ -4,6 +4,7 @@ import test from 'ava';
 import { compare, fit } from '../../dist/index.js';
 import { oneLink, setUp } from '../helpers/apply.js';
 import { codes, copyOfFixture, editedFixture, json, readJson, rowsOf, scratch, script } from '../helpers/cli.js';
+import { compilePlatform } from '../helpers/cpp.js';
 import { platformXml, smpirunArgs } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
@@ -93,12 +94,19 @@ test('compare says what it could not compare', async (t) => {
 });
 
 test('apply says when it must guess how a link is shared, and when a round trip is not the calibrated one', async (t) => {
-  const { args } = await setUp(t, platformXml(oneLink()));
+  const { args, run } = await setUp(t, platformXml(oneLink()));
   t.true(
     codes(await json([...args, '--bandwidth', '2GBps', '--latency', '3us'], { env: { PATH: '' } })).includes(
       'unknown-sharing',
     ),
   );
-  const tied = await setUp(t, platformXml(oneLink(), { 'surf/precision': 1e-4 }));
-  t.true(codes(await json(tied.args)).includes('not-exact'));
+
+  // The hosts of a compiled platform keep their own overheads.
+  writeFiles(run, {
+    'inner.xml': platformXml(oneLink().replaceAll('"1Gf"/>', '"1Gf"><prop id="smpi/os" value="0:1e-3:0"/></host>')),
+    'mine.cpp': `#include <simgrid/s4u.hpp>
+extern "C" void load_platform(const simgrid::s4u::Engine& engine) { engine.load_platform("${join(run, 'inner.xml')}"); }`,
+  });
+  const { platform } = await compilePlatform(join(run, 'mine.cpp'));
+  t.true(codes(await json([...args.with(2, platform.library), '--force'])).includes('not-exact'));
 });
