@@ -17,7 +17,7 @@ export default async function calibrate(bench) {
     const [{ error, noise, defaultsError }] = result.validation.scores;
     bench.atMost(`${name}: time`, seconds, limit, 's');
     bench.atMost(`${name}: Node`, node, 300, 'MB');
-    bench.atMost(`${name}: a rank`, rank, (2 * result.model.range.toBytes) / 1e6 + 64, 'MB');
+    bench.atMost(`${name}: a rank or a simulation`, rank, (2 * result.model.range.toBytes) / 1e6 + 64, 'MB');
     bench.atMost(`${name}: report`, statSync(join(folder, 'calibration.html')).size / 1e6, 2, 'MB');
     bench.atMost(`${name}: median error on unseen sizes`, 100 * error.median, 100 * Math.max(0.06, 1.5 * noise), '%');
     bench.figure(`${name}: launch noise`, 100 * noise, '%');

@@ -12,12 +12,14 @@ const HEADER = /^\W*(?:\w+\W+)?(?:size|bytes)\w*\W.{0,12}\bduration|^\W*duration
 
 /** A line with its numbers and its words made alike. */
 function shapeOf(line: string): string {
-  return line
+  const shape = line
     .slice(0, 200)
     .trim()
-    .replace(/\d+([.,]\d+(?=[^,]*;|e))?(\.\d*)?(e[+-]?\d+)?/gi, '0')
-    .replace(/[a-z_]+/gi, 'a')
-    .replace(/\s+/g, ' ');
+    .replace(/\s+/g, ' ')
+    .replace(/\d[\d.e+-]*/gi, '0')
+    .replace(/[a-z_]+/gi, 'a');
+  // Beside another separator, a comma is a decimal one.
+  return /[; |]/.test(shape) ? shape.replace(/0, ?0/g, '0') : shape;
 }
 
 /** Blanks the text before the header, the text between rows, and all from the text after the last row. */

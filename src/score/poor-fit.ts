@@ -8,6 +8,9 @@ import { isFitted } from './patterns.js';
 
 const MAX_OFF = 0.25;
 
+/** Shorter steps are those of a simulated MPI whose calls are free. */
+const LEAST_SECONDS = 2e-8;
+
 const DISTURBED = 'other work on the hosts or the network disturbed the timings. Calibrate again when they are quiet.';
 const NO_SETTING =
   "no setting of SimGrid's gives these times beside the round trip. Check your program with smpitune record.";
@@ -23,7 +26,10 @@ const CAUSES: Partial<Record<Group, string>> = {
 
 /** A pattern counts by its typical size. Each load counts alone, since one can set a link's rate. */
 export function poorFits({ summary, patterns }: Validation): Warning[] {
-  const fitted = patterns.filter(({ pattern, predictions }) => isFitted(pattern, predictions));
+  const fitted = patterns.filter(
+    ({ pattern, predictions }) =>
+      isFitted(pattern, predictions) && predictions.every(({ measuredSeconds }) => measuredSeconds > LEAST_SECONDS),
+  );
   const poor = [
     { title: GROUP_NAMES.roundTrip, cause: CAUSES.roundTrip, off: at(summary, 0).typical },
     ...fitted.map(({ pattern, group, typical, worst, noise }) => ({

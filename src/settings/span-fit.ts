@@ -27,8 +27,8 @@ export interface SpanFit {
  */
 const WEIGHTS = { calls: [0.3, 0.1, 0.04], neighbour: 0.03, wire: 0.012, queued: 0.1 };
 
-/** An overhead of 0 counts as this share of its call. */
-const LEAST_SHARE = 0.05;
+/** A difference counts for little below these shares of the call and of the one-way time. So 0 has a log. */
+const SLIGHT = { ofCall: 0.05, ofOneWay: 0.005 };
 
 /** Beyond this error, a size weighs by the error and not by its square, so one stalled size cannot bend a span. */
 const LARGE_ERROR = 0.15;
@@ -53,12 +53,15 @@ export function fitSpan(
   neighbour?: SpanFit,
 ): SpanFit {
   const time = timeOn(span.oneWay, span.middle);
+  const slight = SLIGHT.ofOneWay * time;
   const residuals = (values: number[]): number[] => {
     const split = splitOf(span, values);
     const [callErrors, wire] = [callErrorsOf(span, split), timeOn(split.wire, span.middle) / time];
     return [
       ...observations.map(({ pattern, sizeBytes, seconds }) =>
-        tempered(Math.log(PATTERN_TIMES[pattern](costsOf(span, split, sizeBytes), conditions) / seconds)),
+        tempered(
+          Math.log((PATTERN_TIMES[pattern](costsOf(span, split, sizeBytes), conditions) + slight) / (seconds + slight)),
+        ),
       ),
       ...callErrors.map((error, index) => at(WEIGHTS.calls, index % 3) * error),
       ...(neighbour?.callErrors.map((other, index) => WEIGHTS.neighbour * (at(callErrors, index) - other)) ?? []),
@@ -139,8 +142,10 @@ function costsOf(span: Span, split: Split, size: number): Costs {
 function callErrorsOf(span: Span, { os, or, ois }: Split): number[] {
   const { protocol, low, high } = span;
   return [low, high].flatMap((size) => {
-    const error = (given: Line, measured: Line): number =>
-      Math.log((timeOn(given, size) / timeOn(measured, size) || 0) + LEAST_SHARE) - Math.log1p(LEAST_SHARE);
+    const error = (given: Line, measured: Line): number => {
+      const slight = SLIGHT.ofCall * timeOn(measured, size) + SLIGHT.ofOneWay * timeOn(span.oneWay, size);
+      return Math.log((timeOn(given, size) + slight) / (timeOn(measured, size) + slight));
+    };
     return [
       protocol === 'blocking' ? 0 : error(os, span.send),
       protocol === 'eager' ? error(or, span.recv) : 0,

@@ -53,7 +53,10 @@ for (const [name, text] of Object.entries({
   "Open MPI's tags and CRLF": IMB.replace(/^(?=.)/gm, '[1,0]<stdout>:').replaceAll('\n', '\r\n'),
   'a row with a note': OSU.replace(/^4194304.*/m, '$&  (swapping?)'),
   'a table that a long message interrupts': OSU.replace('\n64 ', `\n${'a warning\n'.repeat(30)}64 `),
-  'a CSV with a stray line': CSV.replace('\n64,', '\n[node7] link 2 is flapping\n64,'),
+  'a CSV with a stray line': CSV.replace('0.0000046005', '46005e-10').replace(
+    '\n64,',
+    '\n[node7] link 2 is flapping\n64,',
+  ),
   "IMB's ranks that wait": IMB.replace('#---', '# ( 62 additional processes waiting in MPI_Barrier)'),
   'IMB with -multi': IMB.replace('t[usec]', 't_min[usec] t_max[usec] t_avg[usec]').replaceAll(
     ' 1000 ',

@@ -66,6 +66,11 @@ test('and with none, and quick links', closes, 'bw="10GBps" lat="1us"', {
   'smpi/lat-factor': '0:1;8207:3',
 });
 
+test('calls that take no time, as with the defaults of SimGrid, leave the time on the wire', async (t) => {
+  const { validation } = await json([...CLOSED_LOOP, '-M', 1e5, '-d', scratch(t), ...smpirunArgs(t)]);
+  t.true(validation.summary.every(({ group, typical }) => !['exchanges', 'streams'].includes(group) || typical < 0.05));
+});
+
 for (const limiter of [null, 1.6e9]) {
   test(`the patterns' formulas agree with SimGrid, with ${limiter ?? 'no'} limiter`, async (t) => {
     const route = { bytesPerSecond: 1.25e9, latencySeconds: 24e-6 };
