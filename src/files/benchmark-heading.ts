@@ -14,7 +14,7 @@ const COLUMNS = /^(?:#\s*(?:size|bytes|repetitions)|#?\s*group\W+bytes)\b/i;
 
 /** Commas separate only where nothing else does, because they may be decimal commas. */
 export function fieldsOf(line: string): string[] {
-  return line.split(/[\s;|]/.test(line) ? /,?[\s;|]+/ : ',').filter(Boolean);
+  return line.split(/[\s;|]/.test(line) ? /,?[\s;|]+,?/ : ',').filter(Boolean);
 }
 
 /** Undefined unless the line is a title, counts ranks, or names columns. `above` is the line of text before it. */

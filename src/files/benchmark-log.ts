@@ -50,7 +50,8 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
     if (!row) {
       strays++;
       const open = last ?? (heading?.columns && heading);
-      if (open && !open.unusable && goesOn && !isFar) warn(skippedLine(place, line));
+      const isRowLike = goesOn || (startsLikeNumber(line) && fields.length >= (last?.width ?? 2));
+      if (open && !open.unusable && isRowLike && !isFar) warn(skippedLine(place, line));
       return;
     }
     strays = 0;

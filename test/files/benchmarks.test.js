@@ -142,6 +142,7 @@ test('no row is dropped without a word that names its line', async (t) => {
     [CSV.replace('\n64,', '\nnote: still going\n64,'), 14],
     [OSU.replace(/^64 .*/m, '64 lost'), 9],
     [`${OSU}2 1.00\n`, 26],
+    [OSU.replace('\n1024 ', '\n1 024 '), 13],
   ]) {
     const { warnings } = await fitText(t, text);
     t.regex(warnings.find(({ code }) => code === 'skipped-line').message, new RegExp(`table.txt:${line}:`));
