@@ -182,7 +182,7 @@ test('what cannot be recorded is explained, and leaves no recording and no proce
     [['./static'], 2, /linked statically/, /-static/],
     [['true'], 1, /never called MPI_Init/],
     [[other, 'calls', 1], 1, /another MPI/, /--launcher and --mpicc/],
-    [[program, 'threads', 2000], 1, /several threads at once/],
+    [[program, 'threads'], 1, /several threads at once/],
     [[program, 'crash'], 139, /before every rank had called MPI_Finalize/],
   ]) {
     const run = record(cwd, MPIS.openmpi(2), words);

@@ -11,11 +11,10 @@
 
 static int rank, count;
 
-static void *exchange(void *tag) {
-  for (int i = 0; i < count; i++) {
-    MPI_Sendrecv(NULL, 0, MPI_BYTE, !rank, tag != NULL, NULL, 0, MPI_BYTE, !rank, tag != NULL, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-  }
-  return NULL;
+/* Neither this send nor its receive can end before the other has begun, so two threads are in MPI at once. */
+static void *send_to_self(void *unused) {
+  MPI_Ssend(NULL, 0, MPI_BYTE, rank, 0, MPI_COMM_WORLD);
+  return unused;
 }
 
 int main(int argc, char **argv) {
@@ -33,9 +32,14 @@ int main(int argc, char **argv) {
   }
   if (IS("crash") && rank == 1) raise(SIGSEGV);
   if (IS("hang")) puts("hanging"), fflush(stdout), pause();
-  if (IS("threads")) pthread_create(&thread, NULL, exchange, &count);
-  if (IS("threads") || IS("calls")) exchange(NULL);
-  if (IS("threads")) pthread_join(thread, NULL);
+  if (IS("threads")) {
+    pthread_create(&thread, NULL, send_to_self, NULL);
+    MPI_Recv(NULL, 0, MPI_BYTE, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    pthread_join(thread, NULL);
+  }
+  for (int i = 0; IS("calls") && i < count; i++) {
+    MPI_Sendrecv(NULL, 0, MPI_BYTE, !rank, 0, NULL, 0, MPI_BYTE, !rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  }
   for (int i = 0; IS("polls") && i < count; i++) MPI_Iprobe(!rank, 0, MPI_COMM_WORLD, &flag, MPI_STATUS_IGNORE);
   for (int i = 0; i < (IS("nothing") ? count : 0); i++) MPI_Send(NULL, 0, MPI_BYTE, MPI_PROC_NULL, 0, MPI_COMM_WORLD);
   if (!IS("echo")) printf("seconds %g\n", MPI_Wtime() - start);
