@@ -52,7 +52,8 @@ static int observe(int number, int has_wide_counts, function *real, word *argume
   const int starts = type->record == record_start, finishes = type->record == record_finish;
   if (is_inside || !(starts || finishes || session_is_recording)) return run(real, arguments);
   if (__atomic_exchange_n(&is_busy, 1, __ATOMIC_ACQUIRE)) {
-    session_meet_thread();
+    /* Another thread is inside MPI, and may be writing. */
+    session_stop("threads");
     return run(real, arguments);
   }
 

@@ -42,8 +42,6 @@ void session_stop(const char *reason) {
   session_is_recording = 0;
 }
 
-void session_meet_thread(void) { session_stop("threads"); }
-
 /* The names of the MPI libraries among the loaded objects, one a line. */
 typedef struct {
   void *first;

@@ -10,9 +10,6 @@ extern volatile int session_is_recording;
 /* The program goes on, unrecorded. The first reason counts, unless a later one spoils what was recorded. */
 void session_stop(const char *reason);
 
-/* Another thread is inside MPI, and may be writing. */
-void session_meet_thread(void);
-
 /* Ends the process if it has loaded two MPIs, since neither would understand the other's handles. */
 void session_refuse_another_mpi(void);
 

@@ -44,9 +44,10 @@ async function scoreSite(bench, site) {
 }
 
 /** Small enough that a fifth or more of their time is inside MPI, and with fewer steps where a step is long. */
-export async function programsFor(bench, { name, folder, ranks }) {
-  const steps = (count) => count / { 'slow link': 4, 'four hosts': 10 }[name] || count;
-  const [isShared, isQuick] = [name === 'shared memory', steps(1) === 1];
+async function programsFor(bench, { name, folder, ranks }) {
+  const slowness = { 'slow link': 4, 'four hosts': 10 }[name] ?? 1;
+  const steps = (count) => count / slowness;
+  const [isShared, isQuick] = [name === 'shared memory', slowness === 1];
   return {
     // Its 2 MB messages would take the four hosts a quarter of an hour.
     ...(ranks === 2 && { hpcc: hpcc(folder, ranks, 1000) }),

@@ -1,6 +1,6 @@
 // The set-ups that programs are recorded on.
 import { join } from 'node:path';
-import { json, smpitune } from '../../test/helpers/cli.js';
+import { json } from '../../test/helpers/cli.js';
 
 /** Each makes its hosts, and gives the launcher's arguments. */
 const SET_UPS = {
@@ -41,10 +41,7 @@ export class Site {
     return json(['calibrate', scope, '--force', '-d', this.run, ...this.launcherArgs], this.options);
   }
 
-  async record(name, program) {
-    const args = ['record', '--json', '--force', '-o', name, ...this.launcherArgs, '--', ...program];
-    const { exitCode, stdout, stderr } = await smpitune(args, this.options);
-    if (exitCode !== 0) throw new Error(stderr);
-    return JSON.parse(stdout);
+  record(name, program) {
+    return json(['record', '--force', '-o', name, ...this.launcherArgs, '--', ...program], this.options);
   }
 }

@@ -2,6 +2,7 @@
 import { sum } from 'simple-statistics';
 import { formatBytes, formatPercent } from '../base/format.js';
 import { groupBy } from '../base/lists.js';
+import { areOneHost, hostsOf } from '../core/layout.js';
 import type { Warning } from '../schema/common.js';
 import type { CallTimes, Recording, Replayed, Times } from '../schema/recording.js';
 import type { CalibrationResult } from '../schema/result.js';
@@ -19,9 +20,12 @@ export function gapOf({ realSeconds, simulatedSeconds }: Times): number {
 export function largestGaps(calls: readonly CallTimes[]): CallTimes[] {
   const sizeOf = (call: CallTimes): number => Math.abs(gapOf(call));
   let left = EXPLAINED.share * sum(calls.map(sizeOf));
-  return calls
-    .toSorted((a, b) => sizeOf(b) - sizeOf(a))
-    .filter((call, index) => index < EXPLAINED.rows && (left -= sizeOf(call)) > -sizeOf(call));
+  const shown: CallTimes[] = [];
+  for (const call of calls.toSorted((a, b) => sizeOf(b) - sizeOf(a)).slice(0, EXPLAINED.rows)) {
+    if (left > 0) shown.push(call);
+    left -= sizeOf(call);
+  }
+  return shown;
 }
 
 /** The times of each call over all its sizes, the longest first. */
@@ -43,9 +47,8 @@ export function adviceOn({ calls, realSeconds }: Replayed, { ranks }: Recording,
     ({ fromBytes, count, bytes }) => Math.max(fromBytes, bytes / count || 0) > model.range.toBytes,
   );
   const largest = Math.max(0, ...large.map(({ toBytes }) => toBytes + 1));
-  const recordedHosts = new Set(ranks.map(({ host }) => host)).size;
-  const measuredRanks = model.cluster?.hostOfRank.length ?? 2;
-  const isOneHost = new Set(hosts).size === 1;
+  const recordedHosts = hostsOf(ranks).length;
+  const isOneHost = areOneHost(hosts);
   const advice: (Warning | false)[] = [
     shareOf(large) > NOTABLE_SHARE && {
       code: 'beyond-range',
@@ -65,7 +68,7 @@ export function adviceOn({ calls, realSeconds }: Replayed, { ranks }: Recording,
         message: 'The program ran on several hosts, and the run describes shared memory.',
         remedy: 'Calibrate between two hosts: -- -np 2 --hostfile hosts.',
       },
-    ranks.length > measuredRanks &&
+    ranks.length > 2 &&
       !model.cluster && {
         code: 'pair-only',
         message: `The program has ${ranks.length} ranks, and the run measured a pair: no load on the network, and no collective on more.`,

@@ -2,6 +2,15 @@
 import { counted } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 
+export function areOneHost(hosts: readonly string[] = []): boolean {
+  return new Set(hosts).size === 1;
+}
+
+/** Each once, in the order of their numbers. */
+export function hostsOf(ranks: readonly { host: string }[]): string[] {
+  return [...new Set(ranks.map(({ host }) => host))];
+}
+
 export function firstRanks(hostOfRank: readonly number[]): number[] {
   return [...groupBy(hostOfRank.keys(), (rank) => hostOfRank[rank]).values()].map((ranks) => at(ranks, 0));
 }

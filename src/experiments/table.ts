@@ -142,6 +142,11 @@ export function patternsIn(...groups: Group[]): PatternName[] {
   return PATTERN_NAMES.filter((name) => groups.includes(PATTERNS[name].group));
 }
 
+/** Of a pattern's own sizes, those that a run's range reaches, and always the first. */
+export function ownSizes(name: PatternName, topBytes: number): number[] {
+  return (PATTERNS[name].sizes ?? []).filter((size, index) => index === 0 || size <= topBytes);
+}
+
 /** Those that a run on two ranks has. */
 export const PAIR_PATTERNS = patternsIn('calls', 'exchanges', 'streams', 'unseen', 'self', 'collectives');
 

@@ -15,8 +15,9 @@ import { assertWritable, makeFolder, writeWhole, writing } from './write.js';
 const DOCUMENT = 'recording.json';
 const CALLS = /^rank-\d+\.calls$/;
 
-/** What serves only while the program runs. */
-const PASSING = /^(rank-\d+\.end|(again|two-mpis)\.note|smpitune-recorder\.so)$/;
+// These serve only while the program runs.
+const NOTES = /^(rank-\d+\.end|(again|two-mpis)\.note)$/;
+const LIBRARY = 'smpitune-recorder.so';
 
 /** A call that ended just before one rank stopped may have needed a later call of another. */
 const BEFORE_LIMIT = 0.99;
@@ -38,7 +39,7 @@ export class RecordingFolder {
   readonly libraryCopy: string;
 
   constructor(readonly path: string) {
-    this.libraryCopy = join(path, 'smpitune-recorder.so');
+    this.libraryCopy = join(path, LIBRARY);
   }
 
   prepare(force: boolean): void {
@@ -52,11 +53,11 @@ export class RecordingFolder {
 
   /** Removes an earlier recording, or one that failed. */
   clear(): void {
-    this.#remove((name) => name === DOCUMENT || CALLS.test(name) || (PASSING.test(name) && !name.endsWith('.so')));
+    this.#remove((name) => name === DOCUMENT || CALLS.test(name) || NOTES.test(name));
   }
 
   tidy(): void {
-    this.#remove((name) => PASSING.test(name));
+    this.#remove((name) => name === LIBRARY || NOTES.test(name));
   }
 
   get hasStarted(): boolean {

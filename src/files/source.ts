@@ -1,6 +1,7 @@
-import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { badFile, causeOf } from '../base/errors.js';
+import { firstBytes } from '../base/first-bytes.js';
 import { SUFFIXES } from './names.js';
 import { readText, type Source } from './text.js';
 
@@ -26,11 +27,7 @@ export async function openSource(path: string): Promise<Source> {
 export function holdsRun(path: string): boolean {
   if (isFolder(path) || /\.zip$/i.test(path)) return true;
   try {
-    if (!statSync(path).isFile()) return false;
-    const [file, start] = [openSync(path, 'r'), Buffer.alloc(4)];
-    readSync(file, start);
-    closeSync(file);
-    return start.toString('latin1') === 'PK\x03\x04';
+    return statSync(path).isFile() && firstBytes(path, 4).toString('latin1') === 'PK\x03\x04';
   } catch {
     return false;
   }

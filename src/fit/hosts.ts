@@ -46,12 +46,9 @@ export function summariseHosts({ hostOfRank, names, links = [], leftOut = [] }: 
 export function standingOut(links: readonly HostLink[]): Finding[] {
   const best = [...bestLinks(links)];
   if (best.length === 0) return [];
-  const [trip, rate] = [
-    median(best.map(([, link]) => link.roundTripSeconds)),
-    median(best.map(([, link]) => link.bytesPerSecond)),
-  ];
-  // Where the quicker half of the hosts differ among themselves, so may a healthy one.
   const rates = best.map(([, link]) => link.bytesPerSecond);
+  const [trip, rate] = [median(best.map(([, link]) => link.roundTripSeconds)), median(rates)];
+  // Where the quicker half of the hosts differ among themselves, so may a healthy one.
   const slowest = rate / STANDS_OUT.rate / Math.min(MAX_SPREAD, (quantile(rates, 0.8) / rate) ** 2);
   const found = best.flatMap(([host, { roundTripSeconds, bytesPerSecond }]) => {
     const figures = [

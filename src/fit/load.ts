@@ -51,9 +51,14 @@ export function withLoad(model: Model, hosts: number, timings: Timings, notice: 
 }
 
 /** One pair of hosts, one way, at the largest size. */
-export function loneFlow({ patterns }: Model): PatternPoint | undefined {
-  const lone = patterns.Pairs?.findLast(({ scale }) => scale === 1);
-  const others = [patterns.Pairs, patterns.PairsBothWays].flatMap((points) => points ?? []);
+export function timedLoneFlow({ patterns }: Model): PatternPoint | undefined {
+  return patterns.Pairs?.findLast(({ scale }) => scale === 1);
+}
+
+/** The same, with a quicker load's time if it was disturbed. */
+export function loneFlow(model: Model): PatternPoint | undefined {
+  const lone = timedLoneFlow(model);
+  const others = [model.patterns.Pairs, model.patterns.PairsBothWays].flatMap((points) => points ?? []);
   return lone && undisturbed([lone, ...others.filter(({ sizeBytes }) => sizeBytes === lone.sizeBytes)])[0];
 }
 

@@ -1,6 +1,6 @@
 // What can be known of a user's program before it is run.
-import { closeSync, openSync, readSync } from 'node:fs';
 import { quote, SmpituneError } from '../base/errors.js';
+import { firstBytes } from '../base/first-bytes.js';
 import { findProgram } from './find-command.js';
 
 /** The type of the ELF segment that names the dynamic loader. */
@@ -27,11 +27,8 @@ export function resolveProgram([name = '', ...args]: readonly string[]): string[
 
 /** Only a 64-bit, little-endian ELF file is looked into. Any other shows later, by never reaching the recorder. */
 function isStatic(path: string): boolean {
-  const start = Buffer.alloc(2 ** 16);
   try {
-    const file = openSync(path, 'r');
-    readSync(file, start);
-    closeSync(file);
+    const start = firstBytes(path, 2 ** 16);
     if (start.toString('latin1', 0, 6) !== '\x7fELF\x02\x01') return false;
     const [table, bytesEach, length] = [
       Number(start.readBigUInt64LE(32)),

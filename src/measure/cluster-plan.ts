@@ -6,7 +6,7 @@ import { firstRanks, UsedHosts } from '../core/layout.js';
 import type { Warn } from '../core/progress.js';
 import type { FiniteThresholds } from '../core/protocols.js';
 import { canMeasure, MAX_FLOWS, MAX_SENDERS, mostRanksFor, teamOf } from '../experiments/capacity.js';
-import { KERNEL_FLOPS, PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
+import { KERNEL_FLOPS, ownSizes, PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
 import type { Burst, Plan, RankLayout } from '../schema/run-record.js';
 import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
 import { CostModel } from './cost.js';
@@ -139,8 +139,8 @@ function hostChecks(hostOfRank: readonly number[], { used, cost }: Room, seconds
 
 /** On as many ranks as the memory and the time allow, and at each size that they allow there. */
 function collective(name: PatternName, room: Room, seconds: number): Part {
-  const { title, sizes: own = [] } = PATTERNS[name];
-  const sizes = own.filter((size, index) => index === 0 || size <= room.top);
+  const { title } = PATTERNS[name];
+  const sizes = ownSizes(name, room.top);
   const fitting = (scale: number, time: number): Burst[] =>
     sizes
       .filter((sizeBytes) => canMeasure(name, { sizeBytes, scale }, room.mostPerHost))

@@ -2,7 +2,7 @@
 import { sum } from 'simple-statistics';
 import { at, groupBy, sortedUnique } from '../base/lists.js';
 import type { FiniteThresholds } from '../core/protocols.js';
-import { KERNEL_FLOPS, PATTERNS, type Group, type PatternName } from '../experiments/table.js';
+import { KERNEL_FLOPS, ownSizes, PATTERNS, type Group, type PatternName } from '../experiments/table.js';
 import type { Burst } from '../schema/run-record.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
 import type { CostModel } from './cost.js';
@@ -48,7 +48,7 @@ export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][
 function sizesFor(name: PatternName, { sizes, heldOut, thresholds }: PatternChoices): number[] {
   const { group, slots, sizes: fixed } = PATTERNS[name];
   const top = at(sizes, -1);
-  if (fixed) return fixed.filter((size, index) => index === 0 || size <= top);
+  if (fixed) return ownSizes(name, top);
   const limit = Math.min(MAX_PATTERN_BYTES, Math.max(top, MIN_BUFFER_BYTES) / slots(2));
   const usable = sizes.filter((size) => size > 0 && size <= limit);
   const [unseen, seen] = [new Set(heldOut), usable.filter((size) => !heldOut.includes(size))];

@@ -1,6 +1,7 @@
 // Ways in which a calibration, though applied exactly, would mislead on a user's platform.
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
+import { areOneHost } from '../core/layout.js';
 import type { Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
@@ -28,7 +29,7 @@ export function misleadingIn(result: CalibrationResult, platform: UserPlatform, 
 }
 
 function sameHostRun({ hosts }: CalibrationResult): Warning | undefined {
-  if (new Set(hosts).size !== 1) return undefined;
+  if (!areOneHost(hosts)) return undefined;
   return {
     code: 'same-host-run',
     message: `The run was measured within one host (${at(hosts, 0)}), so it describes shared memory, not this platform's network.`,

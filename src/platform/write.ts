@@ -1,7 +1,7 @@
 import { secondHalf } from '../core/layout.js';
 import { PLAIN_PLATFORM, type Platform, type Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { measuredSize } from '../settings/hardware.js';
+import { measuredPlacement } from '../settings/hardware.js';
 import { formatSpeed } from '../settings/speed.js';
 import { formatConfig, type Settings } from '../settings/syntax.js';
 
@@ -9,19 +9,19 @@ export function formatOutputXml(settings: Settings): string {
   return `<?xml version="1.0"?>\n${formatConfig(settings)}\n`;
 }
 
+export function nodeName(node: number): string {
+  return `node-${node}`;
+}
+
 /** One host for each rank, from the number of ranks on each node. */
 export function hostsFor(perHost: readonly number[]): string[] {
-  return perHost.flatMap((ranks, node) => Array<string>(ranks).fill(`node-${node}`));
+  return perHost.flatMap((ranks, node) => Array<string>(ranks).fill(nodeName(node)));
 }
 
 /** The host of each rank: as measured, or on a platform of another size, every core host by host. */
-export function placementOf({
-  model,
-  platform: { nodes, cores },
-}: Pick<CalibrationResult, 'model' | 'platform'>): string[] {
-  const measured = measuredSize(model);
-  const own = nodes === measured.nodes && cores === measured.cores ? model.cluster?.hostOfRank : undefined;
-  return own?.map((node) => `node-${node}`) ?? hostsFor(Array<number>(nodes).fill(cores));
+export function placementOf({ model, platform }: Pick<CalibrationResult, 'model' | 'platform'>): string[] {
+  const { nodes, cores } = platform;
+  return measuredPlacement(model, platform)?.map(nodeName) ?? hostsFor(Array<number>(nodes).fill(cores));
 }
 
 export function formatHostfile(hosts: readonly string[]): string {

@@ -37,6 +37,7 @@ th, td { padding: 3px 14px 3px 0; border-bottom: 1px solid var(--grid); text-ali
 th, td:first-child, .number { white-space: nowrap; }
 .number { text-align: right; }
 tr { break-inside: avoid; }
+@media screen and (min-width: 861px) { .summary { grid-template-columns: minmax(0, 4fr) minmax(0, 3fr); } }
 @media screen and (max-width: 860px) { .pair { grid-template-columns: minmax(0, 1fr); } }
 @page { margin: 14mm; }
 @media print {

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { formatBytes, formatPercent } from '../base/format.js';
 import { at, leastBy } from '../base/lists.js';
-import { describeLayout } from '../core/layout.js';
+import { areOneHost, describeLayout } from '../core/layout.js';
 import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
 import { GROUP_NAMES } from '../experiments/table.js';
 import { SUFFIXES } from '../files/names.js';
@@ -21,7 +21,7 @@ export function titleOf({ prefix, folder }: CalibrationResult): string {
 export function summary(result: CalibrationResult): Markup {
   const { hosts, mpiVersion, measuredAt, model, route, settings, validation, uncalibrated, warnings } = result;
   const facts = [
-    new Set(hosts).size === 1 ? `both ranks on ${at(hosts, 0)}` : hosts.join(' and '),
+    areOneHost(hosts) ? `both ranks on ${at(hosts, 0)}` : hosts.join(' and '),
     result.model.cluster && describeLayout(result.model.cluster.hostOfRank),
     mpiVersion,
     measuredAt?.slice(0, 10),
@@ -30,7 +30,7 @@ export function summary(result: CalibrationResult): Markup {
   return markup`<header><h1>${titleOf(result)}</h1>
 <p class="muted">${facts.length > 0 ? facts.join(' · ') : 'Fitted from recorded timings, which do not say on which hosts or MPI they were taken.'}</p></header>
 <div class="cards">${thresholdCards(result)}${errorCards(result)}${card('Calibrated range', range, 'Beyond it, the settings only extend the last segment.')}</div>
-<div class="pair">
+<div class="pair summary">
 <div><h2>${describeMethod(validation)}</h2>
 <p class="muted">Scored ${describeScoredOn(validation)}. Twice too quick and twice too slow both count as 100%.</p>
 ${table(summaryTable(validation), 3)}

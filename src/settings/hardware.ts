@@ -7,7 +7,7 @@ import type { Warn } from '../core/progress.js';
 import type { FiniteThresholds } from '../core/protocols.js';
 import { MAX_LOADABLE_RANKS } from '../experiments/capacity.js';
 import { predict } from '../fit/line.js';
-import { loneFlow } from '../fit/load.js';
+import { loneFlow, timedLoneFlow } from '../fit/load.js';
 import type { Model } from '../schema/model.js';
 import type { Platform, Route } from '../schema/platform.js';
 import { costsFor } from './formula.js';
@@ -43,16 +43,22 @@ export function measuredSize({ cluster }: Model): Pick<Platform, 'nodes' | 'core
     : { nodes: 2, cores: 1 };
 }
 
+/** The host of each rank of a cluster, if the platform has the size that was measured. */
+export function measuredPlacement(
+  model: Model,
+  { nodes, cores }: Pick<Platform, 'nodes' | 'cores'>,
+): number[] | undefined {
+  const measured = measuredSize(model);
+  return nodes === measured.nodes && cores === measured.cores ? model.cluster?.hostOfRank : undefined;
+}
+
 /** `pairSlowdown` is what the pair's patterns showed. */
 export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown: number, warn: Warn): Platform {
   const { model, route, sameHost, isOneHost } = fitted;
   const measured = measuredSize(model);
   const { nodes = measured.nodes, cores = measured.cores } = fitted;
   assertPlatformSize({ nodes, cores });
-  warnOfTooManyRanks(
-    nodes === measured.nodes && cores === measured.cores ? (model.cluster?.hostOfRank.length ?? 2) : nodes * cores,
-    warn,
-  );
+  warnOfTooManyRanks(measuredPlacement(model, { nodes, cores })?.length ?? nodes * cores, warn);
   const saturation = fitSaturation(model, costsFor(settings, route));
   if (nodes > measured.nodes || cores > measured.cores) {
     warn({
@@ -100,7 +106,7 @@ function warnOfTooManyRanks(ranks: number, warn: Warn): void {
 
 function warnOfSlowLoneFlow(model: Model, warn: Warn): void {
   const lone = loneFlow(model);
-  const timed = model.patterns.Pairs?.findLast(({ scale }) => scale === 1);
+  const timed = timedLoneFlow(model);
   if (lone && timed && timed.seconds > lone.seconds) {
     warn({
       code: 'loads-disturbed',

@@ -1,7 +1,7 @@
 // The link within a host. The overheads and factors are the network's, so two numbers must do for the whole curve.
 import { formatBytes, significant } from '../base/format.js';
 import { at, leastBy } from '../base/lists.js';
-import { PATTERNS } from '../experiments/table.js';
+import { ownSizes } from '../experiments/table.js';
 import type { Sample } from '../experiments/timings.js';
 import { minimise } from '../fit/least-squares.js';
 import { predict, timeOn } from '../fit/line.js';
@@ -39,9 +39,10 @@ export function fitLoopback({ curves }: Model, settings: Settings, route: Route,
 }
 
 export function loopbackForSelf({ patterns, range }: Model, settings: Settings, route: Route): Route {
-  const assumed = (PATTERNS.Self.sizes ?? [])
-    .filter((size, index) => index === 0 || size <= range.toBytes)
-    .map((sizeBytes) => ({ sizeBytes, seconds: timeOn(MEMORY_COPY, sizeBytes) }));
+  const assumed = ownSizes('Self', range.toBytes).map((sizeBytes) => ({
+    sizeBytes,
+    seconds: timeOn(MEMORY_COPY, sizeBytes),
+  }));
   return fitLink(patterns.Self ?? assumed, 'ois', settings, route);
 }
 

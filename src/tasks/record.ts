@@ -4,6 +4,7 @@ import { badOption, SmpituneError } from '../base/errors.js';
 import { formatBytes, formatSeconds } from '../base/format.js';
 import { at } from '../base/lists.js';
 import { VERSION } from '../base/package.js';
+import { hostsOf } from '../core/layout.js';
 import { Reporter } from '../core/progress.js';
 import { RecordingFolder, type RankEnd } from '../files/recording.js';
 import type { LaunchOptions } from '../launch/options.js';
@@ -87,7 +88,7 @@ export async function record(program: readonly string[], options: RecordOptions)
         folder: folder.path,
         exitCode,
         ranks: ranks.length,
-        hosts: [...new Set(ranks.map(({ host }) => host))],
+        hosts: hostsOf(ranks),
         mpiVersion,
         calls: total('calls'),
         bytes: total('bytes'),

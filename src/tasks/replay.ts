@@ -2,6 +2,7 @@ import { badOption } from '../base/errors.js';
 import { formatSeconds } from '../base/format.js';
 import { adviceOn, byCall, largestGaps } from '../compare/gap.js';
 import { assertTolerance } from '../compare/verdict.js';
+import { areOneHost, hostsOf } from '../core/layout.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { assertReplaceable, writeOutput } from '../files/output.js';
 import { RecordingFolder } from '../files/recording.js';
@@ -50,7 +51,7 @@ export async function replay(
         ? onRun(recording, result)
         : await onPlatform(
             recording,
-            { path: path ?? '', hostfile, isSpread: new Set(result?.hosts).size === 1 },
+            { path: path ?? '', hostfile, isSpread: areOneHost(result?.hosts) },
             simulator,
             reporter,
           );
@@ -72,7 +73,7 @@ export async function replay(
     format: 1,
     program: recording.program,
     ranks: recording.ranks.length,
-    hosts: [...new Set(recording.ranks.map(({ host }) => host))],
+    hosts: hostsOf(recording.ranks),
     realSeconds,
     simulatedSeconds,
     offBy: off,

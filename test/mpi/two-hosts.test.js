@@ -127,7 +127,8 @@ for (const [mpi, more, size] of [
     hosts.control('hide', hidden);
     script(tools, 'base64', 'exit 1');
     const args = ['find-breakpoints', '--probe-dir', hidden, ...hosts[mpi], 'env', `PATH=${tools}:/usr/bin:/bin`];
-    const run = await smpitune(args, hosts.onA());
+    // A rank that is killed while it tries to unpack can leave its empty copy in the working folder.
+    const run = await smpitune(args, { ...hosts.onA(), cwd: scratch(t) });
     assertFails(t, run, 1, /inside the command/, /cannot see or run the probe/, /--probe-dir/);
   });
 }

@@ -1,5 +1,6 @@
 // What the C++ platform has beyond a result's settings: the times within a host, and the spread.
 import { badFile } from '../../base/errors.js';
+import { areOneHost } from '../../core/layout.js';
 import { finiteThresholds } from '../../core/protocols.js';
 import { samplesOf } from '../../experiments/timings.js';
 import { findStems, readRun } from '../../files/run.js';
@@ -22,7 +23,7 @@ export function cppPlatformOf(result: CalibrationResult, spread: Spread | null):
   const { version, prefix, hosts, mpiVersion, measuredAt, platform, settings, route, sameHost } = result;
   const facts = [hosts.join(' and '), mpiVersion, measuredAt].filter(Boolean);
   const betweenHosts = { settings, route, spread };
-  const isOneHost = new Set(hosts).size === 1;
+  const isOneHost = areOneHost(hosts);
   return {
     origin: [`The run ${prefix}, fitted by smpitune ${version}`, ...(facts.length > 0 ? [facts.join(', ')] : [])],
     platform,

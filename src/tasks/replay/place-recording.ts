@@ -3,7 +3,7 @@ import { max } from 'simple-statistics';
 import { badFile } from '../../base/errors.js';
 import { counted } from '../../base/format.js';
 import { at } from '../../base/lists.js';
-import { ranksPerHost } from '../../core/layout.js';
+import { areOneHost, hostsOf, ranksPerHost } from '../../core/layout.js';
 import type { Reporter } from '../../core/progress.js';
 import { DerivedFiles } from '../../files/derived.js';
 import { parseHostfile } from '../../files/hostfile.js';
@@ -11,7 +11,7 @@ import { readText } from '../../files/text.js';
 import { configuredIn } from '../../platform/edit.js';
 import { computeNodes, unknownHost } from '../../platform/pairs.js';
 import { asWritten, readPlatform } from '../../platform/user-platform.js';
-import { formatPlatform } from '../../platform/write.js';
+import { formatPlatform, nodeName } from '../../platform/write.js';
 import type { Recording } from '../../schema/recording.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { unsafeSelectorsIn } from '../../settings/selectors.js';
@@ -24,14 +24,14 @@ export function onRun(recording: Recording, result: CalibrationResult): Simulati
   const measured = model.cluster?.hosts.map(({ name }) => name) ?? [];
   const own = recording.ranks.map(({ host }) => measured.indexOf(host));
   // The network of a run within one host is its shared memory.
-  const nodeOfRank = new Set(hosts).size === 1 ? [...own.keys()] : own.includes(-1) ? hostOfRankIn(recording) : own;
+  const nodeOfRank = areOneHost(hosts) ? [...own.keys()] : own.includes(-1) ? hostOfRankIn(recording) : own;
   const size = {
     nodes: Math.max(platform.nodes, max(nodeOfRank) + 1),
     cores: Math.max(platform.cores, max(ranksPerHost(nodeOfRank))),
   };
   return {
     platform: formatPlatform(route, settings, { ...platform, ...size }),
-    hosts: nodeOfRank.map((node) => `node-${node}`),
+    hosts: nodeOfRank.map(nodeName),
   };
 }
 
@@ -81,6 +81,6 @@ export async function onPlatform(
 }
 
 function hostOfRankIn({ ranks }: Recording): number[] {
-  const numbers = new Map([...new Set(ranks.map(({ host }) => host))].map((name, index) => [name, index]));
+  const numbers = new Map(hostsOf(ranks).map((name, index) => [name, index]));
   return ranks.map(({ host }) => numbers.get(host) ?? 0);
 }

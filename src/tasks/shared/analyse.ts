@@ -2,6 +2,7 @@
 import { median } from 'simple-statistics';
 import { formatPercent } from '../../base/format.js';
 import { VERSION } from '../../base/package.js';
+import { areOneHost } from '../../core/layout.js';
 import type { Reporter, Warn } from '../../core/progress.js';
 import { finiteThresholds, type FiniteThresholds } from '../../core/protocols.js';
 import { isFinished, launchStartsOf } from '../../core/record.js';
@@ -43,7 +44,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   const model = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
   const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
   const route = chooseRoute(model, choices, reporter.warn);
-  const isOneHost = new Set(record?.hosts).size === 1;
+  const isOneHost = areOneHost(record?.hosts);
   const { nodes, cores } = choices;
   const { validation, ...tuning } = tune(
     { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion: record?.mpiVersion, nodes, cores },

@@ -43,6 +43,7 @@ export async function checkInSimgrid(
   reporter.stage('Checking the settings in SimGrid');
   const { model, route, sameHost } = result;
   const setups = new Setups(result, onDisk);
+  const { pair } = setups;
   const { ofPair, wide } = setups.patterns;
   const thresholds = finiteThresholds(result);
   const simulate = async (session: Session): Promise<Simulated> => ({
@@ -63,17 +64,12 @@ export async function checkInSimgrid(
       (what: string, simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<unknown>) => () =>
         simulator.run(simulation, purpose, use).catch((error: unknown) => warnOfLostPart(what, error, reporter));
     const parts: (() => Promise<unknown>)[] = [
-      async () => (found.ours = await simulator.run(setups.pair, 'timings', simulate)),
+      async () => (found.ours = await simulator.run(pair, 'timings', simulate)),
       ...wide.map(({ simulation, points }, index) =>
         part(Object.keys(points).join(', '), simulation, 'timings', (session) => at(simulations, index).run(session)),
       ),
       part("SimGrid's defaults", plain, 'timings', async (session) => (found.defaults = await simulate(session))),
-      part(
-        'the programs',
-        setups.pair,
-        'program',
-        async (session) => (found.programs = await scorePrograms(session, model)),
-      ),
+      part('the programs', pair, 'program', async (session) => (found.programs = await scorePrograms(session, model))),
       ...(sizes
         ? [
             part(
@@ -85,7 +81,7 @@ export async function checkInSimgrid(
           ]
         : []),
       async () =>
-        (found.protocolChecks = await simulator.run(setups.pair, 'questions', (session) =>
+        (found.protocolChecks = await simulator.run(pair, 'questions', (session) =>
           checkProtocols(session, thresholds),
         )),
     ];
