@@ -9,7 +9,7 @@ import { readSize, readTime, startsLikeNumber, withDecimalPoint } from './fields
 import { skippedLine } from './table.js';
 import { splitLines, type TextFile } from './text.js';
 
-export interface LoggedTable extends Omit<Heading, 'columns'> {
+export interface LoggedTable extends Omit<Heading, 'columns' | 'unitSeconds'> {
   /** `file:line` of its first row. */
   place: string;
   /** One way. Those of an unusable table mean nothing. */
@@ -28,7 +28,8 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
   const tables: LoggedTable[] = [];
   let heading: Heading | undefined;
   let last: Found | undefined;
-  let [strays, above] = [0, ''];
+  let strays = 0;
+  let above: string[] = [];
   const lines = splitLines(text);
   if (lines.length > MAX_ROWS)
     throw badFile(name, `has more than the limit of ${MAX_ROWS} rows.`, 'Cut the table out of it.');
@@ -38,15 +39,17 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
     const line = tidy(raw);
     const isFar = strays > MAX_STRAY_LINES;
     const next = headingAfter(line, isFar ? undefined : heading, above);
-    if (/[a-z]/i.test(line)) above = line;
-    if (next) [heading, last, strays] = [next, undefined, 0];
+    if (/[a-z]/i.test(line)) above = [...above.slice(-MAX_STRAY_LINES), line];
+    if (next) [heading, last, strays, above] = [next, undefined, 0, []];
     if (next || line === '') return;
 
     const fields = fieldsOf(line);
     const goesOn = Number.parseFloat(fields[heading?.columns?.[0] ?? 0] ?? '') > (last?.sample.sizeBytes ?? -1);
-    const row =
-      netpipeRow(line, fields, heading) ??
-      (isFar && !(last && goesOn) ? undefined : headedRow(fields, heading, place, last, goesOn));
+    const headed = (): Found | undefined =>
+      isFar && !(last && goesOn) ? undefined : headedRow(fields, heading, place, last, goesOn);
+    // A header decides the rows that follow it. Only where its table has ended may the figures speak for themselves.
+    const isOfHeading = last ? last.columns !== undefined && goesOn : above.every((text) => text.startsWith('#'));
+    const row = (isOfHeading ? headed() : undefined) ?? netpipeRow(line, fields, heading) ?? headed();
     if (!row) {
       strays++;
       const open = last ?? (heading?.columns && heading);
@@ -54,7 +57,7 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
       if (open && !open.unusable && isRowLike && !isFar) warn(skippedLine(place, line));
       return;
     }
-    strays = 0;
+    [strays, above] = [0, []];
     if (index === lines.length - 1 && isCutOff(fields, fieldsOf(tidy(lines[index - 1] ?? '')))) {
       warn({
         code: 'torn-line',
@@ -77,6 +80,7 @@ function tidy(line: string): string {
   return stripVTControlCharacters(line.slice(0, MAX_LINE_CHARACTERS))
     .replace(/["'“”\ufeff]/g, '')
     .replace(LINE_PREFIX, '')
+    .replace(/±|\+\/-/g, ' ')
     .trim()
     .replace(/^(\d[^#]*?)\s+(#|\/\/).*/, '$1');
 }
@@ -104,7 +108,7 @@ function headedRow(
     return undefined;
   const sample = heading.unusable
     ? { sizeBytes: 0, seconds: 0 }
-    : { sizeBytes: readSize(size, { place }), seconds: 1e-6 * readTime(time, place) };
+    : { sizeBytes: readSize(size, { place }), seconds: (heading.unitSeconds ?? 0) * readTime(time, place) };
   return { ...heading, sample, width };
 }
 

@@ -19,7 +19,7 @@ export function parseBenchmark(file: TextFile, reporter: Pick<Reporter, 'warn' |
   const tables = findLoggedTables(file, reporter.warn);
   const usable = tables.filter(({ unusable }) => !unusable);
   const [first, ...more] = usable.filter(({ samples }) => samples.length > 1);
-  if (!first) return parseDurations(file, reporter.warn) ?? refuse(file.name, tables);
+  if (!first) return parseDurations(file, reporter.warn) ?? refuse(file, tables);
 
   for (const { place } of usable.filter(({ samples }) => samples.length === 1)) {
     reporter.warn({
@@ -71,7 +71,12 @@ function differingSizes(known: readonly Sample[], samples: readonly Sample[]): n
 }
 
 /** A table that nearly serves says more than a bandwidth table before it. */
-function refuse(name: string, tables: LoggedTable[]): never {
+function refuse({ name, text }: TextFile, tables: LoggedTable[]): never {
+  if (/HPC Challenge Benchmark|^AvgPingPongLatency_usec=/im.test(text)) {
+    const cause =
+      'is the output of HPC Challenge. Its ping-pong has two sizes, too few for the curve of each protocol.';
+    throw badFile(name, cause, FORMATS);
+  }
   const table = tables.find(({ unusable }) => unusable?.remedy) ?? tables.find(({ unusable }) => unusable);
   if (!table?.unusable) throw badFile(name, 'holds no table of ping-pong times.', FORMATS);
   throw badFile(table.place, `this is ${table.title}: ${table.unusable.cause}.`, table.unusable.remedy ?? FORMATS);

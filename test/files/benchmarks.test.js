@@ -20,6 +20,10 @@ const OSU_BANDWIDTH = `# OSU MPI Bandwidth Test v7.3\n# Size      Bandwidth (MB/
 const OSU_ALLREDUCE = `# OSU MPI Allreduce Latency Test v7.3\n# Size       Avg Latency(us)\n${osuRows(3)}`;
 const IMB_PINGPING = `# Benchmarking PingPing\n  #bytes #repetitions  t[usec]  Mbytes/sec\n${imbRows(1.6)}`;
 const IMB_BCAST = `# Benchmarking Bcast\n #bytes #repetitions t_min[usec] t_max[usec] t_avg[usec]\n${rows((size) => `${size} 9 1.00 2.00 1.50`)}`;
+/** Its small rows have figures that agree as NetPIPE 5's do. */
+const OSU_FULL_BCAST = `# OSU MPI Broadcast Latency Test v7.2\n# Size  Avg Latency(us)  Min Latency(us)  Max Latency(us)  Iterations\n${rows(
+  (size) => `${size} ${[1, 0.9, 1.1].map((share) => (share * Math.max(0.01, size / 12_500)).toFixed(2)).join(' ')} 100`,
+)}`;
 const NETPIPE = rows(
   (size, time) => `${size} ${((8e6 * size) / time / 2 ** 20).toFixed(6)} ${(time / 1e6).toFixed(8)}`,
 );
@@ -37,6 +41,17 @@ function fitText(t, text, options = OPTIONS) {
 for (const [name, text] of Object.entries({
   osu_latency: OSU,
   'a newer osu_latency': `# OSU MPI Latency Test v7.5\n# Datatype: MPI_CHAR.\n# Size  Avg Latency(us)  P50 Tail Lat(us)\n${osuRows().replaceAll('\n', '  9.99\n')}`,
+  'tails whose figures agree as if they were rates': `# OSU MPI Latency Test v7.5\n# Size  Avg Latency(us)  P50 Tail Lat(us)  P90 Tail Lat(us)  P99 Tail Lat(us)\n${rows(
+    (size, time) =>
+      `${size} ${[time, 0.9 * time, 2 * time, (8e-3 * size) / time].map((some) => some.toFixed(2)).join(' ')}`,
+  )}`,
+  'an average that is not the second column': `# OSU MPI Latency Test\n# Size  Min Latency(us)  Avg Latency(us)\n${rows((size, time) => `${size} 0.50 ${time.toFixed(2)}`)}`,
+  'a header in nanoseconds': `# OSU MPI Latency Test\n# Size  Latency (ns)\n${osuRows(1000)}`,
+  'a ping-pong before a full broadcast': OSU + OSU_FULL_BCAST,
+  "mpi4py's own benchmark": `# MPI PingPong Test\n# Size [B]  Bandwidth [MB/s] | Time Mean [s] ± StdDev [s]  Samples\n${rows(
+    (size, time) => `${size} ${(size / time).toFixed(2)} | ${(time / 1e6).toExponential(7)} ± 3.1000e-08 100`,
+  )}`,
+  'IMB as a CSV under its command and some notes': `srun IMB-MPI1 PingPong\nrack 4\nafter the upgrade\n#bytes,#repetitions,t[usec],Mbytes/sec\n${imbRows().replaceAll(' ', ',')}`,
   IMB: `${IMB}8388608 time-out.; Time limit is over\n`,
   NetPIPE: NETPIPE,
   "NetPIPE's progress": rows(
@@ -108,6 +123,17 @@ test('asks for the thresholds, and suggests where the table jumps', async (t) =>
 for (const [name, text, message] of [
   ['a bandwidth table', OSU_BANDWIDTH, /:3: this is the OSU MPI Bandwidth Test: a bandwidth table/],
   ["OSU's collective", OSU_ALLREDUCE, /Allreduce Latency Test: a collective's table/],
+  ["OSU's collective in full", OSU_FULL_BCAST, /Broadcast Latency Test: a collective's table/],
+  [
+    'the output of HPC Challenge',
+    'This is the DARPA/DOE HPC Challenge Benchmark version 1.5.0\nAvgPingPongLatency_usec=0.41\n',
+    /output of HPC Challenge\. Its ping-pong has two sizes/,
+  ],
+  [
+    'an untitled table under notes that end with another benchmark',
+    `PingPong was fine\nnow PingPing\n#bytes #repetitions t[usec] Mbytes/sec\n${imbRows()}`,
+    /a table with no title/,
+  ],
   ["IMB's collective", IMB_BCAST, /IMB's Bcast: a collective's table/],
   ["IMB's PingPing", IMB_PINGPING, /IMB's PingPing: not known to be a ping-pong/],
   ['an average with no title', OSU_ALLREDUCE.replace(/.*\n/, ''), /a table with no title/],
