@@ -19,6 +19,8 @@ export interface Family {
   mapping?: RegExp;
   /** Matches the name of an environment variable that does the same. */
   mappingVariable?: RegExp;
+  /** The batch system's list of hosts starts with the one that launches, which runs no rank. */
+  listsLaunchNode?: boolean;
   /** Puts one rank on each host. */
   spreadArgs?: string[];
   /** Variables that a launch with these arguments needs, unless the user has set them. */
@@ -96,13 +98,15 @@ const PALS: Family = {
   name: 'Cray PALS',
   path: /\/pals\//,
   version: /^(mpiexec|mpirun|aprun) version [\d.]+ revision/m,
-  compilers: ['cc'],
+  compilers: ['mpicc', 'cc'],
   defaultArgs: ['-n', '2'],
   hostFileFlags: ['hostfile'],
   hostListFlags: ['hosts'],
   mapping: /^--?(ppn|N)(=|$)/,
   spreadArgs: ['--ppn', '1'],
 };
+
+const JSRUN: Family = { ...COMMON, name: 'jsrun', path: /\/jsrun$/, version: /^jsrun\b/m, listsLaunchNode: true };
 
 export const SMPIRUN: Family = {
   ...COMMON,
@@ -118,4 +122,4 @@ export const SMPIRUN: Family = {
 
 export const UNKNOWN: Family = { ...COMMON, name: 'unknown' };
 
-export const FAMILIES: readonly Family[] = [OPEN_MPI, PALS, INTEL_MPI, MPICH, SRUN, SMPIRUN];
+export const FAMILIES: readonly Family[] = [JSRUN, OPEN_MPI, PALS, INTEL_MPI, MPICH, SRUN, SMPIRUN];

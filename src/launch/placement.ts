@@ -51,9 +51,9 @@ function listedHosts(
     ...valuesOf(family.hostFileFlags, args).flatMap(hostsInFile),
     ...valuesOf(family.hostListFlags, args).flatMap(hostsInList),
   ];
-  const names = [
-    ...new Set(named.length > 0 ? named : NODE_FILE_VARIABLES.flatMap((name) => hostsInFile(env[name] ?? ''))),
-  ];
+  const ofJob = (): string[] =>
+    NODE_FILE_VARIABLES.flatMap((name) => hostsInFile(env[name] ?? '')).slice(family.listsLaunchNode ? 1 : 0);
+  const names = [...new Set(named.length > 0 ? named : ofJob())];
   return { names, count: Math.max(names.length, named.length > 0 ? 0 : Number(env.SLURM_JOB_NUM_NODES) || 0) };
 }
 

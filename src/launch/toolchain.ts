@@ -76,7 +76,8 @@ function compilerFor(launcher: Command, family: Family): Command | undefined {
     .filter((path) => basename(path) !== 'mpicc');
   const beside = places.flatMap((path) => family.compilers.map((name) => join(dirname(path), name)));
   // srun belongs to no MPI, so the user's environment decides; on a Cray the MPI compiler is cc.
-  const fallbacks = process.env.CRAYPE_VERSION === undefined ? family.compilers : [...family.compilers, 'cc'];
+  const onCray = family.compilers.includes('cc') ? ['cc'] : [...family.compilers, 'cc'];
+  const fallbacks = process.env.CRAYPE_VERSION === undefined ? family.compilers : onCray;
   const file = [...alike, ...beside, ...alike.map((path) => basename(path)), ...fallbacks]
     .map(findProgram)
     .find((found) => found !== undefined);

@@ -4,7 +4,7 @@ import test from 'ava';
 import { FAMILIES } from '../../dist/launch/families.js';
 import { unusedHosts, wantsTwoHosts } from '../../dist/launch/placement.js';
 import { findToolchain } from '../../dist/launch/toolchain.js';
-import { scratch, script } from '../helpers/cli.js';
+import { assertFails, scratch, script, smpitune } from '../helpers/cli.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
 test('spreads only where several hosts are named and no mapping is', (t) => {
@@ -79,9 +79,30 @@ test('Intel MPI and PALS are recognised by what they say of themselves', async (
     script(folder, 'mpirun', 'echo "Intel(R) MPI Library for Linux* OS, Version 2021.11"'),
   );
   t.like(intel, { family: { name: 'Intel MPI' }, compiler: { file: compiler } });
-  const pals = await findToolchain(script(scratch(t), 'mpiexec', 'echo "mpiexec version 1.2.12 revision 1"'));
+  const mpiexec = script(scratch(t), 'mpiexec', 'echo "mpiexec version 1.2.12 revision 1"');
+  const pals = await findToolchain(mpiexec);
   t.is(pals.family.name, 'Cray PALS');
-  t.regex(pals.compiler.file, /\/cc$/);
+  t.regex(pals.compiler.file, /\/mpicc$/);
+  t.teardown(() => delete process.env.CRAYPE_VERSION);
+  process.env.CRAYPE_VERSION = '2.7';
+  t.regex((await findToolchain(mpiexec)).compiler.file, /\/cc$/);
+});
+
+test("jsrun's launch node is no unused host", async (t) => {
+  const folder = writeFiles(scratch(t), { hosts: 'batch3\nh1\nh1\nh2\nh2\n' });
+  const { family } = await findToolchain(script(folder, 'jsrun', 'echo "jsrun (Job Step Manager) 10.4"'));
+  const unused = (used) => unusedHosts(family, [], { LSB_DJOB_HOSTFILE: join(folder, 'hosts') }, used);
+  t.deepEqual(unused(['h1', 'h2']), []);
+  t.like(unused(['h1'])[0], {
+    code: 'hosts-unused',
+    message: 'The launcher put no rank on 1 of the 2 listed hosts: h2.',
+  });
+});
+
+test('under PALS, one rank a node is still under a launcher', async (t) => {
+  const under = (rank) => smpitune(['find-breakpoints'], { env: { PALS_RANKID: rank, PALS_LOCAL_SIZE: '1' } });
+  assertFails(t, await under('0'), 2, /must not be run under/);
+  t.like(await under('1'), { exitCode: 0, stdout: '', stderr: '' });
 });
 
 test('what a launcher says counts before its folder', async (t) => {
