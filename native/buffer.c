@@ -54,7 +54,7 @@ void buffer_write(const process *self, const request *asked, int slots) {
   if (!SIMULATED) memset(self->buffer, FILLING, buffer_bytes_for(asked, slots));
 }
 
-void buffer_evict(void) {
+void buffer_evict(const request *asked) {
   static volatile char other_data[SIMULATED ? 1 : EVICTING_BYTES];
-  for (size_t at = 0; at < sizeof other_data; at += LINE_BYTES) other_data[at]++;
+  for (size_t at = 0; !asked->is_tight && at < sizeof other_data; at += LINE_BYTES) other_data[at]++;
 }

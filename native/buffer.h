@@ -23,6 +23,6 @@ static inline char *buffer_slot(const process *self, const request *asked, int s
 void buffer_write(const process *self, const request *asked, int slots);
 
 /* Leaves the caches as a program's computing does, without the MPI's own data. The next call is then slower. */
-void buffer_evict(void);
+void buffer_evict(const request *asked);
 
 #endif

@@ -32,7 +32,7 @@ static void loop_apart(const process *self, const request *asked, outcome *out, 
   for (int call = 0; call < asked->calls; call++) {
     if (sends) buffer_write(self, asked, asked->slots);
     team_meet(self);
-    if (computes) buffer_evict();
+    if (computes) buffer_evict(asked);
     const double start = clock_now();
     step(self, asked, 0);
     outcome_add_row(out, start, clock_now());

@@ -5,7 +5,7 @@
 #include "process.h"
 #include "request.h"
 
-/* Reads "id:experiment:size:calls:hold:slots:team:scale:rank:rank". Returns 0 if the word is not that. */
+/* Reads "id:experiment:size:calls:hold:slots:team:scale:rank:rank:tight". Returns 0 if the word is not that. */
 int protocol_parse(const char *word, request *parsed);
 
 void protocol_hello(const process *self, double round_trip_seconds);

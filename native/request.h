@@ -20,6 +20,7 @@ typedef struct {
   int team;
   int scale;    /* how many take part: the experiment says of what */
   int ranks[2]; /* those that a check of hosts is about; NOBODY for none, or for the leader */
+int is_tight; /* nothing is timed after computing, as in the runs of releases 1.0 and 1.1 */
 } request;
 
 /* Only the leader's outcome is printed. */

@@ -6,7 +6,7 @@ void probe_recv(const process *self, const request *asked, outcome *out) {
     if (self->leads) {
       pair_signal(self);
       /* Outside MPI, so that all the work of receiving falls in the timed call. */
-      buffer_evict();
+      buffer_evict(asked);
       clock_spin(asked->hold_seconds);
       const double start = clock_now();
       pair_receive(self, asked->size_bytes);

@@ -1,19 +1,20 @@
-// The benchmark of prediction: other people's programs, recorded and replayed on a default calibration.
+// The benchmark of prediction: other people's programs, recorded between two calibrations and replayed on both platforms.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { median } from 'simple-statistics';
+import pMap from 'p-map';
+import { geometricMean, median } from 'simple-statistics';
 import { replay } from '../../dist/index.js';
 import { offBy, typicalOffBy } from '../../dist/score/patterns.js';
 import { hpcc, lammps, mpi4py } from '../../test/helpers/programs.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
-import { PAIR_SITES, Site } from './site.js';
+import { Site, SITES } from './site.js';
 
 const NAS = join(process.env.SMPITUNE_SIMGRID_SOURCE ?? '', 'examples/smpi/NAS');
 const RECORDINGS = 3;
 
 export default async function programs(bench) {
-  for (const name of [...PAIR_SITES, 'four hosts']) {
+  for (const name of SITES) {
     const site = Site.open(bench, name);
     if (site) await scoreSite(bench, site);
     bench.cleanUp();
@@ -21,39 +22,65 @@ export default async function programs(bench) {
 }
 
 async function scoreSite(bench, site) {
-  await site.calibrate();
-  const ratios = [];
-  for (const [name, program] of Object.entries(await programsFor(bench, site))) {
-    const runs = [];
-    while (runs.length < RECORDINGS) {
-      const { folder, mpiShare } = await site.record('recording', program);
-      const { simulatedSeconds, realSeconds } = await replay(folder, site.run);
-      runs.push({ mpiShare, ratio: simulatedSeconds / realSeconds });
-    }
-    const [ratio, share] = ['ratio', 'mpiShare'].map((key) => median(runs.map((run) => run[key])));
-    ratios.push(ratio);
-    bench.figure(
-      `${site.name}: ${name}, ${Math.round(100 * share)}% in MPI, too ${ratio < 1 ? 'quick' : 'slow'} by`,
-      100 * offBy(ratio),
-      '%',
-    );
+  const [before, after] = [site.run, `${site.run}-after`];
+  await site.calibrate(before, '--no-report', '--no-validate');
+  const recorded = await recordPrograms(bench, site, RECORDINGS);
+  await site.calibrate(after, '--no-report', '--no-validate');
+
+  const [compiled, xml] = [await ratiosOf(recorded, [before, after]), await ratiosOf(recorded, [before, after], true)];
+  const signed = (ratio) => Math.sign(ratio - 1) * 100 * offBy(ratio);
+  recorded.forEach(({ name, mpiShare }, index) => {
+    const label = `${site.name}: ${name}, ${Math.round(100 * mpiShare)}% in MPI`;
+    bench.figure(`${label}, compiled`, signed(compiled[index]), '%');
+    bench.figure(`${label}, XML`, signed(xml[index]), '%');
+  });
+  const [typical, worst] = [(ratios) => 100 * typicalOffBy(ratios), (ratios) => 100 * Math.max(...ratios.map(offBy))];
+  bench.figure(`${site.name}: typical with XML`, typical(xml), '%');
+  bench.figure(`${site.name}: worst with XML`, worst(xml), '%');
+  const target = { 'within a host': 10, 'slow link': typical(xml) }[site.name] ?? (2 / 3) * typical(xml);
+  bench.atMost(`${site.name}: typical`, typical(compiled), target, '%');
+  bench.atMost(`${site.name}: typical, against the goal`, typical(compiled), site.ranks > 2 ? 10 : 5, '%');
+  bench.atMost(`${site.name}: worst, against the goal`, worst(compiled), site.ranks > 2 ? 25 : 15, '%');
+}
+
+/** The programs take turns, so that a slow moment of the machine does not fall on one. */
+export async function recordPrograms(bench, site, times) {
+  const programs = Object.entries(await programsFor(bench, site)).map(([name, words]) => ({ name, words, runs: [] }));
+  for (let turn = 0; turn < times; turn++) {
+    for (const [index, { words, runs }] of programs.entries()) runs.push(await site.record(`${index}-${turn}`, words));
   }
-  const [typical, worst] = site.ranks > 2 ? [10, 25] : [5, 15];
-  bench.atMost(`${site.name}: typical`, 100 * typicalOffBy(ratios), typical, '%');
-  bench.atMost(`${site.name}: worst`, 100 * Math.max(...ratios.map(offBy)), worst, '%');
+  return programs.map(({ name, runs }) => ({
+    name,
+    folders: runs.map(({ folder }) => folder),
+    mpiShare: median(runs.map(({ mpiShare }) => mpiShare)),
+  }));
+}
+
+/** Simulated over real time for each program: the median of its recordings, each as the mean over the calibrations. */
+export function ratiosOf(recorded, runs, xml = false) {
+  const ratioOn = async (folder, run) => {
+    const { simulatedSeconds, realSeconds, platform } = await replay(folder, run, { xml });
+    if (platform !== (xml ? 'xml' : 'compiled')) throw new Error(`The replay ran on the ${platform} platform`);
+    return simulatedSeconds / realSeconds;
+  };
+  const inTurn = (items, work) => pMap(items, work, { concurrency: 1 });
+  const ratioOf = async (folder) => geometricMean(await Promise.all(runs.map((run) => ratioOn(folder, run))));
+  return inTurn(recorded, async ({ folders }) => median(await inTurn(folders, ratioOf)));
 }
 
 /** Small enough that a fifth or more of their time is inside MPI, and with fewer steps where a step is long. */
 async function programsFor(bench, { name, folder, ranks }) {
   const slowness = { 'slow link': 4, 'four hosts': 10 }[name] ?? 1;
   const steps = (count) => count / slowness;
-  const [isShared, isQuick] = [name === 'shared memory', slowness === 1];
+  const [isShared, isQuick] = [['shared memory', 'within a host'].includes(name), slowness === 1];
   return {
     // Its 2 MB messages would take the four hosts a quarter of an hour.
     ...(ranks === 2 && { hpcc: hpcc(folder, ranks, 1000) }),
     'LAMMPS micelle': lammps(folder, 'micelle', steps(1000)),
     'LAMMPS crack': lammps(folder, 'crack', steps(600)),
     'LAMMPS melt': lammps(folder, 'melt', steps(isQuick ? 1000 : 200), isShared ? 4 : isQuick ? 7 : 10),
+    'LAMMPS flow': lammps(folder, 'flow.couette', steps(4000)),
+    'LAMMPS obstacle': lammps(folder, 'obstacle', steps(4000)),
     mpi4py: mpi4py(isShared ? 4 : 100, steps(isShared ? 4000 : 2000)),
     ...(existsSync(NAS)
       ? { 'NAS IS': [await integerSort(folder), ranks, isShared ? 'S' : 'W'] }

@@ -8,7 +8,17 @@ const SET_UPS = {
   TCP: (hosts) => hosts.openMpi,
   'slow link': (hosts) => (hosts.control('shape', '400mbit', '2k'), hosts.openMpi),
   'four hosts': (hosts) => hosts.grow('50mbit'),
+  'within a host': (hosts) => ranksOn(hosts, 2, 'node-a:2'),
 };
+
+/** For the set-up whose programs use only a part of what is calibrated. */
+const CALIBRATED = { 'within a host': (hosts) => ranksOn(hosts, 4, 'node-a:2,node-b:2') };
+
+function ranksOn(hosts, ranks, slots) {
+  return ['--', '-np', ranks, '--host', slots, ...hosts.reach, '--mca', 'mpi_yield_when_idle', 1];
+}
+
+export const SITES = Object.keys(SET_UPS);
 
 export const PAIR_SITES = ['shared memory', 'TCP', 'slow link'];
 
@@ -24,6 +34,7 @@ export class Site {
       folder,
       run: join(folder, 'run'),
       launcherArgs,
+      calibratedArgs: CALIBRATED[name]?.(hosts) ?? launcherArgs,
       ranks: launcherArgs[2],
       options,
     });
@@ -36,9 +47,9 @@ export class Site {
     );
   }
 
-  calibrate() {
-    const scope = this.ranks > 2 ? '--cluster' : '--auto-breakpoints';
-    return json(['calibrate', scope, '--force', '-d', this.run, ...this.launcherArgs], this.options);
+  calibrate(run = this.run, ...flags) {
+    const scope = this.calibratedArgs[2] > 2 ? '--cluster' : '--auto-breakpoints';
+    return json(['calibrate', scope, '--force', '-d', run, ...flags, ...this.calibratedArgs], this.options);
   }
 
   record(name, program) {

@@ -36,7 +36,7 @@ export interface Pattern {
   sizes?: readonly number[];
 }
 
-/** The messages of one step of a stream; and of a two-way stream in each direction, a burst and a pipeline. */
+/** The messages of one step of a stream; and of a two-way stream in each direction, a row, a burst and a pipeline. */
 export const WINDOW = { oneWay: 16, twoWay: 4 };
 
 /** Whole doubles, for the reductions. */
@@ -72,6 +72,10 @@ const UNSEEN_SIZES = [512, 8192, 49_152, 393_216, 2_097_152];
 
 const PATTERN_TABLE = {
   Exchange: onPair('exchange', 'Exchange', 'exchanges', 2, 2),
+  ExchangeRow: {
+    ...onPair('exchange-row', 'Exchanges in a row', 'exchanges', 2, 2 * WINDOW.twoWay),
+    sizes: [2 ** 17, 2 ** 19, 2 ** 21],
+  },
   SendBurst: onPair('send-burst', 'Burst of MPI_Send, on the sender', 'calls', WINDOW.twoWay, WINDOW.twoWay),
   IsendStream: onPair('isend-stream', 'Stream of MPI_Isend', 'streams', WINDOW.oneWay, WINDOW.oneWay),
   SendStream: onPair('send-stream', 'Stream of MPI_Send', 'streams', WINDOW.oneWay, WINDOW.oneWay),
@@ -82,6 +86,7 @@ const PATTERN_TABLE = {
   Overlap: { ...onPair('overlap', 'Exchange while computing', 'unseen', 2, 3), computes: true },
   Pipeline: { ...onPair('pipeline', 'Pipeline', 'unseen', WINDOW.twoWay, 2 * WINDOW.twoWay), computes: true },
   Self: { ...onPair('self', 'Message to oneself', 'self', 2, 0), sizes: COLLECTIVE_SIZES },
+  LocalSum: { ...onPair('local-sum', "A reduction's arithmetic", 'self', 2, 0), sizes: COLLECTIVE_SIZES },
   Bcast: collective('bcast', 'Bcast', 'one'),
   Reduce: collective('reduce', 'Reduce', 'one'),
   Allreduce: collective('allreduce', 'Allreduce', 'one'),
@@ -115,9 +120,13 @@ const OTHER_TABLE = {
   Test: { probe: 'test', slots: 1 },
   Wtime: { probe: 'wtime', slots: 0 },
   Compute: { probe: 'compute', slots: 0 },
+  AfterComputing: { probe: 'after-computing', slots: 0 },
   HostTrip: { probe: 'link', slots: 1, withRank: true },
   HostCompute: { probe: 'compute', slots: 0, withRank: true },
 };
+
+/** The size of AfterComputing is how long the ranks compute first. The first is the tight loop that the others count from. */
+export const COMPUTING_MICROSECONDS = [0, 64, 256, 1024];
 
 /** About a millisecond of the kernel. */
 export const KERNEL_FLOPS = 4_000_000;

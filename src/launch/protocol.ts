@@ -13,6 +13,8 @@ export interface Request {
   scale?: number;
   /** Those that a check of hosts is about. Where a second is needed, the default is the leader. */
   ranks?: readonly number[];
+  /** Time nothing after computing. */
+  isTight?: boolean;
 }
 
 export interface Hello {
@@ -44,9 +46,10 @@ export function encodeBatch(requests: ReadonlyMap<number, Request>, patienceSeco
         team = 0,
         scale = 0,
         ranks: [first = -1, second = -1] = [],
+        isTight = false,
       },
     ]) =>
-      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}:${slots}:${team}:${scale}:${first}:${second}`,
+      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}:${slots}:${team}:${scale}:${first}:${second}:${Number(isTight)}`,
   );
   return [Math.ceil(patienceSeconds), ...words].join(',');
 }

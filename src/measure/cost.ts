@@ -57,6 +57,7 @@ export class CostModel {
       );
     }
     if (experiment === 'PingPong' || experiment === 'HostTrip') return this.roundTrip(sizeBytes);
+    if (experiment === 'AfterComputing') return 1e-6 * sizeBytes + this.roundTrip(0);
     if (experiment === 'Compute' || experiment === 'HostCompute') return sizeBytes / SLOW_FLOPS_PER_SECOND;
     return isSized(experiment) ? EVICTING_SECONDS + oneWay + this.hold(experiment, sizeBytes) : 0;
   }

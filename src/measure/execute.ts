@@ -34,6 +34,7 @@ export class Execution {
   readonly #clock: RunClock;
   readonly #pace: Pace;
   readonly #perHost: number[] | undefined;
+  readonly #isTight: boolean;
 
   constructor(
     private readonly target: Target,
@@ -44,6 +45,8 @@ export class Execution {
   ) {
     const { plan, layout } = record;
     this.#perHost = layout && new UsedHosts(layout.hostOfRank, layout.leftOut).perHost;
+    // Releases 1.0 and 1.1 timed every call in a tight loop, and had no burst. Their runs go on as they began.
+    this.#isTight = !plan.rounds.flat().some(([experiment]) => experiment === 'SendBurst');
     this.#cost = new CostModel(plan.pilot, finiteThresholds(record));
     this.#clock = new RunClock(timings, record.launches.at(-1)?.startSeconds ?? 0);
     const shareLeft = 1 - record.roundsDone / plan.rounds.length;
@@ -137,7 +140,10 @@ export class Execution {
   async #runBatch(session: Session, batch: readonly Burst[]): Promise<number> {
     const warmUp: Burst[] = session.resident ? [] : [['PingPong', largestBuffer(batch), 1]];
     const bursts = [...warmUp, ...batch];
-    const requests = bursts.map((burst) => timingRequest(burst, this.#cost.hold(burst[0], burst[1]), this.#perHost));
+    const requests = bursts.map((burst) => ({
+      ...timingRequest(burst, this.#cost.hold(burst[0], burst[1]), this.#perHost),
+      isTight: this.#isTight,
+    }));
     let startSeconds: number | undefined;
     await session.run(requests, {
       longestSeconds: Math.max(...bursts.map((burst) => this.#cost.burst(burst))),

@@ -2,7 +2,14 @@
 import { sum } from 'simple-statistics';
 import { at, groupBy, sortedUnique } from '../base/lists.js';
 import type { FiniteThresholds } from '../core/protocols.js';
-import { KERNEL_FLOPS, ownSizes, PATTERNS, type Group, type PatternName } from '../experiments/table.js';
+import {
+  COMPUTING_MICROSECONDS,
+  KERNEL_FLOPS,
+  ownSizes,
+  PATTERNS,
+  type Group,
+  type PatternName,
+} from '../experiments/table.js';
 import type { Burst } from '../schema/run-record.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
 import type { CostModel } from './cost.js';
@@ -31,7 +38,10 @@ const WEIGHTS: Partial<Record<Group, number>> = { exchanges: 2, streams: 4, self
 /** What one pattern does not need of the time goes to those after it. */
 export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][] {
   const { launches, seconds } = choices;
-  const rounds = Array.from({ length: launches }, (): Burst[] => [['Compute', KERNEL_FLOPS, CALLS_PER_BURST]]);
+  const rounds = Array.from({ length: launches }, (): Burst[] => [
+    ['Compute', KERNEL_FLOPS, CALLS_PER_BURST],
+    ...COMPUTING_MICROSECONDS.map((length): Burst => ['AfterComputing', length, CALLS_PER_BURST]),
+  ]);
   const weightOf = (name: PatternName): number => WEIGHTS[PATTERNS[name].group] ?? 1;
   // From the end of the table, where the cheap ones are.
   choices.names.toReversed().forEach((name, index, names) => {

@@ -2,12 +2,12 @@
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
 import { areOneHost } from '../core/layout.js';
+import { sustainedRate } from '../fit/rate.js';
 import type { Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { describeRoute, reachesRate, shortestOneWay, usableBandwidth } from '../settings/nominal.js';
 import { unsafeSelectorsIn } from '../settings/selectors.js';
-import { sustainedRate } from '../settings/spans.js';
 import { formatSpeed, HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { configuredIn } from './edit.js';
 import type { Host } from './pairs.js';

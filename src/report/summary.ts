@@ -10,7 +10,8 @@ import type { CalibrationResult } from '../schema/result.js';
 import type { GroupScore } from '../schema/validation.js';
 import { describeRoute } from '../settings/nominal.js';
 import { formatConfig } from '../settings/syntax.js';
-import { describeMethod, describeScoredOn, describeWorst, simulateCommand, summaryTable } from '../wording/result.js';
+import { simulateCommand } from '../wording/commands.js';
+import { describeMethod, describeScoredOn, describeWorst, summaryTable } from '../wording/result.js';
 import { card, list, markup, table, type Markup } from './markup.js';
 
 export function titleOf({ prefix, folder }: CalibrationResult): string {

@@ -35,6 +35,10 @@ export const resultSchema = z
     hosts: siteShape.hosts,
     mpiVersion: siteShape.mpiVersion.nullable(),
     command: siteShape.command.nullable(),
+    tools: z
+      .object({ launcher: z.string().optional(), mpicc: z.string().optional(), probeDir: z.string().optional() })
+      .default({})
+      .describe('The options that named the launcher, its compiler and the folder of the probe.'),
     seed: z.int().nullable(),
     measuredAt: z.string().nullable(),
   })

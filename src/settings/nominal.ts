@@ -2,11 +2,11 @@
 import { formatBandwidth, formatSeconds, significant } from '../base/format.js';
 import type { Warn } from '../core/progress.js';
 import { predict } from '../fit/line.js';
+import { sustainedRate } from '../fit/rate.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
 import type { FitChoices } from '../schema/run-record.js';
 import { DEFAULT_TCP_GAMMA } from './constants.js';
-import { sustainedRate } from './spans.js';
 
 /** A link cannot beat its nominal values, and MPI rarely falls this far short of them. Bits for bytes is a factor of 8. */
 const BANDWIDTH_RATIOS = { low: 1 / 1.2, high: 6 };

@@ -45,7 +45,7 @@ const MIN_WIRE_SHARE = 0.5;
 
 /** Undefined where the loads tell nothing. */
 export function fitSaturation(model: Model, costsAt: (sizeBytes: number) => Costs): Saturation | undefined {
-  const lone = loneFlow(model) ?? pingPongAsLone(model);
+  const lone = loneFlowOf(model);
   if (!lone) return undefined;
   const { os, or, ois, latency } = costsAt(lone.sizeBytes);
   const transfer = lone.seconds - os - latency - or;
@@ -71,6 +71,11 @@ export function fitSaturation(model: Model, costsAt: (sizeBytes: number) => Cost
   const slowdown = hasPatterns(model) ? undefined : (shift ?? series[1]?.[0])?.slowdown;
   const { least, most } = TWO_WAY_SLOWDOWN;
   return { backbone, slowdown: slowdown && Math.min(most, Math.max(least, slowdown)) };
+}
+
+/** What the loads are compared with. */
+export function loneFlowOf(model: Model): Sample | undefined {
+  return loneFlow(model) ?? pingPongAsLone(model);
 }
 
 /** For a load test that lacks its one-way file. */

@@ -1,4 +1,5 @@
-// The algorithms that we give SimGrid for its collectives. Each runs at every size and layout: docs/method.md has why.
+// The algorithms that we give SimGrid for its collectives. Each gives the right data wherever SimGrid's default does, and
+// runs at every size and layout: test/simgrid/collectives.test.js checks all that are named here.
 import type { Warning } from '../schema/common.js';
 import type { Settings } from './syntax.js';
 
@@ -10,22 +11,22 @@ interface Choices {
   others?: string[];
 }
 
-const BOTH_SAFE = { openMpi: 'ompi', mpich: 'mpich' };
+const forBoth = (algorithm: string): Choices => ({ openMpi: algorithm, mpich: algorithm });
 
 /** No one algorithm of Alltoall is close at all sizes on many ranks. SimGrid's default is Open MPI's table. */
 const CHOICES: Record<string, Choices> = {
-  'smpi/bcast': { openMpi: 'binomial_tree', mpich: 'binomial_tree', others: ['scatter_LR_allgather'] },
-  'smpi/reduce': { openMpi: 'binomial', mpich: 'binomial' },
-  'smpi/allreduce': { openMpi: 'mvapich2_rs', mpich: 'mpich', others: ['rdb'] },
-  'smpi/allgather': BOTH_SAFE,
-  'smpi/alltoall': { openMpi: undefined, mpich: undefined, others: ['basic_linear', 'ring', 'bruck'] },
-  'smpi/barrier': BOTH_SAFE,
+  'smpi/bcast': forBoth('binomial_tree'),
+  'smpi/reduce': forBoth('binomial'),
+  'smpi/allreduce': { openMpi: 'rdb', mpich: 'mpich', others: ['redbcast'] },
+  // The trees of these three mix up a send type and a receive type that differ.
+  'smpi/allgather': { ...forBoth('default'), others: ['GB'] },
+  'smpi/gather': forBoth('default'),
+  'smpi/scatter': forBoth('ompi_basic_linear'),
+  'smpi/alltoall': { openMpi: undefined, mpich: undefined, others: ['basic_linear', 'ring'] },
+  'smpi/barrier': { openMpi: 'ompi', mpich: 'mpich' },
   'smpi/alltoallv': { openMpi: 'ompi_basic_linear', mpich: 'mpich' },
-  'smpi/gather': BOTH_SAFE,
-  // From SimGrid 4, Open MPI's own deadlocks.
-  'smpi/scatter': { openMpi: 'ompi_basic_linear', mpich: 'mpich' },
-  'smpi/allgatherv': BOTH_SAFE,
-  'smpi/reduce_scatter': BOTH_SAFE,
+  'smpi/allgatherv': forBoth('ompi_bruck'),
+  'smpi/reduce_scatter': forBoth('mpich'),
 };
 
 export const SELECTOR_SETTINGS = Object.keys(CHOICES);
@@ -39,14 +40,19 @@ export const MIN_RANKS_TO_CHOOSE = 8;
 /** What SimGrid's default Alltoall takes on 3 to 15 ranks, except where it aborts. */
 export const SAFE_ALLTOALL = { 'smpi/alltoall': 'basic_linear' };
 
-/** Most other MPIs descend from MPICH. A simulated or an unknown one keeps SimGrid's defaults. */
+/** Most other MPIs descend from MPICH. */
+export function familyOf(mpiVersion: string | null | undefined): 'openMpi' | 'mpich' | undefined {
+  if (!mpiVersion || mpiVersion.startsWith('SMPI')) return undefined;
+  return /Open MPI|Spectrum/.test(mpiVersion) ? 'openMpi' : 'mpich';
+}
+
+/** A simulated or an unknown MPI keeps SimGrid's defaults. */
 export function namesakeSelectors(mpiVersion: string | null | undefined): Settings {
   if (!mpiVersion) return {};
-  const isSimulated = mpiVersion.startsWith('SMPI');
-  const family = /Open MPI|Spectrum/.test(mpiVersion) ? 'openMpi' : 'mpich';
+  const family = familyOf(mpiVersion);
   return Object.fromEntries(
-    Object.entries(CHOICES).flatMap(([setting, { [family]: value }]) =>
-      value ? [[setting, isSimulated ? 'default' : value]] : [],
+    Object.entries(CHOICES).flatMap(([setting, { [family ?? 'mpich']: value }]) =>
+      value ? [[setting, family ? value : 'default']] : [],
     ),
   );
 }
@@ -56,13 +62,15 @@ export function safeSelectors(setting: string): string[] {
   return [...new Set([openMpi, mpich, ...others])].filter((value) => value !== undefined);
 }
 
-/** For a platform that has one of SimGrid's selectors where we would not write it. */
-export function unsafeSelectorsIn(settings: Settings, remedy: string): Warning[] {
-  const unsafe = [COMMON_SELECTOR, ...SELECTOR_SETTINGS].flatMap((setting) => {
-    const value = settings[setting] ?? '';
-    const isUnsafe = /^(ompi|mpich|mvapich2|impi)$/.test(value) && !safeSelectors(setting).includes(value);
-    return isUnsafe ? `${setting}:${value}` : [];
-  });
-  const message = `The platform has ${unsafe.join(', ')}, with which SimGrid can abort at some sizes and numbers of ranks.`;
+/** The settings among these that name an algorithm which we would not write. */
+export function unsafeSelectors(settings: Settings): string[] {
+  return [COMMON_SELECTOR, ...SELECTOR_SETTINGS].filter(
+    (setting) => !['', 'default', ...safeSelectors(setting)].includes(settings[setting] ?? ''),
+  );
+}
+
+export function unsafeSelectorsIn(settings: Settings, remedy: string, owner = 'The platform'): Warning[] {
+  const unsafe = unsafeSelectors(settings).map((setting) => `${setting}:${settings[setting] ?? ''}`);
+  const message = `${owner} has ${unsafe.join(', ')}. Such a selector can give wrong data in silence, or abort a legal program.`;
   return unsafe.length > 0 ? [{ code: 'unsafe-selector', message, remedy }] : [];
 }

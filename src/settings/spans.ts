@@ -1,11 +1,12 @@
 // Cuts the sizes into spans on which every setting is one line, and says what each span's settings must add up to.
-import { max } from 'simple-statistics';
 import { at, leastBy, sortedUnique } from '../base/lists.js';
 import { protocolAt, type FiniteThresholds } from '../core/protocols.js';
 import { WINDOW } from '../experiments/table.js';
 import { NO_TIME, predict, scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
+import type { Segment } from '../fit/piecewise.js';
+import { boundedRoundTrip, sustainedRate } from '../fit/rate.js';
 import type { Protocol } from '../schema/common.js';
-import type { Curve, Model } from '../schema/model.js';
+import type { Model } from '../schema/model.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
 
@@ -56,7 +57,8 @@ const TOO_FLAT = 0.85;
 
 /** `limits` are where spans start, besides the round trip's own limits. */
 export function spansOf(model: Model, thresholds: FiniteThresholds, limits: readonly number[]): Span[] {
-  const { roundTrip, send, recv, isend } = model.curves;
+  const { send, recv, isend } = model.curves;
+  const roundTrip = { segments: boundedRoundTrip(model) };
   const clock = clockSeconds(model);
   const linkSlope = linkSlopeOf(model);
   const starts = [
@@ -65,7 +67,7 @@ export function spansOf(model: Model, thresholds: FiniteThresholds, limits: read
     thresholds.sendIsDetached,
   ];
   return extentsOf([...starts, ...limits], model).map((extent) => {
-    const lineOf = ({ segments }: Curve, readings: number): Line =>
+    const lineOf = ({ segments }: { segments: readonly Segment[] }, readings: number): Line =>
       lessClock(segmentAt(segments, extent.fromBytes), readings * clock, extent);
     const protocol = protocolAt(thresholds, extent.fromBytes);
     // The reading between Send and Recv delays a blocking echo. Otherwise it hides behind the message's flight.
@@ -104,12 +106,6 @@ export function linkSlopeOn({ oneWay, linkSlope, high }: Span): number {
   const matters =
     oneWay.secondsPerByte < TOO_FLAT * linkSlope && linkSlope * high > timeOn(oneWay, high) / WINDOW.oneWay;
   return matters ? linkSlope : 0;
-}
-
-/** The rate of the largest messages. Smaller ones can ride on a cache or on a shaper's burst. */
-export function sustainedRate({ curves: { roundTrip }, range }: Model): number {
-  const large = roundTrip.points.filter(({ sizeBytes }) => sizeBytes >= range.toBytes / 4);
-  return max(large.map(({ sizeBytes }) => (2 * sizeBytes) / predict(roundTrip.segments, sizeBytes)));
 }
 
 function linkSlopeOf(model: Model): number {

@@ -1,6 +1,6 @@
 // The simulations in which each part of a run is repeated.
 import { at, groupBy } from '../base/lists.js';
-import { secondHalf, UsedHosts } from '../core/layout.js';
+import { areOneHost, secondHalf, UsedHosts } from '../core/layout.js';
 import { canSimulate } from '../experiments/capacity.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import { formatPlatform, hostsFor } from '../platform/write.js';
@@ -8,7 +8,7 @@ import type { CalibrationResult } from '../schema/result.js';
 import type { SimulatedPoints } from './experiments.js';
 import type { Simulation } from './simulate.js';
 
-type Written = Pick<CalibrationResult, 'route' | 'settings' | 'platform' | 'model'>;
+type Written = Pick<CalibrationResult, 'route' | 'settings' | 'platform' | 'model' | 'hosts'>;
 
 /** A run's files, where the user may have edited them. */
 export interface OnDisk {
@@ -17,22 +17,27 @@ export interface OnDisk {
   hosts?: string[];
 }
 
+/** Each is on the printed platform and hostfile, unless that has too few hosts for it. */
 export class Setups {
+  /** The most hosts that a simulation has needed beyond those of the printed platform. */
+  grownTo: number | undefined;
+
   constructor(
     private readonly result: Written,
     private readonly onDisk: OnDisk = {},
   ) {}
 
-  /** The calibrated pair: the first host of each half. */
+  /** The calibrated pair: the first host of each half; or for a pair that shared a host, one with room for both. */
   get pair(): Simulation {
-    const nodes = Math.max(2, this.result.platform.nodes);
-    const { platform, names } = this.#withNodes(nodes);
+    const { hosts, platform: size } = this.result;
+    if (areOneHost(hosts) && size.cores > 1) return this.sameHost;
+    const { platform, names } = this.#withNodes(2);
     return { platform, hosts: [at(names, 0), names[secondHalf(names.length)] ?? at(names, 0)] };
   }
 
   get sameHost(): Simulation {
-    const { platform, hosts } = this.pair;
-    return { platform, hosts: [at(hosts, 0), at(hosts, 0)] };
+    const { platform, names } = this.#withNodes(1);
+    return { platform, hosts: [at(names, 0), at(names, 0)] };
   }
 
   /** The ranks of the measured allocation that ran a pattern at this scale, or as few hosts as its flows need. */
@@ -50,14 +55,20 @@ export class Setups {
       : counts === 'senders'
         ? used.halves.flatMap((half) => Array<number>(scale).fill(at(half, 0)))
         : loadedHosts(used, counts === 'ring' ? 2 : scale);
-    return { platform, hosts: hosts.map((host) => at(names, host % names.length)) };
+    // On a larger platform, each measured host stays in its half.
+    const [half, shift] = [
+      secondHalf(cluster.hosts.length),
+      secondHalf(names.length) - secondHalf(cluster.hosts.length),
+    ];
+    const placeOf = (host: number): number => (host < half ? host : host + Math.max(0, shift)) % names.length;
+    return { platform, hosts: hosts.map((host) => at(names, placeOf(host))) };
   }
 
   /** The measured patterns that can be simulated: those of the pair, and the others by the simulation that they need. */
   get patterns(): { ofPair: SimulatedPoints; wide: { simulation: Simulation; points: SimulatedPoints }[] } {
     const all = PATTERN_NAMES.flatMap((name) =>
       (this.result.model.patterns[name] ?? [])
-        .filter((point) => name !== 'Self' && canSimulate(name, point))
+        .filter((point) => PATTERNS[name].group !== 'self' && canSimulate(name, point))
         .map((point) => ({ name, point })),
     );
     type Some = typeof all;
@@ -79,9 +90,10 @@ export class Setups {
     };
   }
 
-  /** The files on disk serve if they are of that size. */
-  #withNodes(nodes: number): { platform: string; names: string[] } {
+  #withNodes(needed: number): { platform: string; names: string[] } {
     const { route, settings, platform } = this.result;
+    const nodes = Math.max(needed, platform.nodes);
+    if (nodes > platform.nodes) this.grownTo = Math.max(nodes, this.grownTo ?? 0);
     const { platform: text, hosts } = nodes === platform.nodes ? this.onDisk : ({} as OnDisk);
     return {
       platform: text ?? formatPlatform(route, settings, { ...platform, nodes }),

@@ -2,13 +2,13 @@ import { dirname } from 'node:path';
 import { badOption, quote, SmpituneError } from '../base/errors.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { writeOutput } from '../files/output.js';
+import { sustainedRate } from '../fit/rate.js';
 import { misleadingIn, missingLoopback } from '../platform/misleading.js';
 import { isFarPair } from '../platform/pairs.js';
 import { chosenCollectives, configure, readPlatform } from '../platform/user-platform.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
 import { rescale } from '../settings/settings.js';
-import { sustainedRate } from '../settings/spans.js';
 import { HOST_SPEED } from '../settings/speed.js';
 import { without, type Settings } from '../settings/syntax.js';
 import {
@@ -57,11 +57,7 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   const { output, hosts } = options;
   const reporter = new Reporter(options);
   const platform = readPlatform(platformPath);
-  const result = await withCurrentSettings(
-    (await loadResult(run, options.prefix, reporter)).result,
-    options.probeDir,
-    reporter,
-  );
+  const result = await withCurrentSettings(await loadResult(run, options.prefix, reporter), options.probeDir, reporter);
   const request = {
     hosts,
     given: { bytesPerSecond: options.bandwidth, latencySeconds: options.latency },

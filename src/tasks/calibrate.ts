@@ -1,20 +1,21 @@
 import { sum } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
-import { formatCommand } from '../base/format.js';
+import { flagsOf, formatCommand } from '../base/format.js';
 import { at } from '../base/lists.js';
 import { Reporter, type Warn } from '../core/progress.js';
 import type { Timings } from '../experiments/timings.js';
-import { readRun, type Run } from '../files/run.js';
+import { DEFAULT_PREFIX } from '../files/names.js';
 import type { RunWriter } from '../files/run-writer.js';
+import { readRun, type Run } from '../files/run.js';
 import { openSource } from '../files/source.js';
 import { Execution } from '../measure/execute.js';
 import { plannedSecondsLeft } from '../measure/remaining.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { CalibrateOptions } from './calibrate/options.js';
-import { publish } from './shared/publish.js';
 import { resolveCalibration } from './calibrate/resolve-options.js';
 import { resumeRun } from './calibrate/resume-run.js';
 import { startRun, type Part } from './calibrate/start-run.js';
+import { publish } from './shared/publish.js';
 
 /** Searches, measures, fits, validates and writes the run's folder. */
 export async function calibrate(options: CalibrateOptions = {}): Promise<CalibrationResult> {
@@ -35,7 +36,7 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
     parts.forEach(({ record }, index) => at(writers, index).create(record));
   }
 
-  const resume = `Finished measurements are kept: continue with ${formatCommand(['smpitune', 'calibrate', '--resume', '-d', dir])}`;
+  const resume = `Finished measurements are kept: continue with ${formatCommand(['smpitune', 'calibrate', '--resume', '-d', dir, ...flagsOf({ '-p': prefix !== DEFAULT_PREFIX && prefix })])}`;
   try {
     if (parts.some(({ target }) => target)) {
       if (writers.filter((writer) => writer.repair()).length > 0)

@@ -12,7 +12,7 @@ import type { CalibrationResult } from '../schema/result.js';
 import { describeRoute } from '../settings/nominal.js';
 import { formatSpeed } from '../settings/speed.js';
 import { formatConfig, formatFlags, type Settings } from '../settings/syntax.js';
-import { simulateCommand } from '../wording/result.js';
+import { simulateCommand } from '../wording/commands.js';
 import { cppPlatformOf, requireSpread } from './export/cpp-platform.js';
 import { loadResult, withCurrentSettings } from './shared/load-result.js';
 import type { ModelOptions } from './shared/model-options.js';
@@ -47,7 +47,7 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
     throw badOption('Only a C++ platform can have noise.', 'Give --format cpp, or leave out --noise.');
   const reporter = new Reporter(options);
   const loaded = await loadResult(run, options.prefix, reporter);
-  const result = await withCurrentSettings(loaded.result, undefined, reporter);
+  const result = await withCurrentSettings(loaded, undefined, reporter);
   const { route, settings, platform } = result;
 
   const text =

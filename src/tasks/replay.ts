@@ -41,7 +41,7 @@ export async function replay(
   const recording = await new RecordingFolder(folder).open();
   const loaded = run === undefined ? undefined : await loadResult(run, options.prefix, reporter);
   assertSimgrid(options.launcher);
-  const result = loaded && (await withCurrentSettings(loaded.result, options.probeDir, reporter));
+  const result = loaded && (await withCurrentSettings(loaded, options.probeDir, reporter));
   const path = loaded ? editedPlatform(loaded.folder, loaded.result) : options.platform;
   if (loaded && path) reporter.notice(`${path} was edited; it is simulated as it is now.`);
 

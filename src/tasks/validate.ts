@@ -6,9 +6,10 @@ import { parseXml } from '../files/xml.js';
 import { configuredIn } from '../platform/edit.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
-import { unsafeSelectorsIn } from '../settings/selectors.js';
 import { poorFits } from '../score/poor-fit.js';
+import { unsafeSelectorsIn } from '../settings/selectors.js';
 import { assertSimgrid, type SimulatorOptions } from '../simulator/simulate.js';
+import { refitCommand } from '../wording/commands.js';
 import { checkInSimgrid } from './shared/check-in-simgrid.js';
 import { loadResult } from './shared/load-result.js';
 
@@ -35,14 +36,15 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   const onDisk = (kind: 'platform' | 'hostfile'): string | undefined => {
     const state = files?.state(kind);
     if (!files || state === 'absent') return undefined;
-    if (state === 'edited') reporter.notice(`${files.path(kind)} was edited; it is simulated as it is now.`);
+    if (state === 'edited')
+      reporter.notice(`${files.path(kind)} was edited; wherever it has enough hosts, it is simulated as it is now.`);
     return readText(files.path(kind)).text;
   };
   const listed = onDisk('hostfile');
   const hosts = listed === undefined ? undefined : parseHostfile({ name: 'the hostfile', text: listed });
   const written = { platform: onDisk('platform'), hosts: hosts && [...new Set(hosts)] };
   const configured = written.platform ? configuredIn(parseXml({ name: run, text: written.platform })) : result.settings;
-  unsafeSelectorsIn(configured, 'Write the platform again with smpitune fit.').forEach(reporter.warn);
+  unsafeSelectorsIn(configured, `Write the platform again with: ${refitCommand(result, run)}`).forEach(reporter.warn);
   const validation = await checkInSimgrid(result, written, options, reporter);
   poorFits(validation).forEach(reporter.warn);
   return { format: 1, thresholds: result.thresholds, validation, warnings: reporter.warnings };

@@ -1,9 +1,7 @@
 // The words and tables for settings and their validation, shared by the terminal and the report.
 import {
-  flagsOf,
   formatBandwidth,
   formatBytes,
-  formatCommand,
   formatFlops,
   formatPercent,
   formatSeconds,
@@ -13,14 +11,11 @@ import {
 import { sortedUnique } from '../base/lists.js';
 import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import { OPERATION_NAMES } from '../experiments/timings.js';
-import { placementOf } from '../platform/write.js';
 import type { Platform } from '../schema/platform.js';
-import type { CalibrationResult } from '../schema/result.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
 import { ENVELOPE_BYTES } from '../settings/constants.js';
 import { describeSize } from '../settings/hardware.js';
-import { SAFE_ALLTOALL } from '../settings/selectors.js';
-import { formatFlags, overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
+import { overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
 
 export function describeMethod({ method, simgridVersion }: Validation): string {
   return method === 'simgrid'
@@ -134,18 +129,6 @@ export function describePlatform({
       `a backbone of ${formatBandwidth(backbone.bytesPerSecond)}${backbone.duplex ? ' each way between two halves' : ''}`,
   ];
   return parts.filter(Boolean).join(', ');
-}
-
-/** Without a hostfile, smpirun takes the hosts in turn. */
-export function simulateCommand(
-  result: Pick<CalibrationResult, 'model' | 'platform' | 'settings'>,
-  platformPath: string,
-  hostfile: string | undefined,
-): string {
-  const ranks = placementOf(result).length;
-  const flags = flagsOf({ '-np': ranks, '-platform': platformPath, '-hostfile': hostfile });
-  const mend = ranks > 2 && ranks < 16 && !('smpi/alltoall' in result.settings) ? SAFE_ALLTOALL : {};
-  return formatCommand(['smpirun', ...flags, ...formatFlags(mend), './program']);
 }
 
 function optional(fraction: number | null | undefined): string {

@@ -11,7 +11,7 @@ import type { CalibrationResult, Omission } from '../schema/result.js';
 import { hasPatterns } from '../settings/decompose.js';
 import { costsFor } from '../settings/formula.js';
 import { whereLoopbackStrays } from '../settings/loopback.js';
-import { fitSaturation, totalRate } from '../settings/saturation.js';
+import { fitSaturation, loneFlowOf, totalRate } from '../settings/saturation.js';
 import { MIN_RANKS_TO_CHOOSE, SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../settings/selectors.js';
 import { formatFlags } from '../settings/syntax.js';
 
@@ -81,8 +81,12 @@ function saturationGaps({ model, route, settings, platform }: Tuned): Gaps {
         'Many hosts at once: not measured, so the switch is perfect. smpitune calibrate --cluster measures them.',
     };
   if (hosts === 1) return { cluster: 'The network and its saturation: the allocation has one host.' };
+  const lone = loneFlowOf(model);
+  if (!lone) return { cluster: 'Saturation: the run has no lone flow of large messages to compare the loads with.' };
   if (!fitSaturation(model, costsFor(settings, route)))
-    return { cluster: 'Saturation: the run has no lone flow of large messages to compare the loads with.' };
+    return {
+      cluster: `Saturation: the loads' messages of ${formatBytes(lone.sizeBytes)} spend too little of their time on the wire to fill a link. Raise --budget or -M.`,
+    };
   const loads = (['Pairs', 'PairsBothWays'] as const).flatMap(
     (name) => model.patterns[name]?.map((point) => totalRate(name, point, point.seconds)) ?? [],
   );

@@ -15,7 +15,7 @@ export function hpcc(folder, ranks, order) {
 
 /** One of its examples, with another number of steps in its last run. `side` is that of melt's box. */
 export function lammps(folder, example, steps, side = 10) {
-  const [source, file] = [join('/usr/share/lammps/examples', example), `in.${example}`];
+  const [source, file] = [join('/usr/share/lammps/examples', example.split('.')[0]), `in.${example}`];
   const input = readFileSync(join(source, file), 'utf8')
     .replace(/^run\s+\d+(?![^]*^run)/m, `run ${steps}`)
     .replace('0 10 0 10 0 10', `0 ${side} 0 ${side} 0 ${side}`)

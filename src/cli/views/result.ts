@@ -1,11 +1,13 @@
 import { join, relative } from 'node:path';
-import { formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
+import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
 import { formatThresholds } from '../../core/protocols.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Validation } from '../../schema/validation.js';
 import { describeRoute } from '../../settings/nominal.js';
+import type { DryRun } from '../../tasks/calibrate/dry-run.js';
+import { recordCommand, replayCommand, simulateCommand } from '../../wording/commands.js';
 import {
   describeMethod,
   describePlatform,
@@ -14,10 +16,8 @@ import {
   factorTable,
   patternTable,
   scoreTable,
-  simulateCommand,
   summaryTable,
 } from '../../wording/result.js';
-import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { viewThresholds } from './breakpoints.js';
 import { formatTable } from './table.js';
 
@@ -41,16 +41,10 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags): string 
       ['Settings', path(SUFFIXES.output)],
       ...(flags.report === false ? [] : [['Report', path(SUFFIXES.report)]]),
       ['Simulate', simulateCommand(result, path(SUFFIXES.platform), path(SUFFIXES.hostfile))],
-      ['Check it', `smpitune record -o recording ${recordArgs(result)} -- ./program`],
-      ['', `smpitune replay recording ${formatCommand([path('').slice(0, -result.prefix.length) || '.'])}`],
+      ['Check it', recordCommand(result)],
+      ['', replayCommand(result, path('').slice(0, -result.prefix.length) || '.')],
     ]),
   ].join('\n\n');
-}
-
-/** The launcher as it measured, so that the program's ranks go where the probe's did. */
-function recordArgs({ command, mpiVersion }: CalibrationResult): string {
-  const [launcher = 'mpirun', ...args] = command && !mpiVersion?.startsWith('SMPI') ? command : ['mpirun', '-np', '2'];
-  return formatCommand([...(launcher === 'mpirun' ? [] : ['--launcher', launcher]), '--', ...args]);
 }
 
 function viewSettings(result: CalibrationResult): string {

@@ -5,6 +5,7 @@ import { finiteThresholds } from '../../core/protocols.js';
 import { samplesOf } from '../../experiments/timings.js';
 import { findStems, readRun } from '../../files/run.js';
 import { holdsRun, openSource } from '../../files/source.js';
+import { sustainedRate } from '../../fit/rate.js';
 import { spreadOf } from '../../fit/spread.js';
 import type { CppPlatform, CppTimes } from '../../platform/cpp.js';
 import { isFarPair } from '../../platform/pairs.js';
@@ -14,7 +15,6 @@ import { decompose } from '../../settings/decompose.js';
 import { chooseRoute } from '../../settings/nominal.js';
 import { toSettings } from '../../settings/settings.js';
 import { LOOPBACK } from '../../settings/sharing.js';
-import { sustainedRate } from '../../settings/spans.js';
 
 const ignore = (): void => undefined;
 

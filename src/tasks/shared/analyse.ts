@@ -46,6 +46,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   const route = chooseRoute(model, choices, reporter.warn);
   const isOneHost = areOneHost(record?.hosts);
   const { nodes, cores } = choices;
+  const { launcher, mpicc, probeDir } = record?.launch ?? {};
   const { validation, ...tuning } = tune(
     { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion: record?.mpiVersion, nodes, cores },
     reporter.warn,
@@ -62,6 +63,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     hosts: record?.hosts ?? [],
     mpiVersion: record?.mpiVersion ?? null,
     command: record?.command ?? null,
+    tools: { ...(launcher && { launcher }), ...(mpicc && { mpicc }), ...(probeDir && { probeDir }) },
     seed: record?.plan.seed ?? null,
     measuredAt: record?.measuredAt ?? null,
     search,

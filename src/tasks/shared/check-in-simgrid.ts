@@ -1,19 +1,20 @@
 import { SmpituneError } from '../../base/errors.js';
+import { counted } from '../../base/format.js';
 import { at, sortedUnique } from '../../base/lists.js';
 import type { Reporter } from '../../core/progress.js';
-import { protocolAt, finiteThresholds, type FiniteThresholds } from '../../core/protocols.js';
+import { finiteThresholds, protocolAt, type FiniteThresholds } from '../../core/protocols.js';
 import type { Session } from '../../launch/session.js';
 import type { Purpose } from '../../launch/target.js';
 import { formatPlatform, hostsFor } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { ProtocolCheck, Validation } from '../../schema/validation.js';
+import { scoreModel } from '../../score/calls.js';
+import { scorePatterns, withSameHost } from '../../score/patterns.js';
 import { Inquiry } from '../../search/inquiry.js';
 import type { PatternPredictor, Predictor } from '../../settings/formula.js';
-import { describeProtocolChecks } from '../../wording/result.js';
-import { scorePatterns, withSameHost } from '../../score/patterns.js';
+import { PatternSimulation, simulateCalls, simulateTrips } from '../../simulator/experiments.js';
 import { scorePrograms } from '../../simulator/programs.js';
-import { PatternSimulation, simulateTrips, simulateCalls } from '../../simulator/experiments.js';
-import { scoreModel } from '../../score/calls.js';
+import { Setups, type OnDisk } from '../../simulator/setups.js';
 import {
   inParallel,
   simgridVersionOf,
@@ -21,7 +22,7 @@ import {
   type Simulation,
   type SimulatorOptions,
 } from '../../simulator/simulate.js';
-import { Setups, type OnDisk } from '../../simulator/setups.js';
+import { describeProtocolChecks } from '../../wording/result.js';
 import { oracleOf } from './search.js';
 
 /** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
@@ -45,6 +46,13 @@ export async function checkInSimgrid(
   const setups = new Setups(result, onDisk);
   const { pair } = setups;
   const { ofPair, wide } = setups.patterns;
+  if (setups.grownTo !== undefined) {
+    reporter.warn({
+      code: 'scored-elsewhere',
+      message: `The platform has ${counted(result.platform.nodes, 'host')}. What was measured on more is scored on a platform of ${setups.grownTo}, written anew and without any edit of yours.`,
+      remedy: `To score the very platform, fit with --nodes ${setups.grownTo} or more.`,
+    });
+  }
   const thresholds = finiteThresholds(result);
   const simulate = async (session: Session): Promise<Simulated> => ({
     sizes: await simulateCalls(session, model, route),

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { MAX_DOCUMENT_BYTES } from '../../base/limits.js';
+import { MAX_DOCUMENT_BYTES, MAX_MESSAGE_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../core/progress.js';
 import { finiteThresholds } from '../../core/protocols.js';
 import { parseJson } from '../../files/json.js';
@@ -7,50 +7,74 @@ import { SUFFIXES } from '../../files/names.js';
 import { chooseStem, findStems } from '../../files/run.js';
 import { holdsRun, isFolder, openSource } from '../../files/source.js';
 import { readText } from '../../files/text.js';
+import { predict } from '../../fit/line.js';
+import { boundedRoundTrip } from '../../fit/rate.js';
 import { resultSchema, type CalibrationResult } from '../../schema/result.js';
+import { formulaFor } from '../../settings/formula.js';
 import { loopbackForSelf } from '../../settings/loopback.js';
-import { namesakeSelectors, SELECTOR_SETTINGS } from '../../settings/selectors.js';
+import { namesakeSelectors, SELECTOR_SETTINGS, unsafeSelectors, unsafeSelectorsIn } from '../../settings/selectors.js';
 import { FLAT_POLLS } from '../../settings/settings.js';
 import { CPU_THRESHOLD, HOST_SPEED } from '../../settings/speed.js';
 import { without } from '../../settings/syntax.js';
+import { refitCommand } from '../../wording/commands.js';
 import { analyse } from './analyse.js';
 import { openRun } from './open-run.js';
 import { localCpuThreshold } from './this-machine.js';
-import { tune } from './tune.js';
+import { tune, type Tuning } from './tune.js';
 
 export interface LoadedResult {
   result: CalibrationResult;
+  /** As the user named it. */
+  path: string;
   /** The folder that holds its files now, if they are on disk. */
   folder: string | undefined;
 }
+
+const WITHIN_ROUNDING = 0.99;
 
 const WHAT = 'the result of a calibration';
 
 /** A result to simulate with on this machine, without what earlier releases got wrong. */
 export async function withCurrentSettings(
-  result: CalibrationResult,
+  { result, path }: LoadedResult,
   probeDir: string | undefined,
   reporter: Reporter,
 ): Promise<CalibrationResult> {
-  const current = CPU_THRESHOLD in result.settings ? result : upgraded(result, reporter);
-  return { ...current, settings: { ...current.settings, ...(await localCpuThreshold(probeDir, reporter)) } };
+  const { settings, mpiVersion } = result;
+  const remedy = `Safe ones replace them here. Mend the run's own files with: ${refitCommand(result, path)}`;
+  unsafeSelectorsIn(settings, remedy, "The run's platform").forEach(reporter.warn);
+  const current = withCurrentMessages(result, reporter);
+  // Release 1.1 chose every selector on two ranks, and wrote neither flat polls nor a loopback.
+  const dropped = CPU_THRESHOLD in settings ? unsafeSelectors(settings) : SELECTOR_SETTINGS;
+  const kept = without(current.settings, dropped);
+  const loopback = current.platform.loopback ?? loopbackForSelf(result.model, kept, result.route);
+  return {
+    ...current,
+    platform: { ...current.platform, loopback },
+    settings: {
+      ...kept,
+      ...without(namesakeSelectors(mpiVersion), Object.keys(kept)),
+      ...FLAT_POLLS,
+      ...(await localCpuThreshold(probeDir, reporter)),
+    },
+  };
 }
 
-function upgraded(result: CalibrationResult, reporter: Reporter): CalibrationResult {
-  const { model, route, settings, platform, mpiVersion, version } = result;
+function withCurrentMessages(result: CalibrationResult, reporter: Reporter): CalibrationResult {
+  const { model, route, settings, mpiVersion, version } = result;
+  const retuned = (): Tuning =>
+    tune({ model, thresholds: finiteThresholds(result), route, mpiVersion }, () => undefined);
   // The first release gave nearly all of the one-way time to smpi/os.
   if (!(HOST_SPEED in settings)) {
     reporter.notice(`The settings of smpitune ${version} mispredict exchanges, so they are chosen again from its fit.`);
-    return { ...result, ...tune({ model, thresholds: finiteThresholds(result), route, mpiVersion }, () => undefined) };
+    return { ...result, ...retuned() };
   }
+  const [largest, bound] = [MAX_MESSAGE_BYTES, predict(boundedRoundTrip(model), MAX_MESSAGE_BYTES)];
+  if (formulaFor(settings, route)('roundTrip', largest) > WITHIN_ROUNDING * bound) return result;
   reporter.notice(
-    `The selectors of smpitune ${version} can abort a program, so safe ones replace them. smpitune fit improves its other settings too.`,
+    `The settings of smpitune ${version} are too quick beyond the measured sizes, so they are chosen again.`,
   );
-  return {
-    ...result,
-    settings: { ...without(settings, SELECTOR_SETTINGS), ...FLAT_POLLS, ...namesakeSelectors(mpiVersion) },
-    platform: { ...platform, loopback: platform.loopback ?? loopbackForSelf(model, settings, route) },
-  };
+  return { ...result, settings: { ...settings, ...without(retuned().settings, [HOST_SPEED, ...SELECTOR_SETTINGS]) } };
 }
 
 /** The result in a run's folder, in a zip or in a JSON file. A run that has none yet is fitted in memory. */
@@ -58,7 +82,7 @@ export async function loadResult(path: string, prefix: string | undefined, repor
   if (!holdsRun(path)) {
     const result = parseJson(readText(path), resultSchema, WHAT);
     // A saved --json output may lie beside the files of another run.
-    return { result, folder: basename(path) === result.prefix + SUFFIXES.result ? dirname(path) : undefined };
+    return { result, path, folder: basename(path) === result.prefix + SUFFIXES.result ? dirname(path) : undefined };
   }
 
   const source = await openSource(path);
@@ -72,8 +96,8 @@ export async function loadResult(path: string, prefix: string | undefined, repor
   );
   if (fitted.includes(stem)) {
     const result = parseJson(source.read(stem + SUFFIXES.result, MAX_DOCUMENT_BYTES), resultSchema, WHAT);
-    return { result: { ...result, prefix: stem }, folder: isFolder(path) ? path : undefined };
+    return { result: { ...result, prefix: stem }, path, folder: isFolder(path) ? path : undefined };
   }
   reporter.notice(`${path} has no result yet, so it is fitted in memory. smpitune fit offers more choices.`);
-  return { result: analyse(await openRun(source, { prefix }, reporter), path, reporter), folder: undefined };
+  return { result: analyse(await openRun(source, { prefix }, reporter), path, reporter), path, folder: undefined };
 }
