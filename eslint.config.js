@@ -13,10 +13,11 @@ const STAGES = {
   measure: ['launch', 'fit'],
   settings: ['fit'],
   platform: ['files', 'settings'],
+  compiled: ['fit', 'settings', 'platform'],
   score: ['settings'],
   simulator: ['launch', 'fit', 'files', 'settings', 'platform', 'score'],
   compare: ['fit', 'settings'],
-  wording: ['fit', 'settings', 'platform', 'compare'],
+  wording: ['fit', 'files', 'settings', 'platform', 'compare'],
   report: ['fit', 'files', 'settings', 'platform', 'simulator', 'compare', 'wording'],
 };
 const MAY_IMPORT = [

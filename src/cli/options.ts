@@ -68,6 +68,10 @@ export function verboseFlag(command: Command): void {
   command.option('--verbose', 'print the detailed tables too');
 }
 
+export function xmlFlag(command: Command): void {
+  command.option('--xml', 'use the classic platform, and compile nothing');
+}
+
 export function prefixFlag(command: Command, description = 'which run, if the folder holds several'): void {
   command.option('-p, --prefix <name>', description);
 }
@@ -110,6 +114,7 @@ export function modelFlags(command: Command): void {
   );
   command.option('--nodes <n>', 'the hosts of the platform (default: as measured)', whole);
   command.option('--cores <n>', 'the cores of each (default: as measured)', whole);
+  xmlFlag(command);
   command.option('--no-report', 'write no HTML report');
   command.option('--no-validate', 'do not check the settings in SimGrid');
   command.option('--force', 'replace an earlier run, and files that were edited or are not ours');

@@ -10,6 +10,7 @@ export const SUFFIXES = {
   result: '_result.json',
   output: '_output.xml',
   platform: '_platform.xml',
+  library: '_platform.so',
   hostfile: '_hostfile',
   breakpoints: '_breakpoints',
   report: '.html',
@@ -18,7 +19,7 @@ export const SUFFIXES = {
 } as const;
 
 /** The files that a fit makes from the measurements. */
-export const DERIVED = ['result', 'output', 'platform', 'hostfile', 'breakpoints', 'report'] as const;
+export const DERIVED = ['result', 'output', 'platform', 'library', 'hostfile', 'breakpoints', 'report'] as const;
 export type Derived = (typeof DERIVED)[number];
 
 export function timingsName(prefix: string, experiment: Experiment): string {

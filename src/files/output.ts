@@ -5,7 +5,7 @@ import { badOption, SmpituneError } from '../base/errors.js';
 import { assertWritable, makeFolder, writeWhole } from './write.js';
 
 /** An existing file is replaced only by force, unless it already holds the text. `input` never is. */
-export function assertReplaceable(path: string, force = false, text?: string, input?: string): void {
+export function assertReplaceable(path: string, force = false, text?: string | Buffer, input?: string): void {
   assertWritable(dirname(path), '-o');
   const existing = statSync(path, { throwIfNoEntry: false });
   const source = input === undefined ? undefined : statSync(input);
@@ -13,13 +13,21 @@ export function assertReplaceable(path: string, force = false, text?: string, in
     throw badOption('The output is the input platform, which is never changed.', 'Name a new file with -o.');
   }
   if (existing && !existing.isFile()) throw badOption(`${path} is not a plain file.`, 'Name a new file with -o.');
-  if (existing && !force && !(existing.size === Buffer.byteLength(text ?? '') && readFileSync(path, 'utf8') === text)) {
+  if (
+    existing &&
+    !force &&
+    !(
+      existing.size === Buffer.byteLength(text ?? '') &&
+      text !== undefined &&
+      readFileSync(path).equals(Buffer.from(text))
+    )
+  ) {
     const remedy = 'Name another file with -o, or replace it with --force.';
     throw new SmpituneError('input', 'would-overwrite', `${path} already exists.`, remedy);
   }
 }
 
-export function writeOutput(path: string, text: string, force = false, input?: string): void {
+export function writeOutput(path: string, text: string | Buffer, force = false, input?: string): void {
   assertReplaceable(path, force, text, input);
   makeFolder(dirname(path));
   writeWhole(new Map([[path, text]]));

@@ -1,4 +1,4 @@
-import { median, min } from 'simple-statistics';
+import { mean, median, min } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
 import { significant } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
@@ -40,6 +40,9 @@ export interface FitInput {
 /** A call that was not timed takes this share of the quickest one-way time, which leaves half of that to the wire. */
 export const ASSUMED_CALL_SHARE = 0.25;
 
+/** Of the median. A rank that lost its core for a time slice would otherwise set the mean of a few dozen calls. */
+const WILD_STALL = 10;
+
 /** Fits a piecewise line to each operation. */
 export function fitModel(input: FitInput, warn: Warn): Model {
   const { timings, outliers, launchStarts } = input;
@@ -68,6 +71,7 @@ export function fitModel(input: FitInput, warn: Warn): Model {
       PATTERN_NAMES.flatMap((name) => (timings[name]?.length ? [[name, patternPoints(name, input)]] : [])),
     ),
     flopsPerSecond: speeds.length > 0 ? significant(median(speeds), 3) : speedOf(timings.Compute),
+    afterComputing: afterComputing(timings.AfterComputing ?? []),
     spread: spreadOf(samples.roundTrip, curves.roundTrip),
     cluster,
   };
@@ -101,6 +105,14 @@ function fitCurve(summaries: readonly SizeSummary[], { thresholds, limits, heldO
       noise: launchNoise(summary),
     })),
   };
+}
+
+/** Programs pay the mean of a call, so only what is wild is left out. */
+function afterComputing(timings: readonly Timing[]): Model['afterComputing'] {
+  return summarise(timings, 0, []).map(({ sizeBytes: microseconds, kept }) => ({
+    computingSeconds: 1e-6 * microseconds,
+    seconds: mean(kept.filter((seconds) => seconds <= WILD_STALL * median(kept))),
+  }));
 }
 
 function assumedCurve(roundTrips: readonly SizeSummary[]): Curve {

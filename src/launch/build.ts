@@ -21,7 +21,8 @@ import { assertPrivate, openProbeCache, unwritableCache } from './probe-cache.js
 import type { Program } from './programs.js';
 import { describe } from './toolchain.js';
 
-const FLAGS = ['-std=c99', '-D_POSIX_C_SOURCE=200809L', '-O2'];
+/** By the ending of a source file. */
+const FLAGS = { '.c': ['-std=c99', '-D_POSIX_C_SOURCE=200809L', '-O2'], '.cpp': ['-std=c++17', '-O2'] };
 const OUTPUT = 'program';
 
 const MAX_COMPILERS = 4;
@@ -55,7 +56,7 @@ export async function buildProgram(
 }
 
 function titleOf({ name }: Program): string {
-  return name === 'probe' || name === 'recorder' ? name : `${name} program`;
+  return ['probe', 'recorder', 'platform'].includes(name) ? name : `${name} program`;
 }
 
 function makeScratch(cache: string): string {
@@ -67,13 +68,15 @@ function makeScratch(cache: string): string {
 }
 
 /** One wrapper can stand for several MPIs, so the key holds what it would run and which modules are loaded. */
-async function cacheKey(compiler: Command, { sources, flags }: Program): Promise<string> {
+async function cacheKey(compiler: Command, { sources, flags, builtFor }: Program): Promise<string> {
   const file = realpathSync(compiler.file);
   const { size, mtimeMs } = statSync(file);
   const shown = await describe(compiler, '-show');
   const modules = shown === '' ? process.env.LOADEDMODULES : '';
   const hash = createHash('sha256');
-  hash.update(JSON.stringify([process.arch, file, compiler.args, size, mtimeMs, shown, modules, FLAGS, flags]));
+  hash.update(
+    JSON.stringify([process.arch, file, compiler.args, size, mtimeMs, shown, modules, FLAGS, flags, builtFor]),
+  );
   hash.update(JSON.stringify([...sources]));
   return hash.digest('hex').slice(0, 16);
 }
@@ -90,8 +93,9 @@ async function compile(compiler: Command, program: Program, scratch: string, sig
   } catch (error) {
     throw unwritableCache(scratch, error);
   }
+  const ending = names.some((name) => name.endsWith('.cpp')) ? '.cpp' : '.c';
   const run = (args: string[]): Promise<{ failed: boolean; all: string }> =>
-    execa(compiler.file, [...compiler.args, ...FLAGS, ...args, ...flags], {
+    execa(compiler.file, [...compiler.args, ...FLAGS[ending], ...args, ...flags], {
       cwd: scratch,
       all: true,
       reject: false,
@@ -100,10 +104,10 @@ async function compile(compiler: Command, program: Program, scratch: string, sig
       cancelSignal: signal,
     });
   // Reading mpi.h for each small file takes most of the time, so the files are shared out among the cores.
-  const files = names.filter((name) => name.endsWith('.c'));
+  const files = names.filter((name) => name.endsWith(ending));
   const shares = groupBy(files, (name) => files.indexOf(name) % Math.min(MAX_COMPILERS, availableParallelism()));
   const compiled = await Promise.all([...shares.values()].map((some) => run(['-c', ...some])));
-  const objects = files.map((name) => `${basename(name, '.c')}.o`);
+  const objects = files.map((name) => `${basename(name, ending)}.o`);
   const { failed, all } = compiled.find((some) => some.failed) ?? (await run(['-o', OUTPUT, ...objects, '-lpthread']));
   signal?.throwIfAborted();
   if (failed || !existsSync(join(scratch, OUTPUT))) {
@@ -111,7 +115,9 @@ async function compile(compiler: Command, program: Program, scratch: string, sig
       'input',
       'compile-failed',
       `${compiler.file} could not compile the ${titleOf(program)}.`,
-      'It needs C99 and the headers of an MPI-3 library. Install them, or name another compiler with --mpicc.',
+      ending === '.c'
+        ? 'It needs C99 and the headers of an MPI-3 library. Install them, or name another compiler with --mpicc.'
+        : "It needs C++17 and SimGrid's headers. Install them (apt install g++ libsimgrid-dev).",
       all.split('\n').filter(Boolean).slice(-12),
     );
   }

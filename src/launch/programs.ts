@@ -1,4 +1,4 @@
-// The C programs that smpitune compiles where it runs.
+// The programs that smpitune compiles where it runs.
 import { basename } from 'node:path';
 import { readSources } from '../base/package.js';
 
@@ -8,6 +8,8 @@ export interface Program {
   sources: Map<string, string>;
   /** For the compiler, besides the usual ones. */
   flags?: string[];
+  /** What else makes a build of it differ. */
+  builtFor?: string;
 }
 
 export function probeProgram(): Program {
@@ -31,6 +33,12 @@ export function recorderProgram(): Program {
 export function replayProgram(): Program {
   const events = [...readSources('native/record')].filter(([path]) => path.endsWith('events.h'));
   return { name: 'replay', sources: new Map([...readSources('native/replay'), ...events]) };
+}
+
+/** The fixed part of the compiled platform. `places` are the flags that find this SimGrid's headers and library. */
+export function platformProgram(simgridVersion: string, places: readonly string[]): Program {
+  const flags = ['-fPIC', '-shared', '-s', ...places, '-lsimgrid', '-ldl', '-Wl,-z,defs'];
+  return { name: 'platform', sources: readSources('native/platform'), flags, builtFor: simgridVersion };
 }
 
 /** The program in native/tools of that name, with the files of native that it needs. */

@@ -10,8 +10,8 @@ import { formatFlags, type Settings } from '../settings/syntax.js';
 import { configuredIn, withSettings } from './edit.js';
 
 export interface PlatformFile {
-  /** The text of an XML platform, or the path of a compiled one. */
-  platform: string | { library: string };
+  /** The text of an XML platform, the bytes of a compiled one, or the path of a compiled one. */
+  platform: string | Buffer | { library: string };
   /** The folder of the files that the platform names, such as profiles. */
   folder?: string;
   /** These win over the platform's own. */

@@ -57,13 +57,18 @@ function formatHosts(route: Route, platform: Platform): string {
 </zone>`;
 }
 
+/** Empty for none. */
+export function limiterAttribute(bytesPerSecond: number | null): string {
+  return bytesPerSecond === null ? '' : `limiter_link="${bytesPerSecond}Bps"`;
+}
+
 function formatCluster(id: string, first: number, end: number, route: Route, platform: Platform, more: string): string {
   const { flopsPerSecond, cores, limiterBytesPerSecond: limiter, loopback } = platform;
   const attributes = [
     `id="${id}" prefix="node-" suffix="" radical="${first}-${end - 1}" speed="${formatSpeed(flopsPerSecond)}"`,
     cores > 1 && `core="${cores}"`,
     `bw="${route.bytesPerSecond}Bps" lat="${route.latencySeconds / 2}s"`,
-    limiter !== null && `limiter_link="${limiter}Bps"`,
+    limiterAttribute(limiter),
     loopback && `loopback_bw="${loopback.bytesPerSecond}Bps" loopback_lat="${loopback.latencySeconds}s"`,
   ];
   return `<cluster ${attributes.filter(Boolean).join(' ')}${more}/>`;

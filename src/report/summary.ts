@@ -10,7 +10,7 @@ import type { CalibrationResult } from '../schema/result.js';
 import type { GroupScore } from '../schema/validation.js';
 import { describeRoute } from '../settings/nominal.js';
 import { formatConfig } from '../settings/syntax.js';
-import { simulateCommand } from '../wording/commands.js';
+import { platformSuffix, simulateCommand } from '../wording/commands.js';
 import { describeMethod, describeScoredOn, describeWorst, summaryTable } from '../wording/result.js';
 import { card, list, markup, table, type Markup } from './markup.js';
 
@@ -36,7 +36,7 @@ export function summary(result: CalibrationResult): Markup {
 <p class="muted">Scored ${describeScoredOn(validation)}. Twice too quick and twice too slow both count as 100%.</p>
 ${table(summaryTable(validation), 3)}
 <h2>Simulate <button type="button" data-copy="simulate">Copy</button></h2>
-<pre id="simulate">${simulateCommand(result, result.prefix + SUFFIXES.platform, result.prefix + SUFFIXES.hostfile)}</pre>
+<pre id="simulate">${simulateCommand(result, result.prefix + platformSuffix(result), result.prefix + SUFFIXES.hostfile)}</pre>
 <h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
 <pre id="settings">${formatConfig(settings)}</pre>
 <p class="muted">The factors hold only on a route of ${describeRoute(route)}.

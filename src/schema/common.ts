@@ -20,6 +20,10 @@ export const warningSchema = z.object({
 });
 export type Warning = z.infer<typeof warningSchema>;
 
+/** Releases before 1.3 had only the classic platform. */
+export const platformKindSchema = z.enum(['compiled', 'xml']).default('xml');
+export type PlatformKind = z.infer<typeof platformKindSchema>;
+
 export const hostOfRankSchema = z
   .array(z.int().min(0))
   .min(2)

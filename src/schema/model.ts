@@ -85,6 +85,10 @@ export const modelSchema = z.object({
     .nullable()
     .default(null)
     .describe("The nodes' speed on the kernel; null if it was not measured."),
+  afterComputing: z
+    .array(z.object({ computingSeconds: z.number().min(0), seconds: z.number().min(0) }))
+    .default([])
+    .describe('The mean time of a short exchange after both ranks have computed, without wild stalls.'),
   spread: spreadSchema.nullable().default(null).describe('Null with too few timings of each size.'),
   cluster: clusterSchema.nullable().default(null).describe('The hosts of calibrate --cluster, or of a load test.'),
 });

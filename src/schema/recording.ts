@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { formatSchema, type Warning } from './common.js';
+import { formatSchema, type PlatformKind, type Warning } from './common.js';
 
 /** recording.json. Beside it, rank-N.calls has each rank's events, as native/record/events.h lays them out. */
 export const recordingSchema = z.object({
@@ -60,6 +60,8 @@ export interface Replayed extends Times {
 export interface ReplayResult extends Replayed {
   format: 1;
   program: string;
+  /** The kind of platform that it was replayed on. */
+  platform: PlatformKind;
   ranks: number;
   /** Where it was recorded. */
   hosts: string[];

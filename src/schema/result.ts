@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
+import { formatSchema, platformKindSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
 import { modelSchema } from './model.js';
 import { PLAIN_PLATFORM, platformSchema, routeSchema } from './platform.js';
 import { searchSchema } from './search.js';
@@ -29,6 +29,7 @@ export const resultSchema = z
     route: routeSchema.describe('The nominal values that the factors are relative to.'),
     settings: z.record(z.string(), z.string()).describe("SimGrid's settings by name."),
     platform: platformSchema.default(PLAIN_PLATFORM),
+    simulateOn: platformKindSchema.describe('The platform of the printed command: PREFIX_platform.so, or the XML.'),
     uncalibrated: z.array(omissionSchema).default([]).describe('What the platform only assumes.'),
     validation: validationSchema,
     warnings: z.array(warningSchema),

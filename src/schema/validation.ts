@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { GROUPS, PATTERN_NAMES } from '../experiments/table.js';
 import { OPERATIONS } from '../experiments/timings.js';
-import { bytesSchema, protocolSchema } from './common.js';
+import { bytesSchema, platformKindSchema, protocolSchema } from './common.js';
 
 const errorsSchema = z
   .object({ median: z.number(), mean: z.number(), p95: z.number(), bias: z.number() })
@@ -53,6 +53,11 @@ export type ProtocolCheck = z.infer<typeof protocolCheckSchema>;
 
 export const validationSchema = z.object({
   method: z.enum(['simgrid', 'formula']).describe('Whether smpirun gave the predictions, or only our formula.'),
+  platform: platformKindSchema.describe('The platform that these scores are of.'),
+  classic: z
+    .array(groupScoreSchema)
+    .default([])
+    .describe("Beside a compiled platform's scores: the summary of the classic settings, on the pairs."),
   simgridVersion: z.string().nullable(),
   scoredOn: scoredOnSchema,
   summary: z.array(groupScoreSchema).default([]),

@@ -7,7 +7,7 @@ import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
 import { assumedSplit } from './assume.js';
 import { fitJointly, observationsOf } from './joint-fit.js';
-import { TWO_WAY_SLOWDOWN, type LOOPBACK } from './sharing.js';
+import { TWO_WAY_SLOWDOWN } from './sharing.js';
 import { spansOf, type SplitSpan } from './spans.js';
 import { wireInTeeth } from './teeth.js';
 
@@ -18,7 +18,7 @@ export interface Parts extends Record<Overhead | 'wire', Segment[]> {
   slowdown: number;
 }
 
-export function decompose(model: Model, thresholds: FiniteThresholds, route: Route | typeof LOOPBACK): Parts {
+export function decompose(model: Model, thresholds: FiniteThresholds, route: Route): Parts {
   const { spans, slowdown } = hasPatterns(model)
     ? fitJointly(model, thresholds, route)
     : { spans: assumedSpans(model, thresholds), slowdown: TWO_WAY_SLOWDOWN.least };

@@ -10,7 +10,7 @@ import { assumedSplit } from './assume.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { ENVELOPE_BYTES } from './constants.js';
 import { FITTED_PATTERNS, type Conditions } from './pattern-times.js';
-import { capacitiesAt, TWO_WAY_SLOWDOWN, LOOPBACK } from './sharing.js';
+import { capacitiesOf, limiterFor, TWO_WAY_SLOWDOWN } from './sharing.js';
 import { fitSpan, type Observation, type SpanFit } from './span-fit.js';
 import { MAX_CONTENDING, spansOf, type Span, type Split, type SplitSpan } from './spans.js';
 
@@ -36,7 +36,7 @@ export function observationsOf(model: Model): Observation[] {
   );
 }
 
-export function fitJointly(model: Model, thresholds: FiniteThresholds, route: Route | typeof LOOPBACK): JointFit {
+export function fitJointly(model: Model, thresholds: FiniteThresholds, route: Route): JointFit {
   const observations = observationsOf(model);
   const wide = spansOf(model, thresholds, limitsOf(model, observations));
   const acknowledgement = at(wide, 0).oneWay.seconds;
@@ -44,8 +44,7 @@ export function fitJointly(model: Model, thresholds: FiniteThresholds, route: Ro
     observations.filter(({ sizeBytes }) => segmentAt(wide, sizeBytes).fromBytes === fromBytes);
   const spans = wide.map((span) => ({
     ...span,
-    // Within a host there is no wire: the ranks do the copying themselves.
-    sending: route === LOOPBACK ? span.oneWay : span.sending,
+
     linkSlope: (span.protocol === 'blocking' ? 1 : MAX_CONTENDING) * slopeShown(span, within(span), acknowledgement),
   }));
   const measured = spans.filter((span) => within(span).length > 0);
@@ -53,7 +52,7 @@ export function fitJointly(model: Model, thresholds: FiniteThresholds, route: Ro
   const attempt = (
     slowdown: number,
   ): { slowdown: number; loss: number; fits: Map<Span, SpanFit>; conditions: Conditions } => {
-    const conditions = { ...capacitiesAt(route, slowdown), acknowledgement };
+    const conditions = { ...capacitiesOf(route, limiterFor(route, slowdown)), acknowledgement };
     const fits = new Map<Span, SpanFit>();
     for (const span of measured) fits.set(span, fitSpan(span, within(span), conditions, nearestFit(span, fits)));
     return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };

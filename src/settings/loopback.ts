@@ -7,6 +7,7 @@ import { minimise } from '../fit/least-squares.js';
 import { predict, timeOn } from '../fit/line.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
+import { PRECISION_SECONDS } from './constants.js';
 import { costsFor, formulaFor } from './formula.js';
 import { usableBandwidth } from './nominal.js';
 import type { Settings } from './syntax.js';
@@ -38,12 +39,15 @@ export function fitLoopback({ curves }: Model, settings: Settings, route: Route,
   );
 }
 
-export function loopbackForSelf({ patterns, range }: Model, settings: Settings, route: Route): Route {
-  const assumed = ownSizes('Self', range.toBytes).map((sizeBytes) => ({
-    sizeBytes,
-    seconds: timeOn(MEMORY_COPY, sizeBytes),
-  }));
-  return fitLink(patterns.Self ?? assumed, 'ois', settings, route);
+export function loopbackForSelf(model: Model, settings: Settings, route: Route): Route {
+  return fitLink(selfTimes(model), 'ois', settings, route);
+}
+
+export function selfTimes({ patterns, range }: Model): Sample[] {
+  return (
+    patterns.Self ??
+    ownSizes('Self', range.toBytes).map((sizeBytes) => ({ sizeBytes, seconds: timeOn(MEMORY_COPY, sizeBytes) }))
+  );
 }
 
 /** `sent` is the overhead that the sender of these messages pays. */
@@ -68,7 +72,7 @@ function fitLink(messages: readonly Sample[], sent: 'os' | 'ois', settings: Sett
   );
   return {
     bytesPerSecond: significant(usableBandwidth(route) / slowness, 5),
-    latencySeconds: significant(route.latencySeconds * delay, 5),
+    latencySeconds: significant(Math.max(PRECISION_SECONDS, route.latencySeconds * delay), 5),
   };
 }
 

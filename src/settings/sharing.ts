@@ -17,16 +17,7 @@ export function limiterFor(route: Route, slowdown: number): number | null {
   return limiter < 1.999 * route.bytesPerSecond ? limiter : null;
 }
 
-/** In place of a route: SimGrid's link within a host, on which flows never slow each other. */
-export const LOOPBACK = 'loopback';
-
 type Capacities = Omit<Conditions, 'acknowledgement'>;
-
-export function capacitiesAt(route: Route | typeof LOOPBACK, slowdown: number): Capacities {
-  return route === LOOPBACK
-    ? { oneWayCapacity: Infinity, twoWayCapacity: Infinity }
-    : capacitiesOf(route, limiterFor(route, slowdown));
-}
 
 export function capacitiesOf(route: Route, limiter: number | null): Capacities {
   const both = (limiter ?? Infinity) / SHARED_LOAD;

@@ -19,6 +19,7 @@ import {
   type SimulatorOptions,
 } from '../simulator/simulate.js';
 import { checkApplied, checkLoads, type ApplyCheck } from './apply/check-output.js';
+import { compiledOutput, type Output } from './apply/compiled-output.js';
 import { routeFromFile, routeFromSimgrid } from './apply/find-route.js';
 import { loadResult, withCurrentSettings } from './shared/load-result.js';
 import { checkRouteOptions, type ModelOptions } from './shared/model-options.js';
@@ -27,6 +28,8 @@ export interface ApplyOptions
   extends TaskOptions, SimulatorOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {
   /** The new platform; for a compiled one, a file of flags. */
   output: string;
+  /** Write a .so: the XML platform under the compiled model. */
+  compiled?: boolean;
   /** The pair to match. Default: the run's own hosts, or two compute nodes that lie as its pair did. */
   hosts?: readonly [string, string];
 }
@@ -35,7 +38,7 @@ export interface ApplyResult {
   format: 1;
   output: string;
   /** What the output holds. */
-  kind: 'platform' | 'flags';
+  kind: 'platform' | 'flags' | 'compiled';
   thresholds: Thresholds;
   /** Null where the flags gave the route. */
   hosts: [string, string] | null;
@@ -70,28 +73,35 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   const settingsFor = (route: Route): Settings =>
     rescale(without(result.settings, [HOST_SPEED, ...covered]), result.route, route);
 
+  const outputOf = options.compiled
+    ? await compiledOutput(result, platform, options, reporter)
+    : (_: Route, settings: Settings): Output => configure(platform, settings);
+
   const checked = await withSimgridIfAny(options, reporter, async (simulator) => {
     reporter.stage('Asking SimGrid for the route');
     const found = await routeFromSimgrid(simulator, platform, request, reporter.warn);
     if (!found) return undefined;
     reporter.stage('Checking the output in SimGrid');
-    const { file } = configure(platform, settingsFor(found.route));
-    await checkLoads(simulator, file, platform.xml && dirname(output), reporter.warn);
-    return { ...found, check: await checkApplied(simulator, { result, platform, output: file }, found, reporter.warn) };
+    const { file, reference } = outputOf(found.route, settingsFor(found.route));
+    await checkLoads(simulator, file, platform.xml && !reference ? dirname(output) : undefined, reporter.warn);
+    return {
+      ...found,
+      check: await checkApplied(simulator, { result, platform, output: file, reference }, found, reporter.warn),
+    };
   });
   const { route, hosts: matched } = checked ?? routeFromFile(platform, request, reporter.warn);
   misleadingIn(result, platform, route, checked?.pair[0]).forEach(reporter.warn);
 
   const loopback = missingLoopback(result, platform, route);
-  if (loopback) reporter.notice(loopback);
+  if (loopback && !options.compiled) reporter.notice(loopback);
 
   const settings = settingsFor(route);
-  const { text, replaced } = configure(platform, settings);
+  const { text, replaced } = outputOf(route, settings);
   writeOutput(output, text, options.force, platformPath);
   return {
     format: 1,
     output,
-    kind: platform.xml ? 'platform' : 'flags',
+    kind: options.compiled ? 'compiled' : platform.xml ? 'platform' : 'flags',
     thresholds: result.thresholds,
     hosts: matched,
     route,
@@ -107,6 +117,8 @@ function checkOptions(options: ApplyOptions): void {
   checkRouteOptions(options);
   const { output, hosts } = options as Partial<ApplyOptions>;
   if (!output) throw badOption('The output has no name.', 'Name a new file with -o.');
+  if (options.compiled && !output.endsWith('.so'))
+    throw badOption('SimGrid knows a compiled platform by its ending.', 'Give -o a name that ends in .so.');
   if (hosts && (new Set(hosts).size !== 2 || hosts.includes(''))) {
     throw badOption(`--hosts is ${quote(hosts.join())}.`, 'Name two different hosts, as in --hosts node-0,node-1.');
   }

@@ -1,9 +1,10 @@
 import { isAbsolute, join } from 'node:path';
 import { badOption, quote } from '../base/errors.js';
+import { formatSource } from '../compiled/source.js';
+import { exportedTables } from '../compiled/tables.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { SUFFIXES } from '../files/names.js';
 import { writeOutput } from '../files/output.js';
-import { formatCpp } from '../platform/cpp.js';
 import { EXPORT_FORMATS } from '../platform/formats.js';
 import { buildCommand } from '../platform/user-platform.js';
 import type { Warning } from '../schema/common.js';
@@ -13,7 +14,7 @@ import { describeRoute } from '../settings/nominal.js';
 import { formatSpeed } from '../settings/speed.js';
 import { formatConfig, formatFlags, type Settings } from '../settings/syntax.js';
 import { simulateCommand } from '../wording/commands.js';
-import { cppPlatformOf, requireSpread } from './export/cpp-platform.js';
+import { requireSpread } from './export/require-spread.js';
 import { loadResult, withCurrentSettings } from './shared/load-result.js';
 import type { ModelOptions } from './shared/model-options.js';
 
@@ -52,7 +53,7 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
 
   const text =
     format === 'cpp'
-      ? formatCpp(cppPlatformOf(result, noise ? await requireSpread(run, result) : null))
+      ? formatSource(exportedTables(result, noise ? await requireSpread(run, result) : null), originOf(result))
       : `${format === 'cfg' ? formatFlags(settings).join(' ') : formatConfig(settings)}\n`;
   if (format !== 'cpp') {
     reporter.notice(
@@ -62,6 +63,11 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
   if (output !== undefined) writeOutput(output, text, options.force);
   const commands = format === 'cpp' ? cppCommands(output ?? 'platform.cpp', result, loaded.folder) : [];
   return { format: 1, text, output: output ?? null, route, settings, commands, warnings: reporter.warnings };
+}
+
+function originOf({ version, prefix, hosts, mpiVersion, measuredAt }: CalibrationResult): string[] {
+  const facts = [hosts.join(' and '), mpiVersion, measuredAt].filter(Boolean);
+  return [`The run ${prefix}, fitted by smpitune ${version}`, ...(facts.length > 0 ? [facts.join(', ')] : [])];
 }
 
 function cppCommands(source: string, result: CalibrationResult, folder: string | undefined): string[] {

@@ -1,12 +1,12 @@
 import { realpathSync } from 'node:fs';
-import { parse } from 'node:path';
+import { parse, resolve } from 'node:path';
 import { Reporter } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../schema/result.js';
-import { checkModelOptions, fitChoices, type ModelOptions } from './shared/model-options.js';
 import { openLoadTest, openSameHost } from './fit/open-extras.js';
+import { checkModelOptions, fitChoices, type ModelOptions } from './shared/model-options.js';
 import { openBenchmark, openRun } from './shared/open-run.js';
 import { planOutputs, publish } from './shared/publish.js';
 
@@ -37,6 +37,7 @@ export async function fit(run: string, options: FitOptions = {}): Promise<Calibr
     );
   }
 
+  if (resolve(files.folder) !== resolve(run)) job.source = run;
   const edited = [new DerivedFiles(run, job.run.prefix), files].find((some) => some.state('breakpoints') === 'edited');
   if (edited && options.breakpointsFile === undefined && !options.autoBreakpoints) {
     options = { ...options, breakpointsFile: edited.path('breakpoints') };

@@ -2,17 +2,22 @@ import { badOption } from '../base/errors.js';
 import { formatSeconds } from '../base/format.js';
 import { adviceOn, byCall, largestGaps } from '../compare/gap.js';
 import { assertTolerance } from '../compare/verdict.js';
-import { areOneHost, hostsOf } from '../core/layout.js';
+import { ignoredEdits } from '../compiled/tables.js';
+import { hostsOf } from '../core/layout.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { assertReplaceable, writeOutput } from '../files/output.js';
 import { RecordingFolder } from '../files/recording.js';
+import { readText } from '../files/text.js';
+import { parseXml } from '../files/xml.js';
+import { configuredIn } from '../platform/edit.js';
 import type { Recording, ReplayResult } from '../schema/recording.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { offBy } from '../score/patterns.js';
 import { replayRecording } from '../simulator/replay.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
+import { editedPlatform, onPlatform, onRun, openPlatform } from './replay/place-recording.js';
+import { CLASSIC, openEngine } from './shared/engine.js';
 import { loadResult, withCurrentSettings } from './shared/load-result.js';
-import { editedPlatform, onPlatform, onRun } from './replay/place-recording.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ReplayOptions extends TaskOptions, SimulatorOptions {
@@ -22,6 +27,8 @@ export interface ReplayOptions extends TaskOptions, SimulatorOptions {
   hostfile?: string;
   /** Chooses among several runs in one folder. */
   prefix?: string;
+  /** On a run: use the classic platform, and compile nothing. */
+  xml?: boolean;
   /** Beyond this share, the result `differs`. */
   tolerance?: number;
   /** An HTML page to write. */
@@ -45,19 +52,29 @@ export async function replay(
   const path = loaded ? editedPlatform(loaded.folder, loaded.result) : options.platform;
   if (loaded && path) reporter.notice(`${path} was edited; it is simulated as it is now.`);
 
-  const replayed = await withSimulator(options, reporter, async (simulator) => {
-    const simulation =
+  const engine = loaded && result ? await openEngine(loaded, result, options, reporter) : CLASSIC;
+
+  const { platform, ...replayed } = await withSimulator(options, reporter, async (simulator) => {
+    const placed =
       result && path === undefined
         ? onRun(recording, result)
         : await onPlatform(
             recording,
-            { path: path ?? '', hostfile, isSpread: areOneHost(result?.hosts) },
+            await openPlatform(path ?? '', options, reporter),
+            { hostfile, result },
             simulator,
             reporter,
           );
+    const simulation = engine.carry(placed);
+    if (result && path !== undefined && engine.kind === 'compiled')
+      ignoredEdits(loaded?.result.settings ?? {}, configuredIn(parseXml(readText(path)))).forEach(reporter.warn);
     reporter.stage('Replaying in SimGrid');
-    return replayRecording(simulator, simulation, { ...recording, folder }, reporter);
+    return {
+      platform: typeof simulation.platform === 'string' ? ('xml' as const) : ('compiled' as const),
+      ...(await replayRecording(simulator, simulation, { ...recording, folder }, reporter)),
+    };
   });
+
   const { realSeconds, simulatedSeconds, calls, along } = replayed;
   if (result) adviceOn(replayed, recording, result).forEach(reporter.warn);
   if (recording.stoppedAtLimit) {
@@ -72,6 +89,7 @@ export async function replay(
   const document: ReplayResult = {
     format: 1,
     program: recording.program,
+    platform,
     ranks: recording.ranks.length,
     hosts: hostsOf(recording.ranks),
     realSeconds,

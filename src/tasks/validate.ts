@@ -1,3 +1,4 @@
+import { ignoredEdits } from '../compiled/tables.js';
 import { Reporter, type TaskOptions } from '../core/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { parseHostfile } from '../files/hostfile.js';
@@ -11,12 +12,15 @@ import { unsafeSelectorsIn } from '../settings/selectors.js';
 import { assertSimgrid, type SimulatorOptions } from '../simulator/simulate.js';
 import { refitCommand } from '../wording/commands.js';
 import { checkInSimgrid } from './shared/check-in-simgrid.js';
+import { openEngine } from './shared/engine.js';
 import { loadResult } from './shared/load-result.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ValidateOptions extends TaskOptions, SimulatorOptions {
   /** Chooses among several runs in one folder. */
   prefix?: string;
+  /** Use the classic platform, and compile nothing. */
+  xml?: boolean;
 }
 
 export interface ValidationResult {
@@ -29,7 +33,8 @@ export interface ValidationResult {
 /** Replays a run under the real `smpirun`, on the platform in its folder. Writes nothing. */
 export async function validate(run: string, options: ValidateOptions = {}): Promise<ValidationResult> {
   const reporter = new Reporter(options);
-  const { result, folder } = await loadResult(run, options.prefix, reporter);
+  const loaded = await loadResult(run, options.prefix, reporter);
+  const { result, folder } = loaded;
   assertSimgrid(options.launcher);
 
   const files = folder === undefined ? undefined : new DerivedFiles(folder, result.prefix);
@@ -45,7 +50,9 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   const written = { platform: onDisk('platform'), hosts: hosts && [...new Set(hosts)] };
   const configured = written.platform ? configuredIn(parseXml({ name: run, text: written.platform })) : result.settings;
   unsafeSelectorsIn(configured, `Write the platform again with: ${refitCommand(result, run)}`).forEach(reporter.warn);
-  const validation = await checkInSimgrid(result, written, options, reporter);
+  const engine = await openEngine(loaded, result, options, reporter);
+  if (engine.kind === 'compiled') ignoredEdits(result.settings, configured).forEach(reporter.warn);
+  const validation = await checkInSimgrid(result, engine, written, options, reporter);
   poorFits(validation).forEach(reporter.warn);
   return { format: 1, thresholds: result.thresholds, validation, warnings: reporter.warnings };
 }

@@ -1,11 +1,17 @@
 // The commands that we advise. Each must run as it is pasted.
 import { isAbsolute } from 'node:path';
 import { flagsOf, formatCommand } from '../base/format.js';
-import { DEFAULT_PREFIX } from '../files/names.js';
+import { finiteThresholds } from '../core/protocols.js';
+import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
 import { placementOf } from '../platform/write.js';
 import type { CalibrationResult } from '../schema/result.js';
+import { measuredSize } from '../settings/hardware.js';
 import { SAFE_ALLTOALL } from '../settings/selectors.js';
 import { formatFlags } from '../settings/syntax.js';
+
+export function platformSuffix({ simulateOn }: CalibrationResult): string {
+  return simulateOn === 'compiled' ? SUFFIXES.library : SUFFIXES.platform;
+}
 
 /** Without a hostfile, smpirun takes the hosts in turn. */
 export function simulateCommand(
@@ -43,8 +49,20 @@ export function replayCommand({ prefix }: CalibrationResult, folder: string): st
   return formatCommand(['smpitune', 'replay', 'recording', asArgument(folder), ...flags]);
 }
 
-export function refitCommand({ prefix }: CalibrationResult, path: string): string {
-  const flags = flagsOf({ '-p': prefix !== DEFAULT_PREFIX && prefix });
+/** `output` is the folder of a fit that does not lie with its timings. */
+export function refitCommand(result: CalibrationResult, path: string, output?: string): string {
+  const { prefix, model, platform, search, seed } = result;
+  const measured = measuredSize(model);
+  // Only a run of ours knows its thresholds.
+  const given = search === null || seed === null ? finiteThresholds(result) : undefined;
+  const flags = flagsOf({
+    '-o': output,
+    '-p': prefix !== DEFAULT_PREFIX && prefix,
+    '--eager-threshold': given?.asyncSmall,
+    '--detached-threshold': given?.sendIsDetached,
+    '--nodes': platform.nodes !== measured.nodes && platform.nodes,
+    '--cores': platform.cores !== measured.cores && platform.cores,
+  });
   return formatCommand(['smpitune', 'fit', asArgument(path), ...flags]);
 }
 

@@ -15,7 +15,7 @@ import { fitSaturation, loneFlowOf, totalRate } from '../settings/saturation.js'
 import { MIN_RANKS_TO_CHOOSE, SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../settings/selectors.js';
 import { formatFlags } from '../settings/syntax.js';
 
-type Tuned = Pick<CalibrationResult, 'model' | 'route' | 'settings' | 'platform'> & {
+type Tuned = Pick<CalibrationResult, 'model' | 'route' | 'settings' | 'platform' | 'simulateOn'> & {
   sameHost: { model: Model } | null;
 };
 
@@ -48,7 +48,7 @@ export function uncalibratedIn(tuned: Tuned): Omission[] {
   return Object.entries(gaps).flatMap(([code, message]) => (message ? { code, message } : []));
 }
 
-function collectiveGaps({ model, settings }: Tuned): Gaps {
+function collectiveGaps({ model, settings, simulateOn }: Tuned): Gaps {
   const timed = patternsIn('collectives').flatMap((name) => {
     const points = model.patterns[name] ?? [];
     const last = points.at(-1);
@@ -68,6 +68,7 @@ function collectiveGaps({ model, settings }: Tuned): Gaps {
     collectives: `Collectives: ${how}${unchosen ? `, so ${fallback}` : ''}.`,
     alltoall:
       hasAny &&
+      simulateOn === 'xml' &&
       !('smpi/alltoall' in settings) &&
       `Alltoall: SimGrid's default. If that aborts (large blocks, ranks not a power of two), add ${formatFlags(SAFE_ALLTOALL).join(' ')}.`,
   };
@@ -97,17 +98,19 @@ function saturationGaps({ model, route, settings, platform }: Tuned): Gaps {
   };
 }
 
-function sameHostGap({ model, route, settings, platform, sameHost }: Tuned): string | undefined {
+function sameHostGap({ model, route, settings, platform, sameHost, simulateOn }: Tuned): string | undefined {
+  if (sameHost && simulateOn === 'compiled') return undefined;
   if (sameHost && platform.loopback) {
     const where = whereLoopbackStrays(sameHost.model, settings, platform.loopback);
     return (
       where &&
-      `Messages within a host: XML has one curve for all routes, and cannot follow theirs ${where}. smpitune export --format cpp does.`
+      `Messages within a host: XML has one curve for all routes, and cannot follow theirs ${where}. The compiled platform does.`
     );
   }
   // The pair itself was within a host.
   if (platform.loopback?.bytesPerSecond === route.bytesPerSecond) return undefined;
   const remedy = model.cluster ? 'They need two ranks on the first host, or fit --same-host.' : '';
   const copy = model.patterns.Self ? "a rank's message to itself" : 'a memory copy';
-  return `Messages within a host: not measured, so they take the network's overheads and ${copy}. ${remedy}`.trim();
+  const overheads = simulateOn === 'xml' ? "the network's overheads and " : 'the time of ';
+  return `Messages within a host: not measured, so they take ${overheads}${copy}. ${remedy}`.trim();
 }

@@ -8,12 +8,13 @@ export function defineApply(command: Command, { terminal }: Context): void {
   command
     .argument('<run>', 'a folder that calibrate or fit wrote')
     .argument('<platform>', 'your platform, XML or a compiled .so; it is never changed');
-  command.requiredOption('-o, --output <xml>', 'the new platform; for a .so, a file of flags');
+  command.requiredOption('-o, --output <file>', 'the new platform; for a .so, a file of flags');
   command.option(
     '--hosts <a,b>',
     'the pair to match (default: two compute nodes that lie as the measured pair did)',
     (text) => text.split(',').map((name) => name.trim()),
   );
+  command.option('--compiled', 'write a .so: your XML platform under the compiled model');
   routeFlags(command, "the platform's");
   prefixFlag(command);
   toolFlags(command, 'smpirun');
@@ -22,6 +23,7 @@ export function defineApply(command: Command, { terminal }: Context): void {
   examples(command, [
     'smpitune apply my-run cluster.xml -o calibrated.xml',
     'smpitune apply my-run fat-tree.xml -o calibrated.xml --hosts node-0,node-17',
+    'smpitune apply my-run cluster.xml --compiled -o calibrated.so',
     'smpitune apply my-run platform.so -o flags.txt',
   ]);
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ReplayOptions } from '../../tasks/replay.js';
 import type { Context } from '../context.js';
-import { examples, EXIT_DIFFERENT, jsonFlag, prefixFlag, tolerance, toolFlags } from '../options.js';
+import { examples, EXIT_DIFFERENT, jsonFlag, prefixFlag, tolerance, toolFlags, xmlFlag } from '../options.js';
 
 export function defineReplay(command: Command, { terminal }: Context): void {
   command.description('Repeat a recorded program in SimGrid, and say how far off that is. Needs no MPI');
@@ -13,6 +13,7 @@ export function defineReplay(command: Command, { terminal }: Context): void {
   command.option('--tolerance <share>', 'exit with 3 if the times are further apart', tolerance);
   command.option('-o, --output <html>', 'write a page with plots');
   command.option('--force', 'replace the page if it exists');
+  xmlFlag(command);
   prefixFlag(command);
   toolFlags(command, 'smpirun');
   jsonFlag(command);

@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import type { ValidateOptions } from '../../tasks/validate.js';
 import type { Context } from '../context.js';
-import { examples, jsonFlag, prefixFlag, toolFlags, verboseFlag } from '../options.js';
+import { examples, jsonFlag, prefixFlag, toolFlags, verboseFlag, xmlFlag } from '../options.js';
 import type { ViewFlags } from '../views/result.js';
 
 export function defineValidate(command: Command, { terminal }: Context): void {
   command
     .description('Replay a run in SimGrid and print the error')
     .argument('<run>', 'a folder that calibrate or fit wrote');
+  xmlFlag(command);
   prefixFlag(command);
   toolFlags(command, 'smpirun');
   verboseFlag(command);

@@ -11,8 +11,11 @@ export function viewApplied({ output, kind, hosts, route, replaced, kept, check 
     ...(replaced.length > 0 ? [['Replaced', replaced.join(', ')]] : []),
     ...(kept.length > 0 ? [['Kept', kept.join(', ')]] : []),
     ...(kind === 'flags' ? [['Simulate', `smpirun $(cat ${formatCommand([output])}) -platform ...`]] : []),
+    ...(kind === 'compiled'
+      ? [['Simulate', `smpirun -platform ${formatCommand([output.includes('/') ? output : `./${output}`])} ...`]]
+      : []),
   ];
-  return `Wrote ${output}, with the factors scaled to ${which}, which gives ${describeRoute(route)}.\n\n${formatTable(rows)}`;
+  return `Wrote ${output}, with the ${kind === 'compiled' ? 'measured times on' : 'factors scaled to'} ${which}, which gives ${describeRoute(route)}.\n\n${formatTable(rows)}`;
 }
 
 function checkRows({ simgridVersion, hosts, roundTrip, exchange, farthest: far }: ApplyCheck): string[][] {

@@ -7,7 +7,7 @@ import type { CalibrationResult } from '../../schema/result.js';
 import type { Validation } from '../../schema/validation.js';
 import { describeRoute } from '../../settings/nominal.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
-import { recordCommand, replayCommand, simulateCommand } from '../../wording/commands.js';
+import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../wording/commands.js';
 import {
   describeMethod,
   describePlatform,
@@ -40,7 +40,7 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags): string 
       ['Platform', describePlatform(result.platform)],
       ['Settings', path(SUFFIXES.output)],
       ...(flags.report === false ? [] : [['Report', path(SUFFIXES.report)]]),
-      ['Simulate', simulateCommand(result, path(SUFFIXES.platform), path(SUFFIXES.hostfile))],
+      ['Simulate', simulateCommand(result, path(platformSuffix(result)), path(SUFFIXES.hostfile))],
       ['Check it', recordCommand(result)],
       ['', replayCommand(result, path('').slice(0, -result.prefix.length) || '.')],
     ]),

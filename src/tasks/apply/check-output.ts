@@ -8,8 +8,8 @@ import { exchangeMend } from '../../platform/misleading.js';
 import { namesOf } from '../../platform/pairs.js';
 import { asWritten, hasAttribute, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
 import type { CalibrationResult } from '../../schema/result.js';
-import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
 import { offBy } from '../../score/patterns.js';
+import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
 import { PatternSimulation, simulateTrips } from '../../simulator/experiments.js';
 import {
   ignoreAbort,
@@ -19,6 +19,7 @@ import {
   type Simulator,
 } from '../../simulator/simulate.js';
 import { surveyHosts } from '../../simulator/survey.js';
+import type { Output } from './compiled-output.js';
 import type { SurveyedRoute } from './find-route.js';
 
 /** How far off the worst size is: the larger time over the smaller, minus 1. */
@@ -67,12 +68,18 @@ export async function checkLoads(
 
 export async function checkApplied(
   simulator: Simulator,
-  { result, platform, output }: { result: CalibrationResult; platform: UserPlatform; output: PlatformFile },
+  {
+    result,
+    platform,
+    output,
+    reference,
+  }: { result: CalibrationResult; platform: UserPlatform; output: PlatformFile } & Pick<Output, 'reference'>,
   { pair, route, matches, farthest: far }: SurveyedRoute,
   warn: Warn,
 ): Promise<ApplyCheck> {
   const hosts = namesOf(pair);
-  const replay = new PatternSimulation({ Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) });
+  const exchanges = { Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) };
+  const replay = new PatternSimulation(exchanges);
   const { trips, simgridVersion } = await simulator.run({ ...output, hosts }, 'timings', async (session) => {
     await replay.run(session);
     return { trips: await simulateTrips(session, SIZES), simgridVersion: simgridVersionOf(session) };
@@ -91,17 +98,27 @@ export async function checkApplied(
         "Something in the platform overrides the settings, such as a compiled host's properties, a callback or a profile. Remove it.",
     });
   }
-  const patterns = patternFormulaFor(result.settings, result.route, result.platform.limiterBytesPerSecond);
+  const { limiterBytesPerSecond } = reference ?? result.platform;
+  const patterns = reference
+    ? await simulator.run(reference.pair, 'timings', (session) => new PatternSimulation(exchanges).run(session))
+    : patternFormulaFor(result.settings, result.route, limiterBytesPerSecond);
   const exchange = worstMiss(
     SIZES.map((sizeBytes) => replay.predict('Exchange', { sizeBytes }) ?? NaN),
     SIZES.map((sizeBytes) => patterns('Exchange', { sizeBytes }) ?? NaN),
   );
   const mend =
-    matches && exchange.offBy > TOLERANCES.exchange ? exchangeMend(result, platform, route, exchange.tooQuick) : null;
+    matches && exchange.offBy > TOLERANCES.exchange
+      ? exchangeMend(
+          { ...result, platform: { ...result.platform, limiterBytesPerSecond } },
+          platform,
+          route,
+          exchange.tooQuick,
+        )
+      : null;
 
   // What only informs may fail: a host may have no route to itself, and the input may hold a setting that is now gone.
   const host = [hosts[0], hosts[0]];
-  const sharesHosts = pair[0].cores > 1 || hasAttribute(platform, 'loopback_bw');
+  const sharesHosts = !reference && (pair[0].cores > 1 || hasAttribute(platform, 'loopback_bw'));
   const extras: ([Simulation, number[]] | undefined)[] = [
     far && [{ ...output, hosts: namesOf(far) }, SIZES],
     ...[asWritten(platform), output].map((file): [Simulation, number[]] | undefined =>
@@ -145,7 +162,6 @@ function warnOfSameHost(before: readonly number[], after: readonly number[], war
   warn({
     code: 'same-host-times',
     message: `The settings also change same-host messages, on the loopback: a round trip of ${changes.join('; of ')}.`,
-    remedy:
-      'XML has one set of factors for all routes. Adjust loopback_bw and loopback_lat, or see smpitune export --format cpp.',
+    remedy: 'XML has one set of factors for all routes. Adjust loopback_bw and loopback_lat, or apply with --compiled.',
   });
 }

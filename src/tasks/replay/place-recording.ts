@@ -1,8 +1,12 @@
 // Puts a recording's ranks on a platform.
+import { readFileSync, realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { max } from 'simple-statistics';
 import { badFile } from '../../base/errors.js';
 import { counted } from '../../base/format.js';
 import { at } from '../../base/lists.js';
+import { tablesIn, withTables } from '../../compiled/library.js';
+import { movedTables } from '../../compiled/tables.js';
 import { areOneHost, hostsOf, ranksPerHost } from '../../core/layout.js';
 import type { Reporter } from '../../core/progress.js';
 import { DerivedFiles } from '../../files/derived.js';
@@ -10,21 +14,21 @@ import { parseHostfile } from '../../files/hostfile.js';
 import { readText } from '../../files/text.js';
 import { configuredIn } from '../../platform/edit.js';
 import { computeNodes, unknownHost } from '../../platform/pairs.js';
-import { asWritten, readPlatform } from '../../platform/user-platform.js';
+import { asWritten, readPlatform, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
 import { formatPlatform, nodeName } from '../../platform/write.js';
 import type { Recording } from '../../schema/recording.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { unsafeSelectorsIn } from '../../settings/selectors.js';
-import type { Simulation, Simulator } from '../../simulator/simulate.js';
+import { buildFixedPart } from '../../simulator/compile.js';
+import type { Simulation, Simulator, SimulatorOptions } from '../../simulator/simulate.js';
 import { surveyHosts } from '../../simulator/survey.js';
 
 /** The run's platform, grown to the recording if it is smaller. Hosts that the run measured keep their places. */
 export function onRun(recording: Recording, result: CalibrationResult): Simulation {
-  const { route, settings, platform, model, hosts } = result;
+  const { route, settings, platform, model } = result;
   const measured = model.cluster?.hosts.map(({ name }) => name) ?? [];
   const own = recording.ranks.map(({ host }) => measured.indexOf(host));
-  // The network of a run within one host is its shared memory.
-  const nodeOfRank = areOneHost(hosts) ? [...own.keys()] : own.includes(-1) ? hostOfRankIn(recording) : own;
+  const nodeOfRank = isSpread(result) ? [...own.keys()] : own.includes(-1) ? hostOfRankIn(recording) : own;
   const size = {
     nodes: Math.max(platform.nodes, max(nodeOfRank) + 1),
     cores: Math.max(platform.cores, max(ranksPerHost(nodeOfRank))),
@@ -41,15 +45,34 @@ export function editedPlatform(folder: string | undefined, { prefix }: Calibrati
   return files?.state('platform') === 'edited' ? files.path('platform') : undefined;
 }
 
+/** A library of ours gets this machine's fixed part, since it may come from another SimGrid. */
+export async function openPlatform(path: string, options: SimulatorOptions, reporter: Reporter): Promise<OpenPlatform> {
+  const platform = readPlatform(path);
+  const tables = platform.xml ? undefined : tablesIn(readFileSync(path));
+  if (tables === undefined) return { platform, file: asWritten(platform) };
+  const library = withTables(await buildFixedPart(options, reporter), movedTables(tables, dirname(realpathSync(path))));
+  return { platform, file: { platform: library } };
+}
+
+interface OpenPlatform {
+  platform: UserPlatform;
+  file: PlatformFile;
+}
+
+/** The platform of a pair within one host has a node for each rank, and their shared memory as its network. */
+function isSpread({ hosts, platform }: CalibrationResult): boolean {
+  return areOneHost(hosts) && platform.cores === 1;
+}
+
 /** Without a hostfile, each recorded host takes the next of the platform's compute nodes. */
 export async function onPlatform(
   recording: Recording,
-  { path, hostfile, isSpread }: { path: string; hostfile: string | undefined; isSpread: boolean },
+  { platform, file }: OpenPlatform,
+  { hostfile, result }: { hostfile: string | undefined; result: CalibrationResult | undefined },
   simulator: Simulator,
   reporter: Reporter,
 ): Promise<Simulation> {
-  const platform = readPlatform(path);
-  const file = asWritten(platform);
+  const { path } = platform;
   const known = await surveyHosts(simulator, file, path);
   if (platform.xml)
     unsafeSelectorsIn(configuredIn(platform.xml.root), 'Remove them from its <config>.').forEach(reporter.warn);
@@ -64,7 +87,10 @@ export async function onPlatform(
     return { ...file, hosts: recording.ranks.map((_, rank) => at(slots, rank % slots.length)) };
   }
 
-  const [nodes, hostOfRank] = [computeNodes(known), isSpread ? [...recording.ranks.keys()] : hostOfRankIn(recording)];
+  const [nodes, hostOfRank] = [
+    computeNodes(known),
+    result && isSpread(result) ? [...recording.ranks.keys()] : hostOfRankIn(recording),
+  ];
   const perHost = ranksPerHost(hostOfRank);
   if (perHost.length > nodes.length) {
     const cause = `it has ${counted(nodes.length, 'compute node')}, and the recording needs ${perHost.length}.`;

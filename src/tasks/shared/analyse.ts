@@ -23,6 +23,8 @@ export interface FitJob {
   run: Run;
   thresholds: Thresholds;
   choices: FitChoices;
+  /** Where the timings are, if that is not the folder that is written. */
+  source?: string;
   load?: LoadTest;
   /** In place of the run's own. */
   sameHost?: SameHost;
@@ -59,6 +61,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     thresholds: job.thresholds,
     route,
     ...tuning,
+    simulateOn: 'xml',
     warnings: reporter.warnings,
     hosts: record?.hosts ?? [],
     mpiVersion: record?.mpiVersion ?? null,

@@ -1,6 +1,6 @@
 import { SmpituneError } from '../../base/errors.js';
 import { counted } from '../../base/format.js';
-import { at, sortedUnique } from '../../base/lists.js';
+import { sortedUnique } from '../../base/lists.js';
 import type { Reporter } from '../../core/progress.js';
 import { finiteThresholds, protocolAt, type FiniteThresholds } from '../../core/protocols.js';
 import type { Session } from '../../launch/session.js';
@@ -23,6 +23,7 @@ import {
   type SimulatorOptions,
 } from '../../simulator/simulate.js';
 import { describeProtocolChecks } from '../../wording/result.js';
+import { CLASSIC, type Engine } from './engine.js';
 import { oracleOf } from './search.js';
 
 /** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
@@ -37,11 +38,12 @@ interface Simulated {
 /** Replays the measured sizes and patterns under smpirun: on this platform, and on the same links with SimGrid's defaults. */
 export async function checkInSimgrid(
   result: CalibrationResult,
+  engine: Engine,
   onDisk: OnDisk,
   options: SimulatorOptions,
   reporter: Reporter,
 ): Promise<Validation> {
-  reporter.stage('Checking the settings in SimGrid');
+  reporter.stage('Checking the platform in SimGrid');
   const { model, route, sameHost } = result;
   const setups = new Setups(result, onDisk);
   const { pair } = setups;
@@ -60,52 +62,71 @@ export async function checkInSimgrid(
     version: simgridVersionOf(session),
   });
 
+  const sizes = sameHost?.model.curves.roundTrip.points.map(({ sizeBytes }) => sizeBytes);
   const validation = await withSimulator(options, reporter, async (simulator): Promise<Validation> => {
-    const plain = { platform: formatPlatform(route), hosts: hostsFor([1, 1]) };
-    const sizes = sameHost?.model.curves.roundTrip.points.map(({ sizeBytes }) => sizeBytes);
-    const simulations = wide.map(({ points }) => new PatternSimulation(points));
-    const found: { ours?: Simulated; defaults?: Simulated; trips?: number[] } & Pick<
-      Validation,
-      'protocolChecks' | 'programs'
-    > = { protocolChecks: [], programs: [] };
-    const part =
-      (what: string, simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<unknown>) => () =>
-        simulator.run(simulation, purpose, use).catch((error: unknown) => warnOfLostPart(what, error, reporter));
-    const parts: (() => Promise<unknown>)[] = [
-      async () => (found.ours = await simulator.run(pair, 'timings', simulate)),
-      ...wide.map(({ simulation, points }, index) =>
-        part(Object.keys(points).join(', '), simulation, 'timings', (session) => at(simulations, index).run(session)),
-      ),
-      part("SimGrid's defaults", plain, 'timings', async (session) => (found.defaults = await simulate(session))),
-      part('the programs', pair, 'program', async (session) => (found.programs = await scorePrograms(session, model))),
-      ...(sizes
-        ? [
-            part(
-              'messages within a host',
-              setups.sameHost,
-              'timings',
-              async (session) => (found.trips = await simulateTrips(session, sizes)),
-            ),
-          ]
-        : []),
-      async () =>
-        (found.protocolChecks = await simulator.run(pair, 'questions', (session) =>
-          checkProtocols(session, thresholds),
-        )),
-    ];
-    await inParallel(parts, (run) => run());
+    const tasks: (() => Promise<unknown>)[] = [];
+    /** Gives what will hold the answer. A simulation that has a name may fail, at the cost of a warning. */
+    const later = <T>(
+      what: string | null,
+      simulation: Simulation,
+      purpose: Purpose,
+      use: (session: Session) => Promise<T>,
+    ): { value?: T } => {
+      const answer: { value?: T } = {};
+      const task = async (): Promise<T> => (answer.value = await simulator.run(simulation, purpose, use));
+      tasks.push(what === null ? task : () => task().catch((error: unknown) => warnOfLostPart(what, error, reporter)));
+      return answer;
+    };
+    const onPairs = (
+      some: Engine,
+      what: string | null,
+    ): { far: { value?: Simulated }; near: { value?: number[] } } => ({
+      far: later(what, some.carry(pair), 'timings', simulate),
+      near: sizes
+        ? later('messages within a host', some.carry(setups.sameHost), 'timings', (session) =>
+            simulateTrips(session, sizes),
+          )
+        : {},
+    });
 
-    const { ours, defaults, trips, protocolChecks, programs } = found;
-    if (!ours) throw new Error('The pair was not simulated');
+    const ours = onPairs(engine, null);
+    const loads = wide.map(({ simulation, points }) => {
+      const own = new PatternSimulation(points);
+      later(Object.keys(points).join(', '), engine.carry(simulation), 'timings', (session) => own.run(session));
+      return own.predict;
+    });
+    const classic = engine.kind === 'compiled' ? onPairs(CLASSIC, 'the classic settings') : undefined;
+    const plain = later(
+      "SimGrid's defaults",
+      { platform: formatPlatform(route), hosts: hostsFor([1, 1]) },
+      'timings',
+      simulate,
+    );
+    const programs = later('the programs', engine.carry(pair), 'program', (session) => scorePrograms(session, model));
+    const checks = later(null, engine.carry(pair), 'questions', (session) => checkProtocols(session, thresholds));
+    await inParallel(tasks, (task) => task());
+
+    const [far, defaults] = [ours.far.value, plain.value];
+    if (!far) throw new Error('The pair was not simulated');
+    const scoresOf = (
+      { sizes: single }: Simulated,
+      patterns: PatternPredictor,
+      trips?: number[],
+    ): ReturnType<typeof withSameHost> =>
+      withSameHost(scorePatterns(model, single, patterns, defaults?.patterns), trips && sameHost?.model, trips);
     const patterns: PatternPredictor = (name, point) =>
-      [ours.patterns, ...simulations.map(({ predict }) => predict)].map((some) => some(name, point)).find(Boolean);
+      [far.patterns, ...loads].map((some) => some(name, point)).find(Boolean);
     return {
       method: 'simgrid',
-      simgridVersion: ours.version,
-      protocolChecks,
-      programs,
-      ...scoreModel(model, thresholds, ours.sizes, defaults?.sizes),
-      ...withSameHost(scorePatterns(model, ours.sizes, patterns, defaults?.patterns), trips && sameHost?.model, trips),
+      platform: engine.kind,
+      classic: classic?.far.value
+        ? scoresOf(classic.far.value, classic.far.value.patterns, classic.near.value).summary
+        : [],
+      simgridVersion: far.version,
+      protocolChecks: checks.value ?? [],
+      programs: programs.value ?? [],
+      ...scoreModel(model, thresholds, far.sizes, defaults?.sizes),
+      ...scoresOf(far, patterns, ours.near.value),
     };
   });
   if (!protocolsAsExpected(validation)) {

@@ -6,7 +6,7 @@ import type { Warning } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
 import type { SimulatorOptions } from '../../simulator/simulate.js';
-import { uncalibratedIn } from '../../wording/uncalibrated.js';
+import { engineFor } from './engine.js';
 import { localCpuThreshold, localProcessor, measureSpeed } from './this-machine.js';
 
 /** Two readings of one kind of machine differ only by noise, so this one is measured only if it is not the nodes' kind. */
@@ -35,6 +35,7 @@ export async function allowForThisMachine(
 /** Chooses the collectives' selectors, and replaces the formula's validation by the simulator's. */
 export async function completeInSimgrid(
   result: CalibrationResult,
+  fixedPart: Buffer | undefined,
   validates: boolean,
   options: SimulatorOptions,
   reporter: Reporter,
@@ -55,7 +56,6 @@ export async function completeInSimgrid(
     await orWarn(failure, reporter, async () => {
       const { chooseSelectors } = await import('../../simulator/selectors.js');
       Object.assign(result.settings, await chooseSelectors(result, options, reporter));
-      result.uncalibrated = uncalibratedIn(result);
     });
   }
   if (!validates) return;
@@ -66,7 +66,7 @@ export async function completeInSimgrid(
   };
   await orWarn(failure, reporter, async () => {
     const { checkInSimgrid } = await import('./check-in-simgrid.js');
-    result.validation = await checkInSimgrid(result, {}, options, reporter);
+    result.validation = await checkInSimgrid(result, engineFor(result, fixedPart), {}, options, reporter);
   });
 }
 

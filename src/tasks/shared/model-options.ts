@@ -32,6 +32,8 @@ export interface ModelOptions extends TaskOptions {
   /** The hosts of the platform that is written, and the cores of each. Default: as measured. */
   nodes?: number;
   cores?: number;
+  /** Use the classic platform, and compile nothing. */
+  xml?: boolean;
   /** Write the HTML report. Default: true. */
   report?: boolean;
   /** Check the settings with `smpirun`, if it is installed. Default: true. */

@@ -10,8 +10,12 @@ import { assertWritable } from '../../files/write.js';
 import { formatHostfile, formatOutputXml, formatPlatform, placementOf } from '../../platform/write.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { poorFits } from '../../score/poor-fit.js';
+import { fixedPartIfAny } from '../../simulator/compile.js';
+import { refitCommand } from '../../wording/commands.js';
+import { uncalibratedIn } from '../../wording/uncalibrated.js';
 import { analyse, type FitJob } from './analyse.js';
 import { allowForThisMachine, completeInSimgrid } from './complete.js';
+import { libraryOf } from './engine.js';
 import type { ModelOptions } from './model-options.js';
 
 export interface Outputs {
@@ -33,7 +37,10 @@ export function planOutputs(
     ['edited', 'foreign'].includes(files.state('breakpoints')) &&
     realpathSync(options.breakpointsFile) === realpathSync(files.path('breakpoints'));
   const kinds = DERIVED.filter(
-    (kind) => !(kind === 'report' && options.report === false) && !(kind === 'breakpoints' && keepsInput),
+    (kind) =>
+      !(kind === 'report' && options.report === false) &&
+      !(kind === 'breakpoints' && keepsInput) &&
+      !(kind === 'library' && options.xml),
   );
   assertWritable(files.folder, folderFlag);
   if (!options.force) files.assertReplaceable(kinds, folderFlag);
@@ -47,11 +54,18 @@ export async function publish(
 ): Promise<CalibrationResult> {
   const result = analyse(job, resolve(files.folder), reporter);
   await allowForThisMachine(result, job.run.record?.processor, probeDir, reporter);
-  await completeInSimgrid(result, validates, { probeDir }, reporter);
+  // Only now, when nothing is being timed.
+  const options = { probeDir, xml: !kinds.includes('library') };
+  const later = refitCommand(result, job.source ?? files.folder, job.source === undefined ? undefined : files.folder);
+  const fixedPart = await fixedPartIfAny(options, later, reporter);
+  result.simulateOn = fixedPart ? 'compiled' : 'xml';
+  await completeInSimgrid(result, fixedPart, validates, options, reporter);
+  result.uncalibrated = uncalibratedIn(result);
   poorFits(result.validation).forEach(reporter.warn);
 
   const limits = result.model.curves.roundTrip.segments.slice(1).map(({ fromBytes }) => fromBytes);
-  const texts: Record<Derived, string> = {
+  const texts: Record<Derived, string | Buffer | undefined> = {
+    library: fixedPart && libraryOf(result, fixedPart),
     result: `${JSON.stringify(result, null, 1)}\n`,
     output: formatOutputXml(result.settings),
     platform: formatPlatform(result.route, result.settings, result.platform),
@@ -60,6 +74,6 @@ export async function publish(
     report: kinds.includes('report') ? (await import('../../report/report.js')).renderReport(result, job.run) : '',
   };
   reporter.signal?.throwIfAborted();
-  files.write(new Map(kinds.map((kind) => [kind, texts[kind]])));
+  files.write(new Map(kinds.flatMap((kind) => (texts[kind] === undefined ? [] : [[kind, texts[kind]]]))));
   return result;
 }

@@ -32,9 +32,18 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
   return {
     settings,
     platform,
-    uncalibrated: uncalibratedIn({ model, route, settings, platform, sameHost: sameHost ? { model: sameHost } : null }),
+    uncalibrated: uncalibratedIn({
+      model,
+      route,
+      settings,
+      platform,
+      simulateOn: 'xml',
+      sameHost: sameHost ? { model: sameHost } : null,
+    }),
     validation: {
       method: 'formula',
+      platform: 'xml',
+      classic: [],
       simgridVersion: null,
       protocolChecks: [],
       programs: [],

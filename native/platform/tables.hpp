@@ -1,0 +1,140 @@
+// What one run tells the model. src/compiled/tables.ts writes it: a word, and then its numbers or quoted texts.
+#pragma once
+
+#include <xbt/asserts.h>
+
+#include <algorithm>
+#include <iomanip>
+#include <map>
+#include <optional>
+#include <sstream>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace smpitune {
+
+constexpr char TABLES_MARK[] = "\nsmpitune-tables 1\n";
+
+// Straight lines through measured points. The last line goes on for ever.
+class Curve {
+ public:
+  double operator()(double x) const {
+    if (points_.size() < 2) return points_.empty() ? 0 : points_[0].second;
+    const auto high = std::partition_point(points_.begin() + 1, points_.end() - 1, [x](const auto& p) { return p.first < x; });
+    const auto low = high - 1;
+    return std::max(0.0, low->second + (high->second - low->second) * (x - low->first) / (high->first - low->first));
+  }
+
+  friend std::istream& operator>>(std::istream& in, Curve& curve) {
+    size_t count = 0;
+    in >> count;
+    curve.points_.resize(count);
+    for (auto& [x, y] : curve.points_) in >> x >> y;
+    return in;
+  }
+
+ private:
+  std::vector<std::pair<double, double>> points_;
+};
+
+// What a lone flow gets.
+struct Route {
+  double latency;
+  double bytes_per_second;
+};
+
+// Seconds by the size of a message, on one kind of route. src/compiled/times.ts says where each curve comes from.
+struct Times {
+  Curve one_way, both_ways, send, isend, recv, gap, link;
+  Curve after_computing;                         // by the seconds of computing
+  std::optional<Route> reference;                // on which these times hold
+  std::map<double, std::vector<double>> spread;  // of measured over fitted times, from each size; empty without noise
+  double persistence = 0;                        // the chance that a draw also serves the next message
+};
+
+// The algorithm of a collective from this many ranks and bytes. Some are right only for plain data.
+struct Rule {
+  int ranks;
+  double bytes;
+  bool needs_plain;
+  std::string algorithm;
+};
+
+struct Guard {
+  std::string selector;  // the rules apply while SimGrid is set to this one
+  std::vector<Rule> rules;
+};
+
+// What finds the measured pair among a platform's hosts.
+struct PairRule {
+  bool far = false;  // it spanned the halves of the hosts
+  double bytes_per_second = 1;
+  double like_rate_factor = 1;
+  std::vector<std::string> service_words;
+};
+
+struct Tables {
+  std::string xml;                             // the hosts and links
+  std::string beside;                          // a file that wins over that text, relative to this library
+  std::map<std::string, std::string> dropped;  // the XML's settings that the model replaces, with any expected value
+  std::optional<std::pair<std::string, std::string>> limiter;  // the XML's, and the model's in its place
+  std::map<std::string, std::string> settings, selectors;
+  double host_speed_ratio = 0;  // of the machine that simulates to the nodes
+  PairRule pair;
+  std::map<std::string, Times> times;  // "between", "within" and "self"
+  Curve sum;                           // a reduction's arithmetic
+  std::map<std::string, Guard> guards;
+};
+
+inline void read_times(std::istream& in, Times& times) {
+  const std::map<std::string, Curve*> curves = {
+      {"oneWay", &times.one_way}, {"bothWays", &times.both_ways}, {"send", &times.send},
+      {"isend", &times.isend},    {"recv", &times.recv},          {"gap", &times.gap},
+      {"link", &times.link},      {"afterComputing", &times.after_computing}};
+  std::string word;
+  in >> word;
+  if (word == "reference") {
+    in >> times.reference.emplace().latency >> times.reference->bytes_per_second;
+  } else if (word == "spread") {
+    double from = 0;
+    size_t count = 0;
+    in >> times.persistence >> from >> count;
+    times.spread[from].resize(count);
+    for (double& ratio : times.spread[from]) in >> ratio;
+  } else {
+    in >> *curves.at(word);
+  }
+}
+
+inline Tables read_tables(const std::string& text) {
+  Tables tables;
+  std::istringstream in(text);
+  const auto quoted = [&in] {
+    std::string some;
+    in >> std::quoted(some);
+    return some;
+  };
+  for (std::string word; in >> word;) {
+    if (word == "xml") tables.xml = quoted();
+    else if (word == "beside") tables.beside = quoted();
+    else if (word == "drop") in >> std::quoted(tables.dropped[quoted()]);
+    else if (word == "limiter") tables.limiter = {quoted(), quoted()};
+    else if (word == "setting") in >> std::quoted(tables.settings[quoted()]);
+    else if (word == "selector") in >> std::quoted(tables.selectors[quoted()]);
+    else if (word == "speed") in >> tables.host_speed_ratio;
+    else if (word == "pair") in >> tables.pair.far >> tables.pair.bytes_per_second >> tables.pair.like_rate_factor;
+    else if (word == "service") tables.pair.service_words.push_back(quoted());
+    else if (word == "times") read_times(in, tables.times[quoted()]);
+    else if (word == "sum") in >> tables.sum;
+    else if (word == "guard") in >> std::quoted(tables.guards[quoted()].selector);
+    else if (word == "rule") {
+      Rule& rule = tables.guards[quoted()].rules.emplace_back();
+      in >> rule.ranks >> rule.bytes >> rule.needs_plain >> std::quoted(rule.algorithm);
+    } else in.setstate(std::ios::failbit);
+    xbt_assert(in, "The tables of this platform are damaged at '%s'. Write it again with smpitune.", word.c_str());
+  }
+  return tables;
+}
+
+}  // namespace smpitune

@@ -1,0 +1,154 @@
+// The text that tells native/platform about one run. native/platform/tables.hpp reads it.
+import { resolve } from 'node:path';
+import { areOneHost } from '../core/layout.js';
+import { finiteThresholds } from '../core/protocols.js';
+import { sustainedRate } from '../fit/rate.js';
+import { isFarPair, LIKE_RATE_FACTOR, SERVICE_WORDS } from '../platform/pairs.js';
+import { formatPlatform, limiterAttribute } from '../platform/write.js';
+import type { Warning } from '../schema/common.js';
+import type { Spread } from '../schema/model.js';
+import type { Route } from '../schema/platform.js';
+import type { CalibrationResult } from '../schema/result.js';
+import { usableBandwidth } from '../settings/nominal.js';
+import { SELECTOR_SETTINGS } from '../settings/selectors.js';
+import { HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
+import { OVERHEAD_SETTINGS, without, type Settings } from '../settings/syntax.js';
+import { guardsFor } from './guards.js';
+import { blockingLimiter } from './limiter.js';
+import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
+
+/** What the measured curves take the place of. */
+const CURVE_SETTINGS = [...OVERHEAD_SETTINGS, 'smpi/bw-factor', 'smpi/lat-factor'];
+
+/** In place of the value that a dropped setting is expected to have. */
+const ANY_VALUE = '*';
+
+/** A platform's XML. With `beside`, that file is read in its place at each start, so that edits take effect. */
+export interface Hardware {
+  xml: string;
+  beside?: string;
+}
+
+/** For the run's own platform, which has all the other settings. The curves' part is worked out once. */
+export function runTables(result: CalibrationResult): (hardware: Hardware) => string {
+  const { route, settings, platform } = result;
+  const lone = (some: Route): Route => ({ ...some, bytesPerSecond: usableBandwidth(some) });
+  const limiters = [platform.limiterBytesPerSecond, blockingLimiter(result)].map(limiterAttribute);
+  const lines = [
+    ...CURVE_SETTINGS.map((name) => entry('drop', name, settings[name] ?? ANY_VALUE)),
+    entry('limiter', ...limiters),
+    entry('times', 'between') + referenceOf(lone(route)),
+    ...['within', 'self'].flatMap((kind) =>
+      platform.loopback ? entry('times', kind) + referenceOf(lone(platform.loopback)) : [],
+    ),
+    ...modelLines(result, null),
+  ];
+  return (hardware) => [...hardwareLines(hardware), ...lines, ''].join('\n');
+}
+
+/** For a user's platform, on which `route` gets the measured times. `replaced` are its own settings that give way. */
+export function appliedTables(
+  result: CalibrationResult,
+  hardware: Hardware,
+  { route, settings, replaced }: { route: Route; settings: Settings; replaced: readonly string[] },
+): string {
+  return [
+    ...hardwareLines(hardware),
+    ...[...CURVE_SETTINGS, ...replaced].map((name) => entry('drop', name, ANY_VALUE)),
+    ...settingLines(settings),
+    entry('times', 'between') + referenceOf(route),
+    ...modelLines(result, null),
+    '',
+  ].join('\n');
+}
+
+/** For a source file, which may also be put on a platform that is not known yet. `spread` is null without noise. */
+export function exportedTables(result: CalibrationResult, spread: Spread | null): string {
+  const { route, settings, platform, model } = result;
+  return [
+    ...hardwareLines({
+      xml: formatPlatform(route, undefined, { ...platform, limiterBytesPerSecond: blockingLimiter(result) }),
+    }),
+    ...settingLines(without(settings, [HOST_SPEED])),
+    entry('speed', hostSpeedRatio(settings, platform)),
+    entry('pair', Number(isFarPair(result)), sustainedRate(model), LIKE_RATE_FACTOR),
+    ...SERVICE_WORDS.map((word) => entry('service', word)),
+    ...modelLines(result, spread),
+    '',
+  ].join('\n');
+}
+
+/** For a run's XML whose overheads or factors the user has changed. */
+export function ignoredEdits(written: Settings, found: Settings): Warning[] {
+  const edited = CURVE_SETTINGS.filter((name) => found[name] !== written[name]);
+  const message = `The edit to ${edited.join(', ')} has no effect on the compiled platform, which reads the measured curves.`;
+  return edited.length > 0 ? [{ code: 'edit-ignored', message, remedy: 'To simulate it, add --xml.' }] : [];
+}
+
+/** The tables of a library that lay in `folder`, for use in any other. */
+export function movedTables(tables: string, folder: string): string {
+  const hardware = /^(xml "(?:[^"\\]+(?![^"\\])|\\.)*"\n)beside "((?:[^"\\]|\\.)*)"/;
+  return tables.replace(
+    hardware,
+    (_, xml: string, path: string) => xml + entry('beside', resolve(folder, path.replace(/\\(.)/g, '$1'))),
+  );
+}
+
+function modelLines(result: CalibrationResult, spread: Spread | null): string[] {
+  const { model, sameHost, hosts, mpiVersion, settings } = result;
+  const far = { model, thresholds: finiteThresholds(result) };
+  const near = sameHost
+    ? { model: sameHost.model, thresholds: finiteThresholds(sameHost) }
+    : areOneHost(hosts)
+      ? far
+      : undefined;
+  const self = timesToSelf(model);
+  return [
+    ...timesLines('between', timesOf(far, far), spread),
+    // Where it was not measured, a message within a host is taken for a copy too.
+    ...timesLines('within', near ? timesOf(near, far) : self, spread && (near?.model.spread ?? null)),
+    ...timesLines('self', self, null),
+    `sum ${formatPoints(netPoints(model.patterns.LocalSum ?? [], model))}`,
+    ...guardsFor(mpiVersion, settings).flatMap(({ collective, selector, rules }) => [
+      entry('guard', collective, selector),
+      ...rules.map(([ranks, bytes, data, algorithm]) =>
+        entry('rule', collective, ranks, bytes, Number(data === 'plain'), algorithm),
+      ),
+    ]),
+  ];
+}
+
+function timesLines(kind: string, times: Times, spread: Spread | null): string[] {
+  return [
+    ...Object.entries(times).map(([name, points]) => `${name} ${formatPoints(points)}`),
+    ...(spread?.ranges.map(({ fromBytes, ratios }) =>
+      entry('spread', spread.persistence, fromBytes, ratios.length, ...ratios),
+    ) ?? []),
+  ].map((line) => `${entry('times', kind)} ${line}`);
+}
+
+function hardwareLines({ xml, beside }: Hardware): string[] {
+  return [entry('xml', xml), ...(beside === undefined ? [] : [entry('beside', beside)])];
+}
+
+function settingLines(settings: Settings): string[] {
+  return Object.entries(without(settings, CURVE_SETTINGS)).map(([name, value]) =>
+    entry(SELECTOR_SETTINGS.includes(name) ? 'selector' : 'setting', name, value),
+  );
+}
+
+function referenceOf({ latencySeconds, bytesPerSecond }: Route): string {
+  return ` ${entry('reference', latencySeconds, bytesPerSecond)}`;
+}
+
+function formatPoints(points: Points): string {
+  return [points.length, ...points.flatMap(([x, seconds]) => [x, seconds.toPrecision(9)])].join(' ');
+}
+
+/** Texts are quoted as C++'s std::quoted reads them. */
+function entry(word: string, ...values: (string | number)[]): string {
+  return [
+    word,
+    ...values.map((value) => (typeof value === 'string' ? `"${value.replace(/["\\]/g, '\\$&')}"` : value)),
+  ].join(' ');
+}

@@ -1,0 +1,65 @@
+// The output of apply --compiled: a user's XML platform under the compiled model.
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
+import { badOption, SmpituneError } from '../../base/errors.js';
+import { withTables } from '../../compiled/library.js';
+import { blockingLimiter } from '../../compiled/limiter.js';
+import { appliedTables, type Hardware } from '../../compiled/tables.js';
+import { Reporter } from '../../core/progress.js';
+import { configure, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
+import type { Route } from '../../schema/platform.js';
+import type { CalibrationResult } from '../../schema/result.js';
+import type { Settings } from '../../settings/syntax.js';
+import { buildFixedPart } from '../../simulator/compile.js';
+import { Setups } from '../../simulator/setups.js';
+import type { Simulation, SimulatorOptions } from '../../simulator/simulate.js';
+import { engineFor } from '../shared/engine.js';
+
+export interface Output {
+  text: string | Buffer;
+  replaced: string[];
+  /** The same, as SimGrid is given it. */
+  file: PlatformFile;
+  /** For a compiled one: the pair on the run's own compiled platform, and that one's limiter. */
+  reference?: { pair: Simulation; limiterBytesPerSecond: number | null };
+}
+
+export async function compiledOutput(
+  result: CalibrationResult,
+  platform: UserPlatform,
+  options: SimulatorOptions & { output: string },
+  reporter: Reporter,
+): Promise<(route: Route, settings: Settings) => Output> {
+  const { xml, path } = platform;
+  if (!xml)
+    throw badOption(
+      `${path} is compiled already.`,
+      'Leave out --compiled, or add the model to its source with smpitune export.',
+    );
+  const fixedPart = await buildFixedPart(options, reporter).catch((error: unknown) => {
+    throw error instanceof SmpituneError
+      ? error.withAdvice('Or leave out --compiled, for the classic settings.')
+      : error;
+  });
+  const reference = {
+    pair: engineFor(result, fixedPart).carry(new Setups({ ...result, hosts: [] }).pair),
+    limiterBytesPerSecond: blockingLimiter(result),
+  };
+  // The library reads the user's file at each start. SimGrid could not read one in another encoding.
+  const isReadable = statSync(path).isFile() && readFileSync(path, 'utf8') === xml.text;
+  if (!isReadable)
+    reporter.notice(
+      `The output holds a copy of ${path}, which is no plain UTF-8 file. After an edit to it, apply again.`,
+    );
+  const folder = dirname(resolve(options.output));
+  const beside = isReadable
+    ? relative(existsSync(folder) ? realpathSync(folder) : folder, realpathSync(path))
+    : undefined;
+  return (route, settings) => {
+    const { replaced } = configure(platform, settings);
+    const library = (hardware: Hardware): Buffer =>
+      withTables(fixedPart, appliedTables(result, hardware, { route, settings, replaced }));
+    const file = { platform: library({ xml: xml.text }), folder: dirname(path) };
+    return { text: library({ xml: xml.text, beside }), replaced, file, reference };
+  };
+}
