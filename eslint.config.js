@@ -16,7 +16,7 @@ const STAGES = {
   compiled: ['fit', 'settings', 'platform'],
   score: ['settings'],
   simulator: ['launch', 'fit', 'files', 'settings', 'platform', 'score'],
-  compare: ['fit', 'settings'],
+  compare: ['fit', 'settings', 'score'],
   wording: ['fit', 'files', 'settings', 'platform', 'compare'],
   report: ['fit', 'files', 'settings', 'platform', 'simulator', 'compare', 'wording'],
 };

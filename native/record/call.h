@@ -29,6 +29,7 @@ struct call {
   word *arguments;
   const word *before; /* the handles that it may have freed: its requests, its message or its communicator */
   int requests;
+  int error;
   event event;
 };
 
@@ -38,23 +39,23 @@ static inline word argument(const call *made, int letter) { return made->argumen
 
 #define ARGUMENT(type, letter) ((type)argument(made, letter))
 
-static inline int32_t capped(long long bytes) { return bytes > INT32_MAX ? INT32_MAX : (int32_t)bytes; }
-
 /* A type means nothing beside a count of 0. */
-static inline int32_t bytes_of(long long count, MPI_Datatype type) {
-  MPI_Count size = 0;
+static inline long long bytes_of(call *made, long long count, MPI_Datatype type) {
+  MPI_Count size = 0, start, extent = 0;
   if (count > 0) PMPI_Type_size_x(type, &size);
-  return capped(count * size);
+  if (size > 0) (count > 1 ? PMPI_Type_get_extent_x : PMPI_Type_get_true_extent_x)(type, &start, &extent);
+  if (extent != size) made->event.flags |= STRIDED;
+  return count * size;
 }
 
-static inline int32_t bytes_in(const call *made, int count, int type) {
+static inline int32_t bytes_in(call *made, int count, int type) {
   const long long elements = made->has_wide_counts ? (long long)argument(made, count) : ARGUMENT(int, count);
-  return bytes_of(elements, ARGUMENT(MPI_Datatype, type));
+  return stored_size(bytes_of(made, elements, ARGUMENT(MPI_Datatype, type)));
 }
 
 handler record_start, record_finish, record_other, record_message, record_exchange, record_restart, record_probe,
     record_matched, record_completion, record_test, record_peek, record_cancel, record_release, record_collective,
-    record_new_comm, record_free_comm;
+    record_new_comm, record_joined, record_free_comm;
 
 /* In the order of calls.h, and ending with a NULL name. */
 extern call_type CALL_TYPES[];

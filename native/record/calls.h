@@ -8,8 +8,13 @@
  *   b send buffer    r root               n number of requests  Q requests   f flag          i index
  *   o number done    I their indices      S status              A statuses
  */
-#define BOTH_FORMS(name, immediate, action, arguments) \
-  CALL(name, collective, action, arguments) CALL(immediate, collective, action, arguments "q")
+#if MPI_VERSION >= 4
+#define PERSISTENT(name, action, arguments) CALL(name##_init, collective, action, arguments "_p")
+#else
+#define PERSISTENT(name, action, arguments)
+#endif
+#define EVERY_FORM(name, immediate, action, arguments) \
+  CALL(name, collective, action, arguments) CALL(immediate, collective, action, arguments "q") PERSISTENT(name, action, arguments)
 #define OTHER(name) CALL(name, other, NOTHING, "")
 
 CALL(Init, start, NOTHING, "")
@@ -56,23 +61,23 @@ CALL(Win_test, peek, NOTHING, "_f")
 CALL(Cancel, cancel, NOTHING, "Q")
 CALL(Request_free, release, FREE_REQUEST, "Q")
 
-BOTH_FORMS(Barrier, Ibarrier, BARRIER, "m")
-BOTH_FORMS(Bcast, Ibcast, BCAST, "_ctrm")
-BOTH_FORMS(Gather, Igather, GATHER, "_ct_CTrm")
-BOTH_FORMS(Scatter, Iscatter, SCATTER, "_ct_CTrm")
-BOTH_FORMS(Allgather, Iallgather, ALLGATHER, "____CTm")
-BOTH_FORMS(Alltoall, Ialltoall, ALLTOALL, "____CTm")
-BOTH_FORMS(Gatherv, Igatherv, GATHERV, "_ct_V_Trm")
-BOTH_FORMS(Scatterv, Iscatterv, SCATTERV, "_v_t_CTrm")
-BOTH_FORMS(Allgatherv, Iallgatherv, ALLGATHERV, "____V_Tm")
-BOTH_FORMS(Alltoallv, Ialltoallv, ALLTOALLV, "bv_t_V_Tm")
-BOTH_FORMS(Alltoallw, Ialltoallw, ALLTOALLV, "bv_w_V_Wm")
-BOTH_FORMS(Reduce, Ireduce, REDUCE, "__ct_rm")
-BOTH_FORMS(Allreduce, Iallreduce, ALLREDUCE, "__ct_m")
-BOTH_FORMS(Scan, Iscan, SCAN, "__ct_m")
-BOTH_FORMS(Exscan, Iexscan, EXSCAN, "__ct_m")
-BOTH_FORMS(Reduce_scatter_block, Ireduce_scatter_block, REDUCE_SCATTER_BLOCK, "__ct_m")
-BOTH_FORMS(Reduce_scatter, Ireduce_scatter, REDUCE_SCATTER, "__vt_m")
+EVERY_FORM(Barrier, Ibarrier, BARRIER, "m")
+EVERY_FORM(Bcast, Ibcast, BCAST, "_ctrm")
+EVERY_FORM(Gather, Igather, GATHER, "_ct_CTrm")
+EVERY_FORM(Scatter, Iscatter, SCATTER, "_ct_CTrm")
+EVERY_FORM(Allgather, Iallgather, ALLGATHER, "____CTm")
+EVERY_FORM(Alltoall, Ialltoall, ALLTOALL, "____CTm")
+EVERY_FORM(Gatherv, Igatherv, GATHERV, "_ct_V_Trm")
+EVERY_FORM(Scatterv, Iscatterv, SCATTERV, "_v_t_CTrm")
+EVERY_FORM(Allgatherv, Iallgatherv, ALLGATHERV, "____V_Tm")
+EVERY_FORM(Alltoallv, Ialltoallv, ALLTOALLV, "bv_t_V_Tm")
+EVERY_FORM(Alltoallw, Ialltoallw, ALLTOALLV, "bv_w_V_Wm")
+EVERY_FORM(Reduce, Ireduce, REDUCE, "__ct_rm")
+EVERY_FORM(Allreduce, Iallreduce, ALLREDUCE, "__ct_m")
+EVERY_FORM(Scan, Iscan, SCAN, "__ct_m")
+EVERY_FORM(Exscan, Iexscan, EXSCAN, "__ct_m")
+EVERY_FORM(Reduce_scatter_block, Ireduce_scatter_block, REDUCE_SCATTER_BLOCK, "__ct_m")
+EVERY_FORM(Reduce_scatter, Ireduce_scatter, REDUCE_SCATTER, "__vt_m")
 
 CALL(Comm_dup, new_comm, NEW_COMM, "_N")
 CALL(Comm_idup, new_comm, NEW_COMM, "mN")
@@ -88,6 +93,11 @@ CALL(Dist_graph_create, new_comm, NEW_COMM, "________N")
 CALL(Dist_graph_create_adjacent, new_comm, NEW_COMM, "_________N")
 CALL(Intercomm_create, new_comm, NEW_COMM, "_____N")
 CALL(Intercomm_merge, new_comm, NEW_COMM, "__N")
+CALL(Comm_spawn, joined, NEW_COMM, "______N")
+CALL(Comm_spawn_multiple, joined, NEW_COMM, "_______N")
+CALL(Comm_connect, joined, NEW_COMM, "____N")
+CALL(Comm_accept, joined, NEW_COMM, "____N")
+CALL(Comm_join, joined, NEW_COMM, "_N")
 CALL(Comm_free, free_comm, FREE_COMM, "F")
 CALL(Comm_disconnect, free_comm, FREE_COMM, "F")
 
@@ -97,6 +107,7 @@ CALL(Isendrecv_replace, exchange, SEND, "_ctdgsGmq")
 CALL(Comm_idup_with_info, new_comm, NEW_COMM, "m_N")
 CALL(Comm_create_from_group, new_comm, NEW_COMM, "____N")
 CALL(Intercomm_create_from_groups, new_comm, NEW_COMM, "_______N")
+OTHER(Psend_init) OTHER(Precv_init) OTHER(Pready) OTHER(Pready_range) OTHER(Pready_list) OTHER(Parrived)
 #endif
 
 /* These are replayed as their real duration. */
@@ -124,11 +135,11 @@ OTHER(Neighbor_allgather) OTHER(Neighbor_allgatherv) OTHER(Neighbor_alltoall) OT
 OTHER(Neighbor_alltoallw) OTHER(Ineighbor_allgather) OTHER(Ineighbor_allgatherv) OTHER(Ineighbor_alltoall)
 OTHER(Ineighbor_alltoallv) OTHER(Ineighbor_alltoallw)
 
-OTHER(Comm_spawn) OTHER(Comm_spawn_multiple) OTHER(Comm_connect) OTHER(Comm_accept) OTHER(Comm_join)
 OTHER(Comm_set_info) OTHER(Open_port) OTHER(Close_port) OTHER(Publish_name) OTHER(Unpublish_name) OTHER(Lookup_name)
 
 OTHER(Pack) OTHER(Unpack) OTHER(Pack_external) OTHER(Unpack_external) OTHER(Reduce_local) OTHER(Type_commit)
 OTHER(Alloc_mem) OTHER(Free_mem) OTHER(Buffer_detach)
 
 #undef OTHER
-#undef BOTH_FORMS
+#undef EVERY_FORM
+#undef PERSISTENT

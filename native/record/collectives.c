@@ -3,19 +3,21 @@
 #include "requests.h"
 
 /* Lists the bytes of each rank's block, and gives their sum. */
-static int32_t list_blocks(const call *made, int receives, int size, int32_t *list) {
+static int32_t list_blocks(call *made, int receives, int size, int32_t *list) {
   const int counts = receives ? 'V' : 'v', type = receives ? 'T' : 't', types = receives ? 'W' : 'w';
   long long sum = 0;
   for (int i = 0; i < size; i++) {
     const long long count = made->has_wide_counts ? ARGUMENT(MPI_Count *, counts)[i] : ARGUMENT(int *, counts)[i];
-    sum += list[i] = bytes_of(count, has(made, types) ? ARGUMENT(MPI_Datatype *, types)[i] : ARGUMENT(MPI_Datatype, type));
+    const long long bytes = bytes_of(made, count, has(made, types) ? ARGUMENT(MPI_Datatype *, types)[i] : ARGUMENT(MPI_Datatype, type));
+    list[i] = stored_size(bytes);
+    sum += bytes;
   }
-  return capped(sum);
+  return stored_size(sum);
 }
 
 void record_collective(call *made) {
   static scratch blocks;
-  const entry *const comm = handles_find(&comms, (word)ARGUMENT(MPI_Comm, 'm'));
+  entry *const comm = handles_find(&comms, (word)ARGUMENT(MPI_Comm, 'm'));
   /* SimGrid has no intercommunicators. */
   if (comm == NULL || comm->is_inter) {
     record_other(made);
@@ -39,6 +41,6 @@ void record_collective(call *made) {
   } else if (own->action != BARRIER) {
     own->bytes = receives ? bytes_in(made, 'C', 'T') : bytes_in(made, 'c', 't');
   }
-  if (own->action >= REDUCE) own->tag = bytes_of(own->bytes > 0, ARGUMENT(MPI_Datatype, 't'));
+  if (own->action >= REDUCE) own->tag = (int32_t)bytes_of(made, own->bytes != 0, ARGUMENT(MPI_Datatype, 't'));
   requests_begin(made, list, comm);
 }

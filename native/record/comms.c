@@ -69,9 +69,18 @@ void record_new_comm(call *made) {
   journal_add(&made->event, list);
 }
 
+void record_joined(call *made) {
+  const MPI_Comm fresh = *ARGUMENT(MPI_Comm *, 'N');
+  int others = 0;
+  record_new_comm(made);
+  if (fresh != MPI_COMM_NULL && handles_find(&comms, (word)fresh) == NULL) PMPI_Comm_remote_size(fresh, &others);
+  journal_count_outsiders(others);
+}
+
 void record_free_comm(call *made) {
   entry *const comm = handles_find(&comms, made->before[0]);
-  if (comm == NULL) {
+  if (comm == NULL || comm->is_held) {
+    if (comm != NULL) handles_remove(&comms, comm);
     record_other(made);
     return;
   }

@@ -17,7 +17,8 @@ static void retire(entry *request) {
 static void list_slot(call *made, const event *started) {
   int32_t *const list = scratch_reserve(&done, sizeof *list * (size_t)(made->event.listed + 1));
   list[made->event.listed++] = started->slot;
-  if (started->bytes > made->event.bytes) made->event.bytes = started->bytes;
+  made->event.flags |= started->flags & STRIDED;
+  if (true_size(started->bytes) > true_size(made->event.bytes)) made->event.bytes = started->bytes;
 }
 
 static void complete(call *made, word handle, const MPI_Status *status) {
@@ -45,7 +46,8 @@ static void complete_all(call *made) {
   const int *const indices = has(made, 'I') ? ARGUMENT(int *, 'I') : has(made, 'i') ? ARGUMENT(int *, 'i') : NULL;
   const int count = has(made, 'o') ? *ARGUMENT(int *, 'o') : indices != NULL ? *indices != MPI_UNDEFINED : made->requests;
   for (int i = 0; count != MPI_UNDEFINED && i < count; i++) {
-    complete(made, made->before[indices != NULL ? indices[i] : i], &statuses[i]);
+    const int is_pending = made->error == MPI_ERR_IN_STATUS && statuses[i].MPI_ERROR == MPI_ERR_PENDING;
+    if (!is_pending) complete(made, made->before[indices != NULL ? indices[i] : i], &statuses[i]);
   }
 }
 
@@ -79,9 +81,16 @@ void record_peek(call *made) {
   journal_add(&made->event, done.memory);
 }
 
+/* A request that is then freed never shows whether the cancel came in time, so that is asked now. */
 void record_cancel(call *made) {
   entry *const request = handles_find(&requests, made->before[0]);
-  if (request != NULL) request->is_cancelled = 1;
+  MPI_Status status;
+  int is_done = 0;
+  if (request != NULL) {
+    request->is_cancelled = 1;
+    PMPI_Request_get_status((MPI_Request)made->before[0], &is_done, &status);
+    if (is_done) PMPI_Test_cancelled(&status, &request->is_withdrawn);
+  }
   record_other(made);
 }
 
@@ -90,7 +99,7 @@ void record_release(call *made) {
   if (request != NULL) {
     made->event.slot = request->event.slot;
     if (request->event.slot != NONE) numbers_return(&slots, request->event.slot);
-    if (request->event.slot != NONE && request->is_cancelled && request->event.action == RECV) withdraw(request);
+    if (request->event.slot != NONE && request->is_withdrawn) withdraw(request);
     handles_remove(&requests, request);
   }
   journal_add(&made->event, NULL);

@@ -43,8 +43,20 @@ typedef enum {
 
 typedef enum { COST_OF_TEST, COST_OF_IPROBE, NO_COST } poll_cost;
 
-/* CONTINUES: one more event of the same call. AS_RECORDED: it lasts at least as long as it really did. */
-enum { CONTINUES = 1, AS_RECORDED = 2 };
+/*
+ * CONTINUES: one more event of the same call. AS_RECORDED: it lasts at least as long as it really did.
+ * STRIDED: its datatype has gaps, or it waits for a message whose datatype has.
+ */
+enum { CONTINUES = 1, AS_RECORDED = 2, STRIDED = 4 };
+
+/* A size that does not fit in 31 bits is stored as a negative number of these units. */
+enum { LARGE_UNIT_BYTES = 1024 };
+
+static inline int32_t stored_size(long long bytes) {
+  return (int32_t)(bytes <= INT32_MAX ? bytes : bytes / LARGE_UNIT_BYTES > INT32_MAX ? -INT32_MAX : -(bytes / LARGE_UNIT_BYTES));
+}
+
+static inline long long true_size(int32_t stored) { return stored >= 0 ? stored : -(long long)stored * LARGE_UNIT_BYTES; }
 
 /* For a slot, a peer or a tag. Each MPI has numbers of its own for these. */
 enum { NONE = -1, ANY = -2 };

@@ -31,6 +31,7 @@ void handles_remove(handles *known, entry *gone) {
   for (; *link != gone; link = &before->next) before = *link;
   *link = gone->next;
   if (known->last[bucket] == gone) known->last[bucket] = before;
+  free(gone->list);
   gone->next = unused;
   unused = gone;
 }

@@ -10,7 +10,9 @@ typedef struct entry {
   event event;     /* of a request, the one that started it or will; of a communicator, its number */
   long long place; /* of that event in the journal */
   int first_peer;  /* the replayer's number for the peer 0, which is not 0 on an intercommunicator */
-  int is_persistent, is_cancelled, has_twin, is_inter;
+  int32_t *list;   /* of a persistent request's event */
+  int is_persistent, is_cancelled, is_withdrawn, has_twin, is_inter;
+  int is_held;    /* a communicator that a persistent request may use after it is freed */
   int rank, size; /* in a communicator */
 } entry;
 

@@ -1,4 +1,7 @@
-/* Stands in for each call of calls.h under both of its names, since Fortran's bindings may enter C by PMPI_. */
+/*
+ * Stands in for each call of calls.h under both of its names, since Fortran's bindings may enter C by PMPI_. Each goes on
+ * to the next function of its own name, which may be that of a profiler that the program is linked to.
+ */
 #include <dlfcn.h>
 
 #include "call.h"
@@ -44,28 +47,32 @@ static void prepare(call *made) {
   }
 }
 
-static int observe(int number, int has_wide_counts, function *real, word *arguments) {
+/* Not inlined: it has a thousand callers. */
+__attribute__((noinline)) static int observe(int number, int has_wide_counts, function *real, word *arguments) {
   /* An MPI, or a callback of the program, may call MPI from within a call. */
   static __thread int is_inside __attribute__((tls_model("initial-exec")));
   static int is_busy;
   const call_type *const type = &CALL_TYPES[number];
   const int starts = type->record == record_start, finishes = type->record == record_finish;
-  if (is_inside || !(starts || finishes || session_is_recording)) return run(real, arguments);
+  if (is_inside || !(starts || finishes || journal_is_recording)) return run(real, arguments);
   if (__atomic_exchange_n(&is_busy, 1, __ATOMIC_ACQUIRE)) {
     /* Another thread is inside MPI, and may be writing. */
-    session_stop("threads");
+    journal_stop("threads");
     return run(real, arguments);
   }
 
   is_inside = 1;
-  call made = {type, has_wide_counts, arguments, NULL, 0, {(uint16_t)number, (uint8_t)type->action, 0, 0, 0, 0, NONE, NONE, NONE, NONE, 0}};
+  call made = {type, has_wide_counts, arguments, NULL, 0, MPI_SUCCESS, {(uint16_t)number, (uint8_t)type->action, 0, 0, 0, 0, NONE, NONE, NONE, NONE, 0}};
   int error = MPI_SUCCESS;
-  if (starts) session_refuse_another_mpi();
+  if (starts) session_prepare();
   prepare(&made);
   const double entered = journal_clock();
   if (!finishes) error = run(real, arguments);
   journal_time(&made.event, entered, journal_clock());
-  (error == MPI_SUCCESS ? type->record : record_other)(&made);
+  if (error != MPI_SUCCESS) PMPI_Error_class(error, &made.error);
+  /* A receive that is too short has still taken its message. */
+  const int took_place = error == MPI_SUCCESS || made.error == MPI_ERR_TRUNCATE || made.error == MPI_ERR_IN_STATUS;
+  (took_place ? type->record : record_other)(&made);
   if (finishes) error = run(real, arguments);
   is_inside = 0;
   __atomic_store_n(&is_busy, 0, __ATOMIC_RELEASE);
@@ -81,15 +88,16 @@ static function *find_real(const char *name) {
 
 /* The labels give these the MPI's names, whose prototypes in mpi.h are others. */
 #define VISIBLE __attribute__((visibility("default")))
-#define STAND_IN(name, number, has_wide_counts)                                                \
-  VISIBLE function ours_##name __asm__("MPI_" #name);                                          \
-  int ours_##name(PARAMETERS) {                                                                \
-    static function *real;                                                                     \
-    word arguments[MAX_ARGUMENTS] = {a, b, c, d, e, f, g, h, i, j, k, l, m};                   \
-    if (real == NULL) real = find_real("PMPI_" #name);                                         \
-    return real == NULL ? MPI_ERR_OTHER : observe(number, has_wide_counts, real, arguments);   \
-  }                                                                                            \
-  VISIBLE function also_##name __asm__("PMPI_" #name) __attribute__((alias("MPI_" #name)));
+#define ONE_NAME(ours, label, number, has_wide_counts)                                       \
+  VISIBLE function ours __asm__(label);                                                      \
+  int ours(PARAMETERS) {                                                                     \
+    static function *real;                                                                   \
+    word arguments[MAX_ARGUMENTS] = {a, b, c, d, e, f, g, h, i, j, k, l, m};                 \
+    if (real == NULL) real = find_real(label);                                               \
+    return real == NULL ? MPI_ERR_OTHER : observe(number, has_wide_counts, real, arguments); \
+  }
+#define STAND_IN(name, number, has_wide_counts) \
+  ONE_NAME(ours_##name, "MPI_" #name, number, has_wide_counts) ONE_NAME(also_##name, "PMPI_" #name, number, has_wide_counts)
 
 #if MPI_VERSION >= 4
 #define CALL(name, kind, action, arguments) STAND_IN(name, CALL_##name, 0) STAND_IN(name##_c, CALL_##name, 1)

@@ -3,8 +3,6 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "session.h"
-
 enum { BUFFER_BYTES = 1 << 20 };
 
 /* With less computing than this between its polls, a program is only waiting. */
@@ -28,12 +26,23 @@ static struct {
   uint64_t polled; /* a bit for each thing that was asked about */
 } polls;
 
+volatile int journal_is_recording;
+
+static const char *volatile ending = "whole";
+
+void journal_stop(const char *reason) {
+  if (journal_is_recording || strcmp(reason, "full") != 0) ending = reason;
+  journal_is_recording = 0;
+}
+
+void journal_count_outsiders(int processes) { journal.totals.outsiders += processes; }
+
 static void write_at(const char *bytes, size_t count, long long place) {
   while (count > 0) {
     const ssize_t wrote = pwrite(journal.file, bytes, count, (off_t)place);
     if (wrote < 0 && errno == EINTR) continue;
     if (wrote <= 0) {
-      session_stop("unwritable");
+      journal_stop("unwritable");
       return;
     }
     bytes += wrote, count -= (size_t)wrote, place += wrote;
@@ -61,8 +70,8 @@ static void append(const void *bytes, size_t count) {
 static long long put(const event *added, const int32_t *list) {
   const long long place = journal.flushed + (long long)journal.used;
   const size_t listed = sizeof *list * (size_t)added->listed;
-  if (place + (long long)(sizeof *added + listed) > journal.most_bytes) session_stop("full");
-  if (!session_is_recording) return NONE;
+  if (place + (long long)(sizeof *added + listed) > journal.most_bytes) journal_stop("full");
+  if (!journal_is_recording) return NONE;
   append(added, sizeof *added);
   append(list, listed);
   journal.totals.calls += added->action == POLLS ? added->tag : !(added->flags & CONTINUES);
@@ -148,8 +157,15 @@ void journal_end_polls(event *succeeded, word polled) {
   succeeded->seconds += (float)waited;
 }
 
+void record_other(call *made) {
+  made->event.action = NOTHING;
+  made->event.flags |= AS_RECORDED;
+  journal_add(&made->event, NULL);
+}
+
 journal_totals journal_close(void) {
   flush();
-  if (close(journal.file) != 0) session_stop("unwritable");
+  if (close(journal.file) != 0) journal_stop("unwritable");
+  journal.totals.ending = ending;
   return journal.totals;
 }

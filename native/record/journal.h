@@ -12,6 +12,14 @@ static inline double journal_clock(void) {
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+extern volatile int journal_is_recording;
+
+/* The program goes on, unrecorded. The first reason counts, unless a later one spoils what was recorded. */
+void journal_stop(const char *reason);
+
+/* Processes of another job, which the program has started or met. */
+void journal_count_outsiders(int processes);
+
 /* Starts the clock. */
 void journal_open(int file, long long most_bytes);
 
@@ -31,6 +39,8 @@ void journal_count_poll(const event *failed, word polled);
 void journal_end_polls(event *succeeded, word polled);
 
 typedef struct {
+  const char *ending;
+  int outsiders;
   long long calls;
   double seconds, mpi_seconds;
 } journal_totals;

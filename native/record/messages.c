@@ -1,10 +1,12 @@
 /* Point-to-point calls, as they start. */
+#include <stdlib.h>
+
 #include "journal.h"
 #include "requests.h"
 
 /* NULL for one that reaches beyond this job, whose calls are replayed as their duration. */
-static const entry *comm_of(call *made) {
-  const entry *const comm = handles_find(&comms, (word)ARGUMENT(MPI_Comm, 'm'));
+static entry *comm_of(call *made) {
+  entry *const comm = handles_find(&comms, (word)ARGUMENT(MPI_Comm, 'm'));
   if (comm == NULL) record_other(made);
   else made->event.comm = comm->event.comm;
   return comm;
@@ -27,10 +29,23 @@ void requests_read_status(event *received, const MPI_Status *status, int first_p
   PMPI_Get_elements_x(status, MPI_BYTE, &bytes);
   received->peer = peer_of(status->MPI_SOURCE, first_peer);
   received->tag = status->MPI_TAG;
-  received->bytes = capped(bytes);
+  received->bytes = stored_size(bytes);
 }
 
-entry *requests_begin(call *made, const int32_t *list, const entry *comm) {
+static void keep_for_later(call *made, const int32_t *list, entry *comm) {
+  entry *const request = handles_add(&requests, (word)*ARGUMENT(MPI_Request *, 'p'));
+  const size_t bytes = sizeof *list * (size_t)made->event.listed;
+  if (bytes > 0 && (request->list = malloc(bytes)) == NULL) abort();
+  if (bytes > 0) memcpy(request->list, list, bytes);
+  request->event = made->event;
+  request->is_persistent = comm->is_held = 1;
+  request->first_peer = comm->first_peer;
+  made->event.action = NOTHING;
+  made->event.bytes = made->event.listed = 0;
+}
+
+entry *requests_begin(call *made, const int32_t *list, entry *comm) {
+  if (has(made, 'p')) keep_for_later(made, list, comm);
   entry *const request = has(made, 'q') ? handles_add(&requests, (word)*ARGUMENT(MPI_Request *, 'q')) : NULL;
   if (request != NULL) made->event.slot = numbers_take(&slots);
   const long long place = journal_add(&made->event, list);
@@ -42,23 +57,15 @@ entry *requests_begin(call *made, const int32_t *list, const entry *comm) {
 }
 
 void record_message(call *made) {
-  const entry *const comm = comm_of(made);
+  entry *const comm = comm_of(made);
   if (comm == NULL) return;
   read_arguments(made, made->event.action == RECV, comm);
   if (has(made, 'S')) requests_read_status(&made->event, ARGUMENT(MPI_Status *, 'S'), comm->first_peer);
-  if (has(made, 'p')) {
-    entry *const request = handles_add(&requests, (word)*ARGUMENT(MPI_Request *, 'p'));
-    request->event = made->event;
-    request->is_persistent = 1;
-    request->first_peer = comm->first_peer;
-    made->event.action = NOTHING;
-    made->event.bytes = 0;
-  }
   requests_begin(made, NULL, comm);
 }
 
 void record_exchange(call *made) {
-  const entry *const comm = comm_of(made);
+  entry *const comm = comm_of(made);
   if (comm == NULL) return;
   read_arguments(made, 1, comm);
   if (has(made, 'q')) {
@@ -81,11 +88,11 @@ void record_restart(call *made) {
     if (request == NULL) continue;
     const event own = made->event;
     request->event.slot = numbers_take(&slots);
-    request->is_cancelled = 0;
+    request->is_cancelled = request->is_withdrawn = 0;
     made->event = request->event;
-    made->event.call = own.call, made->event.flags = own.flags;
+    made->event.call = own.call, made->event.flags |= own.flags & CONTINUES;
     made->event.computing = own.computing, made->event.seconds = own.seconds;
-    request->place = journal_add(&made->event, NULL);
+    request->place = journal_add(&made->event, request->list);
   }
   if (!(made->event.flags & CONTINUES)) record_other(made);
 }
@@ -95,7 +102,7 @@ void record_probe(call *made) {
     journal_count_poll(&made->event, 0);
     return;
   }
-  const entry *const comm = comm_of(made);
+  entry *const comm = comm_of(made);
   if (comm == NULL) return;
   made->event.peer = peer_of(ARGUMENT(int, 's'), comm->first_peer);
   requests_read_status(&made->event, ARGUMENT(MPI_Status *, 'S'), comm->first_peer);

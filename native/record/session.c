@@ -16,14 +16,11 @@ enum { CONNECTED_RANKS = 64 };
 
 enum { PATH_BYTES = 4096 };
 
-volatile int session_is_recording;
-
-static const char *volatile ending = "whole";
 static int rank, ranks, has_journal;
+static char *folder, *limit;
 
 static const char *path_of(const char *format) {
   static char path[PATH_BYTES];
-  const char *const folder = getenv("SMPITUNE_RECORDING");
   char name[64];
   snprintf(name, sizeof name, format, rank);
   snprintf(path, sizeof path, "%s/%s", folder != NULL ? folder : "/dev/null", name);
@@ -35,11 +32,6 @@ static void leave_note(const char *name, const char *text) {
   if (note == NULL) return;
   fputs(text, note);
   fclose(note);
-}
-
-void session_stop(const char *reason) {
-  if (session_is_recording || strcmp(reason, "full") != 0) ending = reason;
-  session_is_recording = 0;
 }
 
 /* The names of the MPI libraries among the loaded objects, one a line. */
@@ -63,8 +55,30 @@ static int finds_another(struct dl_phdr_info *object, size_t size, void *data) {
   return 0;
 }
 
-void session_refuse_another_mpi(void) {
+static char *take_variable(const char *name) {
+  char *const value = getenv(name) != NULL ? strdup(getenv(name)) : NULL;
+  unsetenv(name);
+  return value;
+}
+
+/* Removes from a list with colons the item that src/launch/recorder.ts added, which SMPITUNE_NAME holds. */
+static void restore_list(const char *name, const char *added_name) {
+  char *const added = take_variable(added_name), *const list = added != NULL && *added != '\0' ? take_variable(name) : NULL;
+  char *const item = list != NULL ? strstr(list, added) : NULL;
+  if (item != NULL) {
+    const char *const rest = item + strlen(added);
+    memmove(item - (*rest == '\0' && item > list), rest + (*rest == ':'), strlen(rest + (*rest == ':')) + 1);
+  }
+  if (list != NULL && *list != '\0') setenv(name, list, 1);
+  free(added), free(list);
+}
+
+void session_prepare(void) {
   libraries found = {NULL, ""};
+  if (folder == NULL) folder = take_variable("SMPITUNE_RECORDING"), limit = take_variable("SMPITUNE_RECORDING_BYTES");
+  restore_list("LD_PRELOAD", "SMPITUNE_LD_PRELOAD");
+  restore_list("LD_LIBRARY_PATH", "SMPITUNE_LD_LIBRARY_PATH");
+  restore_list("ASAN_OPTIONS", "SMPITUNE_ASAN_OPTIONS");
   if (dl_iterate_phdr(finds_another, &found) == 0) return;
   leave_note("two-mpis.note", found.names);
   _exit(1);
@@ -88,7 +102,6 @@ void record_start(call *made) {
   (void)made;
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
   PMPI_Comm_size(MPI_COMM_WORLD, &ranks);
-  const char *const limit = getenv("SMPITUNE_RECORDING_BYTES");
   const int file = open(path_of("rank-%d.calls"), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file < 0 && errno == EEXIST) leave_note("again.note", "");
   for (call_type *type = CALL_TYPES; type->name != NULL; type++) {
@@ -104,7 +117,7 @@ void record_start(call *made) {
   PMPI_Barrier(MPI_COMM_WORLD);
   event unused;
   journal_time(&unused, 0, journal_clock());
-  session_is_recording = has_journal;
+  journal_is_recording = has_journal;
 }
 
 void record_finish(call *made) {
@@ -114,20 +127,16 @@ void record_finish(call *made) {
   made->event.seconds = 0;
   journal_add(&made->event, NULL);
   const journal_totals totals = journal_close();
-  session_is_recording = has_journal = 0;
+  journal_is_recording = has_journal = 0;
 
   FILE *const end = fopen(path_of("rank-%d.end"), "w");
   if (end == NULL) return;
   PMPI_Get_processor_name(host, &length);
   PMPI_Get_library_version(version, &length);
-  fprintf(end, "%s %d %lld %.9f %.9f\n%s\n", ending, ranks, totals.calls, totals.seconds, totals.mpi_seconds, host);
+  /* In whole nanoseconds, since the program's locale may have a decimal comma. */
+  fprintf(end, "%s %d %lld %.0f %.0f %d\n%s\n", totals.ending, ranks, totals.calls, 1e9 * totals.seconds,
+          1e9 * totals.mpi_seconds, totals.outsiders, host);
   for (const call_type *type = CALL_TYPES; rank == 0 && type->name != NULL; type++) fprintf(end, "%s ", type->name);
   fprintf(end, "\n%s\n", rank == 0 ? version : "");
   fclose(end);
-}
-
-void record_other(call *made) {
-  made->event.action = NOTHING;
-  made->event.flags |= AS_RECORDED;
-  journal_add(&made->event, NULL);
 }

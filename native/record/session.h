@@ -5,12 +5,10 @@
 #ifndef SMPITUNE_SESSION_H
 #define SMPITUNE_SESSION_H
 
-extern volatile int session_is_recording;
-
-/* The program goes on, unrecorded. The first reason counts, unless a later one spoils what was recorded. */
-void session_stop(const char *reason);
-
-/* Ends the process if it has loaded two MPIs, since neither would understand the other's handles. */
-void session_refuse_another_mpi(void);
+/*
+ * Comes before MPI starts. Takes the recorder out of the environment, so that the program's children never see it.
+ * Ends the process if it has loaded two MPIs, since neither would understand the other's handles.
+ */
+void session_prepare(void);
 
 #endif

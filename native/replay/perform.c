@@ -1,11 +1,12 @@
 #include "perform.h"
 
 #include <limits.h>
-#include <simgrid/actor.h>
 #include <simgrid/engine.h>
 #include <stdlib.h>
-#include <string.h>
 #include <xbt/config.h>
+
+#include "collectives.h"
+#include "helpers.h"
 
 /* A probe looks again after this share of its wait so far. SimGrid's own would take seconds for each simulated one. */
 static const double PROBE_PAUSE_SHARE = 0.02;
@@ -14,124 +15,159 @@ static const double HOPELESS_SECONDS = 1e7;
 /* What SimGrid charges for a poll on a platform that does not say. */
 static const double DEFAULT_POLL_SECONDS = 1e-4;
 
-#define ITEM(type, own, index) (((type *)table_reserve(own, sizeof(type) * (size_t)((index) + 1))) + (index))
+/* By when the ranks and their helpers have made their worlds, on any platform. */
+static const double READY_SECONDS = 10;
 
-void *table_reserve(table *own, size_t bytes) {
-  if (bytes > own->bytes) {
-    own->items = realloc(own->items, 2 * bytes);
-    memset((char *)own->items + own->bytes, 0, 2 * bytes - own->bytes);
-    own->bytes = 2 * bytes;
+/* A recorded request: the parts of a message, or a collective that a helper makes. */
+typedef struct {
+  table parts;
+  int count;
+  job *job;
+} slot;
+
+typedef struct {
+  MPI_Comm own;
+  members *members;
+} communicator;
+
+static double poll_seconds[NO_COST];
+
+static members *members_of(const int32_t *runs, int listed) {
+  members *const made = malloc(sizeof *made);
+  *made = (members){runs, listed, MPI_COMM_NULL};
+  return made;
+}
+
+void player_start(player *self, const recording *all, int rank, int has_helper) {
+  static int is_first = 1;
+  if (is_first) {
+    is_first = 0;
+    /* Recorded polls are charged in one lump, and the replayer's own tests are to cost nothing. */
+    poll_seconds[COST_OF_TEST] = sg_cfg_get_double("smpi/test");
+    poll_seconds[COST_OF_IPROBE] = sg_cfg_get_double("smpi/iprobe");
+    sg_cfg_set_double("smpi/test", 0);
   }
-  return own->items;
-}
-
-/* An outgrown buffer stays, since messages may still be under way in it. It takes no memory. */
-char *player_buffer(size_t bytes, int second) {
-  static char *memory;
-  static size_t room;
-  if (bytes >= room) memory = SMPI_SHARED_MALLOC(2 * (room = 2 * bytes + (1 << 20)));
-  return memory + (second ? room : 0);
-}
-
-/* SimGrid does not time a reduction's arithmetic, so there is no point in doing it. */
-static void skip(void *in, void *out, int *count, MPI_Datatype *type) { (void)in, (void)out, (void)count, (void)type; }
-
-void player_start(player *self) {
-  *self = (player){0};
-  *ITEM(MPI_Comm, &self->comms, WORLD_COMM) = MPI_COMM_WORLD;
-  *ITEM(MPI_Comm, &self->comms, SELF_COMM) = MPI_COMM_SELF;
-  MPI_Op_create(skip, 1, &self->reduction);
+  /* With room for any message, a receive that really was too short still meets its send. */
+  *self = (player){.rank = rank, .has_helper = has_helper};
+  self->room = all->largest_message > INT_MAX ? INT_MAX : (int)all->largest_message;
+  members *const world = helpers_world(rank);
+  int32_t *const alone = malloc(2 * sizeof *alone);
+  alone[0] = rank, alone[1] = 1;
+  const MPI_Comm own = has_helper ? make_comm(world->runs, world->listed, 0) : MPI_COMM_WORLD;
+  *ITEM(communicator, &self->comms, WORLD_COMM) = (communicator){own, world};
+  *ITEM(communicator, &self->comms, SELF_COMM) = (communicator){MPI_COMM_SELF, members_of(alone, 2)};
   /* SimGrid only checks its size. */
-  MPI_Buffer_attach(player_buffer(0, 0), INT_MAX);
+  CHECKED(MPI_Buffer_attach, shared_buffer(0, 0), INT_MAX);
+  if (has_helper) idle_for(READY_SECONDS - simgrid_get_clock());
 }
 
 static int rank_of(int peer) { return peer == NONE ? MPI_PROC_NULL : peer == ANY ? MPI_ANY_SOURCE : peer; }
 
 static int tag_of(int tag) { return tag == ANY ? MPI_ANY_TAG : tag == NONE ? 0 : tag; }
 
+static MPI_Request *next_part(slot *request) {
+  request->count++;
+  return ITEM(MPI_Request, &request->parts, request->count - 1);
+}
+
 static void probe(const event *next, MPI_Comm comm) {
   const double start = simgrid_get_clock();
   for (int found = 0; !found;) {
-    MPI_Iprobe(next->peer, next->tag, comm, &found, MPI_STATUS_IGNORE);
-    if (simgrid_get_clock() - start > HOPELESS_SECONDS) MPI_Recv(NULL, 0, MPI_BYTE, next->peer, next->tag, comm, MPI_STATUS_IGNORE);
-    if (!found) sg_actor_sleep_for(1e-8 + PROBE_PAUSE_SHARE * (simgrid_get_clock() - start));
+    CHECKED(MPI_Iprobe, next->peer, next->tag, comm, &found, MPI_STATUS_IGNORE);
+    if (simgrid_get_clock() - start > HOPELESS_SECONDS) CHECKED(MPI_Recv, NULL, 0, MPI_BYTE, next->peer, next->tag, comm, MPI_STATUS_IGNORE);
+    if (!found) idle_for(1e-8 + PROBE_PAUSE_SHARE * (simgrid_get_clock() - start));
   }
 }
 
-static void transfer(const event *next, const int32_t *list, MPI_Comm comm, MPI_Request *request) {
-  const int receives = next->action == RECV || next->action == PROBE;
-  char *const other = next->action == SENDRECV ? player_buffer((size_t)(list[2] > next->bytes ? list[2] : next->bytes), 1) : NULL;
-#define MESSAGE player_buffer((size_t)next->bytes, receives), next->bytes, MPI_BYTE, rank_of(next->peer), tag_of(next->tag)
-  if (next->action == SENDRECV) {
-    MPI_Sendrecv(MESSAGE, other, list[2], MPI_BYTE, rank_of(list[0]), tag_of(list[1]), comm, MPI_STATUS_IGNORE);
-  } else if (next->peer == NONE) {
-    return;
-  } else if (request == NULL) {
-    if (next->action == PROBE) probe(next, comm);
-    else if (receives) MPI_Recv(MESSAGE, comm, MPI_STATUS_IGNORE);
-    else (next->action == SSEND ? PMPI_Ssend : next->action == BSEND ? PMPI_Bsend : PMPI_Send)(MESSAGE, comm);
-  } else {
-    if (next->action == PROBE) probe(next, comm);
-    if (receives) MPI_Irecv(MESSAGE, comm, request);
-    else (next->action == SSEND ? PMPI_Issend : next->action == BSEND ? PMPI_Ibsend : PMPI_Isend)(MESSAGE, comm, request);
+/* `request` is NULL for a blocking call. */
+static void transfer(const player *self, action kind, int peer, int tag, int32_t stored, MPI_Comm comm, slot *request) {
+  const long long whole = true_size(stored) < self->room || stored < 0 ? true_size(stored) : self->room;
+  for (long long left = whole, is_first = 1; peer != NONE && (left > 0 || is_first); is_first = 0) {
+    const int part = stored < 0 && left > PART_BYTES ? PART_BYTES : (int)left, bytes = kind == RECV ? self->room : part;
+#define MESSAGE shared_buffer((size_t)bytes, kind == RECV), bytes, MPI_BYTE, rank_of(peer), tag_of(tag), comm
+    if (kind == RECV && request == NULL) CHECKED(MPI_Recv, MESSAGE, MPI_STATUS_IGNORE);
+    else if (kind == RECV) CHECKED(MPI_Irecv, MESSAGE, next_part(request));
+    else if (request == NULL) check_error("MPI_Send", (kind == SSEND ? PMPI_Ssend : kind == BSEND ? PMPI_Bsend : PMPI_Send)(MESSAGE));
+    else check_error("MPI_Isend", (kind == SSEND ? PMPI_Issend : kind == BSEND ? PMPI_Ibsend : PMPI_Isend)(MESSAGE, next_part(request)));
+    left -= part;
   }
+}
+
+static void exchange(const player *self, const event *next, MPI_Comm comm) {
+  const int32_t *const from = list_of(next);
+  if (next->bytes >= 0 && from[2] >= 0) {
+    char *const in = shared_buffer((size_t)self->room, 1);
+    CHECKED(MPI_Sendrecv, shared_buffer((size_t)self->room, 0), next->bytes, MPI_BYTE, rank_of(next->peer), tag_of(next->tag), in,
+            self->room, MPI_BYTE, rank_of(from[0]), tag_of(from[1]), comm, MPI_STATUS_IGNORE);
+    return;
+  }
+  slot both = {0};
+  transfer(self, SEND, next->peer, next->tag, next->bytes, comm, &both);
+  transfer(self, RECV, from[0], from[1], from[2], comm, &both);
+  CHECKED(MPI_Waitall, both.count, both.parts.items, MPI_STATUSES_IGNORE);
+  free(both.parts.items);
+}
+
+/* Moves a request's parts to a table, from `end` on. Gives the new end. */
+static int take_parts(slot *request, table *into, int end) {
+  for (int part = 0; part < request->count; part++, end++) *ITEM(MPI_Request, into, end) = *ITEM(MPI_Request, &request->parts, part);
+  request->count = 0;
+  return end;
 }
 
 static void wait_for(player *self, const int32_t *slots, int count) {
-  MPI_Request *const pending = table_reserve(&self->scratch, sizeof(MPI_Request) * (size_t)(count + 1));
+  int parts = 0;
+  for (int i = 0; i < count; i++) parts = take_parts(ITEM(slot, &self->slots, slots[i]), &self->scratch, parts);
+  if (parts == 1) CHECKED(MPI_Wait, self->scratch.items, MPI_STATUS_IGNORE);
+  if (parts > 1) CHECKED(MPI_Waitall, parts, self->scratch.items, MPI_STATUSES_IGNORE);
   for (int i = 0; i < count; i++) {
-    MPI_Request *const kept = ITEM(MPI_Request, &self->requests, slots[i]);
-    pending[i] = *kept;
-    *kept = MPI_REQUEST_NULL;
+    slot *const request = ITEM(slot, &self->slots, slots[i]);
+    if (request->job != NULL) helpers_wait(request->job);
+    request->job = NULL;
   }
-  if (count == 1) MPI_Wait(pending, MPI_STATUS_IGNORE);
-  else MPI_Waitall(count, pending, MPI_STATUSES_IGNORE);
 }
 
-static void poll(const event *next) {
-  if (next->peer == NO_COST) return;
-  const double each = sg_cfg_get_double(next->peer == COST_OF_IPROBE ? "smpi/iprobe" : "smpi/test");
-  sg_actor_sleep_for(each == DEFAULT_POLL_SECONDS ? next->seconds : each * next->tag);
-}
-
-static MPI_Comm make_comm(player *self, const int32_t *runs, int listed) {
-  int size = 0;
-  for (int run = 0; run < listed; run += 2) {
-    for (int i = 0; i < runs[run + 1]; i++, size++) *ITEM(int, &self->scratch, size) = runs[run] + i;
+/* SimGrid loses a message whose request is freed, so that is kept until it is done. */
+static void forget(player *self, slot *request) {
+  self->freed_end = take_parts(request, &self->freed, self->freed_end);
+  request->job = NULL;
+  for (int is_done = 1; is_done && self->freed_from < self->freed_end; self->freed_from += is_done) {
+    CHECKED(MPI_Test, ITEM(MPI_Request, &self->freed, self->freed_from), &is_done, MPI_STATUS_IGNORE);
   }
-  MPI_Group world, group;
-  MPI_Comm made;
-  MPI_Comm_group(MPI_COMM_WORLD, &world);
-  MPI_Group_incl(world, size, self->scratch.items, &group);
-  MPI_Comm_create_group(MPI_COMM_WORLD, group, 0, &made);
-  MPI_Group_free(&group);
-  return made;
+  if (self->freed_from == self->freed_end) self->freed_from = self->freed_end = 0;
 }
 
-void perform(player *self, const event *next, const int32_t *list) {
-  MPI_Request *const request = next->slot == NONE ? NULL : ITEM(MPI_Request, &self->requests, next->slot);
-  MPI_Comm *const comm = next->comm == NONE ? NULL : ITEM(MPI_Comm, &self->comms, next->comm);
+void perform(player *self, const event *next) {
+  slot *const request = next->slot == NONE ? NULL : ITEM(slot, &self->slots, next->slot);
+  communicator *const comm = next->comm == NONE ? NULL : ITEM(communicator, &self->comms, next->comm);
   switch (next->action) {
     case NOTHING:
-      break;
-    case WAIT:
-      wait_for(self, list, next->listed);
-      break;
-    case POLLS:
-      poll(next);
-      break;
-    case FREE_REQUEST:
-      if (request != NULL && *request != MPI_REQUEST_NULL) MPI_Request_free(request);
-      if (request != NULL) *request = MPI_REQUEST_NULL;
+    /* A persistent request may still use it, so it stays until its number is taken again. */
+    case FREE_COMM:
       break;
     case NEW_COMM:
-      *comm = make_comm(self, list, next->listed);
+      if (comm->own != MPI_COMM_NULL) CHECKED(MPI_Comm_free, &comm->own);
+      *comm = (communicator){make_comm(list_of(next), next->listed, 0), self->has_helper ? members_of(list_of(next), next->listed) : NULL};
       break;
-    case FREE_COMM:
-      MPI_Comm_free(comm);
+    case WAIT:
+      wait_for(self, list_of(next), next->listed);
+      break;
+    case POLLS:
+      if (next->peer != NO_COST) idle_for(poll_seconds[next->peer] == DEFAULT_POLL_SECONDS ? next->seconds : poll_seconds[next->peer] * next->tag);
+      break;
+    case FREE_REQUEST:
+      if (request != NULL) forget(self, request);
+      break;
+    case SENDRECV:
+      exchange(self, next, comm->own);
+      break;
+    case PROBE:
+      if (next->peer != NONE) probe(next, comm->own);
+      if (request != NULL) transfer(self, RECV, next->peer, next->tag, next->bytes, comm->own, request);
       break;
     default:
-      if (next->action < BARRIER) transfer(next, list, *comm, request);
-      else perform_collective(self, next, list, *comm, request);
+      if (next->action < BARRIER) transfer(self, next->action, next->peer, next->tag, next->bytes, comm->own, request);
+      else if (request != NULL && self->has_helper) request->job = helpers_start(self->rank, next, comm->members);
+      else perform_collective(next, comm->own, request == NULL ? NULL : next_part(request));
   }
 }

@@ -2,34 +2,18 @@
 #ifndef SMPITUNE_PERFORM_H
 #define SMPITUNE_PERFORM_H
 
-#include <mpi.h>
-#include <stddef.h>
+#include "tools.h"
 
-#include "../record/events.h"
-
-/* A table that grows to the numbers that the events use. */
+/* What one rank has under way. */
 typedef struct {
-  void *items;
-  size_t bytes;
-} table;
-
-/* What one rank has under way. The ranks share every global. */
-typedef struct {
-  table requests, comms, scratch;
-  MPI_Op reduction;
+  int rank, has_helper;
+  int room; /* of every receive */
+  table slots, comms, scratch, freed;
+  int freed_from, freed_end;
 } player;
 
-void player_start(player *self);
+void player_start(player *self, const recording *all, int rank, int has_helper);
 
-/* New room is zeroed, which in SimGrid makes null requests. */
-void *table_reserve(table *own, size_t bytes);
-
-/* Two buffers that SimGrid never copies, one after the other. Each has room for that many bytes. */
-char *player_buffer(size_t bytes, int second);
-
-void perform(player *self, const event *next, const int32_t *list);
-
-/* `request` is NULL for the blocking form. */
-void perform_collective(player *self, const event *next, const int32_t *list, MPI_Comm comm, MPI_Request *request);
+void perform(player *self, const event *next);
 
 #endif

@@ -27,6 +27,15 @@ export function formatSignedPercent(fraction: number): string {
   return text.startsWith('-') ? text : `+${text}`;
 }
 
+/** `offBy` is the larger of two times over the smaller, minus 1. Beyond a factor of two, a percentage is hard to read. */
+export function formatOff(offBy: number): string {
+  return offBy > 1 ? `${significant(1 + offBy, 2)} times` : formatPercent(offBy);
+}
+
+export function formatMiss(offBy: number, isTooQuick: boolean): string {
+  return `${formatOff(offBy)} too ${isTooQuick ? 'quick' : 'slow'}`;
+}
+
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -86,10 +86,11 @@ export class Terminal {
     if (event.type === 'notice') this.note(event.message);
     if (event.type === 'warning') this.#say('warning', `${event.warning.message}\n  ${event.warning.remedy}`);
     if (event.type === 'stage') this.#status(event.message);
-    if (event.type !== 'measuring') return;
+    if (event.type !== 'measuring' && event.type !== 'replaying') return;
     if (!this.#spinner && performance.now() - this.#lastLogged < LOG_EVERY_MILLISECONDS) return;
     this.#lastLogged = performance.now();
-    this.#status(`Measuring: ${Math.floor(100 * event.fraction)}%, about ${Math.ceil(event.secondsLeft)} s left`);
+    const what = event.type === 'measuring' ? 'Measuring' : 'Replaying';
+    this.#status(`${what}: ${Math.floor(100 * event.fraction)}%, about ${Math.ceil(event.secondsLeft)} s left`);
   }
 
   #status(text: string): void {

@@ -1,11 +1,12 @@
 // Where a replay leaves the real run, and what would help.
 import { sum } from 'simple-statistics';
-import { formatBytes, formatPercent } from '../base/format.js';
+import { formatBytes, formatPercent, formatSeconds } from '../base/format.js';
 import { groupBy } from '../base/lists.js';
 import { areOneHost, hostsOf } from '../core/layout.js';
 import type { Warning } from '../schema/common.js';
-import type { CallTimes, Recording, Replayed, Times } from '../schema/recording.js';
+import type { CallTimes, Recording, Replayed, ReplayResult, Times } from '../schema/recording.js';
 import type { CalibrationResult } from '../schema/result.js';
+import { offBy } from '../score/patterns.js';
 
 /** The calls that are shown make up this share of all the calls' differences, in at most so many rows. */
 const EXPLAINED = { share: 0.8, rows: 6 };
@@ -37,6 +38,50 @@ export function byCall(calls: readonly CallTimes[]): (Times & { call: string })[
       simulatedSeconds: sum(own.map(({ simulatedSeconds }) => simulatedSeconds)),
     }))
     .sort((a, b) => b.realSeconds - a.realSeconds);
+}
+
+/** The calls with which a program starts or meets the processes of another job. */
+const JOINING = /^MPI_Comm_(spawn|connect|accept|join)/;
+
+type Doubts = Pick<
+  ReplayResult,
+  'simulatedOffBy' | 'asRecordedShare' | 'unrecordedProcesses' | 'unrecordedShare' | 'cancellingShare'
+>;
+
+/** What the two totals hide. */
+export function doubtsOn(
+  { calls, realSeconds, simulatedSeconds }: Replayed,
+  { ranks, otherProcesses }: Recording,
+): Doubts {
+  const copied = sum(calls.flatMap((call) => (call.asRecorded ? call.realSeconds : [])));
+  const gaps = byCall(calls).map(gapOf);
+  const [slow, quick] = [sum(gaps.filter((gap) => gap > 0)), -sum(gaps.filter((gap) => gap < 0))];
+  const unrecordedProcesses = otherProcesses ?? Number(calls.some(({ call }) => JOINING.test(call)));
+  const rest = (seconds: number): number => Math.max(seconds - copied, Number.EPSILON);
+  return {
+    simulatedOffBy: offBy(rest(simulatedSeconds) / rest(realSeconds)),
+    asRecordedShare: Math.min(1, copied / realSeconds) || 0,
+    unrecordedProcesses,
+    unrecordedShare: unrecordedProcesses / (unrecordedProcesses + ranks.length),
+    cancellingShare: Math.min(slow, quick) / realSeconds || 0,
+  };
+}
+
+/** What holds on any platform. */
+export function adviceOnProgram({ strided, realSeconds }: Replayed, { stoppedAtLimit }: Recording): Warning[] {
+  const advice: (Warning | false)[] = [
+    strided.realSeconds > NOTABLE_SHARE * realSeconds && {
+      code: 'strided-datatype',
+      message: `Calls with a strided datatype take ${formatPercent(strided.realSeconds / realSeconds)} of the time. They are replayed as dense bytes, without the cost of packing them.`,
+      remedy: 'Expect these to be too quick. What a program packs by itself is recorded as computing.',
+    },
+    stoppedAtLimit && {
+      code: 'recording-limit',
+      message: `The recording stopped at its limit, so this is only the program's first ${formatSeconds(realSeconds)}.`,
+      remedy: 'Record a shorter run, or raise --max-size.',
+    },
+  ];
+  return advice.filter((some) => some !== false);
 }
 
 export function adviceOn({ calls, realSeconds }: Replayed, { ranks }: Recording, run: CalibrationResult): Warning[] {

@@ -4,6 +4,7 @@ import type { Warning } from '../schema/common.js';
 export type ProgressEvent =
   | { type: 'stage'; message: string }
   | { type: 'measuring'; fraction: number; secondsLeft: number }
+  | { type: 'replaying'; fraction: number; secondsLeft: number }
   | { type: 'notice'; message: string }
   | { type: 'warning'; warning: Warning };
 
@@ -29,8 +30,8 @@ export class Reporter {
     this.options.onProgress?.({ type: 'stage', message });
   }
 
-  measuring(fraction: number, secondsLeft: number): void {
-    this.options.onProgress?.({ type: 'measuring', fraction, secondsLeft });
+  progress(type: 'measuring' | 'replaying', fraction: number, secondsLeft: number): void {
+    this.options.onProgress?.({ type, fraction, secondsLeft });
   }
 
   /** For a part of the task. What it says is passed on after `label`, unless the task has just said the same. */

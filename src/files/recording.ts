@@ -1,6 +1,6 @@
 // A recording's folder: what the ranks leave in it, and the document that makes it whole.
 import { createHash } from 'node:crypto';
-import { createReadStream, existsSync, rmSync, statSync } from 'node:fs';
+import { createReadStream, existsSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { join } from 'node:path';
 import { max, min } from 'simple-statistics';
@@ -15,9 +15,8 @@ import { assertWritable, makeFolder, writeWhole, writing } from './write.js';
 const DOCUMENT = 'recording.json';
 const CALLS = /^rank-\d+\.calls$/;
 
-// These serve only while the program runs.
-const NOTES = /^(rank-\d+\.end|(again|two-mpis)\.note)$/;
-const LIBRARY = 'smpitune-recorder.so';
+/** Inside the recording's folder, which every node sees. */
+const DRAFT = '.unfinished-';
 
 /** A call that ended just before one rank stopped may have needed a later call of another. */
 const BEFORE_LIMIT = 0.99;
@@ -29,35 +28,39 @@ export interface RankEnd {
   calls: number;
   seconds: number;
   mpiSeconds: number;
+  otherProcesses: number;
   host: string;
   callNames: string[];
   version: string;
 }
 
 export class RecordingFolder {
-  /** For nodes that cannot see the cache. */
-  readonly libraryCopy: string;
+  constructor(readonly path: string) {}
 
-  constructor(readonly path: string) {
-    this.libraryCopy = join(path, LIBRARY);
-  }
-
-  prepare(force: boolean): void {
+  /** A new folder inside this one, for the ranks to write into. */
+  draft(force: boolean): RecordingFolder {
     assertWritable(this.path, '-o');
     if (!force && existsSync(join(this.path, DOCUMENT))) {
       const remedy = 'Name another folder with -o, or replace it with --force.';
       throw new SmpituneError('input', 'would-overwrite', `${this.path} already holds a recording.`, remedy);
     }
     makeFolder(this.path);
+    return new RecordingFolder(writing(this.path, () => mkdtempSync(join(this.path, DRAFT))));
   }
 
-  /** Removes an earlier recording, or one that failed. */
-  clear(): void {
-    this.#remove((name) => name === DOCUMENT || CALLS.test(name) || NOTES.test(name));
+  /** Takes over a draft that is sealed. Only now does an earlier recording go. */
+  adopt(draft: RecordingFolder): void {
+    const names = listFolder(draft.path).filter((name) => CALLS.test(name));
+    const kept = new Set(names);
+    writing(this.path, () => {
+      for (const name of [...names, DOCUMENT]) renameSync(join(draft.path, name), join(this.path, name));
+      for (const name of listFolder(this.path)) if (CALLS.test(name) && !kept.has(name)) rmSync(join(this.path, name));
+    });
   }
 
-  tidy(): void {
-    this.#remove((name) => name === LIBRARY || NOTES.test(name));
+  /** For a draft. */
+  discard(): void {
+    rmSync(this.path, { recursive: true, force: true, maxRetries: 3 });
   }
 
   get hasStarted(): boolean {
@@ -89,6 +92,7 @@ export class RecordingFolder {
       callNames: at(ends, 0).callNames,
       realSeconds: stopped.length > 0 ? BEFORE_LIMIT * min(stopped) : max(ends.map(({ seconds }) => seconds)),
       stoppedAtLimit: stopped.length > 0,
+      otherProcesses: max(ends.map(({ otherProcesses }) => otherProcesses)),
       ranks: [],
     };
     for (const [rank, { host, calls, seconds, mpiSeconds }] of ends.entries()) {
@@ -102,7 +106,7 @@ export class RecordingFolder {
   async open(): Promise<Recording> {
     const again = 'Copy the whole folder again, or record again.';
     if (!existsSync(join(this.path, DOCUMENT))) {
-      throw isFolder(this.path) && this.hasStarted
+      throw isFolder(this.path) && (this.hasStarted || listFolder(this.path).some((name) => name.startsWith(DRAFT)))
         ? badFile(this.path, `the recording is cut short: it has no ${DOCUMENT}, which is written last.`, again)
         : badFile(this.path, 'holds no recording.', 'Give the folder that record wrote first, and then the run.');
     }
@@ -127,10 +131,11 @@ export class RecordingFolder {
     const path = join(this.path, `rank-${rank}.end`);
     const [totals = '', host = '', names = '', ...version] = existsSync(path) ? readText(path).text.split('\n') : [];
     const [ending = '', ...figures] = totals.split(' ');
-    const [ranks = 0, calls = 0, seconds = 0, mpiSeconds = 0] = figures.map(Number);
+    const [ranks = 0, calls = 0, nanoseconds = 0, mpiNanoseconds = 0, otherProcesses = 0] = figures.map(Number);
+    const [seconds, mpiSeconds] = [nanoseconds / 1e9, mpiNanoseconds / 1e9];
     const callNames = names.trim().split(' ');
     return version.length > 1
-      ? { ending, ranks, calls, seconds, mpiSeconds, host, callNames, version: version.join('\n') }
+      ? { ending, ranks, calls, seconds, mpiSeconds, otherProcesses, host, callNames, version: version.join('\n') }
       : undefined;
   }
 
@@ -143,12 +148,5 @@ export class RecordingFolder {
 
   #callsOf(rank: number): string {
     return join(this.path, `rank-${rank}.calls`);
-  }
-
-  #remove(matches: (name: string) => boolean): void {
-    for (const path of listFolder(this.path)
-      .filter(matches)
-      .map((name) => join(this.path, name)))
-      writing(path, () => rmSync(path));
   }
 }

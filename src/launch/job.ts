@@ -93,10 +93,14 @@ export async function runJob(
   command: JobCommand,
   seconds: number,
   signal?: AbortSignal,
+  onLine?: (line: string) => void,
 ): Promise<{ lines: string[]; ended: string | undefined }> {
   signal?.throwIfAborted();
   const lines: string[] = [];
-  const job = startJob(command, (line) => lines.length < MAX_LINES && lines.push(line));
+  const job = startJob(command, (line) => {
+    if (lines.length < MAX_LINES) lines.push(line);
+    onLine?.(line);
+  });
   const abort = (): void => void job.stop(0);
   signal?.addEventListener('abort', abort);
   const hung = await job.stop(seconds);

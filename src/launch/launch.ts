@@ -1,3 +1,4 @@
+import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../core/progress.js';
 import { diagnose, isHopeless, type Failure } from './diagnose.js';
 import { startJob, type Job, type JobCommand } from './job.js';
@@ -56,12 +57,21 @@ export class Launch {
   async expect(silenceSeconds: number): Promise<Reply> {
     const reply = await this.poll(silenceSeconds);
     if (reply) return reply;
-    const symptom: Failure['symptom'] =
-      this.#ended === undefined ? { silentSeconds: silenceSeconds } : { ended: this.#ended };
     // What a launcher prints while it is being stopped is no evidence.
-    const error = diagnose({ started: this.#started, symptom, lines: [...this.lines] });
+    const error = this.failure(silenceSeconds);
     await this.kill();
     throw error;
+  }
+
+  /** How the launcher ended, if it has: `exit code 1`. */
+  get ended(): string | undefined {
+    return this.#ended;
+  }
+
+  /** The likely cause of its end, or of its silence. */
+  failure(silentSeconds: number): SmpituneError {
+    const symptom: Failure['symptom'] = this.#ended === undefined ? { silentSeconds } : { ended: this.#ended };
+    return diagnose({ started: this.#started, symptom, lines: [...this.lines] });
   }
 
   /** The next reply, or undefined if the launcher ends or stays silent. */

@@ -57,7 +57,8 @@ function listedHosts(
   return { names, count: Math.max(names.length, named.length > 0 ? 0 : Number(env.SLURM_JOB_NUM_NODES) || 0) };
 }
 
-function valuesOf(flags: readonly string[], args: readonly string[]): string[] {
+/** What the launcher's arguments give to these flags, with one dash or two. */
+export function valuesOf(flags: readonly string[], args: readonly string[]): string[] {
   return args.flatMap((arg, index) => {
     const [, name = '', attached] = /^--?([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
     return flags.includes(name) ? [attached ?? args[index + 1] ?? ''] : [];

@@ -1,8 +1,8 @@
 // Runs a user's program under its launcher, with the recorder preloaded into each rank.
-import { copyFileSync } from 'node:fs';
-import { basename } from 'node:path';
-import { badOption, SmpituneError } from '../base/errors.js';
-import type { Reporter } from '../core/progress.js';
+import { copyFileSync, existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { badOption, quote, SmpituneError } from '../base/errors.js';
+import { Reporter } from '../core/progress.js';
 import { buildProgram } from './build.js';
 import { allowancesFor } from './environment.js';
 import { SMPIRUN } from './families.js';
@@ -10,25 +10,36 @@ import { runJob, type JobCommand } from './job.js';
 import { Launch } from './launch.js';
 import { timeoutOf, type LaunchOptions } from './options.js';
 import { recorderProgram } from './programs.js';
-import { encodeReply, type Reply } from './protocol.js';
+import { encodeReply } from './protocol.js';
 import { findToolchain, type Toolchain } from './toolchain.js';
 
-/** What a rank's shell finds on its node. */
-const SEES = { both: 0, folderOnly: 1, noFolder: 2 };
+/** A copy in the recording's folder serves the nodes that cannot see the cache. */
+const LIBRARY_COPY = 'smpitune-recorder.so';
 
-// Each script is one line, for launchers that pass arguments line by line.
+/** What a rank's shell says by its exit code, since a launcher may send the output elsewhere. */
+const LACKS = { folder: 97, program: 98 };
+
+// Each script is one line, for launchers that pass arguments line by line. Both get the library, the folder, the limit
+// and the program. As with Open MPI, a program's bare name may be in the working folder.
+const FIND =
+  'library=$0 folder=$1 limit=$2 program=$3; shift 3; command -v "$program" >/dev/null || program=./$program;';
+
 const LOOK = [
-  `if ! [ -d "$1" ] || ! [ -e "$2" ] || ! [ -w "$1" ]; then echo '${encodeReply(`done ${SEES.noFolder}`)}';`,
-  `elif [ -r "$0" ]; then echo '${encodeReply(`done ${SEES.both}`)}';`,
-  `else echo '${encodeReply(`done ${SEES.folderOnly}`)}'; fi`,
+  FIND,
+  `[ -e "$folder/${LIBRARY_COPY}" ] && [ -w "$folder" ] || { echo '${encodeReply(`done ${LACKS.folder}`)}'; exit ${LACKS.folder}; };`,
+  'found=$(command -v "$program"); case $found in */*) [ -f "$found" ] && [ -x "$found" ];; *) [ -n "$found" ];; esac ||',
+  `{ : >"$folder/absent.note"; exit ${LACKS.program}; }`,
 ].join(' ');
 
 // The user's libraries come first, so that a profiler of theirs still sees each call. LD_PRELOAD splits at spaces.
+// AddressSanitizer refuses to come second. The recorder takes out of each variable what SMPITUNE_NAME says was added.
 const PRELOAD = [
-  'library=$0;',
-  'case $library in *" "*) export LD_LIBRARY_PATH="${LD_LIBRARY_PATH:+$LD_LIBRARY_PATH:}${0%/*}"; library=${0##*/};; esac;',
-  'export LD_PRELOAD="${LD_PRELOAD:+$LD_PRELOAD:}$library" SMPITUNE_RECORDING="$1" SMPITUNE_RECORDING_BYTES="$2";',
-  'shift 2; exec "$@"',
+  FIND,
+  `[ -r "$library" ] || library=$folder/${LIBRARY_COPY};`,
+  'add() { eval "export SMPITUNE_$1=\\"\\$2\\" $1=\\"\\${$1:+\\$$1:}\\$2\\""; };',
+  'case $library in *" "*) add LD_LIBRARY_PATH "${library%/*}"; library=${library##*/};; esac;',
+  'add LD_PRELOAD "$library"; add ASAN_OPTIONS verify_asan_link_order=0;',
+  'export SMPITUNE_RECORDING="$folder" SMPITUNE_RECORDING_BYTES="$limit"; exec "$program" "$@"',
 ].join(' ');
 
 export class Recorder {
@@ -45,7 +56,7 @@ export class Recorder {
   private constructor(
     readonly toolchain: Toolchain,
     private readonly args: string[],
-    private library: string,
+    private readonly library: string,
     private readonly timeoutSeconds: number,
     private readonly reporter: Reporter,
   ) {}
@@ -55,42 +66,38 @@ export class Recorder {
     return [basename(this.toolchain.launcher.file), ...this.args];
   }
 
-  /**
-   * Asks every rank's node whether it sees the folder, since one that did not would leave the others waiting for ever.
-   * `copy` is a path in it, for a library that serves nodes which cannot see the cache.
-   */
-  async checkNodes(folder: string, copy: string): Promise<void> {
+  /** Asks each rank's node whether it sees the folder and the program: one that did not would leave the others waiting for ever. */
+  async checkNodes(folder: string, program: string): Promise<void> {
     const { reporter, timeoutSeconds } = this;
-    copyFileSync(this.library, copy);
-    const launch = new Launch(this.#inShell(LOOK, [this.library, folder, copy]), reporter, { hangsOnExit: false });
-    const seen = new Set<number>();
-    try {
-      for (
-        let reply: Reply | undefined = await launch.expect(timeoutSeconds);
-        reply;
-        reply = await launch.poll(timeoutSeconds)
-      ) {
-        if (reply.type === 'done') seen.add(reply.number);
-      }
-    } finally {
-      await launch.kill();
-    }
-    if (seen.has(SEES.noFolder)) {
-      const message = `A node cannot see or write ${folder}, and each rank writes its own recording there.`;
+    copyFileSync(this.library, join(folder, LIBRARY_COPY));
+    const launch = new Launch(this.#inShell(LOOK, [folder, '0', program]), reporter, { hangsOnExit: false });
+    const reply = await launch.poll(timeoutSeconds);
+    const failure = reply || launch.ended === 'exit code 0' ? undefined : launch.failure(timeoutSeconds);
+    await launch.kill();
+    if (reply ?? launch.ended === `exit code ${LACKS.folder}`) {
+      const message = `A node cannot see or write ${dirname(folder)}, and each rank writes its own recording there.`;
       throw new SmpituneError('run', 'folder-not-shared', message, 'Name a folder that every node shares with -o.');
     }
-    if (seen.has(SEES.folderOnly)) this.library = copy;
+    if (launch.ended === `exit code ${LACKS.program}` || existsSync(join(folder, 'absent.note'))) {
+      const message = `The program ${quote(program)} was not found where the ranks start, or may not be run.`;
+      throw new SmpituneError('input', 'no-program', message, 'Check its path and its permissions, on every node.');
+    }
+    if (failure) throw failure;
   }
 
   /** Gives the launcher's exit code. A program may be silent for as long as it likes. */
   async run(program: readonly string[], folder: string, maxBytes: number, stdio: JobCommand['stdio']): Promise<number> {
-    const command = this.#inShell(PRELOAD, [this.library, folder, String(maxBytes), ...program]);
+    const command = this.#inShell(PRELOAD, [folder, String(maxBytes), ...program]);
     const { ended = '' } = await runJob({ ...command, stdio }, Infinity, this.reporter.signal);
     return Number(/^exit code (\d+)$/.exec(ended)?.[1] ?? 1);
   }
 
   #inShell(script: string, words: readonly string[]): JobCommand {
     const { args, env } = allowancesFor(this.toolchain, this.args, this.reporter);
-    return { file: this.toolchain.launcher.file, args: [...args, ...this.args, 'sh', '-c', script, ...words], env };
+    return {
+      file: this.toolchain.launcher.file,
+      args: [...args, ...this.args, 'sh', '-c', script, this.library, ...words],
+      env,
+    };
   }
 }

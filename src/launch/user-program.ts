@@ -1,34 +1,70 @@
 // What can be known of a user's program before it is run.
-import { quote, SmpituneError } from '../base/errors.js';
+import { resolve } from 'node:path';
+import { badOption, SmpituneError } from '../base/errors.js';
 import { firstBytes } from '../base/first-bytes.js';
 import { findProgram } from './find-command.js';
+import { valuesOf } from './placement.js';
 
 /** The type of the ELF segment that names the dynamic loader. */
 const PT_INTERP = 3;
 
-/** The words that start the program. As with Open MPI, a bare name may be in the working folder. */
-export function resolveProgram([name = '', ...args]: readonly string[]): string[] {
-  const word = [name, `./${name}`].find(findProgram);
-  const path = word && findProgram(word);
-  if (!path) {
-    throw new SmpituneError(
-      'input',
-      'no-program',
-      `The program ${quote(name)} was not found, or may not be run.`,
-      'Check its path and its permissions.',
-    );
-  }
-  if (isStatic(path)) {
+/** The flags of Open MPI, Hydra and srun for the ranks' working folder, and for where the launcher looks for programs. */
+const FLAGS = { folder: ['wdir', 'wd', 'D', 'chdir'], path: ['path'] };
+
+/** With these, the launcher takes its programs from a file. */
+const LISTS_PROGRAMS = /^--?(app|configfile|multi-prog)(=|$)/;
+
+const ELF_START_BYTES = 2 ** 16;
+
+/** The words that start the program. The ranks' own shells look for it, wherever the launcher has put them. */
+export function resolveProgram([name = '', ...args]: readonly string[], launcherArgs: readonly string[]): string[] {
+  const folders = name.includes('/') ? [] : valuesOf(FLAGS.path, launcherArgs).flatMap((list) => list.split(':'));
+  const word = folders.map((folder) => findProgram(resolve(folder, name))).find(Boolean) ?? name;
+  const inFolder = resolve(valuesOf(FLAGS.folder, launcherArgs).at(-1) ?? '.', word);
+  const path = (word.includes('/') ? undefined : findProgram(word)) ?? findProgram(inFolder);
+  if (path !== undefined && isStatic(path)) {
     const message = `${name} is linked statically, so the recorder cannot be loaded into it.`;
     throw new SmpituneError('input', 'static-program', message, 'Link it dynamically, without -static.');
   }
   return [word, ...args];
 }
 
+/** Refuses arguments with which the launcher would start a program by itself: unrecorded, and also in the check of the nodes. */
+export function assertStartsNoProgram(launcherArgs: readonly string[], program: readonly string[]): void {
+  const flag = [...launcherArgs, ...program].includes(':')
+    ? 'a lone ":"'
+    : launcherArgs.find((word) => LISTS_PROGRAMS.test(word));
+  if (flag !== undefined)
+    throw badOption(
+      `With ${flag} the launcher starts several programs, and they would not all be recorded.`,
+      'Record one script that starts the right program for its rank.',
+    );
+  const own = launcherArgs.find(
+    (word) => !word.startsWith('-') && callsMpi(findProgram(word) ?? findProgram(`./${word}`)),
+  );
+  if (own !== undefined)
+    throw badOption(
+      `${own} is an MPI program, and stands among the launcher's arguments.`,
+      'Put it after the second --.',
+    );
+}
+
+/** Its first pages hold the names of the functions that it calls. */
+function callsMpi(path: string | undefined): boolean {
+  try {
+    return (
+      path !== undefined &&
+      /\0mpi_init(_thread)?(_f08)?_?\0/i.test(firstBytes(path, 16 * ELF_START_BYTES).toString('latin1'))
+    );
+  } catch {
+    return false;
+  }
+}
+
 /** Only a 64-bit, little-endian ELF file is looked into. Any other shows later, by never reaching the recorder. */
 function isStatic(path: string): boolean {
   try {
-    const start = firstBytes(path, 2 ** 16);
+    const start = firstBytes(path, ELF_START_BYTES);
     if (start.toString('latin1', 0, 6) !== '\x7fELF\x02\x01') return false;
     const [table, bytesEach, length] = [
       Number(start.readBigUInt64LE(32)),

@@ -2,11 +2,11 @@ import { max } from 'simple-statistics';
 import { counted, formatSeconds } from '../base/format.js';
 import { byCall, gapOf } from '../compare/gap.js';
 import type { CallTimes, ReplayResult, Times } from '../schema/recording.js';
+import { callTable, caveatsOf, headlinesOf } from '../wording/replay.js';
 import { linearAxis, logAxis, sizeAxis } from './axes.js';
 import { card, list, markup, section, table } from './markup.js';
 import { page } from './page.js';
 import { plots, type Plot, type XY } from './plot.js';
-import { callTable, caveatsOf, headlineOf } from '../wording/replay.js';
 
 const MAX_PLOTTED_CALLS = 8;
 
@@ -18,7 +18,7 @@ export function renderReplay(result: ReplayResult): string {
   const plotted = byCall(sized).slice(0, MAX_PLOTTED_CALLS);
   return page(title, [
     markup`<header><h1>${title}</h1><p class="muted">${counted(ranks, 'rank')} on ${counted(hosts.length, 'host')}</p></header>
-<p>${headlineOf(result)}</p>
+<p>${headlinesOf(result).join(' ')}</p>
 <div class="cards">${card('Real', formatSeconds(realSeconds), 'From the end of MPI_Init to MPI_Finalize.')}${card('Simulated', formatSeconds(simulatedSeconds), 'With the recorded computing.')}</div>`,
     section(
       'Most of the gap',

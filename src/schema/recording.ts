@@ -16,6 +16,8 @@ export const recordingSchema = z.object({
   /** From the end of MPI_Init to MPI_Finalize on the slowest rank, or to just before the first reached the limit. */
   realSeconds: z.number().min(0),
   stoppedAtLimit: z.boolean(),
+  /** Those of another job that a rank started or met. Release 1.2 did not count them. */
+  otherProcesses: z.int().min(0).optional(),
   ranks: z
     .array(
       z.object({
@@ -55,6 +57,8 @@ export interface Replayed extends Times {
   calls: CallTimes[];
   /** How far an average rank had come, at even steps of real time. */
   along: Times[];
+  /** Of an average rank: the calls whose datatype has gaps, and the waits for them. */
+  strided: Times;
 }
 
 export interface ReplayResult extends Replayed {
@@ -67,6 +71,15 @@ export interface ReplayResult extends Replayed {
   hosts: string[];
   /** The larger of the two times over the smaller, minus 1. */
   offBy: number;
+  /** The same for what was simulated: both times less what was replayed as its real duration. A tolerance judges this. */
+  simulatedOffBy: number;
+  /** Of the real time: what was replayed as its real duration. */
+  asRecordedShare: number;
+  /** Processes that the program started or met, which were not recorded; and their share of all its processes. */
+  unrecordedProcesses: number;
+  unrecordedShare: number;
+  /** Of the real time: by how much some calls are too slow, while others are as much too quick. */
+  cancellingShare: number;
   /** Does the run describe where it was recorded? If that is not known, the gap may be the other cluster's, and no error. */
   isRecordedCluster: boolean;
   tolerance: number | null;

@@ -1,15 +1,18 @@
 // Repeats a recording in SimGrid, with native/replay.
 import { SmpituneError } from '../base/errors.js';
+import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at } from '../base/lists.js';
-import type { Reporter } from '../core/progress.js';
+import { Reporter } from '../core/progress.js';
 import { lastLines } from '../launch/diagnose.js';
 import { replayProgram } from '../launch/programs.js';
-import type { Recording, Replayed } from '../schema/recording.js';
+import type { Warning } from '../schema/common.js';
+import type { Recording, Replayed, Times } from '../schema/recording.js';
 import { SAFE_ALLTOALL } from '../settings/selectors.js';
 import { FLAT_POLLS } from '../settings/settings.js';
+import { thresholdSettings, type Settings } from '../settings/syntax.js';
 import type { Simulation, Simulator } from './simulate.js';
 
-/** The computing is in the recording. A receive that was open when a recording stopped may meet any message. */
+/** The computing is in the recording. The replayer checks what each call returns. */
 const SETTINGS = {
   'smpi/simulate-computation': 'no',
   'smpi/privatization': 'no',
@@ -17,74 +20,140 @@ const SETTINGS = {
   ...FLAT_POLLS,
 };
 
-/** As in native/replay/replay.c. */
+/** As in native/replay/tally.c. */
 const SIZE_CLASS_FACTOR = 4;
+
+/** A shorter replay needs no progress. */
+const QUIET_SECONDS = 2;
+
+type Stored = Recording & { folder: string };
+
+/** Who makes the non-blocking collectives: helpers, if the recording turns out to have any; helpers; or SimGrid's own. */
+type Immediates = 'ask' | 'helpers' | 'own';
 
 export async function replayRecording(
   simulator: Simulator,
   simulation: Simulation,
-  recording: Recording & { folder: string },
+  recording: Stored,
   reporter: Reporter,
 ): Promise<Replayed> {
-  const { folder, realSeconds, stoppedAtLimit, callNames, ranks } = recording;
-  const run = { args: ['input', String(realSeconds), stoppedAtLimit ? 'cut' : 'whole'], folder, seconds: Infinity };
-  const settings = { ...simulation.settings, ...SETTINGS };
-  const { lines } = await simulator.runTool(replayProgram(), { ...simulation, settings }, run);
-  const rowsOf = (kind: string): number[][] =>
-    lines.filter((line) => line.startsWith(`@${kind} `)).map((line) => line.split(' ').slice(1).map(Number));
-
-  const [total] = rowsOf('total');
-  if (
-    !total &&
-    !simulation.settings?.['smpi/alltoall'] &&
-    lines.some((line) => line.includes('alltoall pair algorithm'))
-  ) {
-    reporter.notice(
-      "SimGrid's Alltoall aborts on these ranks at this size, so the replay uses smpi/alltoall:basic_linear.",
-    );
-    return replayRecording(
-      simulator,
-      { ...simulation, settings: { ...settings, ...SAFE_ALLTOALL } },
-      recording,
-      reporter,
-    );
+  let [immediates, settings] = ['ask' as Immediates, { ...simulation.settings, ...SETTINGS } as Settings];
+  const attempt = (more?: Settings): Promise<string[]> =>
+    play(simulator, { ...simulation, settings: { ...settings, ...more } }, recording, immediates, reporter);
+  for (;;) {
+    const lines = await attempt();
+    if (rowsOf(lines, 'total').length > 0) {
+      if (immediates === 'own') reporter.warn(LINEAR_COLLECTIVES);
+      return replayedFrom(lines, recording);
+    }
+    const isDeadlock = lines.some((line) => /deadlock/i.test(line));
+    if (immediates === 'ask' && lines.includes('@helpers')) {
+      immediates = 'helpers';
+    } else if (immediates === 'helpers' && isDeadlock) {
+      immediates = 'own';
+    } else if (!('smpi/alltoall' in settings) && lines.some((line) => line.includes('alltoall pair algorithm'))) {
+      reporter.notice(
+        "SimGrid's Alltoall aborts on these ranks at this size, so the replay uses smpi/alltoall:basic_linear.",
+      );
+      settings = { ...settings, ...SAFE_ALLTOALL };
+    } else {
+      const buffered = thresholdSettings({ asyncSmall: MAX_MESSAGE_BYTES, sendIsDetached: MAX_MESSAGE_BYTES });
+      throw isDeadlock ? deadlock(await attempt(buffered)) : failure(lines);
+    }
   }
-  if (!total) throw failure(lines);
+}
+
+async function play(
+  simulator: Simulator,
+  simulation: Simulation,
+  recording: Stored,
+  immediates: Immediates,
+  reporter: Reporter,
+): Promise<string[]> {
+  const { folder, realSeconds, stoppedAtLimit, ranks } = recording;
+  const args = [
+    'input',
+    String(ranks.length),
+    String(realSeconds),
+    stoppedAtLimit ? 'cut' : 'whole',
+    immediates === 'ask' ? 'ask' : 'go',
+  ];
+  const hosts = immediates === 'helpers' ? [...simulation.hosts, ...simulation.hosts] : simulation.hosts;
+  let firstSeconds: number | undefined;
+  const onLine = (line: string): void => {
+    const [[fraction = 0] = []] = rowsOf([line], 'progress');
+    if (fraction === 0) return;
+    const seconds = performance.now() / 1000 - (firstSeconds ??= performance.now() / 1000);
+    if (seconds >= QUIET_SECONDS) reporter.progress('replaying', fraction, (seconds * (1 - fraction)) / fraction);
+  };
+  return (
+    await simulator.runTool(replayProgram(), { ...simulation, hosts }, { args, folder, seconds: Infinity, onLine })
+  ).lines;
+}
+
+function rowsOf(lines: readonly string[], kind: string): number[][] {
+  return lines.filter((line) => line.startsWith(`@${kind} `)).map((line) => line.split(' ').slice(1).map(Number));
+}
+
+function replayedFrom(lines: readonly string[], { callNames, ranks }: Recording): Replayed {
+  const timesOf = ([real = 0, simulated = 0]: number[], count = ranks.length): Times => ({
+    realSeconds: real / count,
+    simulatedSeconds: simulated / count,
+  });
   return {
-    realSeconds: at(total, 0),
-    simulatedSeconds: at(total, 1),
-    calls: rowsOf('call').map(([call = 0, asRecorded, size = 0, count = 0, bytes = 0, real = 0, simulated = 0]) => ({
+    ...timesOf(at(rowsOf(lines, 'total'), 0), 1),
+    calls: rowsOf(lines, 'call').map(([call = 0, asRecorded, size = 0, count = 0, bytes = 0, ...times]) => ({
       call: callNames[call] ?? `call ${call}`,
       fromBytes: Math.floor(SIZE_CLASS_FACTOR ** (size - 1)),
       toBytes: SIZE_CLASS_FACTOR ** size - 1,
       asRecorded: asRecorded === 1,
       count,
       bytes,
-      realSeconds: real / ranks.length,
-      simulatedSeconds: simulated / ranks.length,
+      ...timesOf(times),
     })),
-    along: rowsOf('along').map(([real = 0, simulated = 0]) => ({
-      realSeconds: real / ranks.length,
-      simulatedSeconds: simulated / ranks.length,
-    })),
+    along: rowsOf(lines, 'along').map((times) => timesOf(times)),
+    strided: timesOf(at(rowsOf(lines, 'strided'), 0)),
   };
 }
 
+const LINEAR_COLLECTIVES: Warning = {
+  code: 'linear-collectives',
+  message:
+    "The ranks start their non-blocking collectives in different orders, so SimGrid's own are replayed. Those are linear, and its MPI_Ibarrier lets ranks leave early.",
+  remedy: 'Do not trust the time of these calls on many ranks.',
+};
+
+/** `buffered` is what the replay printed when no MPI_Send blocked. */
+function deadlock(buffered: readonly string[]): SmpituneError {
+  const [[unreceived] = []] = rowsOf(buffered, 'unreceived');
+  const [message, remedy] =
+    unreceived === 0
+      ? [
+          "The replay deadlocks, because the program counts on a send returning at a size at which this platform's blocks.",
+          'It would hang on that cluster too. Post the receive first, or use MPI_Isend.',
+        ]
+      : [
+          'The replay deadlocks, through no known fault of the program: smpitune cannot repeat something that it did.',
+          'Record it again with this release. The manual has the limits of a replay.',
+        ];
+  return new SmpituneError('run', 'deadlock', message, remedy);
+}
+
 function failure(lines: readonly string[]): SmpituneError {
-  const said = lastLines(lines.filter((line) => !line.includes('--cfg=')));
-  if (!lines.some((line) => /deadlock/i.test(line)))
-    return new SmpituneError(
-      'run',
-      'replay-failed',
-      'SimGrid ended the replay.',
-      'Check the platform, and that it has these hosts.',
-      said,
-    );
-  return new SmpituneError(
-    'run',
-    'deadlock',
-    'The replay deadlocks.',
-    "The program may count on MPI_Send returning at a size at which this platform's blocks. It would then hang on that cluster too.",
-    said.slice(0, 1),
-  );
+  const said = lastLines(lines.filter((line) => !/--cfg=|^@progress/.test(line)));
+  const cause = lines.find((line) => line.startsWith('@failed '))?.replace('@failed ', '');
+  return cause === undefined
+    ? new SmpituneError(
+        'run',
+        'replay-failed',
+        'SimGrid ended the replay.',
+        'Check the platform, and that it has these hosts.',
+        said,
+      )
+    : new SmpituneError(
+        'run',
+        'replay-failed',
+        `The replay failed: ${cause}.`,
+        'Record it again with this release. The manual has the limits of a replay.',
+      );
 }

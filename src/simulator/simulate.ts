@@ -36,6 +36,7 @@ interface ToolRun {
   folder?: string;
   /** Default: the timeout. */
   seconds?: number;
+  onLine?: (line: string) => void;
 }
 
 export const INSTALL_SIMGRID = 'Install SimGrid (apt install libsimgrid-dev)';
@@ -63,13 +64,13 @@ export async function withSimulator<T>(
         task,
       );
     },
-    async runTool(program, simulation, { args: own, folder, seconds = timeout }) {
+    async runTool(program, simulation, { args: own, folder, seconds = timeout, onLine }) {
       const { launcher: smpirun, compiler } = toolchain;
       const { cwd, args } = writeInputs(root, simulation);
       symlinkSync(await buildProgram(program, compiler, probeDir, reporter), join(cwd, program.name));
       if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'input'));
       const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${program.name}`, ...own], cwd };
-      return runJob(command, seconds, reporter.signal);
+      return runJob(command, seconds, reporter.signal, onLine);
     },
   };
   try {

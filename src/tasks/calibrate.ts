@@ -66,7 +66,7 @@ async function measure(
   for (const [index, { record, target }] of parts.entries()) {
     const [before, after] = [sum(planned.slice(0, index)), sum(planned.slice(index + 1))];
     const onProgress = (fraction: number, secondsLeft: number): void =>
-      reporter.measuring((before + fraction * at(planned, index)) / sum(planned), secondsLeft + after);
+      reporter.progress('measuring', (before + fraction * at(planned, index)) / sum(planned), secondsLeft + after);
     const writer = at(writers, index);
     if (target)
       await new Execution(target, record, at(timings, index), writer, onProgress).run().finally(() => writer.close());

@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { sum } from 'simple-statistics';
 import { badOption, SmpituneError } from '../base/errors.js';
 import { formatBytes, formatSeconds } from '../base/format.js';
@@ -7,11 +7,14 @@ import { VERSION } from '../base/package.js';
 import { hostsOf } from '../core/layout.js';
 import { Reporter } from '../core/progress.js';
 import { RecordingFolder, type RankEnd } from '../files/recording.js';
+import { findCommand } from '../launch/find-command.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { shortVersion } from '../launch/protocol.js';
 import { Recorder } from '../launch/recorder.js';
-import { resolveProgram } from '../launch/user-program.js';
+import { assertStartsNoProgram, resolveProgram } from '../launch/user-program.js';
 import type { Warning } from '../schema/common.js';
+import type { Recording } from '../schema/recording.js';
+import { unrecordedWarning } from '../wording/replay.js';
 
 export interface RecordOptions extends Omit<LaunchOptions, 'relaunch'> {
   /** The recording's folder. Every node must see it. */
@@ -55,70 +58,68 @@ export async function record(program: readonly string[], options: RecordOptions)
   checkOptions(program, options);
   const { maxBytes = LIMIT_BYTES.usual, force = false, stdio = 'inherit' } = options;
   const reporter = new Reporter(options);
-  const words = resolveProgram(program);
+  const launcherArgs = [...(findCommand(options.launcher ?? '')?.args ?? []), ...(options.launcherArgs ?? [])];
+  assertStartsNoProgram(launcherArgs, program);
+  const words = resolveProgram(program, launcherArgs);
   const recorder = await Recorder.prepare(options, reporter);
   const folder = new RecordingFolder(resolve(options.outputDir));
-  folder.prepare(force);
+  const draft = folder.draft(force);
   try {
-    await recorder.checkNodes(folder.path, folder.libraryCopy);
-    folder.clear();
+    await recorder.checkNodes(draft.path, at(words, 0));
     const about = {
       version: VERSION,
       recordedAt: new Date().toISOString(),
       program: basename(at(words, 0)),
       command: recorder.command,
     };
-    try {
-      const exitCode = await recorder.run(words, folder.path, maxBytes, STREAMS[stdio]);
-      const ends = checkedEnds(folder, about.program, exitCode, reporter);
-      const { ranks, mpiVersion, realSeconds, stoppedAtLimit } = await folder.seal(ends, {
-        ...about,
-        mpiVersion: shortVersion(at(ends, 0).version),
-      });
-      if (stoppedAtLimit) {
-        reporter.warn({
-          code: 'recording-limit',
-          message: `A rank's recording reached ${formatBytes(maxBytes)}, so it covers only the first ${formatSeconds(realSeconds)}.`,
-          remedy: 'Record a shorter run, or raise --max-size.',
-        });
-      }
-      const total = (key: 'calls' | 'bytes' | 'seconds' | 'mpiSeconds'): number => sum(ranks.map((rank) => rank[key]));
-      return {
-        format: 1,
-        folder: folder.path,
-        exitCode,
-        ranks: ranks.length,
-        hosts: hostsOf(ranks),
-        mpiVersion,
-        calls: total('calls'),
-        bytes: total('bytes'),
-        realSeconds,
-        mpiShare: total('mpiSeconds') / total('seconds') || 0,
-        stoppedAtLimit,
-        warnings: reporter.warnings,
-      };
-    } catch (error) {
-      folder.clear();
-      throw error;
-    }
+    const exitCode = await recorder.run(words, draft.path, maxBytes, STREAMS[stdio]);
+    const ends = checkedEnds(draft, about.program, exitCode, reporter);
+    const recording = await draft.seal(ends, { ...about, mpiVersion: shortVersion(at(ends, 0).version) });
+    folder.adopt(draft);
+    return { ...resultOf(recording, maxBytes, reporter), folder: folder.path, exitCode };
   } finally {
-    folder.tidy();
+    draft.discard();
   }
 }
 
+function resultOf(
+  recording: Recording,
+  maxBytes: number,
+  reporter: Reporter,
+): Omit<RecordResult, 'folder' | 'exitCode'> {
+  const { ranks, mpiVersion, realSeconds, stoppedAtLimit, otherProcesses = 0 } = recording;
+  if (stoppedAtLimit) {
+    reporter.warn({
+      code: 'recording-limit',
+      message: `A rank's recording reached ${formatBytes(maxBytes)}, so it covers only the first ${formatSeconds(realSeconds)}.`,
+      remedy: 'Record a shorter run, or raise --max-size.',
+    });
+  }
+  if (otherProcesses > 0) reporter.warn(unrecordedWarning(otherProcesses));
+  const total = (key: 'calls' | 'bytes' | 'seconds' | 'mpiSeconds'): number => sum(ranks.map((rank) => rank[key]));
+  return {
+    format: 1,
+    ranks: ranks.length,
+    hosts: hostsOf(ranks),
+    mpiVersion,
+    calls: total('calls'),
+    bytes: total('bytes'),
+    realSeconds,
+    mpiShare: total('mpiSeconds') / total('seconds') || 0,
+    stoppedAtLimit,
+    warnings: reporter.warnings,
+  };
+}
+
 function checkOptions(program: readonly string[], options: Partial<RecordOptions>): void {
-  const { outputDir, maxBytes = LIMIT_BYTES.usual, launcherArgs = [], stdio = 'inherit' } = options;
+  const { outputDir, maxBytes = LIMIT_BYTES.usual, stdio = 'inherit' } = options;
   if (!outputDir) throw badOption('The recording has no folder.', 'Name one with -o.');
   if (program.length === 0)
     throw badOption(
       'There is no program to record.',
       'Put it after a second --, as in: -o DIR -- -np 4 -- ./program args',
     );
-  if ([...launcherArgs, ...program].includes(':'))
-    throw badOption(
-      'With a lone ":" the launcher starts several programs, and only one would be recorded.',
-      'Record one script that starts the right program for its rank.',
-    );
+
   if (!Number.isSafeInteger(maxBytes) || maxBytes < LIMIT_BYTES.least)
     throw badOption(`--max-size is ${maxBytes}.`, `Give a whole number of bytes from ${LIMIT_BYTES.least}.`);
   if (!(stdio in STREAMS)) throw badOption(`stdio is ${stdio}.`, `Give one of ${Object.keys(STREAMS).join(', ')}.`);
@@ -166,7 +167,7 @@ function checkedEnds(folder: RecordingFolder, name: string, exitCode: number, re
   if (ends.some(({ ending }) => ending === 'unwritable'))
     throw failure(
       'write-failed',
-      `A rank could not write into ${folder.path}.`,
+      `A rank could not write into ${dirname(folder.path)}.`,
       'Free some space, lower --max-size, or use another folder.',
     );
   if (again !== undefined)

@@ -1,6 +1,5 @@
 import { badOption } from '../base/errors.js';
-import { formatSeconds } from '../base/format.js';
-import { adviceOn, byCall, largestGaps } from '../compare/gap.js';
+import { adviceOn, adviceOnProgram, byCall, doubtsOn, largestGaps } from '../compare/gap.js';
 import { assertTolerance } from '../compare/verdict.js';
 import { ignoredEdits } from '../compiled/tables.js';
 import { hostsOf } from '../core/layout.js';
@@ -15,6 +14,7 @@ import type { CalibrationResult } from '../schema/result.js';
 import { offBy } from '../score/patterns.js';
 import { replayRecording } from '../simulator/replay.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
+import { unrecordedWarning } from '../wording/replay.js';
 import { editedPlatform, onPlatform, onRun, openPlatform } from './replay/place-recording.js';
 import { CLASSIC, openEngine } from './shared/engine.js';
 import { loadResult, withCurrentSettings } from './shared/load-result.js';
@@ -77,15 +77,9 @@ export async function replay(
 
   const { realSeconds, simulatedSeconds, calls, along } = replayed;
   if (result) adviceOn(replayed, recording, result).forEach(reporter.warn);
-  if (recording.stoppedAtLimit) {
-    reporter.warn({
-      code: 'recording-limit',
-      message: `The recording stopped at its limit, so this is only the program's first ${formatSeconds(realSeconds)}.`,
-      remedy: 'Record a shorter run, or raise --max-size.',
-    });
-  }
-
-  const off = offBy(simulatedSeconds / realSeconds) || 0;
+  adviceOnProgram(replayed, recording).forEach(reporter.warn);
+  const doubts = doubtsOn(replayed, recording);
+  if (doubts.unrecordedProcesses > 0) reporter.warn(unrecordedWarning(doubts.unrecordedProcesses));
   const document: ReplayResult = {
     format: 1,
     program: recording.program,
@@ -94,10 +88,11 @@ export async function replay(
     hosts: hostsOf(recording.ranks),
     realSeconds,
     simulatedSeconds,
-    offBy: off,
+    offBy: offBy(simulatedSeconds / realSeconds) || 0,
+    ...doubts,
     isRecordedCluster: result !== undefined && describes(result, recording),
     tolerance,
-    differs: tolerance !== null && off > tolerance,
+    differs: tolerance !== null && (doubts.simulatedOffBy > tolerance || doubts.unrecordedProcesses > 0),
     largestGaps: largestGaps(calls),
     asRecorded: byCall(calls.filter(({ asRecorded }) => asRecorded)).map(({ call, realSeconds: own }) => ({
       call,
@@ -105,6 +100,7 @@ export async function replay(
     })),
     calls,
     along,
+    strided: replayed.strided,
     output,
     warnings: reporter.warnings,
   };

@@ -1,7 +1,7 @@
 import { counted, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
-import { callTable, caveatsOf, headlineOf } from '../../wording/replay.js';
 import type { ReplayResult } from '../../schema/recording.js';
 import type { RecordResult } from '../../tasks/record.js';
+import { callTable, caveatsOf, headlinesOf } from '../../wording/replay.js';
 import { formatTable } from './table.js';
 
 export function viewRecorded(
@@ -17,7 +17,7 @@ export function viewRecorded(
 export function viewReplayed(result: ReplayResult): string {
   const { largestGaps, realSeconds, warnings, output } = result;
   return [
-    headlineOf(result),
+    headlinesOf(result).join('\n'),
     ...(largestGaps.length > 0
       ? [`Most of the gap, for an average rank:\n${formatTable(callTable(largestGaps, realSeconds), 2)}`]
       : []),

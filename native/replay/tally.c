@@ -1,0 +1,87 @@
+#include "tally.h"
+
+#include <stdio.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Size class n holds the sizes below 4 to the n. */
+enum { SIZE_CLASSES = 22, STEPS = 200 };
+
+static struct {
+  double calls, bytes;
+  times took;
+} by_call[MAX_CALLS][2][SIZE_CLASSES];
+static times along[STEPS + 1], slowest, strided;
+static long long unreceived;
+
+void tally_exit(const char *line) {
+  puts(line);
+  fflush(stdout);
+  _exit(0);
+}
+
+void tally_fail(const char *why) {
+  fputs("@failed ", stdout);
+  tally_exit(why);
+}
+
+static void add(times *sum, times more) { sum->real += more.real, sum->simulated += more.simulated; }
+
+static void show_progress(double events) {
+  static double done;
+  static time_t shown;
+  struct timespec now;
+  /* The brackets keep smpicc's macro off, which would give the simulated time. */
+  (clock_gettime)(CLOCK_MONOTONIC, &now);
+  done++;
+  if (now.tv_sec == shown) return;
+  shown = now.tv_sec;
+  printf("@progress %.6g\n", done / events);
+  fflush(stdout);
+}
+
+void tally_event(const event *done, const int32_t *list, times took, double events) {
+  int size = 0;
+  for (long long bytes = true_size(done->bytes); bytes > 0; bytes /= 4) size++;
+  const int as_recorded = (done->flags & AS_RECORDED) != 0;
+  const int carries = done->action == WAIT ? done->peer != NONE : done->action != PROBE;
+  by_call[done->call][as_recorded][size].calls += done->action == POLLS ? done->tag : !(done->flags & CONTINUES);
+  by_call[done->call][as_recorded][size].bytes += carries ? (double)true_size(done->bytes) : 0;
+  add(&by_call[done->call][as_recorded][size].took, took);
+  if (done->flags & STRIDED) add(&strided, took);
+
+  const int receives = done->action == RECV || (done->action == PROBE && done->slot != NONE);
+  if (done->peer != NONE && (receives || (done->action >= SEND && done->action <= SENDRECV))) unreceived += receives ? -1 : 1;
+  if (done->action == SENDRECV && list[0] != NONE) unreceived--;
+  show_progress(events);
+}
+
+int tally_steps(int step, times from, times to, double seconds) {
+  for (; step <= STEPS && step * seconds / STEPS < to.real; step++) {
+    const double real = step * seconds / STEPS;
+    add(&along[step], (times){real, from.simulated + (to.simulated - from.simulated) * (real - from.real) / (to.real - from.real)});
+  }
+  return step;
+}
+
+void tally_finish(int step, times end, int ranks) {
+  static int ranks_done;
+  for (; step <= STEPS; step++) add(&along[step], end);
+  if (end.real > slowest.real) slowest.real = end.real;
+  if (end.simulated > slowest.simulated) slowest.simulated = end.simulated;
+  if (++ranks_done < ranks) return;
+
+  for (int call = 0; call < MAX_CALLS; call++) {
+    for (int cell = 0; cell < 2 * SIZE_CLASSES; cell++) {
+      const int as_recorded = cell / SIZE_CLASSES, size = cell % SIZE_CLASSES;
+      const times took = by_call[call][as_recorded][size].took;
+      const double calls = by_call[call][as_recorded][size].calls, bytes = by_call[call][as_recorded][size].bytes;
+      if (calls + bytes + took.simulated == 0) continue;
+      printf("@call %d %d %d %.0f %.0f %.9g %.9g\n", call, as_recorded, size, calls, bytes, took.real, took.simulated);
+    }
+  }
+  printf("@strided %.9g %.9g\n@unreceived %lld\n", strided.real, strided.simulated, unreceived);
+  for (step = 0; step <= STEPS; step++) printf("@along %.9g %.9g\n", along[step].real, along[step].simulated);
+  printf("@total %.9g %.9g", slowest.real, slowest.simulated);
+  tally_exit("");
+}
