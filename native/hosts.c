@@ -85,6 +85,20 @@ void hosts_gather(host_map *map, const char *left_out) {
   map->names = gather_names(map->ranks[0], rank, ranks);
 }
 
+void hosts_of_pair(host_map *map, int partner, int tag) {
+  int rank, length;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  *map = (host_map){.count = 1, .used = 1, .half = 1, .own = rank == 0 || rank == partner ? 0 : NOBODY};
+  map->names = allocate(partner + 1, sizeof(host_name));
+  map->starts = allocate(1, sizeof(int));
+  map->ranks = allocate(2, sizeof(int));
+  map->starts[1] = 2;
+  map->ranks[1] = partner;
+  MPI_Get_processor_name(map->names[0], &length);
+  if (rank == partner) MPI_Send(map->names[0], sizeof(host_name), MPI_CHAR, 0, tag, MPI_COMM_WORLD);
+  if (rank == 0) MPI_Recv(map->names[partner], sizeof(host_name), MPI_CHAR, partner, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
 void hosts_release(host_map *map) {
   free(map->names);
   free(map->of_rank);

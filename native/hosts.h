@@ -22,6 +22,9 @@ typedef struct {
 
 /* Collective over all ranks. `left_out` has ":NUMBER" for each such host. */
 void hosts_gather(host_map *map, const char *left_out);
+/* For rank 0 and `partner` alone, who talk to no other rank. */
+void hosts_of_pair(host_map *map, int partner, int tag);
+
 void hosts_release(host_map *map);
 
 /* The rank that is number `place` on a host that is used, or NOBODY. */

@@ -22,24 +22,30 @@ static int own_place(const process *self) {
   return 1 + self->rank - (self->rank > self->leader) - (self->rank > self->partner);
 }
 
+static MPI_Request start_send(int rank, const orders *group) {
+  const size_t bytes = offsetof(orders, requests) + (group->count > 0 ? (size_t)group->count : 0) * sizeof(request);
+  MPI_Request send;
+  MPI_Send_init(group, (int)bytes, MPI_BYTE, rank, TAG_ORDERS, MPI_COMM_WORLD, &send);
+  MPI_Start(&send);
+  return send;
+}
+
+/* A child that is measuring must not hold a beat up. */
+static void end_send(MPI_Request send, const orders *group) {
+  if (group->count != ORDER_BEAT) MPI_Wait(&send, MPI_STATUS_IGNORE);
+  MPI_Request_free(&send);
+}
+
 /* To all the children at once, because each may be asleep. */
 static void send_down(const process *self, const orders *group) {
   const int to_team = group->count > 0;
   const int place = to_team ? self->team.member : own_place(self), size = to_team ? self->team.size : self->ranks;
-  const size_t bytes = offsetof(orders, requests) + (to_team ? (size_t)group->count : 0) * sizeof(request);
   MPI_Request sends[8 * sizeof size];
   int count = 0;
   for (int bit = 1; !(place & bit) && place + bit < size; bit *= 2) {
-    const int child = to_team ? self->team.ranks[place + bit] : rank_at(self, place + bit);
-    MPI_Request *const send = &sends[count++];
-    MPI_Send_init(group, (int)bytes, MPI_BYTE, child, TAG_ORDERS, MPI_COMM_WORLD, send);
-    MPI_Start(send);
+    sends[count++] = start_send(to_team ? self->team.ranks[place + bit] : rank_at(self, place + bit), group);
   }
-  while (count-- > 0) {
-    /* A child that is measuring must not hold a beat up. */
-    if (group->count != ORDER_BEAT) MPI_Wait(&sends[count], MPI_STATUS_IGNORE);
-    MPI_Request_free(&sends[count]);
-  }
+  while (count-- > 0) end_send(sends[count], group);
 }
 
 void orders_give(process *self, const orders *group) {
@@ -53,7 +59,9 @@ void orders_announce(const process *self, int order, double patience_seconds) {
   orders once, *const bare = order == ORDER_BEAT ? &beat : &once;
   bare->patience_seconds = patience_seconds;
   bare->count = order;
-  if (order == ORDER_READ) {
+  if (self->is_apart && order != ORDER_QUIT) {
+    if (self->leads) end_send(start_send(self->partner, bare), bare);
+  } else if (order == ORDER_READ) {
     MPI_Send(bare, offsetof(orders, requests), MPI_BYTE, 0, TAG_ORDERS, MPI_COMM_WORLD);
   } else {
     send_down(self, bare);

@@ -7,7 +7,13 @@ void process_start(process *self, const char *pairing) {
   memset(self, 0, sizeof *self);
   MPI_Comm_rank(MPI_COMM_WORLD, &self->rank);
   MPI_Comm_size(MPI_COMM_WORLD, &self->ranks);
-  hosts_gather(&self->hosts, pairing + strcspn(pairing, ":"));
+  const int given = strncmp(pairing, "near=", 5) == 0 ? atoi(pairing + 5) : 0;
+  self->is_apart = given > 0 && given < self->ranks;
+  if (self->is_apart) {
+    hosts_of_pair(&self->hosts, given, TAG_GROUP);
+  } else {
+    hosts_gather(&self->hosts, pairing + strcspn(pairing, ":"));
+  }
 
   const host_map *const hosts = &self->hosts;
   const int near = strncmp(pairing, "near", 4) == 0, far = strncmp(pairing, "far", 3) == 0;

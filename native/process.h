@@ -27,6 +27,7 @@ typedef struct {
   int leader, partner; /* the pair */
   int other;           /* for the leader its partner; for every other rank, the leader */
   int leads;
+  int is_apart; /* the pair talks to no other rank before the end */
   host_map hosts;
   team team;
   int comms; /* made so far, for the teams of these names */
@@ -41,6 +42,9 @@ typedef struct {
  *
  * The leader is the first rank of the first host that is used. Its partner is the first rank of the next host; with
  * "far", that of the second half of the hosts; with "near", or where there is no other host, its own host's second.
+ *
+ * "near=RANK" pairs that rank with rank 0, and keeps them apart. Once a rank has a TCP connection, Open MPI polls it in
+ * every wait, which makes a message through shared memory several times slower than in a job on one host.
  */
 void process_start(process *self, const char *pairing);
 

@@ -1,5 +1,6 @@
 #include "serve.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -138,6 +139,8 @@ void serve_as_leader(process *self, char *batch, double patience_seconds) {
 void serve_as_follower(process *self) {
   orders group = {.count = ORDER_FIRST_BEAT};
   outcome unused = {0};
+  /* It will hear nothing before the end, and still goes when its launcher does. */
+  if (self->is_apart && self->rank != self->partner) watchdog_feed(DBL_MAX);
   for (orders_receive(self, &group); group.count != ORDER_QUIT; orders_receive(self, &group)) {
     watchdog_feed(group.patience_seconds);
     if (group.count == ORDER_READ) input_hand_on(self);

@@ -54,9 +54,11 @@ class Messages {
     const Times& times = times_between(from, to);
     const double size = std::max(0.0, bytes - ENVELOPE_BYTES);
     const Sent sent = take_sent(times, size, from, to);
-    const Route &route = route_of(from, to), &reference = reference_for(times, route);
-    const bool overlaps = from == to && now() + PRECISION_SECONDS < copying_until_[from];
-    const double whole = std::max(times.one_way(size), overlaps ? times.both_ways(size) : 0);
+    Way& way = way_of(from, to);
+    const Route &route = way.route, &reference = reference_for(times, route);
+    const bool blocks = from != to && size >= blocking_bytes();
+    const double opposed = blocks || from == to ? way_of(to, from).busy_until - now() : 0;
+    const double whole = std::max(times.one_way(size), opposed > PRECISION_SECONDS ? times.both_ways(size) : 0);
     const double wire = std::max(0.0, sent.ratio * whole - sent.paid);
 
     // The part of its time in which the message fills the link follows the bandwidth, and the rest the latency.
@@ -64,12 +66,14 @@ class Messages {
     const double moving = std::min(wire, filling);
     double delay = (wire - moving) * (reference.latency > 0 ? route.latency / reference.latency : 1);
 
-    const bool blocks = from != to && size >= blocking_bytes();
     const Queued queued = from == to ? Queued{} : enter_links(links, filling * reference.bytes_per_second, blocks);
-    const double turn = blocks ? 0 : take_turn(sent.rank, sent.ratio * times.gap(size) + filling * (slowness - 1));
+    const double gap = sent.ratio * times.gap(size) + filling * (slowness - 1);
+    // In a row of large exchanges, the go-ahead for one message waits behind the data that goes the other way.
+    const double turn = blocks ? way.is_in_row * tables_.turns * opposed : take_turn(sent.rank, from == to, gap);
     const bool flows = blocks || queued.meets_flow;
     delay += std::max(queued.seconds, turn) + (flows ? 0 : moving * slowness);
-    if (from == to) copying_until_[from] = std::max(copying_until_[from], now() + delay);
+    way.is_in_row = blocks;
+    if (blocks || from == to) way.busy_until = std::max(way.busy_until, now() + delay + (flows ? moving * slowness : 0));
 
     // No factor makes a latency from 0, so on such a route the transfer takes that time too.
     const double transfer = (flows ? moving * slowness : 0) + (route.latency > 0 ? 0 : delay);
@@ -81,6 +85,13 @@ class Messages {
   struct Sent {
     Rank* rank;
     double ratio, paid;
+  };
+
+  // From one host to another, or to itself.
+  struct Way {
+    Route route;
+    double busy_until = 0;
+    bool is_in_row = false;  // its last message was a blocking one
   };
 
   struct LinkState {
@@ -114,10 +125,10 @@ class Messages {
   }
 
   // A rank's messages leave one after the other. Gives the wait of this one.
-  static double take_turn(Rank* rank, double gap) {
+  static double take_turn(Rank* rank, bool is_within, double gap) {
     if (rank == nullptr) return 0;
-    const double leaves = std::max(now(), rank->sends_from);
-    rank->sends_from = leaves + gap;
+    const double leaves = std::max(now(), rank->sends_from[is_within]);
+    rank->sends_from[is_within] = leaves + gap;
     return leaves - now();
   }
 
@@ -140,9 +151,9 @@ class Messages {
     return queued;
   }
 
-  const Route& route_of(const s4u::Host* from, const s4u::Host* to) {
-    const auto [found, is_new] = routes_.try_emplace({from, to});
-    if (is_new) found->second = route_between(from, to);
+  Way& way_of(const s4u::Host* from, const s4u::Host* to) {
+    const auto [found, is_new] = ways_.try_emplace({from, to});
+    if (is_new) found->second.route = route_between(from, to);
     return found->second;
   }
 
@@ -158,10 +169,9 @@ class Messages {
   const Times &between_, &within_, &self_;
   const Hosts candidates_;
   std::optional<Route> measured_;
-  std::map<std::pair<const s4u::Host*, const s4u::Host*>, Route> routes_;
+  std::map<std::pair<const s4u::Host*, const s4u::Host*>, Way> ways_;
   std::multimap<std::tuple<const s4u::Host*, const s4u::Host*, double>, Sent> sent_;
   std::unordered_map<const s4u::Link*, LinkState> links_;
-  std::unordered_map<const s4u::Host*, double> copying_until_;
   Noise noise_;
 };
 

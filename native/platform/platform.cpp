@@ -58,6 +58,21 @@ inline void set_settings(const Tables& tables, const s4u::Host* node) {
   }
 }
 
+// A poll looks at every network that its job has used, so it is quicker in a job on one host. An edited cost stays.
+inline void price_polls(const Tables& tables) {
+  s4u::Actor::on_creation_cb([&tables](const s4u::Actor& actor) {
+    static const s4u::Host* first = nullptr;
+    static bool is_one_host = true;
+    if (actor.get_host() == nullptr || !is_one_host) return;
+    if (first == nullptr) first = actor.get_host();
+    is_one_host = actor.get_host() == first;
+    for (const auto& [name, seconds] : tables.polls) {
+      const auto [from, to] = is_one_host ? seconds : std::pair(seconds.second, seconds.first);
+      if (simgrid::config::get_value<double>(name) == from) simgrid::config::set_value(name.c_str(), to);
+    }
+  });
+}
+
 inline void set_callbacks(const s4u::Engine& engine, Messages* messages) {
   for (const SmpiOperation operation : {SmpiOperation::SEND, SmpiOperation::ISEND, SmpiOperation::RECV}) {
     smpi_register_op_cost_callback(operation, [messages, operation](size_t bytes, s4u::Host* from, s4u::Host* to) {
@@ -92,6 +107,7 @@ static void install(const s4u::Engine& engine, const char* a = nullptr, const ch
   if (a != nullptr && b != nullptr) candidates = {engine.host_by_name(a), engine.host_by_name(b)};
   set_settings(tables, candidates[0]);
   set_callbacks(engine, new Messages(tables, candidates));
+  price_polls(tables);
   watch_computing();
   guards::install(tables);
 }

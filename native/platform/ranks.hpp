@@ -18,7 +18,7 @@ inline double now() { return s4u::Engine::get_clock(); }
 struct Rank {
   double busy_until = 0;  // since then it has only waited
   double computed = 0;    // since its last message
-  double sends_from = 0;  // when its next message may leave
+  double sends_from[2] = {};  // when its next message may leave, for another host and for its own
   double slept_at = 0;
   bool pays = false;  // its next sleep is a cost of ours, and no computing
   bool is_in_collective = false;

@@ -83,6 +83,8 @@ struct Tables {
   double host_speed_ratio = 0;  // of the machine that simulates to the nodes
   PairRule pair;
   std::map<std::string, Times> times;  // "between", "within" and "self"
+  std::map<std::string, std::pair<double, double>> polls;  // by setting: in a job on several hosts, and on one
+  double turns = 0;                    // how much of a flow the way back waits for, in a row of blocking messages
   Curve sum;                           // a reduction's arithmetic
   std::map<std::string, Guard> guards;
 };
@@ -126,6 +128,10 @@ inline Tables read_tables(const std::string& text) {
     else if (word == "pair") in >> tables.pair.far >> tables.pair.bytes_per_second >> tables.pair.like_rate_factor;
     else if (word == "service") tables.pair.service_words.push_back(quoted());
     else if (word == "times") read_times(in, tables.times[quoted()]);
+    else if (word == "poll") {
+      auto& [far, near] = tables.polls[quoted()];
+      in >> far >> near;
+    } else if (word == "turns") in >> tables.turns;
     else if (word == "sum") in >> tables.sum;
     else if (word == "guard") in >> std::quoted(tables.guards[quoted()].selector);
     else if (word == "rule") {

@@ -59,6 +59,8 @@ export async function main(argv: string[], only?: CommandName): Promise<void> {
       const wantsHelp = ours.includes('--help') || ours.includes('-h');
       if (!wantsHelp && refuseUnderLauncher(typedName)) return;
     }
+    // A command without that flag has no other way to show them.
+    terminal.verbose = words.includes('--verbose') || !command?.options.some(({ long }) => long === '--verbose');
     await program.parseAsync(words, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) {

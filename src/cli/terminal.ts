@@ -2,7 +2,10 @@
 import type { ChalkInstance } from 'chalk';
 import type { Ora } from 'ora';
 import { causeOf, SmpituneError } from '../base/errors.js';
+import { at, groupBy } from '../base/lists.js';
 import type { ProgressEvent, TaskOptions } from '../core/progress.js';
+import type { Warning } from '../schema/common.js';
+import { SHARED_CAUSES, type Explained } from '../wording/codes.js';
 import { respelled } from './spelling.js';
 
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
@@ -13,6 +16,9 @@ const LOG_EVERY_MILLISECONDS = 5000;
 export class Terminal {
   /** Standard output carries one JSON document, even after a failure. */
   json = false;
+  /** Warnings of one cause are each printed, and not merged. */
+  verbose = false;
+  readonly #held: Warning[] = [];
   readonly #abort = new AbortController();
   #spinner: Ora | undefined;
   #chalk: ChalkInstance | undefined;
@@ -50,6 +56,7 @@ export class Terminal {
       return await task({ signal: this.#abort.signal, onProgress: (event) => this.#show(event) });
     } finally {
       this.#spinner?.stop();
+      for (const warning of mergedByCause(this.#held.splice(0))) this.#warn(warning);
     }
   }
 
@@ -84,13 +91,18 @@ export class Terminal {
 
   #show(event: ProgressEvent): void {
     if (event.type === 'notice') this.note(event.message);
-    if (event.type === 'warning') this.#say('warning', `${event.warning.message}\n  ${event.warning.remedy}`);
+    if (event.type === 'warning' && !this.verbose && sharedCauseOf(event.warning)) this.#held.push(event.warning);
+    else if (event.type === 'warning') this.#warn(event.warning);
     if (event.type === 'stage') this.#status(event.message);
     if (event.type !== 'measuring' && event.type !== 'replaying') return;
     if (!this.#spinner && performance.now() - this.#lastLogged < LOG_EVERY_MILLISECONDS) return;
     this.#lastLogged = performance.now();
     const what = event.type === 'measuring' ? 'Measuring' : 'Replaying';
     this.#status(`${what}: ${Math.floor(100 * event.fraction)}%, about ${Math.ceil(event.secondsLeft)} s left`);
+  }
+
+  #warn({ message, remedy }: Warning): void {
+    this.#say('warning', `${message}\n  ${remedy}`);
   }
 
   #status(text: string): void {
@@ -105,6 +117,18 @@ export class Terminal {
     process.stderr.write(`${this.#chalk?.[colour](`${kind}:`) ?? `${kind}:`} ${printable(this.spelled(text))}\n`);
     if (spinning) this.#spinner?.start();
   }
+}
+
+function sharedCauseOf({ code }: Warning): Explained | undefined {
+  return SHARED_CAUSES.find(({ codes }) => codes.includes(code))?.explained;
+}
+
+function mergedByCause(warnings: readonly Warning[]): Warning[] {
+  return [...groupBy(warnings, sharedCauseOf)].flatMap(([explained, some]) =>
+    explained && some.length > 1
+      ? { ...at(some, 0), message: `${explained[0]} (${some.length} warnings, in --verbose).`, remedy: explained[1] }
+      : some,
+  );
 }
 
 /** Host names and launchers' output must not steer the terminal. */

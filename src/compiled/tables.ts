@@ -9,12 +9,13 @@ import type { Warning } from '../schema/common.js';
 import type { Spread } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
+import { clockSeconds, netOfClock } from '../settings/clock.js';
 import { usableBandwidth } from '../settings/nominal.js';
 import { SELECTOR_SETTINGS } from '../settings/selectors.js';
 import { HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { OVERHEAD_SETTINGS, without, type Settings } from '../settings/syntax.js';
+import { bothWaysOf } from './both-ways.js';
 import { guardsFor } from './guards.js';
-import { blockingLimiter } from './limiter.js';
 import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
 
 /** What the measured curves take the place of. */
@@ -33,7 +34,7 @@ export interface Hardware {
 export function runTables(result: CalibrationResult): (hardware: Hardware) => string {
   const { route, settings, platform } = result;
   const lone = (some: Route): Route => ({ ...some, bytesPerSecond: usableBandwidth(some) });
-  const limiters = [platform.limiterBytesPerSecond, blockingLimiter(result)].map(limiterAttribute);
+  const limiters = [platform.limiterBytesPerSecond, bothWaysOf(result).limiter].map(limiterAttribute);
   const lines = [
     ...CURVE_SETTINGS.map((name) => entry('drop', name, settings[name] ?? ANY_VALUE)),
     entry('limiter', ...limiters),
@@ -67,7 +68,7 @@ export function exportedTables(result: CalibrationResult, spread: Spread | null)
   const { route, settings, platform, model } = result;
   return [
     ...hardwareLines({
-      xml: formatPlatform(route, undefined, { ...platform, limiterBytesPerSecond: blockingLimiter(result) }),
+      xml: formatPlatform(route, undefined, { ...platform, limiterBytesPerSecond: bothWaysOf(result).limiter }),
     }),
     ...settingLines(without(settings, [HOST_SPEED])),
     entry('speed', hostSpeedRatio(settings, platform)),
@@ -103,8 +104,16 @@ function modelLines(result: CalibrationResult, spread: Spread | null): string[] 
       ? far
       : undefined;
   const self = timesToSelf(model);
+  const { slowdown, turns } = bothWaysOf(result);
   return [
-    ...timesLines('between', timesOf(far, far), spread),
+    entry('turns', turns),
+    ...(['test', 'iprobe'] as const).flatMap((call) => {
+      const [setting, alone] = [settings[`smpi/${call}`], sameHost?.model.calls[call]];
+      return setting && alone
+        ? entry('poll', `smpi/${call}`, Number(setting), netOfClock(alone, clockSeconds(model)))
+        : [];
+    }),
+    ...timesLines('between', timesOf(far, far, slowdown), spread),
     // Where it was not measured, a message within a host is taken for a copy too.
     ...timesLines('within', near ? timesOf(near, far) : self, spread && (near?.model.spread ?? null)),
     ...timesLines('self', self, null),

@@ -18,7 +18,7 @@ export type Points = [x: number, seconds: number][];
 export interface MessageTimes {
   /** Half the round trip. */
   oneWay: number;
-  /** The same while another message of its host is under way; 0 where the other times say that. */
+  /** The same while a message goes the other way; 0 where the other times say that. */
   bothWays: number;
   /** The sender's time, which is a part of the one-way time. */
   send: number;
@@ -47,8 +47,8 @@ const NEAREST = 3;
 
 const KNOTS_PER_OCTAVE = 2;
 
-/** SimGrid has one pair of thresholds and one clock for all routes: those of `simulated`. */
-export function timesOf(pair: MeasuredPair, simulated: MeasuredPair): Times {
+/** SimGrid has one pair of thresholds and one clock for all routes: those of `simulated`. Its links add `slowdown` both ways. */
+export function timesOf(pair: MeasuredPair, simulated: MeasuredPair, slowdown = 1): Times {
   const { model, thresholds } = pair;
   const limits = [
     ...[boundedRoundTrip(model), ...Object.values(model.curves).map(({ segments }) => segments)]
@@ -60,9 +60,13 @@ export function timesOf(pair: MeasuredPair, simulated: MeasuredPair): Times {
     Math.round(2 ** (step / KNOTS_PER_OCTAVE)),
   );
   const sizes = [...limits.flatMap((size) => [size - 1, size]), ...steps, MAX_MESSAGE_BYTES + 1, 2 * MAX_MESSAGE_BYTES];
+  const timesAt = messageTimes(pair, simulated);
   const curves = curvesOf(
     sortedUnique(sizes).filter((size) => size >= 0),
-    messageTimes(pair, simulated),
+    (size) => {
+      const times = timesAt(size);
+      return { ...times, bothWays: Math.max(0, times.bothWays - (slowdown - 1) * times.link) };
+    },
   );
   return { ...curves, afterComputing: afterComputing(model) };
 }
@@ -106,7 +110,7 @@ export function messageTimes(
     // The receive of a detached message was timed with its transfer. An exchange shows what the two calls leave out.
     const timed = Math.max(0, callOf('recv') - (protocol === 'eager' ? 0 : oneWay));
     const beyond = exchange === undefined ? 0 : exchange - Math.max(oneWay, isend + timed);
-    const recv = Math.min(MOST * oneWay, Math.max(0, timed + (process.env.V1 ? 0 : beyond)));
+    const recv = Math.min(MOST * oneWay, Math.max(0, timed + beyond));
     const wire = Math.min(oneWay, size / rate);
     const gap = Math.min(2 * MOST * oneWay, Math.max(wire, gapAt(size) ?? (blocks ? 0 : send)));
     // The part of the gap that neither end's call explains is the link's, with its headers.

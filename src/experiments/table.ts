@@ -11,7 +11,7 @@ export const GROUP_NAMES = {
   saturation: 'Saturation',
   cluster: 'Unseen, on all ranks',
   sameHost: 'Within a host',
-  pingPong: 'A ping-pong',
+  pingPong: 'A ping-pong program',
   polling: 'A polling loop',
   self: 'A message to oneself',
 } as const;

@@ -20,6 +20,8 @@ export interface TargetOptions extends LaunchOptions {
   /** The leader's partner, in a run on all the ranks. */
   pairing?: Pairing;
   leftOut?: readonly number[];
+  /** For a near pair: the rank to pair with rank 0, apart from all others. */
+  partner?: number;
 }
 
 /** Ranks that each think they are alone all say hello at about the same time. */
@@ -35,6 +37,7 @@ export class Target {
   readonly pairing: Pairing | undefined;
   /** The hosts whose ranks only sleep. */
   leftOut: readonly number[];
+  readonly partner: number | undefined;
   readonly #userArgs: string[];
   readonly #addedArgs: string[] = [];
   readonly #quirks = { hangsOnExit: false };
@@ -62,11 +65,17 @@ export class Target {
     this.resident = !options.relaunch;
     this.pairing = options.pairing;
     this.leftOut = options.leftOut ?? [];
+    this.partner = options.partner;
     // With no count, a launcher fills the allocation.
     this.#userArgs = [
       ...(options.launcherArgs?.length ? options.launcherArgs : this.pairing ? [] : family.defaultArgs),
     ];
-    this.#maySpread = wantsTwoHosts(family, [...launcher.args, ...this.#userArgs], process.env);
+    this.#maySpread = !this.partner && wantsTwoHosts(family, [...launcher.args, ...this.#userArgs], process.env);
+  }
+
+  /** Did the launcher need arguments of ours to use a second host? */
+  get isSpread(): boolean {
+    return this.#addedArgs.length > 0;
   }
 
   /** The same launcher and probe, with other arguments and in another folder. */
@@ -105,12 +114,13 @@ export class Target {
     const { launcher, family } = this.toolchain;
     const given = this.command.slice(1);
     const allowed = allowancesFor(this.toolchain, given, this.reporter);
+    const pairing = this.partner ? [`near=${this.partner}`] : this.pairing ? [this.pairing, ...this.leftOut] : [];
     const args = [
       ...((purpose === 'program' ? undefined : family.leadingArgs) ?? []),
       ...allowed.args,
       ...given,
       ...(this.#packed ?? [this.probe]),
-      [Math.ceil(this.timeoutSeconds), ...(this.pairing ? [this.pairing, ...this.leftOut] : [])].join(':'),
+      [Math.ceil(this.timeoutSeconds), ...pairing].join(':'),
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];

@@ -96,7 +96,9 @@ export class Execution {
     const { record, timings } = this;
     const { plan, roundsDone } = record;
     const elapsed = stopwatch();
-    const { ranks, hostCount } = session.hello;
+    const { ranks } = session.hello;
+    // A pair that is kept apart sees only its own host.
+    const hostCount = record.partner ? record.layout?.names.length : session.hello.hostCount;
     if (record.layout && (ranks !== record.layout.hostOfRank.length || hostCount !== record.layout.names.length)) {
       const message = `The run has ${describeLayout(record.layout.hostOfRank)}, and this launch has ${ranks} on ${hostCount}.`;
       throw new SmpituneError('run', 'hosts-changed', message, 'Run inside one allocation, with all of its hosts up.');

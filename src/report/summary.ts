@@ -1,6 +1,6 @@
 // The report's first screen.
 import { basename } from 'node:path';
-import { formatBytes, formatPercent } from '../base/format.js';
+import { formatBytes, formatOff } from '../base/format.js';
 import { at, leastBy } from '../base/lists.js';
 import { areOneHost, describeLayout } from '../core/layout.js';
 import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
@@ -11,7 +11,8 @@ import type { GroupScore } from '../schema/validation.js';
 import { describeRoute } from '../settings/nominal.js';
 import { formatConfig } from '../settings/syntax.js';
 import { platformSuffix, simulateCommand } from '../wording/commands.js';
-import { describeMethod, describeScoredOn, describeWorst, summaryTable } from '../wording/result.js';
+import { describeMethod, describeWorst, summaryTable } from '../wording/result.js';
+import { allScores, describeClassic, describeTrust, worstOf } from '../wording/verdict.js';
 import { card, list, markup, table, type Markup } from './markup.js';
 
 export function titleOf({ prefix, folder }: CalibrationResult): string {
@@ -30,11 +31,12 @@ export function summary(result: CalibrationResult): Markup {
   const range = `${formatBytes(model.range.fromBytes)} to ${formatBytes(model.range.toBytes)}`;
   return markup`<header><h1>${titleOf(result)}</h1>
 <p class="muted">${facts.length > 0 ? facts.join(' · ') : 'Fitted from recorded timings, which do not say on which hosts or MPI they were taken.'}</p></header>
-<div class="cards">${thresholdCards(result)}${errorCards(result)}${card('Calibrated range', range, 'Beyond it, the settings only extend the last segment.')}</div>
+<div class="cards">${thresholdCards(result)}${errorCards(result)}${card('Calibrated range', range, 'Beyond it, messages get at most the best rate that was sustained.')}</div>
 <div class="pair summary">
 <div><h2>${describeMethod(validation)}</h2>
-<p class="muted">Scored ${describeScoredOn(validation)}. Twice too quick and twice too slow both count as 100%.</p>
-${table(summaryTable(validation), 3)}
+<p>${describeTrust(validation)} ${describeClassic(validation) ?? ''}</p>
+<p class="muted">The fit never saw the sizes that are held out, nor any size of a test that is unseen.</p>
+${table(summaryTable(validation, allScores(validation), true), 4)}
 <h2>Simulate <button type="button" data-copy="simulate">Copy</button></h2>
 <pre id="simulate">${simulateCommand(result, result.prefix + platformSuffix(result), result.prefix + SUFFIXES.hostfile)}</pre>
 <h2>Settings <button type="button" data-copy="settings">Copy</button></h2>
@@ -60,12 +62,13 @@ function thresholdCards({ thresholds, search }: CalibrationResult): Markup[] {
 }
 
 /** The worst kind of communication stands beside the best, so that a good round trip hides nothing. */
-function errorCards({ validation: { summary: scores } }: CalibrationResult): Markup[] {
-  const [best, worst] = [leastBy(scores, ({ typical }) => typical), leastBy(scores, ({ typical }) => -typical)];
+function errorCards({ validation }: CalibrationResult): Markup[] {
+  const scores = allScores(validation);
+  const [best, worst] = [leastBy(validation.summary, ({ typical }) => typical), worstOf(scores)];
   const cardOf = (rank: string, score: GroupScore): Markup =>
     card(
       `${rank}${GROUP_NAMES[score.group]}`,
-      formatPercent(score.typical),
+      formatOff(score.typical),
       `Typically off by this. At worst ${describeWorst(score)}.`,
     );
   return best === worst ? [cardOf('', best)] : [cardOf('Best: ', best), cardOf('Worst: ', worst)];

@@ -75,6 +75,8 @@ export const runRecordSchema = z.object({
   processor: z.string().optional(),
   /** Only a run on all the ranks has these. */
   pairing: pairingSchema.optional(),
+  /** The rank that a near pair has beside rank 0, if the two talked to no other. */
+  partner: z.int().min(1).optional(),
   layout: layoutSchema.optional(),
   thresholds: thresholdsSchema,
   search: searchSchema.nullable(),

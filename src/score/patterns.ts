@@ -3,6 +3,7 @@ import { mean, median } from 'simple-statistics';
 import { at, leastBy } from '../base/lists.js';
 import { GROUP_NAMES, GROUPS, PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import { OPERATION_NAMES, type Operation } from '../experiments/timings.js';
+import { predict } from '../fit/line.js';
 import type { Model, Point } from '../schema/model.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
 import type { PatternPredictor, Predictor } from '../settings/formula.js';
@@ -38,6 +39,12 @@ export function scorePatterns(
   predictor: PatternPredictor,
   defaults?: PatternPredictor,
 ): Pick<Validation, 'summary' | 'patterns'> {
+  // A call is a part of its message, so its error counts by its share of that. Nanoseconds then weigh as little as they do.
+  const ratioOf = (isCall: boolean, { sizeBytes, seconds }: Point, predicted: number): number => {
+    const oneWay = predict(model.curves.roundTrip.segments, sizeBytes) / 2;
+    const rest = isCall ? Math.max(0, oneWay - Math.min(seconds, predicted)) : 0;
+    return (predicted + rest) / (seconds + rest);
+  };
   const scored = PATTERN_NAMES.flatMap((pattern) => {
     const points = (model.patterns[pattern] ?? []).flatMap((point) => {
       const predictedSeconds = predictor(pattern, point);
@@ -47,18 +54,18 @@ export function scorePatterns(
     });
     const { title, group } = PATTERNS[pattern];
     const scoredPoints = countedOf(points);
-    const ratios = scoredPoints.map(({ sizeBytes, seconds, predictedSeconds }) => ({
+    const ratios = scoredPoints.map((point) => ({
       title,
-      sizeBytes,
-      ratio: predictedSeconds / seconds,
+      sizeBytes: point.sizeBytes,
+      ratio: ratioOf(group === 'calls', point, point.predictedSeconds),
     }));
     return points.length === 0 ? [] : { pattern, group, points, scoredPoints, ratios };
   });
   const ratiosOf = (operation: Operation): Ratio[] =>
-    countedOf(model.curves[operation].points).map(({ sizeBytes, seconds }) => ({
+    countedOf(model.curves[operation].points).map((point) => ({
       title: OPERATION_NAMES[operation],
-      sizeBytes,
-      ratio: single(operation, sizeBytes) / seconds,
+      sizeBytes: point.sizeBytes,
+      ratio: ratioOf(operation !== 'roundTrip', point, single(operation, point.sizeBytes)),
     }));
   // An empty message pays no overhead, and a benchmark's table times no call.
   const calls = (['send', 'isend', 'recv'] as const)

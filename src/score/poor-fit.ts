@@ -1,5 +1,5 @@
 // Warns of what was fitted, and still does not come back.
-import { formatPercent } from '../base/format.js';
+import { formatOff } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
 import type { Warning } from '../schema/common.js';
@@ -13,7 +13,7 @@ const LEAST_SECONDS = 2e-8;
 
 const DISTURBED = 'other work on the hosts or the network disturbed the timings. Calibrate again when they are quiet.';
 const NO_SETTING =
-  "no setting of SimGrid's gives these times beside the round trip. Check your program with smpitune record.";
+  'the platform cannot give these times beside the round trip. Check your program with smpitune record.';
 
 const CAUSES: Partial<Record<Group, string>> = {
   roundTrip: 'the timings have several modes, or a jump between the limits. See the round trips in the report.',
@@ -40,7 +40,7 @@ export function poorFits({ summary, patterns }: Validation): Warning[] {
   ].filter(({ cause, off }) => cause && off > MAX_OFF);
   return [...groupBy(poor, ({ cause }) => cause)].map(([cause = '', some]) => ({
     code: 'poor-fit',
-    message: `Fitted, and still far off in the simulation: ${some.map(({ title, off }) => `${title} by ${formatPercent(off)}`).join('; ')}.`,
+    message: `Fitted, and still far off in the simulation: ${some.map(({ title, off }) => `${title} by ${formatOff(off)}`).join('; ')}.`,
     remedy: `Most likely ${cause}`,
   }));
 }

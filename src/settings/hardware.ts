@@ -10,6 +10,7 @@ import { predict } from '../fit/line.js';
 import { loneFlow, timedLoneFlow } from '../fit/load.js';
 import type { Model } from '../schema/model.js';
 import type { Platform, Route } from '../schema/platform.js';
+import { hasPatterns } from './decompose.js';
 import { costsFor } from './formula.js';
 import { fitLoopback, loopbackForSelf } from './loopback.js';
 import { backboneLink, fitSaturation, totalRate } from './saturation.js';
@@ -73,7 +74,8 @@ export function choosePlatform(fitted: Fitted, settings: Settings, pairSlowdown:
   warnOfSenders(model, warn);
   return {
     flopsPerSecond: model.flopsPerSecond ?? UNMEASURED_FLOPS_PER_SECOND,
-    limiterBytesPerSecond: limiterFor(route, saturation?.slowdown ?? pairSlowdown),
+    // For all messages at once, exchanges of all sizes tell more than the loads' largest ones.
+    limiterBytesPerSecond: limiterFor(route, (hasPatterns(model) ? undefined : saturation?.slowdown) ?? pairSlowdown),
     nodes,
     cores,
     loopback: sameHost

@@ -11,10 +11,10 @@ import type { Platform, Route } from '../schema/platform.js';
 import { hasPatterns } from './decompose.js';
 import { usableBandwidth } from './nominal.js';
 import type { Costs } from './pattern-times.js';
-import { SHARED_LOAD, TWO_WAY_SLOWDOWN } from './sharing.js';
+import { boundedSlowdown, SHARED_LOAD } from './sharing.js';
 
 export interface Saturation {
-  /** Of a host that sends and receives at once; undefined if the loads do not show it, or the pair's patterns do. */
+  /** Of a host that sends and receives at once; undefined if the loads do not show it. */
   slowdown: number | undefined;
   backbone: Backbone | undefined;
 }
@@ -67,10 +67,8 @@ export function fitSaturation(model: Model, costsAt: (sizeBytes: number) => Cost
   const [shift] = loadsOf('Shift', ois).filter(
     (load) => !backbone || slowdownBy(backbone, load) * (1 + load.margin) < load.slowdown,
   );
-  // Exchanges of all sizes tell more than these largest messages.
-  const slowdown = hasPatterns(model) ? undefined : (shift ?? series[1]?.[0])?.slowdown;
-  const { least, most } = TWO_WAY_SLOWDOWN;
-  return { backbone, slowdown: slowdown && Math.min(most, Math.max(least, slowdown)) };
+  const slowdown = (shift ?? series[1]?.[0])?.slowdown;
+  return { backbone, slowdown: slowdown && boundedSlowdown(slowdown) };
 }
 
 /** What the loads are compared with. */

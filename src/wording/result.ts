@@ -3,16 +3,19 @@ import {
   formatBandwidth,
   formatBytes,
   formatFlops,
+  formatMiss,
+  formatOff,
   formatPercent,
   formatSeconds,
   formatSignedPercent,
   significant,
 } from '../base/format.js';
 import { sortedUnique } from '../base/lists.js';
-import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
+import { GROUP_NAMES, PATTERNS } from '../experiments/table.js';
 import { OPERATION_NAMES } from '../experiments/timings.js';
 import type { Platform } from '../schema/platform.js';
-import type { GroupScore, Validation } from '../schema/validation.js';
+import type { GroupScore, PatternScore, Validation } from '../schema/validation.js';
+import { isFitted } from '../score/patterns.js';
 import { ENVELOPE_BYTES } from '../settings/constants.js';
 import { describeSize } from '../settings/hardware.js';
 import { overheadAt, parseSteps, valuesAt, type Settings } from '../settings/syntax.js';
@@ -71,44 +74,53 @@ export function factorTable(settings: Settings): string[][] {
   ];
 }
 
-export function describeWorst({ group, worst }: GroupScore): string {
-  const what = worst.title === GROUP_NAMES[group] ? '' : `${worst.title}, `;
-  return `${formatPercent(worst.offBy)} too ${worst.tooQuick ? 'quick' : 'slow'} (${what}${formatBytes(worst.sizeBytes)})`;
+export function describeWorst({ group, worst }: GroupScore, namesPattern = true): string {
+  const what = !namesPattern || worst.title === GROUP_NAMES[group] ? '' : ` (${worst.title})`;
+  return `${formatMiss(worst.offBy, worst.tooQuick)} at ${formatBytes(worst.sizeBytes)}${what}`;
 }
 
 /** A header, and a row for each kind of communication. */
-export function summaryTable({ summary, programs, patterns, scoredOn }: Validation): string[][] {
-  const inSample = (group: Group): boolean =>
-    scoredOn === 'held-out' && patterns.some((some) => some.group === group && some.scoredOn === 'fitted');
+export function summaryTable(validation: Validation, scores: readonly GroupScore[], namesPatterns = false): string[][] {
   return [
-    ['', 'Typical', 'Worst'],
-    ...summary.map((score) => [
-      GROUP_NAMES[score.group] + (inSample(score.group) ? ' (in-sample)' : ''),
-      formatPercent(score.typical),
-      describeWorst(score),
-    ]),
-    ...programs.map((score) => [
-      `${GROUP_NAMES[score.group]}, as printed`,
-      formatPercent(score.typical),
-      describeWorst(score),
+    ['Test', 'Sizes', 'Typical', 'Worst'],
+    ...scores.map((score) => [
+      GROUP_NAMES[score.group],
+      sizesOfGroup(validation, score),
+      formatOff(score.typical),
+      describeWorst(score, namesPatterns),
     ]),
   ];
+}
+
+/** What the fit had of a row's timings. One pattern that it saw makes the row a fitted one. */
+function sizesOfGroup({ scoredOn, patterns, programs, sameHost }: Validation, score: GroupScore): string {
+  if (programs.includes(score)) return 'fitted';
+  if (score.group === 'sameHost') return score.sizes < sameHost.length ? 'held out' : 'fitted';
+  const kinds = [
+    ...(score.group === 'roundTrip' || score.group === 'calls' ? [scoredOn === 'fitted' ? 'fitted' : 'held out'] : []),
+    ...patterns.filter(({ group }) => group === score.group).map(sizesOfPattern),
+  ];
+  return ['fitted', 'held out'].find((kind) => kinds.includes(kind)) ?? 'unseen';
+}
+
+function sizesOfPattern({ pattern, predictions, scoredOn }: PatternScore): string {
+  return !isFitted(pattern, predictions) ? 'unseen' : scoredOn === 'fitted' ? 'fitted' : 'held out';
 }
 
 /** A header and its rows. The first two columns are names. */
 export function patternTable({ patterns }: Validation): string[][] {
   return [
     ['Pattern', 'Scored on', 'Sizes', 'Typical', 'Worst', 'At', 'Bias', 'Defaults', 'Launch noise'],
-    ...patterns.map(({ pattern, scoredOn, sizes, typical, worst, bias, defaultsTypical, noise }) => [
-      PATTERNS[pattern].title,
-      scoredOn,
-      String(sizes),
-      formatPercent(typical),
-      formatPercent(worst.offBy),
-      formatBytes(worst.sizeBytes),
-      formatSignedPercent(bias),
-      optional(defaultsTypical),
-      optional(noise),
+    ...patterns.map((score) => [
+      PATTERNS[score.pattern].title,
+      sizesOfPattern(score),
+      String(score.sizes),
+      formatOff(score.typical),
+      formatOff(score.worst.offBy),
+      formatBytes(score.worst.sizeBytes),
+      formatSignedPercent(score.bias),
+      score.defaultsTypical === null ? '-' : formatOff(score.defaultsTypical),
+      optional(score.noise),
     ]),
   ];
 }

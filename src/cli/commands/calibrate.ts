@@ -55,7 +55,7 @@ export function defineCalibrate(command: Command, context: Context): void {
     } else {
       const { calibrate } = await import('../../tasks/calibrate.js');
       const result = await terminal.run((task) => calibrate({ ...flags, ...task, launcherArgs }));
-      terminal.print(result, () => terminal.spelled(viewResult(result, flags)));
+      terminal.print(result, () => viewResult(result, flags, (text) => terminal.spelled(text)));
     }
   });
 }

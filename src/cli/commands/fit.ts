@@ -26,6 +26,6 @@ export function defineFit(command: Command, { terminal }: Context): void {
   command.action(async (run: string, flags: FitOptions & ViewFlags) => {
     const [{ fit }, { viewResult }] = await Promise.all([import('../../tasks/fit.js'), import('../views/result.js')]);
     const result = await terminal.run((task) => fit(run, { ...flags, ...task }));
-    terminal.print(result, () => terminal.spelled(viewResult(result, flags)));
+    terminal.print(result, () => viewResult(result, flags, (text) => terminal.spelled(text)));
   });
 }

@@ -9,49 +9,58 @@ import { describeRoute } from '../../settings/nominal.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../wording/commands.js';
 import {
-  describeMethod,
   describePlatform,
   describeProtocolChecks,
-  describeScoredOn,
   factorTable,
   patternTable,
   scoreTable,
   summaryTable,
 } from '../../wording/result.js';
+import { allScores, describeClassic, describeTrust, leadingScores } from '../../wording/verdict.js';
 import { viewThresholds } from './breakpoints.js';
 import { formatTable } from './table.js';
+import { labelledCommand, wrapped } from './text.js';
 
 export interface ViewFlags {
   report?: boolean;
   verbose?: boolean;
 }
 
-export function viewResult(result: CalibrationResult, flags: ViewFlags): string {
-  const { model, sameHost, uncalibrated } = result;
+/** With the classic settings' line, the verdict has six rows. */
+const ROWS = 5;
+
+/** `spelled` turns a command of ours into what this user can type. */
+export function viewResult(result: CalibrationResult, flags: ViewFlags, spelled: (text: string) => string): string {
+  const { sameHost } = result;
   const near = relative('.', result.folder);
-  const path = (suffix: string): string => join(near.startsWith('..') ? result.folder : near, result.prefix + suffix);
-  const gaps = [...uncalibrated.map(({ message }) => message), `Messages above ${formatBytes(model.range.toBytes)}.`];
+  const folder = near.startsWith('..') ? result.folder : near;
+  const path = (suffix: string): string => join(folder, result.prefix + suffix);
+  const next = [
+    labelledCommand('Simulate  ', simulateCommand(result, path(platformSuffix(result)), path(SUFFIXES.hostfile))),
+    labelledCommand('Check it  ', spelled(recordCommand(result))),
+    labelledCommand('          ', spelled(replayCommand(result, folder || '.'))),
+    flags.report === false ? `Settings  ${path(SUFFIXES.output)}` : `Report    ${path(SUFFIXES.report)}`,
+  ];
+  const thresholds = [viewThresholds(result), sameHost && `Within a host: ${formatThresholds(sameHost.thresholds)}`];
   return [
-    viewThresholds(result) + (sameHost ? `\nWithin a host, they are ${formatThresholds(sameHost.thresholds)}.` : ''),
+    thresholds.filter(Boolean).join('\n'),
     viewValidation(result.validation, flags),
-    ...(flags.verbose ? [viewSettings(result)] : []),
-    ['Not calibrated:', ...gaps.map((gap) => `  ${gap}`)].join('\n'),
-    formatTable([
-      ['Platform', describePlatform(result.platform)],
-      ['Settings', path(SUFFIXES.output)],
-      ...(flags.report === false ? [] : [['Report', path(SUFFIXES.report)]]),
-      ['Simulate', simulateCommand(result, path(platformSuffix(result)), path(SUFFIXES.hostfile))],
-      ['Check it', recordCommand(result)],
-      ['', replayCommand(result, path('').slice(0, -result.prefix.length) || '.')],
-    ]),
+    ...(flags.verbose ? [viewSettings(result), spelled(viewGaps(result))] : []),
+    next.join('\n'),
   ].join('\n\n');
+}
+
+function viewGaps({ uncalibrated, model }: CalibrationResult): string {
+  const gaps = [...uncalibrated.map(({ message }) => message), `Messages above ${formatBytes(model.range.toBytes)}.`];
+  return ['Not calibrated:', ...gaps].join('\n  ');
 }
 
 function viewSettings(result: CalibrationResult): string {
   const { route, settings } = result;
   const single = Object.entries(settings).filter(([, value]) => !value.includes(':'));
   return [
-    `The factors are relative to a route of ${describeRoute(route)}.`,
+    `The platform has ${describePlatform(result.platform)}.`,
+    `The classic settings' factors are relative to a route of ${describeRoute(route)}.`,
     formatTable(factorTable(settings), 0),
     formatTable(single),
     ...viewUncertainty(result),
@@ -68,11 +77,13 @@ function viewUncertainty({ model }: CalibrationResult): string[] {
 }
 
 export function viewValidation(validation: Validation, { verbose }: ViewFlags): string {
+  const scores = verbose ? allScores(validation) : leadingScores(validation, ROWS);
   const summary = [
-    `${describeMethod(validation)}, ${describeScoredOn(validation)}:`,
-    formatTable(summaryTable(validation)),
-  ];
-  if (!verbose) return summary.join('\n');
+    wrapped(describeTrust(validation)),
+    formatTable(summaryTable(validation, scores, verbose)),
+    describeClassic(validation) ?? [],
+  ].flat();
+  if (!verbose) return [...summary, 'With --verbose you see every test, and what was not calibrated.'].join('\n');
   return [
     summary.join('\n'),
     ...(validation.patterns.length > 0 ? [formatTable(patternTable(validation), 2)] : []),

@@ -2,8 +2,8 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { badOption, SmpituneError } from '../../base/errors.js';
+import { bothWaysOf } from '../../compiled/both-ways.js';
 import { withTables } from '../../compiled/library.js';
-import { blockingLimiter } from '../../compiled/limiter.js';
 import { appliedTables, type Hardware } from '../../compiled/tables.js';
 import { Reporter } from '../../core/progress.js';
 import { configure, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
@@ -43,7 +43,7 @@ export async function compiledOutput(
   });
   const reference = {
     pair: engineFor(result, fixedPart).carry(new Setups({ ...result, hosts: [] }).pair),
-    limiterBytesPerSecond: blockingLimiter(result),
+    limiterBytesPerSecond: bothWaysOf(result).limiter,
   };
   // The library reads the user's file at each start. SimGrid could not read one in another encoding.
   const isReadable = statSync(path).isFile() && readFileSync(path, 'utf8') === xml.text;

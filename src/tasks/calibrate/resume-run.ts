@@ -49,6 +49,7 @@ async function resumeTarget(record: RunRecord, options: LaunchOptions, reporter:
       ...options,
       pairing: record.pairing,
       leftOut: record.layout?.leftOut,
+      partner: record.partner,
       launcher: options.launcher ?? recorded.launcher,
       launcherArgs: options.launcherArgs?.length ? options.launcherArgs : recorded.launcherArgs,
       mpicc: options.mpicc ?? recorded.mpicc,

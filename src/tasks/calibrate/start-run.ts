@@ -41,8 +41,10 @@ export async function startRun(work: NewRun, calibration: Given, reporter: Repor
   far.leftOut = leftOut;
   const main = await startPart(work, calibration, far, layout);
   if (sharesFor(layout).sameHost === 0) return [main];
+  // Rank 0 reads the requests, and only a launch that sees all hosts can find out that it must spread the ranks.
+  const partner = leftOut.includes(0) || far.isSpread ? undefined : hostOfRank.indexOf(0, 1);
   const sameHost = await Target.prepare(
-    { ...calibration.launch, pairing: 'near', leftOut },
+    { ...calibration.launch, pairing: 'near', leftOut, partner },
     reporter.within(SAME_HOST_LABEL),
   );
   return [
@@ -85,6 +87,7 @@ async function startPart(
     planFlags: flags,
     fit: choices,
     pairing,
+    partner: target.partner,
     ...settled,
     warnings: [...reporter.warnings],
     launches: [],

@@ -1,0 +1,41 @@
+// How blocking messages that go both ways hinder each other. Only they meet the compiled platform's limiter.
+import { median } from 'simple-statistics';
+import { finiteThresholds } from '../core/protocols.js';
+import { WINDOW } from '../experiments/table.js';
+import type { CalibrationResult } from '../schema/result.js';
+import { costsFor } from '../settings/formula.js';
+import { fitSaturation } from '../settings/saturation.js';
+import { boundedSlowdown, limiterFor, TWO_WAY_SLOWDOWN } from '../settings/sharing.js';
+import { messageTimes } from './times.js';
+
+export interface BothWays {
+  /** Of the time on the link, for a host that sends and receives at once. */
+  slowdown: number;
+  limiter: number | null;
+  /** From 0 to 1: how far exchanges in a row go on to take turns. */
+  turns: number;
+}
+
+/** From the hosts under load, else from single exchanges. A run with neither keeps its classic limiter. */
+export function bothWaysOf(result: CalibrationResult): BothWays {
+  const { model, route, platform, settings } = result;
+  const pair = { model, thresholds: finiteThresholds(result) };
+  const timesAt = messageTimes(pair, pair);
+  const slowdownIn = (name: 'Exchange' | 'ExchangeRow', exchanges: number): number | undefined => {
+    const slowdowns = (model.patterns[name] ?? [])
+      .filter(({ sizeBytes, heldOut }) => !heldOut && sizeBytes >= pair.thresholds.sendIsDetached)
+      .map(({ sizeBytes, seconds }) => {
+        const { oneWay, link } = timesAt(sizeBytes);
+        return 1 + (seconds / exchanges - oneWay) / link;
+      });
+    return slowdowns.length > 0 ? boundedSlowdown(median(slowdowns)) : undefined;
+  };
+  const slowdown = fitSaturation(model, costsFor(settings, route))?.slowdown ?? slowdownIn('Exchange', 1);
+  if (slowdown === undefined) return { slowdown: 1, limiter: platform.limiterBytesPerSecond, turns: 0 };
+  const more = (slowdownIn('ExchangeRow', WINDOW.twoWay) ?? slowdown) - slowdown;
+  return {
+    slowdown,
+    limiter: limiterFor(route, slowdown),
+    turns: more > 0 ? more / (TWO_WAY_SLOWDOWN.most - slowdown) : 0,
+  };
+}
