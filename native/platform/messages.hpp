@@ -37,6 +37,7 @@ class Messages {
     const double paid = ratio * (is_immediate ? times.isend : times.send)(size);
     // What MPI_Send takes beyond MPI_Isend it spends waiting, and receiving meanwhile.
     rank.busy_until = now() + cold + ratio * times.isend(size);
+    rank.has_just_received = false;
     sent_.emplace(std::tuple(from, to, size), Sent{&rank, ratio, paid});
     return rank.pay(cold + paid);
   }
@@ -45,7 +46,8 @@ class Messages {
   double receive(double size, const s4u::Host* from, const s4u::Host* to) {
     const Times& times = times_between(from, to);
     Rank& rank = own_rank();
-    const double price = cold_start(times, rank) + noise_.last(times, size, from, to) * times.recv(size);
+    const Curve& own = std::exchange(rank.has_just_received, true) ? times.next_recv : times.recv;
+    const double price = cold_start(times, rank) + noise_.last(times, size, from, to) * own(size);
     rank.busy_until = std::max(now(), rank.busy_until + price);
     return rank.pay(rank.busy_until - now());
   }

@@ -22,6 +22,7 @@ struct Rank {
   double slept_at = 0;
   bool pays = false;  // its next sleep is a cost of ours, and no computing
   bool is_in_collective = false;
+  bool has_just_received = false;
 
   // Gives the time for which SimGrid is to put it to sleep.
   double pay(double seconds) {
@@ -31,6 +32,7 @@ struct Rank {
 
   void compute(double seconds, double end) {
     computed += seconds;
+    has_just_received = false;
     busy_until = std::max(busy_until, end);
   }
 };

@@ -46,7 +46,7 @@ struct Route {
 
 // Seconds by the size of a message, on one kind of route. src/compiled/times.ts says where each curve comes from.
 struct Times {
-  Curve one_way, both_ways, send, isend, recv, gap, link;
+  Curve one_way, both_ways, send, isend, recv, next_recv, gap, link;
   Curve after_computing;                         // by the seconds of computing
   std::optional<Route> reference;                // on which these times hold
   std::map<double, std::vector<double>> spread;  // of measured over fitted times, from each size; empty without noise
@@ -93,7 +93,7 @@ inline void read_times(std::istream& in, Times& times) {
   const std::map<std::string, Curve*> curves = {
       {"oneWay", &times.one_way}, {"bothWays", &times.both_ways}, {"send", &times.send},
       {"isend", &times.isend},    {"recv", &times.recv},          {"gap", &times.gap},
-      {"link", &times.link},      {"afterComputing", &times.after_computing}};
+      {"link", &times.link},      {"nextRecv", &times.next_recv}, {"afterComputing", &times.after_computing}};
   std::string word;
   in >> word;
   if (word == "reference") {

@@ -25,6 +25,8 @@ export interface MessageTimes {
   isend: number;
   /** The receiver's time for a message that is already there. */
   recv: number;
+  /** The same straight after another receive, whose look at the network has found this message too. */
+  nextRecv: number;
   /** Between two messages of one sender. */
   gap: number;
   /** For how long it fills the link. */
@@ -99,6 +101,11 @@ export function messageTimes(
     ({ sizeBytes, seconds }) => (seconds - oneWayAt(sizeBytes) - oneWayAt(0)) / (WINDOW.oneWay - 1),
   );
 
+  const bothWaysGapAt = patternAt(
+    'TwoWayStream',
+    ({ sizeBytes, seconds }) => (seconds - (exchangeAt(sizeBytes) ?? 0)) / (WINDOW.twoWay - 1),
+  );
+
   return (size) => {
     const [oneWay, exchange, protocol] = [oneWayAt(size), exchangeAt(size), protocolAt(simulated.thresholds, size)];
     const callOf = (call: 'send' | 'isend' | 'recv'): number =>
@@ -113,9 +120,11 @@ export function messageTimes(
     const recv = Math.min(MOST * oneWay, Math.max(0, timed + beyond));
     const wire = Math.min(oneWay, size / rate);
     const gap = Math.min(2 * MOST * oneWay, Math.max(wire, gapAt(size) ?? (blocks ? 0 : send)));
+    // The receiver keeps up with a stream, and in a stream both ways each rank makes both calls for each message.
+    const nextRecv = Math.max(0, Math.min(recv, gapAt(size) ?? recv, (bothWaysGapAt(size) ?? Infinity) - isend));
     // The part of the gap that neither end's call explains is the link's, with its headers.
     const link = blocks ? Math.min(oneWay, gap) : Math.max(Math.min(gap, size / rate), gap - Math.max(send, recv));
-    return { oneWay, bothWays: blocks ? (exchange ?? 0) : 0, send, isend, recv, gap, link };
+    return { oneWay, bothWays: blocks ? (exchange ?? 0) : 0, send, isend, recv, nextRecv, gap, link };
   };
 }
 
@@ -125,7 +134,7 @@ export function timesToSelf(model: Model): Times {
   const [sizes, seconds] = [points.map(([size]) => size), new Map(points)];
   const curves = curvesOf(sizes, (size) => {
     const [oneWay, call] = [seconds.get(size) ?? 0, MOST * at(points, 0)[1]];
-    return { oneWay, bothWays: 0, send: call, isend: call, recv: 0, gap: oneWay - call, link: oneWay };
+    return { oneWay, bothWays: 0, send: call, isend: call, recv: 0, nextRecv: 0, gap: oneWay - call, link: oneWay };
   });
   return { ...curves, afterComputing: [] };
 }
@@ -165,6 +174,7 @@ function curvesOf(
     send: curve('send'),
     isend: curve('isend'),
     recv: curve('recv'),
+    nextRecv: curve('nextRecv'),
     gap: curve('gap'),
     link: curve('link'),
   };

@@ -25,10 +25,14 @@ const CAUSES: Partial<Record<Group, string>> = {
 };
 
 /** A pattern counts by its typical size. Each load counts alone, since one can set a link's rate. */
-export function poorFits({ summary, patterns }: Validation): Warning[] {
+export function poorFits({ summary, patterns, platform }: Validation): Warning[] {
+  // The compiled platform takes one number from the first and none from the second, and the XML none from the first.
+  const unused: PatternName[] = platform === 'compiled' ? ['ExchangeRow', 'SendBurst'] : ['ExchangeRow'];
   const fitted = patterns.filter(
     ({ pattern, predictions }) =>
-      isFitted(pattern, predictions) && predictions.every(({ measuredSeconds }) => measuredSeconds > LEAST_SECONDS),
+      !unused.includes(pattern) &&
+      isFitted(pattern, predictions) &&
+      predictions.every(({ measuredSeconds }) => measuredSeconds > LEAST_SECONDS),
   );
   const poor = [
     { title: GROUP_NAMES.roundTrip, cause: CAUSES.roundTrip, off: at(summary, 0).typical },

@@ -20,8 +20,8 @@ export function hostSpeedRatio(settings: Settings, { flopsPerSecond }: Platform)
 /** SimGrid ignores a stretch of computing that is shorter than this setting. */
 export const CPU_THRESHOLD = 'smpi/cpu-threshold';
 
-/** Within a simulation the timer finds cold caches, and reads up to this many times its floor. */
-const FLOOR_MARGIN = 2;
+/** Within a simulation the timer finds cold caches and reads twice its floor, and more on a busy machine. */
+const FLOOR_MARGIN = 4;
 
 /** SimGrid's default, and the floor of a virtual machine on the slow side. */
 const [LEAST_THRESHOLD_SECONDS, SAFE_FLOOR_SECONDS] = [1e-6, 2e-6];

@@ -8,7 +8,8 @@ export function wrapped(text: string): string {
 
 /** After a label. A backslash ends each line but the last, so that the command still runs as it is pasted. */
 export function labelledCommand(label: string, command: string): string {
-  const words = command.match(/(?:'[^']*'|\\.|\S)+/g) ?? [];
+  // A flag stays with its value.
+  const words = command.match(/(?:--?[a-z][\w-]* (?!-))?(?:'[^']*'|\\.|\S)+/g) ?? [];
   const indent = ' '.repeat(label.length + 2);
   return label + linesOf(words, COLUMNS - label.length - 2, COLUMNS - indent.length - 2).join(` \\\n${indent}`);
 }
