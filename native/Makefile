@@ -1,13 +1,13 @@
 # Builds the probe by hand, with warnings as errors: make -C native MPICC=mpicc.mpich
 # smpitune compiles the same files itself (src/launch/programs.ts) and does not need make.
 MPICC ?= mpicc
-OUT ?= probe
+OUT ?= probe/probe
 CFLAGS ?= -O2 -Wall -Wextra -Wshadow -Wpedantic -Werror
 STANDARD := -std=c99 -D_POSIX_C_SOURCE=200809L
 
 PROBES := $(wildcard ../probes/*.c)
 
-$(OUT): $(wildcard *.[ch]) $(PROBES)
+$(OUT): $(wildcard probe/*.[ch]) $(PROBES)
 	list=$$(mktemp -d) && trap 'rm -r $$list' EXIT && \
 	printf 'EXPERIMENT("%s", probe_%s)\n' $(foreach name,$(notdir $(PROBES:.c=)),$(name) $(subst -,_,$(name))) \
 	  >$$list/experiment-list.h && \
@@ -22,7 +22,7 @@ check:
 	for compiler in mpicc.openmpi mpicc.mpich; do \
 	  $$compiler $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -fPIC -shared -o /dev/null record/*.c || exit; \
 	done
-	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c kernel.c
+	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c probe/kernel.c
 	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c

@@ -1,5 +1,5 @@
 /* Times a short exchange after both ranks have computed. The size is for how many microseconds. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_after_computing(const process *self, const request *asked, outcome *out) {
   pair_swap(self, 0);

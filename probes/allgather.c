@@ -1,5 +1,5 @@
 /* The size is that of one member's part. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   MPI_Allgather(buffer_slot(self, asked, turn * self->team.size), asked->size_bytes, MPI_BYTE,

@@ -1,5 +1,5 @@
 /* A sum of doubles. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   MPI_Allreduce(buffer_slot(self, asked, turn), buffer_slot(self, asked, !turn),

@@ -1,5 +1,5 @@
 /* The size is what each member sends to each other. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   MPI_Alltoall(buffer_slot(self, asked, turn * self->team.size), asked->size_bytes, MPI_BYTE,

@@ -1,5 +1,5 @@
 /* One barrier after another. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   (void)asked;

@@ -1,5 +1,5 @@
 /* A step is two calls, from the first member and from the last, so that no root runs ahead. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   (void)turn;

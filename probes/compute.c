@@ -1,6 +1,6 @@
 /* Times the kernel, whose operations are the size: on the rank that is named, or else while the whole team runs it. */
-#include "../native/experiments.h"
-#include "../native/kernel.h"
+#include "../native/probe/experiments.h"
+#include "../native/probe/kernel.h"
 
 void probe_compute(const process *self, const request *asked, outcome *out) {
   const int named = asked->ranks[0], runs = !SIMULATED && (named == NOBODY || named == self->rank);

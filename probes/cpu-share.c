@@ -1,5 +1,5 @@
 /* Both ranks spin for the hold. Gives the share of a core that the less lucky one got. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_cpu_share(const process *self, const request *asked, outcome *out) {
   const double start = clock_now();

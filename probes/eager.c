@@ -10,7 +10,7 @@
  *   Past a sender that waits, that would drain any size.
  * - It did not return. The sender may have pushed the rest during that MPI_Test, so it now uses a request, and leaves.
  */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 /* How long a card may take to complete a receive. In a simulation the first test is final, and data would move meanwhile. */
 static const double MATCHING_SECONDS = SIMULATED ? 0 : 200e-6;

@@ -1,5 +1,5 @@
 /* Four exchanges as one step. In a row the ranks fall out of step, and a go-ahead can then queue behind the other's data. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 enum { EXCHANGES = 4 };
 

@@ -1,5 +1,5 @@
 /* Both ranks post their receives, then their sends, and wait for all. Half of the slots go each way. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   messages some;

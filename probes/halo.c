@@ -1,5 +1,5 @@
 /* Each member of a ring sends to both of its neighbours, and takes their messages with blocking receives. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   const team *const ring = &self->team;

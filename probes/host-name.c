@@ -1,5 +1,5 @@
 /* Gives the bytes of the name of a rank's host. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_host_name(const process *self, const request *asked, outcome *out) {
   if (!self->leads || asked->ranks[0] < 0 || asked->ranks[0] >= self->ranks) return;

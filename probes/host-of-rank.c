@@ -1,5 +1,5 @@
 /* Gives the number of each rank's host. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_host_of_rank(const process *self, const request *asked, outcome *out) {
   (void)asked;

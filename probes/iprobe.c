@@ -1,5 +1,5 @@
 /* Times MPI_Iprobe in a polling loop. The message is held back, so the loop has a fixed length. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_iprobe(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {

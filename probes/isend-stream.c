@@ -1,5 +1,5 @@
 /* A window of MPI_Isend, one for each slot, and then an acknowledgement. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   (void)turn;

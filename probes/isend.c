@@ -1,5 +1,5 @@
 /* Times MPI_Isend alone, after computing. Each message is acknowledged, so that none queues behind another. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_isend(const process *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {

@@ -1,5 +1,5 @@
 /* Round trips between two members, while the others wait. An untimed one opens the connection. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_link(const process *self, const request *asked, outcome *out) {
   const int near = asked->ranks[1] == NOBODY ? self->leader : asked->ranks[1], far = asked->ranks[0];

@@ -1,5 +1,5 @@
 /* The arithmetic of a reduction alone: a sum of doubles into another buffer. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   MPI_Reduce_local(buffer_slot(self, asked, turn), buffer_slot(self, asked, !turn),

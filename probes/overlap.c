@@ -1,5 +1,5 @@
 /* An exchange, with the hold spent computing between its start and its wait. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   messages some;

@@ -1,5 +1,5 @@
 /* Times MPI_Send and the MPI_Recv of the echo. Their sum is the round trip. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_ping_pong(const process *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {

@@ -1,5 +1,5 @@
 /* The leader computes each message for the hold and passes it on. The partner acknowledges the last. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void compute_and_send(messages *some, int slot, int rank) {
   clock_spin(some->asked->hold_seconds);

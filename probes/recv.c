@@ -1,5 +1,5 @@
 /* Times MPI_Recv of a message that arrived while the rank computed. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_recv(const process *self, const request *asked, outcome *out) {
   for (int call = 0; call < asked->calls; call++) {

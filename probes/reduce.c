@@ -1,5 +1,5 @@
 /* A step is two sums of doubles, to the last member and to the first, so that nobody runs ahead. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   const int count = asked->size_bytes / (int)sizeof(double);

@@ -1,5 +1,5 @@
 /* The leader asks with a few bytes, and the reply has the size. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   double question[2] = {0};

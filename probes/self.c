@@ -1,5 +1,5 @@
 /* Each rank sends to itself, as periodic and transposing programs do. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   messages some;

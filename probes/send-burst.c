@@ -1,5 +1,5 @@
 /* One MPI_Send for each slot, with no acknowledgement: the sender's time alone. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   messages some;

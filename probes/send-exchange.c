@@ -1,5 +1,5 @@
 /* Both ranks post a receive, send with MPI_Send, and wait. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
   messages some;

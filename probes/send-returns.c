@@ -5,7 +5,7 @@
  * only then receives. A token seen is proof; a token missed may be a late process. The leader polls
  * instead of sleeping, because some transports need the receiver's progress even to send eagerly.
  */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 #include <stddef.h>
 

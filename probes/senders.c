@@ -1,5 +1,5 @@
 /* The scale is how many ranks of the first host each send to a rank of its own on another host. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 /* The receivers start at the first host of the second half, and go on to the next host when one has no more. */
 static int receiver_of(const process *self, int sender) {

@@ -1,5 +1,5 @@
 /* Each host of a ring sends to the next and receives from the one before. The scale is its length. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 /* The ring takes a host from each half in turn. */
 static int rank_at(const process *self, int place, int length) {

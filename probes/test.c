@@ -1,5 +1,5 @@
 /* Times MPI_Test on a pending receive. The message is held back, so the loop has a fixed length. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 void probe_test(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {

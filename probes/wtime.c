@@ -1,5 +1,5 @@
 /* Times MPI_Wtime, ten clock readings to a row. */
-#include "../native/experiments.h"
+#include "../native/probe/experiments.h"
 
 /* The two readings that time the row put the cost of one inside it: that is the tenth. */
 enum { INNER_READINGS = 9 };

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "../kernel.h"
+#include "../probe/kernel.h"
 
 int main(int argc, char **argv) {
   if (argc < 3) return 2;

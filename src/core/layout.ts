@@ -24,7 +24,7 @@ export function secondHalf(hosts: number): number {
   return Math.ceil(hosts / 2);
 }
 
-/** A layout, less the hosts that stood out. native/hosts.c and native/team.c follow the same rules. */
+/** A layout, less the hosts that stood out. native/probe/hosts.c and native/probe/team.c follow the same rules. */
 export class UsedHosts {
   /** Their numbers among all the hosts. */
   readonly hosts: number[];

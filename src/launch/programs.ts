@@ -20,7 +20,7 @@ export function probeProgram(): Program {
   });
   return {
     name: 'probe',
-    sources: new Map([...readSources('native'), ...probes, ['native/experiment-list.h', list.join('')]]),
+    sources: new Map([...readSources('native/probe'), ...probes, ['native/probe/experiment-list.h', list.join('')]]),
   };
 }
 
@@ -41,9 +41,9 @@ export function platformProgram(simgridVersion: string, places: readonly string[
   return { name: 'platform', sources: readSources('native/platform'), flags, builtFor: simgridVersion };
 }
 
-/** The program in native/tools of that name, with the files of native that it needs. */
+/** The program in native/tools of that name, with the files of the probe that it needs. */
 export function toolProgram(name: string, needs: string[] = []): Program {
-  const paths = [`native/tools/${name}.c`, ...needs.map((file) => `native/${file}`)];
-  const all = [...readSources('native'), ...readSources('native/tools')];
+  const paths = [`native/tools/${name}.c`, ...needs.map((file) => `native/probe/${file}`)];
+  const all = [...readSources('native/probe'), ...readSources('native/tools')];
   return { name, sources: new Map(all.filter(([path]) => paths.includes(path))) };
 }

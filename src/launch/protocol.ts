@@ -1,4 +1,4 @@
-// The controller's side of native/protocol.c.
+// The controller's side of native/probe/protocol.c.
 
 export interface Request {
   /** The name of a file in probes. */
@@ -8,7 +8,7 @@ export interface Request {
   holdSeconds: number;
   /** The messages that the buffer must hold. Default: 1. */
   slots?: number;
-  /** How many ranks run it, as native/team.h chooses them. Default: the pair. */
+  /** How many ranks run it, as native/probe/team.h chooses them. Default: the pair. */
   team?: number;
   scale?: number;
   /** Those that a check of hosts is about. Where a second is needed, the default is the leader. */
