@@ -3,8 +3,8 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-// Data flows one way: a folder may import only from those listed for it.
-const SHARED = ['base', 'experiments', 'schema', 'core'];
+// Data flows one way: a folder may import only from those listed for it. The schema's types are at hand everywhere.
+const SHARED = ['base', 'experiments', 'schema'];
 const STAGES = {
   launch: [],
   search: [],
@@ -21,7 +21,7 @@ const STAGES = {
   report: ['fit', 'files', 'settings', 'platform', 'simulator', 'compare', 'wording'],
 };
 const MAY_IMPORT = [
-  ...SHARED.map((folder, index) => [folder, SHARED.slice(0, index)]),
+  ...SHARED.map((folder, index) => [folder, [...SHARED.slice(0, index), 'schema']]),
   ...Object.entries(STAGES).map(([folder, earlier]) => [folder, [...SHARED, ...earlier]]),
   ['tasks', [...SHARED, ...Object.keys(STAGES)]],
 ];

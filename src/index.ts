@@ -13,7 +13,7 @@ export { validate } from './tasks/validate.js';
 export { SmpituneError } from './base/errors.js';
 
 export type { LaunchOptions } from './launch/options.js';
-export type { ProgressEvent } from './core/progress.js';
+export type { ProgressEvent } from './base/progress.js';
 export type { Protocol, Thresholds, Warning } from './schema/common.js';
 export type { ReplayResult } from './schema/recording.js';
 export type { CalibrationResult } from './schema/result.js';

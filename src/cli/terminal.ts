@@ -3,7 +3,7 @@ import type { ChalkInstance } from 'chalk';
 import type { Ora } from 'ora';
 import { causeOf, SmpituneError } from '../base/errors.js';
 import { at, groupBy } from '../base/lists.js';
-import type { ProgressEvent, TaskOptions } from '../core/progress.js';
+import type { ProgressEvent, TaskOptions } from '../base/progress.js';
 import type { Warning } from '../schema/common.js';
 import { SHARED_CAUSES, type Explained } from '../wording/codes.js';
 import { respelled } from './spelling.js';

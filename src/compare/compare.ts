@@ -1,7 +1,7 @@
 // Has the cluster changed between two results?
 import { mean } from 'simple-statistics';
 import { neighbours, sortedUnique } from '../base/lists.js';
-import { THRESHOLD_KEYS } from '../core/protocols.js';
+import { THRESHOLD_KEYS } from '../base/protocols.js';
 import { predict, segmentAt } from '../fit/line.js';
 import type { Thresholds } from '../schema/common.js';
 import type { Model, StoredSegment } from '../schema/model.js';

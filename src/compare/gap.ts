@@ -2,7 +2,7 @@
 import { sum } from 'simple-statistics';
 import { formatBytes, formatPercent, formatSeconds } from '../base/format.js';
 import { groupBy } from '../base/lists.js';
-import { areOneHost, hostsOf } from '../core/layout.js';
+import { areOneHost, hostsOf } from '../base/layout.js';
 import type { Warning } from '../schema/common.js';
 import type { CallTimes, Recording, Replayed, ReplayResult, Times } from '../schema/recording.js';
 import type { CalibrationResult } from '../schema/result.js';

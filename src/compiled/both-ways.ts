@@ -1,6 +1,6 @@
 // How blocking messages that go both ways hinder each other. Only they meet the compiled platform's limiter.
 import { median } from 'simple-statistics';
-import { finiteThresholds } from '../core/protocols.js';
+import { finiteThresholds } from '../base/protocols.js';
 import { WINDOW } from '../experiments/table.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { costsFor } from '../settings/formula.js';

@@ -1,7 +1,7 @@
 // The text that tells native/platform about one run. native/platform/tables.hpp reads it.
 import { resolve } from 'node:path';
-import { areOneHost } from '../core/layout.js';
-import { finiteThresholds } from '../core/protocols.js';
+import { areOneHost } from '../base/layout.js';
+import { finiteThresholds } from '../base/protocols.js';
 import { sustainedRate } from '../fit/rate.js';
 import { isFarPair, LIKE_RATE_FACTOR, SERVICE_WORDS } from '../platform/pairs.js';
 import { formatPlatform, limiterAttribute } from '../platform/write.js';

@@ -2,7 +2,7 @@
 import { median } from 'simple-statistics';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at, sortedUnique } from '../base/lists.js';
-import { protocolAt, type FiniteThresholds } from '../core/protocols.js';
+import { protocolAt, type FiniteThresholds } from '../base/protocols.js';
 import { WINDOW, type PatternName } from '../experiments/table.js';
 import type { Sample } from '../experiments/timings.js';
 import { predict } from '../fit/line.js';

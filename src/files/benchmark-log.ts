@@ -2,7 +2,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { badFile } from '../base/errors.js';
 import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import type { Sample } from '../experiments/timings.js';
 import { fieldsOf, headingAfter, type Heading } from './benchmark-heading.js';
 import { readSize, readTime, startsLikeNumber, withDecimalPoint } from './fields.js';

@@ -3,7 +3,7 @@ import { median } from 'simple-statistics';
 import { badFile } from '../base/errors.js';
 import { formatBytes } from '../base/format.js';
 import { at } from '../base/lists.js';
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import type { Sample, Timing } from '../experiments/timings.js';
 import { findLoggedTables, type LoggedTable } from './benchmark-log.js';
 import { parseDurations } from './durations-csv.js';

@@ -2,8 +2,8 @@
 import { badFile } from '../base/errors.js';
 import { MAX_BREAKPOINTS } from '../base/limits.js';
 import { at } from '../base/lists.js';
-import type { Warn } from '../core/progress.js';
-import { protocolAt, type FiniteThresholds } from '../core/protocols.js';
+import type { Warn } from '../base/progress.js';
+import { protocolAt, type FiniteThresholds } from '../base/protocols.js';
 import { readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError } from './table.js';
 import type { TextFile } from './text.js';

@@ -5,7 +5,7 @@ import { badFile, quote } from '../base/errors.js';
 import { MAX_ITERATIONS } from '../base/limits.js';
 import { nearest } from '../base/suggest.js';
 import { parseBandwidth, parseFraction, parseSeconds } from '../base/units.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import { assertUnambiguous, bareName, readSize, withDecimalPoint } from './fields.js';
 import type { TextFile } from './text.js';
 import { descendants, parseXml, type XmlElement } from './xml.js';

@@ -2,7 +2,7 @@
 import { badFile } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import { parseSeconds } from '../base/units.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import type { Timing } from '../experiments/timings.js';
 import { readSize, readTime, startsLikeNumber } from './fields.js';
 import { assertWidth, readTable, rowError, skippedLine } from './table.js';

@@ -1,7 +1,7 @@
 // The two last lines of find_breakpoints.py. Each number is the last size with the behaviour: our threshold minus one.
 import { badFile } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import type { Thresholds } from '../schema/common.js';
 import { readSize } from './fields.js';
 import { splitLines, type TextFile } from './text.js';

@@ -5,7 +5,7 @@ import { max, min } from 'simple-statistics';
 import { badFile, quote } from '../base/errors.js';
 import { MAX_TIMINGS_BYTES } from '../base/limits.js';
 import { at, groupBy } from '../base/lists.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import type { PatternName } from '../experiments/table.js';
 import type { Timing, Timings } from '../experiments/timings.js';
 import { bareName, readSeconds, readSize, readTime, startsLikeNumber, unitsIn } from './fields.js';

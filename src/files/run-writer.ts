@@ -4,7 +4,7 @@ import { SmpituneError } from '../base/errors.js';
 import { MAX_TIMINGS_BYTES } from '../base/limits.js';
 import { BASIC_EXPERIMENTS, EXPERIMENTS, type Experiment } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
-import type { RunRecord } from '../schema/run-record.js';
+import type { RunRecord } from '../schema/manifest.js';
 import { measuredNames, SUFFIXES, timingsName } from './names.js';
 import { readBytes } from './text.js';
 import { formatTimings, withoutTornEnd } from './timings-csv.js';

@@ -5,11 +5,11 @@ import { badFile, quote } from '../base/errors.js';
 import { formatCommand } from '../base/format.js';
 import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../base/limits.js';
 import { at, groupBy } from '../base/lists.js';
-import type { Warn } from '../core/progress.js';
-import { isFinished } from '../core/record.js';
+import type { Warn } from '../base/progress.js';
+import { isFinished } from '../base/manifest.js';
 import { BASIC_EXPERIMENTS, EXPERIMENTS, isBasic, isSized, type Experiment } from '../experiments/table.js';
 import type { Timing, Timings } from '../experiments/timings.js';
-import type { RunRecord } from '../schema/run-record.js';
+import type { RunRecord } from '../schema/manifest.js';
 import { SUFFIXES, timingsName } from './names.js';
 import type { Source, TextFile } from './text.js';
 import { parseTimings, withoutTornEnd } from './timings-csv.js';
@@ -111,7 +111,7 @@ export async function readRun(source: Source, stem: string, warn: Warn): Promise
 export async function parseRecord(file: TextFile): Promise<RunRecord> {
   const [{ parseJson }, { runRecordSchema }] = await Promise.all([
     import('./json.js'),
-    import('../schema/run-record.js'),
+    import('../schema/manifest.js'),
   ]);
   return parseJson(file, runRecordSchema, 'the record of a run');
 }

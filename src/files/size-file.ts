@@ -1,7 +1,7 @@
 // One size a line, or one `Op,size` a line.
 import { badFile, quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import { BASIC_EXPERIMENTS, isSized } from '../experiments/table.js';
 import type { SizeList } from '../experiments/timings.js';
 import { experimentNamed, readSize, startsLikeNumber } from './fields.js';

@@ -2,7 +2,7 @@
 // A timing on more than the pair has its scale in a fifth column, and a load each flow's share of the time in a sixth.
 import { quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import { MAX_FLOWS } from '../experiments/capacity.js';
 import { isBasic, type Experiment } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';

@@ -2,7 +2,7 @@
 import { ckmeans, mean, median, variance } from 'simple-statistics';
 import { formatBytes, formatPercent, formatRange, formatSeconds, formatSignedPercent } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { protocolRanges, type FiniteThresholds } from '../core/protocols.js';
+import { protocolRanges, type FiniteThresholds } from '../base/protocols.js';
 import { OPERATION_NAMES, OPERATIONS, type Operation, type Timing } from '../experiments/timings.js';
 import type { Warning } from '../schema/common.js';
 import type { Model } from '../schema/model.js';

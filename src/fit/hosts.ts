@@ -2,11 +2,11 @@
 import { max, median, min, quantile } from 'simple-statistics';
 import { formatBandwidth, formatFlops, formatSeconds } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
-import { firstRanks, ranksPerHost } from '../core/layout.js';
-import type { Warn } from '../core/progress.js';
+import { firstRanks, ranksPerHost } from '../base/layout.js';
+import type { Warn } from '../base/progress.js';
 import type { Timings } from '../experiments/timings.js';
 import type { Cluster } from '../schema/model.js';
-import type { HostLink, RankLayout } from '../schema/run-record.js';
+import type { HostLink, RankLayout } from '../schema/manifest.js';
 import { speedOf } from './speed.js';
 
 /** Against the median host. One that is alone on its switch has a longer round trip, and is healthy. */

@@ -2,8 +2,8 @@ import { mean, median, min } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
 import { significant } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
-import type { Warn } from '../core/progress.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { Warn } from '../base/progress.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import {
   OPERATIONS,
@@ -14,7 +14,7 @@ import {
   type Timings,
 } from '../experiments/timings.js';
 import type { Curve, Model, PatternPoint } from '../schema/model.js';
-import type { RankLayout } from '../schema/run-record.js';
+import type { RankLayout } from '../schema/manifest.js';
 import { diagnoseTimings } from './diagnostics.js';
 import { summariseHosts, warnOfOddHosts } from './hosts.js';
 import { fitPiecewise } from './piecewise.js';

@@ -15,7 +15,7 @@ import { basename, dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { SmpituneError } from '../base/errors.js';
 import { groupBy } from '../base/lists.js';
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import type { Command } from './find-command.js';
 import { assertPrivate, openProbeCache, unwritableCache } from './probe-cache.js';
 import type { Program } from './programs.js';

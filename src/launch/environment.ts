@@ -1,5 +1,5 @@
 // What a launch needs besides the user's arguments, because of who runs it and where.
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import { OPEN_MPI, SRUN, UNKNOWN } from './families.js';
 import type { Toolchain } from './toolchain.js';
 

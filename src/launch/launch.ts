@@ -1,5 +1,5 @@
 import { SmpituneError } from '../base/errors.js';
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import { diagnose, isHopeless, type Failure } from './diagnose.js';
 import { startJob, type Job, type JobCommand } from './job.js';
 import { decodeLine, isProbeOutput, type Reply } from './protocol.js';

@@ -1,7 +1,7 @@
 // This machine's speed, by the kernel that the nodes run. It needs a C compiler and no MPI.
 import { execa } from 'execa';
 import { SmpituneError } from '../base/errors.js';
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import type { Timing } from '../experiments/timings.js';
 import { buildProgram } from './build.js';
 import { findCommand } from './find-command.js';

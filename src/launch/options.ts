@@ -1,5 +1,5 @@
 import { badOption } from '../base/errors.js';
-import type { TaskOptions } from '../core/progress.js';
+import type { TaskOptions } from '../base/progress.js';
 
 /** How to start the probe. */
 export interface LaunchOptions extends TaskOptions {

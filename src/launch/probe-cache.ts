@@ -3,7 +3,7 @@ import { lstatSync, mkdirSync, realpathSync, statSync, type Stats } from 'node:f
 import { homedir, tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { causeOf, SmpituneError } from '../base/errors.js';
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 
 const GROUP_WRITES = 0o020;
 const OTHERS_WRITE = 0o002;

@@ -2,7 +2,7 @@
 import { copyFileSync, existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { badOption, quote, SmpituneError } from '../base/errors.js';
-import { Reporter } from '../core/progress.js';
+import { Reporter } from '../base/progress.js';
 import { buildProgram } from './build.js';
 import { allowancesFor } from './environment.js';
 import { SMPIRUN } from './families.js';

@@ -1,10 +1,10 @@
 // The probe's experiments as typed calls.
 import { at } from '../base/lists.js';
-import { firstRanks } from '../core/layout.js';
+import { firstRanks } from '../base/layout.js';
 import { teamOf } from '../experiments/capacity.js';
 import { probeOf } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
-import type { Burst, RankLayout } from '../schema/run-record.js';
+import type { Burst, RankLayout } from '../schema/manifest.js';
 import type { Observation } from '../schema/search.js';
 import type { Request } from './protocol.js';
 import type { Session } from './session.js';

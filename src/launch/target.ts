@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { SmpituneError } from '../base/errors.js';
-import type { Reporter } from '../core/progress.js';
-import type { Pairing } from '../schema/run-record.js';
+import type { Reporter } from '../base/progress.js';
+import type { Pairing } from '../schema/manifest.js';
 import { buildProgram } from './build.js';
 import { packedProgram } from './delivery.js';
 import { foreignLibrary, oneRank, ranksAlone, SHARE_THE_PROBE, wrongMpi } from './diagnose.js';

@@ -2,12 +2,12 @@
 import { max, sum } from 'simple-statistics';
 import { formatBytes } from '../base/format.js';
 import { at, sortedUnique } from '../base/lists.js';
-import { firstRanks, UsedHosts } from '../core/layout.js';
-import type { Warn } from '../core/progress.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import { firstRanks, UsedHosts } from '../base/layout.js';
+import type { Warn } from '../base/progress.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import { canMeasure, MAX_FLOWS, MAX_SENDERS, mostRanksFor, teamOf } from '../experiments/capacity.js';
 import { KERNEL_FLOPS, ownSizes, PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
-import type { Burst, Plan, RankLayout } from '../schema/run-record.js';
+import type { Burst, Plan, RankLayout } from '../schema/manifest.js';
 import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
 import { CostModel } from './cost.js';
 import { plannedSizes, shuffleRound } from './plan.js';

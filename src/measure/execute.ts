@@ -1,14 +1,14 @@
 import { SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
-import { describeLayout, UsedHosts } from '../core/layout.js';
-import { finiteThresholds } from '../core/protocols.js';
-import { isFinished } from '../core/record.js';
+import { describeLayout, UsedHosts } from '../base/layout.js';
+import { finiteThresholds } from '../base/protocols.js';
+import { isFinished } from '../base/manifest.js';
 import type { Experiment } from '../experiments/table.js';
 import type { Timing, Timings } from '../experiments/timings.js';
 import { measureCpuShare, timingRequest, timingsFrom } from '../launch/requests.js';
 import { Session } from '../launch/session.js';
 import type { Target } from '../launch/target.js';
-import type { Burst, RunRecord } from '../schema/run-record.js';
+import type { Burst, RunRecord } from '../schema/manifest.js';
 import { CostModel } from './cost.js';
 import { Pace, stopwatch } from './pace.js';
 import { largestBuffer } from './plan.js';

@@ -2,7 +2,7 @@
 // The sizes of a gap are timed side by side in one launch, so that the differences between launches do not look like jumps.
 import { median } from 'simple-statistics';
 import { at, neighbours, spreadBetween } from '../base/lists.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import type { Sample } from '../experiments/timings.js';
 import { stepsBetween, type TimeStep } from '../fit/steps.js';
 

@@ -1,7 +1,7 @@
 // The bursts that time whole patterns, collectives and computing, for each launch.
 import { sum } from 'simple-statistics';
 import { at, groupBy, sortedUnique } from '../base/lists.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import {
   COMPUTING_MICROSECONDS,
   KERNEL_FLOPS,
@@ -10,7 +10,7 @@ import {
   type Group,
   type PatternName,
 } from '../experiments/table.js';
-import type { Burst } from '../schema/run-record.js';
+import type { Burst } from '../schema/manifest.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
 import type { CostModel } from './cost.js';
 

@@ -3,7 +3,7 @@ import { at, groupBy } from '../base/lists.js';
 import { samplesOf } from '../experiments/timings.js';
 import { runTimings, timingRequest } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
-import type { Burst, Pilot } from '../schema/run-record.js';
+import type { Burst, Pilot } from '../schema/manifest.js';
 
 const FIRST_SIZES = [1, 1024, 8192, 65_536];
 const GROWTH = 4;

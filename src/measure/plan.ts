@@ -3,8 +3,8 @@ import { badOption } from '../base/errors.js';
 import { formatBytes } from '../base/format.js';
 import { MAX_PLAN_BURSTS } from '../base/limits.js';
 import { at, sortedUnique } from '../base/lists.js';
-import type { Reporter } from '../core/progress.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { Reporter } from '../base/progress.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import {
   BASIC_EXPERIMENTS,
   isSized,
@@ -14,7 +14,7 @@ import {
   SIZED_EXPERIMENTS,
 } from '../experiments/table.js';
 import type { SizeList } from '../experiments/timings.js';
-import type { Burst, Pilot, Plan } from '../schema/run-record.js';
+import type { Burst, Pilot, Plan } from '../schema/manifest.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches, type Allocation } from './budget.js';
 import { CostModel } from './cost.js';
 import { planPatterns } from './pattern-plan.js';

@@ -1,12 +1,12 @@
 // After the first pass, adds sizes on both sides of each jump to the rounds that remain.
 import { shuffle } from 'simple-statistics';
 import { at, spreadBetween } from '../base/lists.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import { isSized } from '../experiments/table.js';
 import { samplesOf, type Timings } from '../experiments/timings.js';
 import { DEFAULT_OUTLIERS, summarise } from '../fit/summary.js';
 import type { Session } from '../launch/session.js';
-import type { Burst, Plan } from '../schema/run-record.js';
+import type { Burst, Plan } from '../schema/manifest.js';
 import { CALLS_PER_BURST } from './budget.js';
 import { CostModel } from './cost.js';
 import { narrowGaps, suspectGaps, type Gap, type TimeSizes } from './jumps.js';

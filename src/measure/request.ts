@@ -4,7 +4,7 @@ import { badOption } from '../base/errors.js';
 import { MAX_ITERATIONS, MAX_MESSAGE_BYTES, MAX_PLAN_BURSTS } from '../base/limits.js';
 import { at, sortedUnique } from '../base/lists.js';
 import { assertSize } from '../base/units.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import { isSized, SIZED_EXPERIMENTS, type Experiment } from '../experiments/table.js';
 import type { SizeList } from '../experiments/timings.js';
 import type { SizeRange } from './sizes.js';

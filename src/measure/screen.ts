@@ -1,11 +1,11 @@
 // Times the links of each host before anything else, so that a faulty one can be left out of all that follows.
 import { min } from 'simple-statistics';
 import { at } from '../base/lists.js';
-import { firstRanks } from '../core/layout.js';
+import { firstRanks } from '../base/layout.js';
 import { standingOut } from '../fit/hosts.js';
 import { runTimings } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
-import type { HostLink, RankLayout } from '../schema/run-record.js';
+import type { HostLink, RankLayout } from '../schema/manifest.js';
 
 /** Of two hosts, either may be the slow one. */
 const MIN_HOSTS = 3;

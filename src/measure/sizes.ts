@@ -1,6 +1,6 @@
 // Which sizes to measure.
 import { sortedUnique, spreadBetween } from '../base/lists.js';
-import { protocolRanges, type FiniteThresholds } from '../core/protocols.js';
+import { protocolRanges, type FiniteThresholds } from '../base/protocols.js';
 import type { Random } from './random.js';
 
 export interface SizeRange {

@@ -1,7 +1,7 @@
 // Ways in which a calibration, though applied exactly, would mislead on a user's platform.
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { areOneHost } from '../core/layout.js';
+import { areOneHost } from '../base/layout.js';
 import { sustainedRate } from '../fit/rate.js';
 import type { Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';

@@ -2,7 +2,7 @@
 import { badOption, quote, type SmpituneError } from '../base/errors.js';
 import { at, groupBy, leastBy, spreadBetween } from '../base/lists.js';
 import { nearest } from '../base/suggest.js';
-import { secondHalf } from '../core/layout.js';
+import { secondHalf } from '../base/layout.js';
 import type { Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
 

@@ -3,7 +3,7 @@ import { badFile, quote, SmpituneError } from '../base/errors.js';
 import { MAX_HOSTS } from '../base/limits.js';
 import { at } from '../base/lists.js';
 import { parseBandwidth, parseSeconds } from '../base/units.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import { descendants, type XmlElement } from '../files/xml.js';
 import type { Route } from '../schema/platform.js';
 import { CROSS_TRAFFIC, DEFAULT_TCP_GAMMA } from '../settings/constants.js';

@@ -1,4 +1,4 @@
-import { secondHalf } from '../core/layout.js';
+import { secondHalf } from '../base/layout.js';
 import { PLAIN_PLATFORM, type Platform, type Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { measuredPlacement } from '../settings/hardware.js';

@@ -2,7 +2,7 @@
 import { max } from 'simple-statistics';
 import { formatBandwidth, formatFlops, formatSeconds } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
-import { formatThresholds } from '../core/protocols.js';
+import { formatThresholds } from '../base/protocols.js';
 import { PATTERNS, patternsIn, type PatternName } from '../experiments/table.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { totalRate } from '../settings/saturation.js';

@@ -2,7 +2,7 @@
 import { max } from 'simple-statistics';
 import { formatBandwidth, significant } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { protocolRanges, finiteThresholds } from '../core/protocols.js';
+import { protocolRanges, finiteThresholds } from '../base/protocols.js';
 import { OPERATION_NAMES, samplesOf, type Operation, type Timings } from '../experiments/timings.js';
 import { predict, timeOn } from '../fit/line.js';
 import { summarise } from '../fit/summary.js';

@@ -1,5 +1,5 @@
 // One SVG plot. Its colours are attributes, so that a saved plot stands alone; the page's style overrides them in the dark.
-import type { ProtocolRange } from '../core/protocols.js';
+import type { ProtocolRange } from '../base/protocols.js';
 import type { Axis } from './axes.js';
 import { markup, type Markup } from './markup.js';
 import { PALETTE, type Colour } from './palette.js';

@@ -1,10 +1,10 @@
 // How to repeat a run, and where it came from.
 import { flagsOf, formatCommand } from '../base/format.js';
-import { finiteThresholds } from '../core/protocols.js';
+import { finiteThresholds } from '../base/protocols.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
 import type { Thresholds } from '../schema/common.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { RunRecord } from '../schema/run-record.js';
+import type { RunRecord } from '../schema/manifest.js';
 import { measuredSize } from '../settings/hardware.js';
 
 /** A header and its rows. */

@@ -1,9 +1,9 @@
 import { formatPercent } from '../base/format.js';
-import { launchStartsOf } from '../core/record.js';
+import { launchStartsOf } from '../base/manifest.js';
 import type { Timings } from '../experiments/timings.js';
 import { measuredIn } from '../fit/model.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { RunRecord } from '../schema/run-record.js';
+import type { RunRecord } from '../schema/manifest.js';
 import { describeProtocolChecks, describeScoredOn, patternTable, scoreTable } from '../wording/result.js';
 import { clusterSection, ranksPlot } from './cluster.js';
 import { section, table } from './markup.js';

@@ -2,7 +2,7 @@
 import { extent, median, quantile } from 'simple-statistics';
 import { formatSeconds } from '../base/format.js';
 import { groupBy } from '../base/lists.js';
-import { protocolRanges, finiteThresholds } from '../core/protocols.js';
+import { protocolRanges, finiteThresholds } from '../base/protocols.js';
 import { samplesOf, type Timings } from '../experiments/timings.js';
 import { predict } from '../fit/line.js';
 import { launchOf } from '../fit/summary.js';

@@ -1,5 +1,5 @@
 // What SimGrid, or the formula, predicts against what was measured.
-import { protocolRanges, finiteThresholds } from '../core/protocols.js';
+import { protocolRanges, finiteThresholds } from '../base/protocols.js';
 import { PATTERNS } from '../experiments/table.js';
 import { OPERATION_NAMES, type Operation } from '../experiments/timings.js';
 import type { Point } from '../schema/model.js';

@@ -2,8 +2,8 @@
 import { basename } from 'node:path';
 import { formatBytes, formatOff } from '../base/format.js';
 import { at, leastBy } from '../base/lists.js';
-import { areOneHost, describeLayout } from '../core/layout.js';
-import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
+import { areOneHost, describeLayout } from '../base/layout.js';
+import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../base/protocols.js';
 import { GROUP_NAMES } from '../experiments/table.js';
 import { SUFFIXES } from '../files/names.js';
 import type { CalibrationResult } from '../schema/result.js';

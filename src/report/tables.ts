@@ -1,7 +1,7 @@
 // The report's tables, each as a header and its rows.
 import { formatBandwidth, formatPercent, formatSeconds } from '../base/format.js';
 import { groupBy, sortedUnique } from '../base/lists.js';
-import { protocolAt, finiteThresholds } from '../core/protocols.js';
+import { protocolAt, finiteThresholds } from '../base/protocols.js';
 import { OPERATION_NAMES, OPERATIONS } from '../experiments/timings.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { Search } from '../schema/search.js';

@@ -1,6 +1,6 @@
 // Predicted against measured time.
 import { mean, median, quantile } from 'simple-statistics';
-import { protocolAt, protocolRanges, type FiniteThresholds } from '../core/protocols.js';
+import { protocolAt, protocolRanges, type FiniteThresholds } from '../base/protocols.js';
 import { OPERATIONS, type Operation } from '../experiments/timings.js';
 import type { Model, Point } from '../schema/model.js';
 import type { Errors, Score, Validation } from '../schema/validation.js';

@@ -1,5 +1,5 @@
 import { formatBytes } from '../base/format.js';
-import { THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../core/protocols.js';
+import { THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../base/protocols.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Search, UnstableRange } from '../schema/search.js';
 

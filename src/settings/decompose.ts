@@ -1,6 +1,6 @@
 // Splits the fitted round trip, which stays exact, into what SimGrid adds up.
 import { at } from '../base/lists.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import { predict } from '../fit/line.js';
 import type { Segment } from '../fit/piecewise.js';
 import type { Model } from '../schema/model.js';

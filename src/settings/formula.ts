@@ -1,6 +1,6 @@
 // What SimGrid computes for the probe's experiments on an idle route, worked out from the settings' own text.
 import { at } from '../base/lists.js';
-import { THRESHOLD_SETTINGS } from '../core/protocols.js';
+import { THRESHOLD_SETTINGS } from '../base/protocols.js';
 import type { PatternName } from '../experiments/table.js';
 import type { Operation } from '../experiments/timings.js';
 import type { PatternPoint } from '../schema/model.js';

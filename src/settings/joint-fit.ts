@@ -1,7 +1,7 @@
 // Chooses every span's split and the platform's two-way slowdown together, from the measured patterns.
 import { max, mean, sum } from 'simple-statistics';
 import { at, leastBy, neighbours, sortedUnique } from '../base/lists.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import { WINDOW } from '../experiments/table.js';
 import { predict, segmentAt, subtractLine, timeOn } from '../fit/line.js';
 import type { Model } from '../schema/model.js';

@@ -1,11 +1,11 @@
 // The route's nominal bandwidth and latency. The factors make up for any choice, but only on links with those values.
 import { formatBandwidth, formatSeconds, significant } from '../base/format.js';
-import type { Warn } from '../core/progress.js';
+import type { Warn } from '../base/progress.js';
 import { predict } from '../fit/line.js';
 import { sustainedRate } from '../fit/rate.js';
 import type { Model } from '../schema/model.js';
 import type { Route } from '../schema/platform.js';
-import type { FitChoices } from '../schema/run-record.js';
+import type { FitChoices } from '../schema/manifest.js';
 import { DEFAULT_TCP_GAMMA } from './constants.js';
 
 /** A link cannot beat its nominal values, and MPI rarely falls this far short of them. Bits for bytes is a factor of 8. */

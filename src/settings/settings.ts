@@ -1,8 +1,8 @@
 // The model and its parts as SimGrid's settings for messages.
 import { mean } from 'simple-statistics';
 import { formatPercent } from '../base/format.js';
-import type { Warn } from '../core/progress.js';
-import type { FiniteThresholds } from '../core/protocols.js';
+import type { Warn } from '../base/progress.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import { predict } from '../fit/line.js';
 import type { Segment } from '../fit/piecewise.js';
 import type { Curve, Model } from '../schema/model.js';

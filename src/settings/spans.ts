@@ -1,6 +1,6 @@
 // Cuts the sizes into spans on which every setting is one line, and says what each span's settings must add up to.
 import { at, leastBy, sortedUnique } from '../base/lists.js';
-import { protocolAt, type FiniteThresholds } from '../core/protocols.js';
+import { protocolAt, type FiniteThresholds } from '../base/protocols.js';
 import { WINDOW } from '../experiments/table.js';
 import { NO_TIME, predict, scaleLine, segmentAt, timeOn, type Line } from '../fit/line.js';
 import type { Segment } from '../fit/piecewise.js';

@@ -2,7 +2,7 @@
 import { escapeXml, significant } from '../base/format.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at } from '../base/lists.js';
-import { THRESHOLD_SETTINGS, type FiniteThresholds } from '../core/protocols.js';
+import { THRESHOLD_SETTINGS, type FiniteThresholds } from '../base/protocols.js';
 import { PATTERNS, type PatternName } from '../experiments/table.js';
 
 /** Values by name, such as `smpi/os`. */

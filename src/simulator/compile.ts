@@ -1,7 +1,7 @@
 // Builds the fixed part of the compiled platform, once for each SimGrid.
 import { readFileSync } from 'node:fs';
 import { SmpituneError } from '../base/errors.js';
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import { buildProgram } from '../launch/build.js';
 import { findCommand } from '../launch/find-command.js';
 import { platformProgram } from '../launch/programs.js';

@@ -2,7 +2,7 @@
 import { SmpituneError } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at } from '../base/lists.js';
-import { Reporter } from '../core/progress.js';
+import { Reporter } from '../base/progress.js';
 import { lastLines } from '../launch/diagnose.js';
 import { replayProgram } from '../launch/programs.js';
 import type { Warning } from '../schema/common.js';

@@ -1,5 +1,5 @@
 // Chooses, for each collective that was timed on enough ranks, the safe algorithm that comes closest in SimGrid.
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import { canSimulate } from '../experiments/capacity.js';
 import { patternsIn, type PatternName } from '../experiments/table.js';
 import type { Model, PatternPoint } from '../schema/model.js';

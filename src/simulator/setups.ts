@@ -1,6 +1,6 @@
 // The simulations in which each part of a run is repeated.
 import { at, groupBy } from '../base/lists.js';
-import { areOneHost, secondHalf, UsedHosts } from '../core/layout.js';
+import { areOneHost, secondHalf, UsedHosts } from '../base/layout.js';
 import { canSimulate } from '../experiments/capacity.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
 import { formatPlatform, hostsFor } from '../platform/write.js';

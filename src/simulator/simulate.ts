@@ -4,7 +4,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import pMap from 'p-map';
 import { SmpituneError } from '../base/errors.js';
-import type { Reporter } from '../core/progress.js';
+import type { Reporter } from '../base/progress.js';
 import { writing } from '../files/write.js';
 import { buildProgram } from '../launch/build.js';
 import { findCommand } from '../launch/find-command.js';

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { badOption, quote, SmpituneError } from '../base/errors.js';
-import { Reporter, type TaskOptions } from '../core/progress.js';
+import { Reporter, type TaskOptions } from '../base/progress.js';
 import { writeOutput } from '../files/output.js';
 import { sustainedRate } from '../fit/rate.js';
 import { misleadingIn, missingLoopback } from '../platform/misleading.js';

@@ -2,7 +2,7 @@ import { sum } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
 import { flagsOf, formatCommand } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { Reporter, type Warn } from '../core/progress.js';
+import { Reporter, type Warn } from '../base/progress.js';
 import type { Timings } from '../experiments/timings.js';
 import { DEFAULT_PREFIX } from '../files/names.js';
 import type { RunWriter } from '../files/run-writer.js';

@@ -1,6 +1,6 @@
 import { compareSides, DEFAULT_TOLERANCE, type Comparison, type Side } from '../compare/compare.js';
 import { assertTolerance } from '../compare/verdict.js';
-import { Reporter, type TaskOptions } from '../core/progress.js';
+import { Reporter, type TaskOptions } from '../base/progress.js';
 import { parseJson } from '../files/json.js';
 import { holdsRun } from '../files/source.js';
 import { readText } from '../files/text.js';

@@ -2,7 +2,7 @@ import { isAbsolute, join } from 'node:path';
 import { badOption, quote } from '../base/errors.js';
 import { formatSource } from '../compiled/source.js';
 import { exportedTables } from '../compiled/tables.js';
-import { Reporter, type TaskOptions } from '../core/progress.js';
+import { Reporter, type TaskOptions } from '../base/progress.js';
 import { SUFFIXES } from '../files/names.js';
 import { writeOutput } from '../files/output.js';
 import { EXPORT_FORMATS } from '../platform/formats.js';

@@ -1,5 +1,5 @@
 import { assertSize } from '../base/units.js';
-import { Reporter } from '../core/progress.js';
+import { Reporter } from '../base/progress.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { Target } from '../launch/target.js';
 import type { BreakpointsResult } from '../schema/search.js';

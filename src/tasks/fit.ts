@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
-import { Reporter } from '../core/progress.js';
+import { Reporter } from '../base/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';

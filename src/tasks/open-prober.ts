@@ -1,6 +1,6 @@
 import { SmpituneError } from '../base/errors.js';
 import { assertSize } from '../base/units.js';
-import { Reporter } from '../core/progress.js';
+import { Reporter } from '../base/progress.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { Session } from '../launch/session.js';
 import { Target } from '../launch/target.js';

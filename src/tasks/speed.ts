@@ -1,5 +1,5 @@
 import { at } from '../base/lists.js';
-import { Reporter, type TaskOptions } from '../core/progress.js';
+import { Reporter, type TaskOptions } from '../base/progress.js';
 import { cpuThresholdSetting, formatSpeed, HOST_SPEED, UNMEASURED_FLOPS_PER_SECOND } from '../settings/speed.js';
 import { formatFlags } from '../settings/syntax.js';
 import { localProcessor, measureSpeed, measureTimerFloor } from './shared/this-machine.js';

@@ -1,5 +1,5 @@
 import { ignoredEdits } from '../compiled/tables.js';
-import { Reporter, type TaskOptions } from '../core/progress.js';
+import { Reporter, type TaskOptions } from '../base/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { parseHostfile } from '../files/hostfile.js';
 import { readText } from '../files/text.js';

@@ -1,7 +1,7 @@
 // The commands that we advise. Each must run as it is pasted.
 import { isAbsolute } from 'node:path';
 import { flagsOf, formatCommand } from '../base/format.js';
-import { finiteThresholds } from '../core/protocols.js';
+import { finiteThresholds } from '../base/protocols.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
 import { placementOf } from '../platform/write.js';
 import type { CalibrationResult } from '../schema/result.js';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Reporter } from '../../dist/core/progress.js';
+import { Reporter } from '../../dist/base/progress.js';
 import { PatternSimulation, simulateTrips } from '../../dist/simulator/experiments.js';
 import { withSimulator } from '../../dist/simulator/simulate.js';
 import { scratch } from './cli.js';

@@ -4,7 +4,7 @@ import test from 'ava';
 import { probeProgram } from '../../dist/launch/programs.js';
 import { buildProgram } from '../../dist/launch/build.js';
 import { findCommand } from '../../dist/launch/find-command.js';
-import { Reporter } from '../../dist/core/progress.js';
+import { Reporter } from '../../dist/base/progress.js';
 import { scratch } from '../helpers/cli.js';
 
 const OWN = `smpitune-${process.getuid()}`;

@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { UsedHosts } from '../../dist/core/layout.js';
-import { Reporter } from '../../dist/core/progress.js';
+import { UsedHosts } from '../../dist/base/layout.js';
+import { Reporter } from '../../dist/base/progress.js';
 import { canSimulate, MAX_HOST_BYTES, teamOf } from '../../dist/experiments/capacity.js';
 import { PATTERNS, patternsIn, probeOf } from '../../dist/experiments/table.js';
 import { sharesFor, withCluster } from '../../dist/measure/cluster-plan.js';

@@ -4,7 +4,7 @@ import { CostModel } from '../../dist/measure/cost.js';
 import { narrowGaps, suspectGaps } from '../../dist/measure/jumps.js';
 import { makePlan, plannedSizes } from '../../dist/measure/plan.js';
 import { planRequest } from '../../dist/measure/request.js';
-import { Reporter } from '../../dist/core/progress.js';
+import { Reporter } from '../../dist/base/progress.js';
 import { codes } from '../helpers/cli.js';
 import { logSizes, oneWay } from '../helpers/synthetic.js';
 

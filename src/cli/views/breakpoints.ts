@@ -1,5 +1,5 @@
 import { formatBytes, formatRange } from '../../base/format.js';
-import { protocolRanges, finiteThresholds, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../core/protocols.js';
+import { protocolRanges, finiteThresholds, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../base/protocols.js';
 import { formatLegacy } from '../../files/legacy-thresholds.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { BreakpointsResult, Search } from '../../schema/search.js';

@@ -8,7 +8,7 @@ import {
 } from '../../base/format.js';
 import type { Comparison, PairChanges } from '../../compare/compare.js';
 import type { Verdict } from '../../compare/verdict.js';
-import { formatThreshold, THRESHOLD_SETTINGS } from '../../core/protocols.js';
+import { formatThreshold, THRESHOLD_SETTINGS } from '../../base/protocols.js';
 import { formatTable } from './table.js';
 
 const FORMATS = { count: String, flopsPerSecond: formatFlops, bytesPerSecond: formatBandwidth, seconds: formatSeconds };

@@ -1,7 +1,7 @@
 import { join, relative } from 'node:path';
 import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
-import { formatThresholds } from '../../core/protocols.js';
+import { formatThresholds } from '../../base/protocols.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Validation } from '../../schema/validation.js';

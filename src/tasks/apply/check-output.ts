@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { SmpituneError } from '../../base/errors.js';
 import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at, leastBy } from '../../base/lists.js';
-import type { Warn } from '../../core/progress.js';
+import type { Warn } from '../../base/progress.js';
 import { exchangeMend } from '../../platform/misleading.js';
 import { namesOf } from '../../platform/pairs.js';
 import { asWritten, hasAttribute, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';

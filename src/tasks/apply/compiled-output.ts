@@ -5,7 +5,7 @@ import { badOption, SmpituneError } from '../../base/errors.js';
 import { bothWaysOf } from '../../compiled/both-ways.js';
 import { withTables } from '../../compiled/library.js';
 import { appliedTables, type Hardware } from '../../compiled/tables.js';
-import { Reporter } from '../../core/progress.js';
+import { Reporter } from '../../base/progress.js';
 import { configure, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
 import type { Route } from '../../schema/platform.js';
 import type { CalibrationResult } from '../../schema/result.js';

@@ -1,6 +1,6 @@
 // Settles which route of a user's platform the settings are scaled to.
 import { badFile, quote, SmpituneError } from '../../base/errors.js';
-import type { Warn } from '../../core/progress.js';
+import type { Warn } from '../../base/progress.js';
 import {
   agreesWith,
   farthest,

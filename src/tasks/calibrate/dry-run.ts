@@ -1,11 +1,11 @@
 import { sum } from 'simple-statistics';
 import { badOption } from '../../base/errors.js';
 import { at } from '../../base/lists.js';
-import { Reporter } from '../../core/progress.js';
+import { Reporter } from '../../base/progress.js';
 import { plannedSizes } from '../../measure/plan.js';
 import { plannedSecondsLeft } from '../../measure/remaining.js';
 import type { Thresholds, Warning } from '../../schema/common.js';
-import type { Burst } from '../../schema/run-record.js';
+import type { Burst } from '../../schema/manifest.js';
 import type { CalibrateOptions } from './options.js';
 import { resolveCalibration } from './resolve-options.js';
 import { startRun } from './start-run.js';

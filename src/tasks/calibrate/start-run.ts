@@ -1,8 +1,8 @@
 // All that comes before the first measurement of a new run: the search, the pilot and the plan.
 import { resolve } from 'node:path';
-import { describeLayout } from '../../core/layout.js';
-import type { Reporter } from '../../core/progress.js';
-import { formatThresholds, finiteThresholds, type FiniteThresholds } from '../../core/protocols.js';
+import { describeLayout } from '../../base/layout.js';
+import type { Reporter } from '../../base/progress.js';
+import { formatThresholds, finiteThresholds, type FiniteThresholds } from '../../base/protocols.js';
 import { standingOut, warnOfFaultyLinks } from '../../fit/hosts.js';
 import { unusedHosts } from '../../launch/placement.js';
 import { askLayout, timingRequest } from '../../launch/requests.js';
@@ -13,7 +13,7 @@ import { runPilot } from '../../measure/pilot.js';
 import { largestBuffer, makePlan } from '../../measure/plan.js';
 import type { PlanRequest } from '../../measure/request.js';
 import { screenHosts } from '../../measure/screen.js';
-import type { RankLayout, RunRecord } from '../../schema/run-record.js';
+import type { RankLayout, RunRecord } from '../../schema/manifest.js';
 import { searchWarnings } from '../../search/warnings.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { assertOrdered } from '../shared/model-options.js';

@@ -1,6 +1,6 @@
 // Measurements from elsewhere that a fit can take in.
 import { badFile, badOption, SmpituneError } from '../../base/errors.js';
-import type { Reporter } from '../../core/progress.js';
+import type { Reporter } from '../../base/progress.js';
 import { readLoadTest, type LoadTest } from '../../files/load-test.js';
 import type { Run } from '../../files/run.js';
 import { openSource } from '../../files/source.js';

@@ -2,10 +2,10 @@
 import { median } from 'simple-statistics';
 import { formatPercent } from '../../base/format.js';
 import { VERSION } from '../../base/package.js';
-import { areOneHost } from '../../core/layout.js';
-import type { Reporter, Warn } from '../../core/progress.js';
-import { finiteThresholds, type FiniteThresholds } from '../../core/protocols.js';
-import { isFinished, launchStartsOf } from '../../core/record.js';
+import { areOneHost } from '../../base/layout.js';
+import type { Reporter, Warn } from '../../base/progress.js';
+import { finiteThresholds, type FiniteThresholds } from '../../base/protocols.js';
+import { isFinished, launchStartsOf } from '../../base/manifest.js';
 import type { LoadTest } from '../../files/load-test.js';
 import type { Run } from '../../files/run.js';
 import { withLoad } from '../../fit/load.js';
@@ -15,7 +15,7 @@ import { CostModel } from '../../measure/cost.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { Model } from '../../schema/model.js';
 import type { CalibrationResult, SameHost } from '../../schema/result.js';
-import type { FitChoices, RunRecord } from '../../schema/run-record.js';
+import type { FitChoices, RunRecord } from '../../schema/manifest.js';
 import { chooseRoute } from '../../settings/nominal.js';
 import { tune } from './tune.js';
 

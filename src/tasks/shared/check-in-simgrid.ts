@@ -1,8 +1,8 @@
 import { SmpituneError } from '../../base/errors.js';
 import { counted } from '../../base/format.js';
 import { sortedUnique } from '../../base/lists.js';
-import type { Reporter } from '../../core/progress.js';
-import { finiteThresholds, protocolAt, type FiniteThresholds } from '../../core/protocols.js';
+import type { Reporter } from '../../base/progress.js';
+import { finiteThresholds, protocolAt, type FiniteThresholds } from '../../base/protocols.js';
 import type { Session } from '../../launch/session.js';
 import type { Purpose } from '../../launch/target.js';
 import { formatPlatform, hostsFor } from '../../platform/write.js';

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { withTables } from '../../compiled/library.js';
 import { runTables } from '../../compiled/tables.js';
-import { Reporter } from '../../core/progress.js';
+import { Reporter } from '../../base/progress.js';
 import { DerivedFiles } from '../../files/derived.js';
 import { SUFFIXES } from '../../files/names.js';
 import { formatPlatform } from '../../platform/write.js';

@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { MAX_DOCUMENT_BYTES, MAX_MESSAGE_BYTES } from '../../base/limits.js';
-import type { Reporter } from '../../core/progress.js';
-import { finiteThresholds } from '../../core/protocols.js';
+import type { Reporter } from '../../base/progress.js';
+import { finiteThresholds } from '../../base/protocols.js';
 import { parseJson } from '../../files/json.js';
 import { SUFFIXES } from '../../files/names.js';
 import { chooseStem, findStems } from '../../files/run.js';

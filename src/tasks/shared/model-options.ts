@@ -1,13 +1,13 @@
 // The options that calibrate and fit share, and how they combine with a config file.
 import { badOption } from '../../base/errors.js';
 import { assertSize } from '../../base/units.js';
-import type { TaskOptions, Warn } from '../../core/progress.js';
+import type { TaskOptions, Warn } from '../../base/progress.js';
 import { parseBreakpoints } from '../../files/breakpoints-file.js';
 import type { Config } from '../../files/config.js';
 import { assertPrefix } from '../../files/names.js';
 import { readText } from '../../files/text.js';
 import type { Thresholds } from '../../schema/common.js';
-import type { FitChoices } from '../../schema/run-record.js';
+import type { FitChoices } from '../../schema/manifest.js';
 import { assertPlatformSize } from '../../settings/hardware.js';
 
 export interface ModelOptions extends TaskOptions {

@@ -1,8 +1,8 @@
 // The end of calibrate and of fit: analyse, validate, and write the derived files.
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Reporter } from '../../core/progress.js';
-import { finiteThresholds } from '../../core/protocols.js';
+import type { Reporter } from '../../base/progress.js';
+import { finiteThresholds } from '../../base/protocols.js';
 import { formatBreakpoints } from '../../files/breakpoints-file.js';
 import type { DerivedFiles } from '../../files/derived.js';
 import { DERIVED, type Derived } from '../../files/names.js';

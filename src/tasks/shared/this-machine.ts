@@ -4,7 +4,7 @@ import { cpus, hostname, release } from 'node:os';
 import { join } from 'node:path';
 import { median } from 'simple-statistics';
 import { SmpituneError } from '../../base/errors.js';
-import type { Reporter } from '../../core/progress.js';
+import type { Reporter } from '../../base/progress.js';
 import { KERNEL_FLOPS } from '../../experiments/table.js';
 import { writeWhole } from '../../files/write.js';
 import { speedOf } from '../../fit/speed.js';

@@ -1,5 +1,5 @@
 // From a model to all that SimGrid is told, as far as that needs no simulator.
-import type { Warn } from '../../core/progress.js';
+import type { Warn } from '../../base/progress.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { decompose, hasPatterns } from '../../settings/decompose.js';
 import { formulaFor, patternFormulaFor } from '../../settings/formula.js';

@@ -1,4 +1,4 @@
-import { MAX_MESSAGE_BYTES } from '../base/limits.js';
+import { MAX_MESSAGE_BYTES } from './limits.js';
 import type { Protocol, Thresholds } from '../schema/common.js';
 
 /** Thresholds as SimGrid takes them: plain numbers, with one that was never seen put past the search. */

@@ -1,6 +1,6 @@
 // Which ranks share a host. Hosts are numbered in the order of their first ranks.
-import { counted } from '../base/format.js';
-import { at, groupBy } from '../base/lists.js';
+import { counted } from './format.js';
+import { at, groupBy } from './lists.js';
 
 export function areOneHost(hosts: readonly string[] = []): boolean {
   return new Set(hosts).size === 1;

@@ -1,5 +1,5 @@
 // What several stages read off a run's record.
-import type { RunRecord } from '../schema/run-record.js';
+import type { RunRecord } from '../schema/manifest.js';
 
 export function isFinished({ plan, roundsDone }: RunRecord): boolean {
   return roundsDone >= plan.rounds.length;
