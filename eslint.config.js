@@ -6,7 +6,10 @@ import tseslint from 'typescript-eslint';
 // Data flows one way: a folder may import only from those listed for it. The schema's types are at hand everywhere.
 const SHARED = ['base', 'experiments', 'schema'];
 const STAGES = {
-  launch: [],
+  process: [],
+  build: ['process'],
+  launch: ['process', 'build'],
+  record: ['process', 'build', 'launch'],
   search: [],
   fit: [],
   files: [],
@@ -14,11 +17,12 @@ const STAGES = {
   settings: ['fit'],
   platform: ['files', 'settings'],
   compiled: ['fit', 'settings', 'platform'],
-  score: ['settings'],
-  simulator: ['launch', 'fit', 'files', 'settings', 'platform', 'score'],
+  score: ['fit', 'settings'],
+  simulator: ['process', 'build', 'launch', 'fit', 'files', 'settings', 'platform', 'score'],
+  replay: ['build', 'launch', 'settings', 'score', 'simulator'],
   compare: ['fit', 'settings', 'score'],
-  wording: ['fit', 'files', 'settings', 'platform', 'compare'],
-  report: ['fit', 'files', 'settings', 'platform', 'simulator', 'compare', 'wording'],
+  wording: ['fit', 'files', 'settings', 'platform', 'score', 'replay', 'compare'],
+  report: ['fit', 'files', 'settings', 'platform', 'simulator', 'replay', 'compare', 'wording'],
 };
 const MAY_IMPORT = [
   ...SHARED.map((folder, index) => [folder, [...SHARED.slice(0, index), 'schema']]),

@@ -2,7 +2,7 @@
 import { SmpituneError } from '../base/errors.js';
 import { formatBytes } from '../base/format.js';
 import type { Warning } from '../schema/common.js';
-import type { Toolchain } from './toolchain.js';
+import type { Toolchain } from '../process/toolchain.js';
 
 export interface Failure {
   /** Had the ranks said hello? */

@@ -1,7 +1,7 @@
 // What a launch needs besides the user's arguments, because of who runs it and where.
 import type { Reporter } from '../base/progress.js';
-import { OPEN_MPI, SRUN, UNKNOWN } from './families.js';
-import type { Toolchain } from './toolchain.js';
+import { OPEN_MPI, SRUN, UNKNOWN } from '../process/families.js';
+import type { Toolchain } from '../process/toolchain.js';
 
 const ROOT_PERMISSION = { OMPI_ALLOW_RUN_AS_ROOT: '1', OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1' };
 

@@ -1,7 +1,7 @@
 import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../base/progress.js';
 import { diagnose, isHopeless, type Failure } from './diagnose.js';
-import { startJob, type Job, type JobCommand } from './job.js';
+import { startJob, type Job, type JobCommand } from '../process/job.js';
 import { decodeLine, isProbeOutput, type Reply } from './protocol.js';
 
 /** How long a launcher may take to end after the last answer. */

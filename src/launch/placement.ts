@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { at } from '../base/lists.js';
 import type { Warning } from '../schema/common.js';
-import type { Family } from './families.js';
+import type { Family } from '../process/families.js';
 
 /** Batch systems that list a job's hosts in a file. */
 const NODE_FILE_VARIABLES = ['OAR_NODEFILE', 'PBS_NODEFILE', 'LSB_DJOB_HOSTFILE', 'PE_HOSTFILE', 'HYDRA_HOST_FILE'];

@@ -2,16 +2,16 @@ import { basename } from 'node:path';
 import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../base/progress.js';
 import type { Pairing } from '../schema/manifest.js';
-import { buildProgram } from './build.js';
+import { buildProgram } from '../build/build.js';
 import { packedProgram } from './delivery.js';
 import { foreignLibrary, oneRank, ranksAlone, SHARE_THE_PROBE, wrongMpi } from './diagnose.js';
 import { allowancesFor } from './environment.js';
 import { Launch } from './launch.js';
 import { timeoutOf, type LaunchOptions } from './options.js';
 import { wantsTwoHosts } from './placement.js';
-import { probeProgram } from './programs.js';
+import { probeProgram } from '../build/programs.js';
 import type { Hello } from './protocol.js';
-import { findToolchain, ownsLibrary, type Toolchain } from './toolchain.js';
+import { findToolchain, ownsLibrary, type Toolchain } from '../process/toolchain.js';
 
 /** A `program` gets no argument of ours, like a user's. */
 export type Purpose = 'questions' | 'timings' | 'program';

@@ -1,6 +1,6 @@
 import { max } from 'simple-statistics';
 import { counted, formatSeconds } from '../base/format.js';
-import { byCall, gapOf } from '../compare/gap.js';
+import { byCall, gapOf } from '../replay/gap.js';
 import type { CallTimes, ReplayResult, Times } from '../schema/recording.js';
 import { callTable, caveatsOf, headlinesOf } from '../wording/replay.js';
 import { linearAxis, logAxis, sizeAxis } from './axes.js';

@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../base/progress.js';
-import { buildProgram } from '../launch/build.js';
-import { findCommand } from '../launch/find-command.js';
-import { platformProgram } from '../launch/programs.js';
-import { describe, findToolchain } from '../launch/toolchain.js';
+import { buildProgram } from '../build/build.js';
+import { findCommand } from '../process/find-command.js';
+import { platformProgram } from '../build/programs.js';
+import { describe, findToolchain } from '../process/toolchain.js';
 import { assertSimgrid, type SimulatorOptions } from './simulate.js';
 
 export const INSTALL_COMPILER = "Install c++ and SimGrid's headers (apt install g++ libsimgrid-dev)";

@@ -3,7 +3,7 @@ import { SmpituneError } from '../base/errors.js';
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
 import { lastLines } from '../launch/diagnose.js';
-import { toolProgram } from '../launch/programs.js';
+import { toolProgram } from '../build/programs.js';
 import type { Host, Pair, RoutedPair } from '../platform/pairs.js';
 import type { PlatformFile } from '../platform/user-platform.js';
 import type { Route } from '../schema/platform.js';

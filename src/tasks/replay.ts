@@ -1,5 +1,5 @@
 import { badOption } from '../base/errors.js';
-import { adviceOn, adviceOnProgram, byCall, doubtsOn, largestGaps } from '../compare/gap.js';
+import { adviceOn, adviceOnProgram, byCall, doubtsOn, largestGaps } from '../replay/gap.js';
 import { assertTolerance } from '../compare/verdict.js';
 import { ignoredEdits } from '../compiled/tables.js';
 import { hostsOf } from '../base/layout.js';
@@ -12,7 +12,7 @@ import { configuredIn } from '../platform/edit.js';
 import type { Recording, ReplayResult } from '../schema/recording.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { offBy } from '../score/patterns.js';
-import { replayRecording } from '../simulator/replay.js';
+import { replayRecording } from '../replay/play.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
 import { unrecordedWarning } from '../wording/replay.js';
 import { editedPlatform, onPlatform, onRun, openPlatform } from './replay/place-recording.js';

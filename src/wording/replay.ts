@@ -8,7 +8,7 @@ import {
   formatSignedPercent,
 } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { byCall, gapOf } from '../compare/gap.js';
+import { byCall, gapOf } from '../replay/gap.js';
 import type { Warning } from '../schema/common.js';
 import type { CallTimes, ReplayResult } from '../schema/recording.js';
 

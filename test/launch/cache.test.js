@@ -1,9 +1,9 @@
 import { chmodSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { probeProgram } from '../../dist/launch/programs.js';
-import { buildProgram } from '../../dist/launch/build.js';
-import { findCommand } from '../../dist/launch/find-command.js';
+import { probeProgram } from '../../dist/build/programs.js';
+import { buildProgram } from '../../dist/build/build.js';
+import { findCommand } from '../../dist/process/find-command.js';
 import { Reporter } from '../../dist/base/progress.js';
 import { scratch } from '../helpers/cli.js';
 

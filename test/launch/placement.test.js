@@ -1,9 +1,9 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { FAMILIES } from '../../dist/launch/families.js';
+import { FAMILIES } from '../../dist/process/families.js';
 import { unusedHosts, wantsTwoHosts } from '../../dist/launch/placement.js';
-import { findToolchain } from '../../dist/launch/toolchain.js';
+import { findToolchain } from '../../dist/process/toolchain.js';
 import { assertFails, scratch, script, smpitune } from '../helpers/cli.js';
 import { writeFiles } from '../helpers/synthetic.js';
 

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import test from 'ava';
 import { chromium } from 'playwright-core';
 import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
-import { findProgram } from '../../dist/launch/find-command.js';
+import { findProgram } from '../../dist/process/find-command.js';
 import { copyOfFixture, json, readJson, scratch } from '../helpers/cli.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
 import { smpirunArgs } from '../helpers/simgrid.js';

@@ -1,7 +1,7 @@
 // What a fit gains from the machine that it runs on. A tool that is missing or broken costs that, not the fit.
 import { SmpituneError } from '../../base/errors.js';
 import type { Reporter } from '../../base/progress.js';
-import { findProgram } from '../../launch/find-command.js';
+import { findProgram } from '../../process/find-command.js';
 import type { Warning } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';

@@ -8,7 +8,7 @@ import type { Reporter } from '../../base/progress.js';
 import { KERNEL_FLOPS } from '../../experiments/table.js';
 import { writeWhole } from '../../files/write.js';
 import { speedOf } from '../../fit/speed.js';
-import { openProbeCache } from '../../launch/probe-cache.js';
+import { openProbeCache } from '../../build/probe-cache.js';
 import { cpuThresholdSetting } from '../../settings/speed.js';
 import type { Settings } from '../../settings/syntax.js';
 
@@ -18,13 +18,13 @@ export function localProcessor(): string {
 }
 
 export async function measureSpeed(probeDir: string | undefined, reporter: Reporter): Promise<number | null> {
-  const { timeKernelHere } = await import('../../launch/local-speed.js');
+  const { timeKernelHere } = await import('../../build/local-speed.js');
   return speedOf(await timeKernelHere(KERNEL_FLOPS, probeDir, reporter));
 }
 
 /** What SimGrid's timer reads for no computing. It is kept, so that each fit on this machine gives the same settings. */
 export async function measureTimerFloor(probeDir: string | undefined, reporter: Reporter): Promise<number> {
-  const { timeKernelHere } = await import('../../launch/local-speed.js');
+  const { timeKernelHere } = await import('../../build/local-speed.js');
   const seconds = median((await timeKernelHere(0, probeDir, reporter)).map((timing) => timing.seconds));
   writeWhole(new Map([[floorPath(probeDir, reporter), `${seconds}\n`]]));
   return seconds;

@@ -3,15 +3,15 @@ import { copyFileSync, existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { badOption, quote, SmpituneError } from '../base/errors.js';
 import { Reporter } from '../base/progress.js';
-import { buildProgram } from './build.js';
-import { allowancesFor } from './environment.js';
-import { SMPIRUN } from './families.js';
-import { runJob, type JobCommand } from './job.js';
-import { Launch } from './launch.js';
-import { timeoutOf, type LaunchOptions } from './options.js';
-import { recorderProgram } from './programs.js';
-import { encodeReply } from './protocol.js';
-import { findToolchain, type Toolchain } from './toolchain.js';
+import { buildProgram } from '../build/build.js';
+import { allowancesFor } from '../launch/environment.js';
+import { SMPIRUN } from '../process/families.js';
+import { runJob, type JobCommand } from '../process/job.js';
+import { Launch } from '../launch/launch.js';
+import { timeoutOf, type LaunchOptions } from '../launch/options.js';
+import { recorderProgram } from '../build/programs.js';
+import { encodeReply } from '../launch/protocol.js';
+import { findToolchain, type Toolchain } from '../process/toolchain.js';
 
 /** A copy in the recording's folder serves the nodes that cannot see the cache. */
 const LIBRARY_COPY = 'smpitune-recorder.so';

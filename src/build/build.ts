@@ -16,10 +16,10 @@ import { execa } from 'execa';
 import { SmpituneError } from '../base/errors.js';
 import { groupBy } from '../base/lists.js';
 import type { Reporter } from '../base/progress.js';
-import type { Command } from './find-command.js';
+import type { Command } from '../process/find-command.js';
 import { assertPrivate, openProbeCache, unwritableCache } from './probe-cache.js';
 import type { Program } from './programs.js';
-import { describe } from './toolchain.js';
+import { describe } from '../process/toolchain.js';
 
 /** By the ending of a source file. */
 const FLAGS = { '.c': ['-std=c99', '-D_POSIX_C_SOURCE=200809L', '-O2'], '.cpp': ['-std=c++17', '-O2'] };

@@ -2,8 +2,8 @@
 import { resolve } from 'node:path';
 import { badOption, SmpituneError } from '../base/errors.js';
 import { firstBytes } from '../base/first-bytes.js';
-import { findProgram } from './find-command.js';
-import { valuesOf } from './placement.js';
+import { findProgram } from '../process/find-command.js';
+import { valuesOf } from '../launch/placement.js';
 
 /** The type of the ELF segment that names the dynamic loader. */
 const PT_INTERP = 3;

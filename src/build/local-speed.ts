@@ -4,7 +4,7 @@ import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../base/progress.js';
 import type { Timing } from '../experiments/timings.js';
 import { buildProgram } from './build.js';
-import { findCommand } from './find-command.js';
+import { findCommand } from '../process/find-command.js';
 import { toolProgram } from './programs.js';
 
 const CALLS = 200;

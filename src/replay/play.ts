@@ -4,13 +4,13 @@ import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at } from '../base/lists.js';
 import { Reporter } from '../base/progress.js';
 import { lastLines } from '../launch/diagnose.js';
-import { replayProgram } from '../launch/programs.js';
+import { replayProgram } from '../build/programs.js';
 import type { Warning } from '../schema/common.js';
 import type { Recording, Replayed, Times } from '../schema/recording.js';
 import { SAFE_ALLTOALL } from '../settings/selectors.js';
 import { FLAT_POLLS } from '../settings/settings.js';
 import { thresholdSettings, type Settings } from '../settings/syntax.js';
-import type { Simulation, Simulator } from './simulate.js';
+import type { Simulation, Simulator } from '../simulator/simulate.js';
 
 /** The computing is in the recording. The replayer checks what each call returns. */
 const SETTINGS = {
