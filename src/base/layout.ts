@@ -2,8 +2,13 @@
 import { counted } from './format.js';
 import { at, groupBy } from './lists.js';
 
+/** Of a list that has the host of each rank, by name or by number. */
+export function countHosts(hosts: readonly (string | number)[]): number {
+  return new Set(hosts).size;
+}
+
 export function areOneHost(hosts: readonly string[] = []): boolean {
-  return new Set(hosts).size === 1;
+  return countHosts(hosts) === 1;
 }
 
 /** Each once, in the order of their numbers. */
@@ -74,5 +79,5 @@ export class UsedHosts {
 }
 
 export function describeLayout(hostOfRank: readonly number[]): string {
-  return `${counted(hostOfRank.length, 'rank')} on ${counted(new Set(hostOfRank).size, 'host')}`;
+  return `${counted(hostOfRank.length, 'rank')} on ${counted(countHosts(hostOfRank), 'host')}`;
 }

@@ -1,11 +1,11 @@
-// What several stages read off a run's record.
-import type { RunRecord } from '../schema/manifest.js';
+// What several stages read off a run's manifest.
+import type { Manifest } from '../schema/manifest.js';
 
-export function isFinished({ plan, roundsDone }: RunRecord): boolean {
+export function isFinished({ plan, roundsDone }: Manifest): boolean {
   return roundsDone >= plan.rounds.length;
 }
 
-/** When each launch began. Empty for the old tool's runs, which have no record. */
-export function launchStartsOf(record: RunRecord | undefined): number[] {
-  return record?.launches.map(({ startSeconds }) => startSeconds) ?? [];
+/** When each launch began. Empty for the old tool's runs, which have no manifest. */
+export function launchStartsOf(manifest: Manifest | undefined): number[] {
+  return manifest?.launches.map(({ startSeconds }) => startSeconds) ?? [];
 }

@@ -5,7 +5,7 @@ import { EXPERIMENTS, type Experiment } from '../experiments/table.js';
 export const DEFAULT_PREFIX = 'calibration';
 
 export const SUFFIXES = {
-  record: '_run.json',
+  manifest: '_run.json',
   checksums: '_checksums.json',
   result: '_result.json',
   output: '_output.xml',
@@ -28,7 +28,7 @@ export function timingsName(prefix: string, experiment: Experiment): string {
 
 /** The files that cannot be made again. */
 export function measuredNames(prefix: string): string[] {
-  return [prefix + SUFFIXES.record, ...EXPERIMENTS.map((experiment) => timingsName(prefix, experiment))];
+  return [prefix + SUFFIXES.manifest, ...EXPERIMENTS.map((experiment) => timingsName(prefix, experiment))];
 }
 
 export function assertPrefix(prefix: string): void {

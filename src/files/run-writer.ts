@@ -4,13 +4,13 @@ import { SmpituneError } from '../base/errors.js';
 import { MAX_TIMINGS_BYTES } from '../base/limits.js';
 import { BASIC_EXPERIMENTS, EXPERIMENTS, type Experiment } from '../experiments/table.js';
 import type { Timing } from '../experiments/timings.js';
-import type { RunRecord } from '../schema/manifest.js';
+import type { Manifest } from '../schema/manifest.js';
 import { measuredNames, SUFFIXES, timingsName } from './names.js';
 import { readBytes } from './text.js';
 import { formatTimings, withoutTornEnd } from './timings-csv.js';
 import { makeFolder, writeWhole, writing } from './write.js';
 
-/** Writes a live run's timings as they arrive, and its record. */
+/** Writes a live run's timings as they arrive, and its manifest. */
 export class RunWriter {
   readonly recordPath: string;
   readonly #open = new Map<Experiment, number>();
@@ -19,7 +19,7 @@ export class RunWriter {
     private readonly folder: string,
     private readonly prefix: string,
   ) {
-    this.recordPath = join(folder, prefix + SUFFIXES.record);
+    this.recordPath = join(folder, prefix + SUFFIXES.manifest);
   }
 
   assertNoRun(remedy = 'Name another folder with -d, finish the run with --resume, or replace it with --force.'): void {
@@ -34,7 +34,7 @@ export class RunWriter {
     }
   }
 
-  create(record: RunRecord): void {
+  create(manifest: Manifest): void {
     makeFolder(this.folder);
     this.assertNoRun();
     // Exclusive, so that of two runs that start into one folder, one stops here.
@@ -44,9 +44,9 @@ export class RunWriter {
         writing(path, () => writeFileSync(path, '', { flag: 'wx' }));
         made.push(path);
       }
-      this.save(record);
+      this.save(manifest);
     } catch (error) {
-      // Empty files with no record could be neither resumed nor started again.
+      // Empty files with no manifest could be neither resumed nor started again.
       for (const path of made) rmSync(path);
       throw error;
     }
@@ -74,8 +74,8 @@ export class RunWriter {
     });
   }
 
-  save(record: RunRecord): void {
-    writeWhole(new Map([[this.recordPath, `${JSON.stringify(record)}\n`]]));
+  save(manifest: Manifest): void {
+    writeWhole(new Map([[this.recordPath, `${JSON.stringify(manifest)}\n`]]));
   }
 
   /** A network file system may report a full disk only here. */

@@ -9,7 +9,7 @@ import type { Warn } from '../base/progress.js';
 import { isFinished } from '../base/manifest.js';
 import { BASIC_EXPERIMENTS, EXPERIMENTS, isBasic, isSized, type Experiment } from '../experiments/table.js';
 import type { Timing, Timings } from '../experiments/timings.js';
-import type { RunRecord } from '../schema/manifest.js';
+import type { Manifest } from '../schema/manifest.js';
 import { SUFFIXES, timingsName } from './names.js';
 import type { Source, TextFile } from './text.js';
 import { parseTimings, withoutTornEnd } from './timings-csv.js';
@@ -17,7 +17,7 @@ import { parseTimings, withoutTornEnd } from './timings-csv.js';
 export interface Run {
   prefix: string;
   /** Only our own runs have one. */
-  record: RunRecord | undefined;
+  manifest: Manifest | undefined;
   /** Each Wtime timing is that of one call. */
   timings: Timings;
   /** The pair within one host, of a run on all the ranks. */
@@ -76,11 +76,11 @@ function runsBelow(path: string, depth: number): string[] {
 }
 
 export async function readRun(source: Source, stem: string, warn: Warn): Promise<Run> {
-  const recordName = stem + SUFFIXES.record;
-  const record = source.names.includes(recordName)
-    ? await parseRecord(source.read(recordName, MAX_DOCUMENT_BYTES))
+  const recordName = stem + SUFFIXES.manifest;
+  const manifest = source.names.includes(recordName)
+    ? await parseManifest(source.read(recordName, MAX_DOCUMENT_BYTES))
     : undefined;
-  const unfinished = record !== undefined && !isFinished(record);
+  const unfinished = manifest !== undefined && !isFinished(manifest);
   const byLowerCase = groupBy(source.names, (name) => name.toLowerCase());
   const prefix = posix.basename(stem);
 
@@ -95,25 +95,22 @@ export async function readRun(source: Source, stem: string, warn: Warn): Promise
     }
     const file = name === undefined ? undefined : source.read(name, MAX_TIMINGS_BYTES);
     const rows = file ? parseTimings(unfinished ? dropTornEnd(file, warn) : file, experiment, warn) : [];
-    timings[experiment] = experiment === 'Wtime' ? perCall(rows, record !== undefined) : rows;
+    timings[experiment] = experiment === 'Wtime' ? perCall(rows, manifest !== undefined) : rows;
     if (rows.length === 0 && isBasic(experiment) && experiment !== 'PingPong') warnMissing(prefix, experiment, warn);
   }
-  const hasSameHost = record?.pairing === 'far' && source.names.includes(sameHostStem(stem) + SUFFIXES.record);
+  const hasSameHost = manifest?.pairing === 'far' && source.names.includes(sameHostStem(stem) + SUFFIXES.manifest);
   // Until its first launch it is empty, which the whole run's warning covers.
   const sameHost = hasSameHost
     ? await readRun(source, sameHostStem(stem), (warning) => {
         if (warning.code === 'torn-line') warn(warning);
       })
     : undefined;
-  return { prefix, record, timings, sameHost };
+  return { prefix, manifest, timings, sameHost };
 }
 
-export async function parseRecord(file: TextFile): Promise<RunRecord> {
-  const [{ parseJson }, { runRecordSchema }] = await Promise.all([
-    import('./json.js'),
-    import('../schema/manifest.js'),
-  ]);
-  return parseJson(file, runRecordSchema, 'the record of a run');
+export async function parseManifest(file: TextFile): Promise<Manifest> {
+  const [{ parseJson }, { manifestSchema }] = await Promise.all([import('./json.js'), import('../schema/manifest.js')]);
+  return parseJson(file, manifestSchema, 'the manifest of a run');
 }
 
 function dropTornEnd(file: TextFile, warn: Warn): TextFile {

@@ -8,7 +8,7 @@ import type { Timing, Timings } from '../experiments/timings.js';
 import { measureCpuShare, timingRequest, timingsFrom } from '../launch/requests.js';
 import { Session } from '../launch/session.js';
 import type { Target } from '../launch/target.js';
-import type { Burst, RunRecord } from '../schema/manifest.js';
+import type { Burst, Manifest } from '../schema/manifest.js';
 import { CostModel } from './cost.js';
 import { Pace, stopwatch } from './pace.js';
 import { largestBuffer } from './plan.js';
@@ -19,7 +19,7 @@ import { RunClock } from './run-clock.js';
 /** Where a run is kept while it goes on. */
 export interface Journal {
   append(experiment: Experiment, timings: readonly Timing[]): void;
-  save(record: RunRecord): void;
+  save(manifest: Manifest): void;
 }
 
 /** The planned time of one batch: how often progress is shown and the budget is checked. */
@@ -28,7 +28,7 @@ const BATCH_SECONDS = { resident: 0.4, relaunch: 3 };
 /** The pilot has had the rest of the budget. */
 const ROUNDS_SHARE = 0.92;
 
-/** Runs what remains of a recorded plan, a launch to a round, and updates the record and `timings` as it goes. */
+/** Runs what remains of a recorded plan, a launch to a round, and updates the manifest and `timings` as it goes. */
 export class Execution {
   readonly #cost: CostModel;
   readonly #clock: RunClock;
@@ -38,33 +38,33 @@ export class Execution {
 
   constructor(
     private readonly target: Target,
-    private readonly record: RunRecord,
+    private readonly manifest: Manifest,
     private readonly timings: Timings,
     private readonly journal: Journal,
     private readonly onProgress: (fraction: number, secondsLeft: number) => void,
   ) {
-    const { plan, layout } = record;
+    const { plan, layout } = manifest;
     this.#perHost = layout && new UsedHosts(layout.hostOfRank, layout.leftOut).perHost;
     // Releases 1.0 and 1.1 timed every call in a tight loop, and had no burst. Their runs go on as they began.
     this.#isTight = !plan.rounds.flat().some(([experiment]) => experiment === 'SendBurst');
-    this.#cost = new CostModel(plan.pilot, finiteThresholds(record));
-    this.#clock = new RunClock(timings, record.launches.at(-1)?.startSeconds ?? 0);
-    const shareLeft = 1 - record.roundsDone / plan.rounds.length;
+    this.#cost = new CostModel(plan.pilot, finiteThresholds(manifest));
+    this.#clock = new RunClock(timings, manifest.launches.at(-1)?.startSeconds ?? 0);
+    const shareLeft = 1 - manifest.roundsDone / plan.rounds.length;
     this.#pace = new Pace((plan.budgetSeconds ?? Infinity) * shareLeft * ROUNDS_SHARE);
   }
 
   async run(): Promise<void> {
-    while (!isFinished(this.record)) {
+    while (!isFinished(this.manifest)) {
       const launching = stopwatch();
       await Session.with(this.target, 'timings', (session) => this.#runRound(session, launching()));
     }
   }
 
   async #runRound(session: Session, launchSeconds: number): Promise<void> {
-    const { record } = this;
+    const { manifest } = this;
     await this.#prepare(session);
-    const bursts = remainingBursts(record, this.timings);
-    const later = record.plan.rounds.slice(record.roundsDone + 1);
+    const bursts = remainingBursts(manifest, this.timings);
+    const later = manifest.plan.rounds.slice(manifest.roundsDone + 1);
     const allowed = this.#pace.beginRound(
       this.#cost.bursts(bursts),
       this.#cost.bursts(later.flat()),
@@ -88,22 +88,25 @@ export class Execution {
         'Raise --budget, or use quieter hosts.',
       );
     }
-    record.roundsDone++;
-    this.journal.save(record);
+    manifest.roundsDone++;
+    this.journal.save(manifest);
   }
 
   async #prepare(session: Session): Promise<void> {
-    const { record, timings } = this;
-    const { plan, roundsDone } = record;
+    const { manifest, timings } = this;
+    const { plan, roundsDone } = manifest;
     const elapsed = stopwatch();
     const { ranks } = session.hello;
     // A pair that is kept apart sees only its own host.
-    const hostCount = record.partner ? record.layout?.names.length : session.hello.hostCount;
-    if (record.layout && (ranks !== record.layout.hostOfRank.length || hostCount !== record.layout.names.length)) {
-      const message = `The run has ${describeLayout(record.layout.hostOfRank)}, and this launch has ${ranks} on ${hostCount}.`;
+    const hostCount = manifest.partner ? manifest.layout?.names.length : session.hello.hostCount;
+    if (
+      manifest.layout &&
+      (ranks !== manifest.layout.hostOfRank.length || hostCount !== manifest.layout.names.length)
+    ) {
+      const message = `The run has ${describeLayout(manifest.layout.hostOfRank)}, and this launch has ${ranks} on ${hostCount}.`;
       throw new SmpituneError('run', 'hosts-changed', message, 'Run inside one allocation, with all of its hosts up.');
     }
-    if (session.hello.hosts.join() !== record.hosts.join()) {
+    if (session.hello.hosts.join() !== manifest.hosts.join()) {
       this.#warn(
         'hosts-changed',
         'The launches of this run did not all use the same two hosts.',
@@ -116,13 +119,13 @@ export class Execution {
       plan.rounds = await refineRounds(session, {
         plan,
         fromRound: roundsDone,
-        thresholds: finiteThresholds(record),
+        thresholds: finiteThresholds(manifest),
         timings,
       });
       plan.refineAtRound = null;
     }
-    record.launches.push({ round: roundsDone, startSeconds: this.#clock.beginLaunch(), cpuShare });
-    this.journal.save(record);
+    manifest.launches.push({ round: roundsDone, startSeconds: this.#clock.beginLaunch(), cpuShare });
+    this.journal.save(manifest);
     if (session.resident) this.#pace.spend(elapsed());
   }
 
@@ -163,7 +166,7 @@ export class Execution {
 
   #warn(code: string, message: string, remedy: string): void {
     this.target.reporter.warn({ code, message, remedy });
-    if (!this.record.warnings.some((warning) => warning.code === code))
-      this.record.warnings.push({ code, message, remedy });
+    if (!this.manifest.warnings.some((warning) => warning.code === code))
+      this.manifest.warnings.push({ code, message, remedy });
   }
 }

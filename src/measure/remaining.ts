@@ -1,11 +1,11 @@
 import { finiteThresholds } from '../base/protocols.js';
 import { EXPERIMENTS } from '../experiments/table.js';
 import type { Timings } from '../experiments/timings.js';
-import type { Burst, RunRecord } from '../schema/manifest.js';
+import type { Burst, Manifest } from '../schema/manifest.js';
 import { CostModel } from './cost.js';
 
 /** What is left of the first unfinished round. The rows on disk are the record of what was done. */
-export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timings: Timings): Burst[] {
+export function remainingBursts({ plan, launches, roundsDone }: Manifest, timings: Timings): Burst[] {
   const roundStart = launches.find(({ round }) => round === roundsDone)?.startSeconds ?? Infinity;
   const done = new Map<string, number>();
   for (const experiment of EXPERIMENTS) {
@@ -23,7 +23,7 @@ export function remainingBursts({ plan, launches, roundsDone }: RunRecord, timin
   });
 }
 
-export function plannedSecondsLeft(record: RunRecord): number {
-  const { plan, roundsDone } = record;
-  return new CostModel(plan.pilot, finiteThresholds(record)).bursts(plan.rounds.slice(roundsDone).flat());
+export function plannedSecondsLeft(manifest: Manifest): number {
+  const { plan, roundsDone } = manifest;
+  return new CostModel(plan.pilot, finiteThresholds(manifest)).bursts(plan.rounds.slice(roundsDone).flat());
 }

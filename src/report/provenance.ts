@@ -4,19 +4,19 @@ import { finiteThresholds } from '../base/protocols.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
 import type { Thresholds } from '../schema/common.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { RunRecord } from '../schema/manifest.js';
+import type { Manifest } from '../schema/manifest.js';
 import { measuredSize } from '../settings/hardware.js';
 
 /** A header and its rows. */
-export function provenanceTable(result: CalibrationResult, record: RunRecord | undefined): string[][] {
+export function provenanceTable(result: CalibrationResult, manifest: Manifest | undefined): string[][] {
   const rows: [string, string | null | undefined][] = [
-    ['Measure again', record && measureAgain(result, record)],
-    ['Fit again', fitAgain(result, record)],
+    ['Measure again', manifest && measureAgain(result, manifest)],
+    ['Fit again', fitAgain(result, manifest)],
     ['Launcher', result.command && formatCommand(result.command)],
     ['Hosts', result.hosts.join(', ')],
     ['MPI', result.mpiVersion],
     ['Seed', result.seed?.toString()],
-    ['Launches', record?.launches.length.toString()],
+    ['Launches', manifest?.launches.length.toString()],
     ['Started', result.measuredAt],
     ['Simulator', result.validation.simgridVersion],
     ['smpitune', result.version],
@@ -26,7 +26,7 @@ export function provenanceTable(result: CalibrationResult, record: RunRecord | u
 
 function measureAgain(
   result: CalibrationResult,
-  { launch, planFlags: plan, fit: choices, thresholds, found }: RunRecord,
+  { launch, planFlags: plan, fit: choices, thresholds, found }: Manifest,
 ): string {
   const given = (key: keyof Thresholds): number | undefined =>
     found?.[key] === thresholds[key] ? undefined : (thresholds[key] ?? undefined);
@@ -54,7 +54,7 @@ function measureAgain(
   ]);
 }
 
-function fitAgain(result: CalibrationResult, record: RunRecord | undefined): string {
+function fitAgain(result: CalibrationResult, manifest: Manifest | undefined): string {
   const { model, route, platform } = result;
   const measured = measuredSize(model);
   const { asyncSmall, sendIsDetached } = finiteThresholds(result);
@@ -66,8 +66,8 @@ function fitAgain(result: CalibrationResult, record: RunRecord | undefined): str
     '--outliers': model.outliers,
     '--nodes': platform.nodes !== measured.nodes && platform.nodes,
     '--cores': platform.cores !== measured.cores && platform.cores,
-    '--saturation': model.cluster !== null && !record?.layout && 'LOAD-TEST',
-    '--same-host': result.sameHost !== null && !record?.layout && 'SAME-HOST-RUN',
+    '--saturation': model.cluster !== null && !manifest?.layout && 'LOAD-TEST',
+    '--same-host': result.sameHost !== null && !manifest?.layout && 'SAME-HOST-RUN',
     '--breakpoints': model.limits === 'given' && limitsFile(result),
     '--auto-breakpoints': model.limits !== 'given',
   });

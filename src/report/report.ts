@@ -3,7 +3,7 @@ import { launchStartsOf } from '../base/manifest.js';
 import type { Timings } from '../experiments/timings.js';
 import { measuredIn } from '../fit/model.js';
 import type { CalibrationResult } from '../schema/result.js';
-import type { RunRecord } from '../schema/manifest.js';
+import type { Manifest } from '../schema/manifest.js';
 import { describeProtocolChecks, describeScoredOn, patternTable, scoreTable } from '../wording/result.js';
 import { clusterSection, ranksPlot } from './cluster.js';
 import { section, table } from './markup.js';
@@ -20,7 +20,7 @@ import { callsTable, evidenceTable, segmentsTable } from './tables.js';
 /** One self-contained HTML file. */
 export function renderReport(
   result: CalibrationResult,
-  { timings, record }: { timings: Timings; record: RunRecord | undefined },
+  { timings, manifest }: { timings: Timings; manifest: Manifest | undefined },
 ): string {
   const { model, validation, search } = result;
   const operations = measuredIn(model);
@@ -66,7 +66,7 @@ export function renderReport(
     section(
       'Bandwidth and stability',
       'The one-way time is half the round trip. On steady hosts, the medians over the run lie level.',
-      plots([bandwidthPlot(result), ...(isTimed ? [timelinePlot(result, timings, launchStartsOf(record))] : [])]),
+      plots([bandwidthPlot(result), ...(isTimed ? [timelinePlot(result, timings, launchStartsOf(manifest))] : [])]),
     ),
     model.spread !== null &&
       section(
@@ -98,7 +98,7 @@ export function renderReport(
     section(
       'Repeating the run',
       'The seed fixes the sizes and their order. RUN is the folder of the timings.',
-      table(provenanceTable(result, record), 2),
+      table(provenanceTable(result, manifest), 2),
     ),
   ]);
 }

@@ -56,7 +56,7 @@ const layoutSchema = z.object({
 export type RankLayout = z.infer<typeof layoutSchema>;
 
 /** PREFIX_run.json: all that a live run knows besides its timings. */
-export const runRecordSchema = z.object({
+export const manifestSchema = z.object({
   format: formatSchema,
   measuredAt: z.string(),
   /** The options of the call, to repeat or resume it. */
@@ -88,4 +88,4 @@ export const runRecordSchema = z.object({
   roundsDone: z.int(),
   plan: planSchema,
 });
-export type RunRecord = z.infer<typeof runRecordSchema>;
+export type Manifest = z.infer<typeof manifestSchema>;

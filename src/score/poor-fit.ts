@@ -1,7 +1,7 @@
 // Warns of what was fitted, and still does not come back.
 import { formatOff } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
-import { GROUP_NAMES, PATTERNS, type Group } from '../experiments/table.js';
+import { GROUP_NAMES, PATTERNS, type Group, type PatternName } from '../experiments/table.js';
 import type { Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
 import { isFitted } from './patterns.js';

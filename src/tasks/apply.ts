@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { badOption, quote, SmpituneError } from '../base/errors.js';
+import { countHosts } from '../base/layout.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { writeOutput } from '../files/output.js';
 import { sustainedRate } from '../fit/rate.js';
@@ -119,7 +120,7 @@ function checkOptions(options: ApplyOptions): void {
   if (!output) throw badOption('The output has no name.', 'Name a new file with -o.');
   if (options.compiled && !output.endsWith('.so'))
     throw badOption('SimGrid knows a compiled platform by its ending.', 'Give -o a name that ends in .so.');
-  if (hosts && (new Set(hosts).size !== 2 || hosts.includes(''))) {
+  if (hosts && (countHosts(hosts) !== 2 || hosts.includes(''))) {
     throw badOption(`--hosts is ${quote(hosts.join())}.`, 'Name two different hosts, as in --hosts node-0,node-1.');
   }
 }

@@ -33,7 +33,7 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
       outputs.files.removeOurs(outputs.kinds);
       for (const writer of writers) writer.remove();
     }
-    parts.forEach(({ record }, index) => at(writers, index).create(record));
+    parts.forEach(({ manifest }, index) => at(writers, index).create(manifest));
   }
 
   const resume = `Finished measurements are kept: continue with ${formatCommand(['smpitune', 'calibrate', '--resume', '-d', dir, ...flagsOf({ '-p': prefix !== DEFAULT_PREFIX && prefix })])}`;
@@ -46,7 +46,7 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
       await measure(parts, [run.timings, run.sameHost?.timings ?? {}], writers, reporter);
     }
     // Fitting what is on disk makes this result the same as that of a later `fit`.
-    const job = { run: await read(reporter.warn), thresholds: at(parts, 0).record.thresholds, choices };
+    const job = { run: await read(reporter.warn), thresholds: at(parts, 0).manifest.thresholds, choices };
     return await publish(job, outputs, reporter);
   } catch (error) {
     if (reporter.signal?.aborted) reporter.notice(resume);
@@ -62,13 +62,13 @@ async function measure(
   writers: RunWriter[],
   reporter: Reporter,
 ): Promise<void> {
-  const planned = parts.map(({ record }) => plannedSecondsLeft(record));
-  for (const [index, { record, target }] of parts.entries()) {
+  const planned = parts.map(({ manifest }) => plannedSecondsLeft(manifest));
+  for (const [index, { manifest, target }] of parts.entries()) {
     const [before, after] = [sum(planned.slice(0, index)), sum(planned.slice(index + 1))];
     const onProgress = (fraction: number, secondsLeft: number): void =>
       reporter.progress('measuring', (before + fraction * at(planned, index)) / sum(planned), secondsLeft + after);
     const writer = at(writers, index);
     if (target)
-      await new Execution(target, record, at(timings, index), writer, onProgress).run().finally(() => writer.close());
+      await new Execution(target, manifest, at(timings, index), writer, onProgress).run().finally(() => writer.close());
   }
 }

@@ -29,19 +29,19 @@ export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
     throw badOption('--dry-run plans a new run, so it cannot go with --resume.', 'Give only one of them.');
   const reporter = new Reporter(options);
   const calibration = await resolveCalibration(options, reporter.warn);
-  if ('recorded' in calibration.work) throw new Error('A dry run has no record');
-  const records = (await startRun(calibration.work, calibration, reporter)).map(({ record }) => record);
-  const record = at(records, 0);
-  const { plan } = record;
+  if ('recorded' in calibration.work) throw new Error('A dry run has no manifest');
+  const manifests = (await startRun(calibration.work, calibration, reporter)).map(({ manifest }) => manifest);
+  const manifest = at(manifests, 0);
+  const { plan } = manifest;
   return {
     format: 1,
-    thresholds: record.thresholds,
+    thresholds: manifest.thresholds,
     seed: plan.seed,
     budgetSeconds: calibration.work.request.budgetSeconds,
-    estimatedSeconds: sum(records.map(plannedSecondsLeft)),
+    estimatedSeconds: sum(manifests.map(plannedSecondsLeft)),
     sizes: plannedSizes(plan),
     heldOut: plan.heldOut,
-    launches: records.flatMap((some) => some.plan.rounds),
+    launches: manifests.flatMap((some) => some.plan.rounds),
     warnings: reporter.warnings,
   };
 }

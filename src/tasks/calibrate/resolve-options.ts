@@ -6,14 +6,14 @@ import type { Warn } from '../../base/progress.js';
 import type { FiniteThresholds } from '../../base/protocols.js';
 import { DerivedFiles } from '../../files/derived.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
-import { chooseStem, parseRecord } from '../../files/run.js';
+import { chooseStem, parseManifest } from '../../files/run.js';
 import { RunWriter } from '../../files/run-writer.js';
 import { parseSizeFile } from '../../files/size-file.js';
 import { isFolder, listFolder } from '../../files/source.js';
 import { readText } from '../../files/text.js';
 import type { LaunchOptions } from '../../launch/options.js';
 import { planRequest, type PlanRequest } from '../../measure/request.js';
-import type { FitChoices, RunRecord } from '../../schema/manifest.js';
+import type { FitChoices, Manifest } from '../../schema/manifest.js';
 import { DEFAULT_SEARCH_BYTES } from '../../search/search.js';
 import { mergeConfig, planFlags, type CalibrateOptions } from './options.js';
 import { checkModelOptions, fitChoices, loadConfig } from '../shared/model-options.js';
@@ -28,8 +28,8 @@ export interface Calibration {
   replaces: boolean;
   launch: LaunchOptions;
   given: Partial<FiniteThresholds>;
-  /** A new run, or the records of one to resume. */
-  work: NewRun | { recorded: RunRecord[] };
+  /** A new run, or the manifests of one to resume. */
+  work: NewRun | { recorded: Manifest[] };
   choices: FitChoices;
   outputs: Outputs;
 }
@@ -66,13 +66,13 @@ export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Pro
 async function readRecords(
   [writer, within]: Calibration['writers'],
   { cluster }: CalibrateOptions,
-): Promise<RunRecord[]> {
-  const record = await parseRecord(readText(writer.recordPath));
-  if (cluster && !record.layout)
+): Promise<Manifest[]> {
+  const manifest = await parseManifest(readText(writer.recordPath));
+  if (cluster && !manifest.layout)
     throw badOption('The run was started without --cluster.', 'Resume it without that, or start a new run.');
-  return record.pairing === 'far' && existsSync(within.recordPath)
-    ? [record, await parseRecord(readText(within.recordPath))]
-    : [record];
+  return manifest.pairing === 'far' && existsSync(within.recordPath)
+    ? [manifest, await parseManifest(readText(within.recordPath))]
+    : [manifest];
 }
 
 function newRun(options: CalibrateOptions, warn: Warn): NewRun {
@@ -91,8 +91,8 @@ function runPlace({ dir = newFolderName(), prefix = DEFAULT_PREFIX }: Partial<Pl
 function findResumable({ dir, prefix }: Partial<Place>): Place {
   if (dir === undefined) throw badOption('--resume needs the folder of the run.', 'Name it with -d.');
   const prefixes = (isFolder(dir) ? listFolder(dir) : [])
-    .filter((name) => name.endsWith(SUFFIXES.record))
-    .map((name) => basename(name, SUFFIXES.record));
+    .filter((name) => name.endsWith(SUFFIXES.manifest))
+    .map((name) => basename(name, SUFFIXES.manifest));
   if (prefixes.length === 0) {
     throw new SmpituneError(
       'input',

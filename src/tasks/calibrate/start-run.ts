@@ -13,7 +13,7 @@ import { runPilot } from '../../measure/pilot.js';
 import { largestBuffer, makePlan } from '../../measure/plan.js';
 import type { PlanRequest } from '../../measure/request.js';
 import { screenHosts } from '../../measure/screen.js';
-import type { RankLayout, RunRecord } from '../../schema/manifest.js';
+import type { RankLayout, Manifest } from '../../schema/manifest.js';
 import { searchWarnings } from '../../search/warnings.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { assertOrdered } from '../shared/model-options.js';
@@ -25,7 +25,7 @@ const UNBUDGETED_PILOT_SECONDS = 30;
 
 /** A pair of ranks to measure. There is no target if nothing is left of it. */
 export interface Part {
-  record: RunRecord;
+  manifest: Manifest;
   target?: Target;
 }
 
@@ -80,7 +80,7 @@ async function startPart(
     planOn(session, target, request, finiteThresholds(settled), layout),
   );
   const { launcherArgs, probeDir } = launch;
-  const record: RunRecord = {
+  const manifest: Manifest = {
     format: 1,
     measuredAt: new Date().toISOString(),
     launch: { ...launch, launcherArgs: launcherArgs && [...launcherArgs], probeDir: probeDir && resolve(probeDir) },
@@ -94,7 +94,7 @@ async function startPart(
     roundsDone: 0,
     ...planned,
   };
-  return { target, record };
+  return { target, manifest };
 }
 
 async function planOn(
@@ -103,7 +103,7 @@ async function planOn(
   request: PlanRequest,
   thresholds: FiniteThresholds,
   layout: RankLayout | undefined,
-): Promise<Pick<RunRecord, 'hosts' | 'mpiVersion' | 'command' | 'processor' | 'layout' | 'plan'>> {
+): Promise<Pick<Manifest, 'hosts' | 'mpiVersion' | 'command' | 'processor' | 'layout' | 'plan'>> {
   const { pairing, reporter } = target;
   const { budgetSeconds } = request;
   const site = { ...siteOf(target, session.hello), processor: session.hello.processor };
@@ -122,7 +122,7 @@ async function settleThresholds(
   target: Target,
   { asyncSmall, sendIsDetached }: Partial<FiniteThresholds>,
   maxBytes: number,
-): Promise<Pick<RunRecord, 'thresholds' | 'search' | 'found'>> {
+): Promise<Pick<Manifest, 'thresholds' | 'search' | 'found'>> {
   if (asyncSmall !== undefined && sendIsDetached !== undefined) {
     return { thresholds: { asyncSmall, sendIsDetached }, search: null, found: null };
   }

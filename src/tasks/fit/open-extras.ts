@@ -1,5 +1,6 @@
 // Measurements from elsewhere that a fit can take in.
 import { badFile, badOption, SmpituneError } from '../../base/errors.js';
+import { countHosts } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
 import { readLoadTest, type LoadTest } from '../../files/load-test.js';
 import type { Run } from '../../files/run.js';
@@ -8,8 +9,8 @@ import type { SameHost } from '../../schema/result.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { loadResult } from '../shared/load-result.js';
 
-export async function openLoadTest(path: string, { record }: Run, reporter: Reporter): Promise<LoadTest> {
-  if (record?.layout) throw badOption('The run has its own saturation, from --cluster.', 'Leave out --saturation.');
+export async function openLoadTest(path: string, { manifest }: Run, reporter: Reporter): Promise<LoadTest> {
+  if (manifest?.layout) throw badOption('The run has its own saturation, from --cluster.', 'Leave out --saturation.');
   return readLoadTest(await openSource(path), reporter.warn);
 }
 
@@ -22,7 +23,7 @@ export async function openSameHost(path: string, reporter: Reporter): Promise<Sa
       : error;
   });
   const { thresholds, search, hosts, model } = result.sameHost ?? result;
-  if (new Set(hosts).size <= 1) return { thresholds, search, hosts, model };
+  if (countHosts(hosts) <= 1) return { thresholds, search, hosts, model };
   throw badFile(
     path,
     `it was measured between ${hosts.join(' and ')}, not within one host.`,

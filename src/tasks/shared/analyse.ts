@@ -15,7 +15,7 @@ import { CostModel } from '../../measure/cost.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { Model } from '../../schema/model.js';
 import type { CalibrationResult, SameHost } from '../../schema/result.js';
-import type { FitChoices, RunRecord } from '../../schema/manifest.js';
+import type { FitChoices, Manifest } from '../../schema/manifest.js';
 import { chooseRoute } from '../../settings/nominal.js';
 import { tune } from './tune.js';
 
@@ -39,18 +39,18 @@ const MIN_CPU_SHARE = 0.75;
 export function analyse(job: FitJob, folder: string, reporter: Reporter): CalibrationResult {
   reporter.stage('Fitting');
   const { run, choices, load } = job;
-  const { record, prefix } = run;
-  const search = record?.search ?? null;
+  const { manifest, prefix } = run;
+  const search = manifest?.search ?? null;
   const thresholds = finiteThresholds({ thresholds: job.thresholds, search });
   const own = modelOf(run, thresholds, choices, reporter.warn);
   const model = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
   const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
   const route = chooseRoute(model, choices, reporter.warn);
-  const isOneHost = areOneHost(record?.hosts);
+  const isOneHost = areOneHost(manifest?.hosts);
   const { nodes, cores } = choices;
-  const { launcher, mpicc, probeDir } = record?.launch ?? {};
+  const { launcher, mpicc, probeDir } = manifest?.launch ?? {};
   const { validation, ...tuning } = tune(
-    { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion: record?.mpiVersion, nodes, cores },
+    { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion: manifest?.mpiVersion, nodes, cores },
     reporter.warn,
   );
   return {
@@ -63,12 +63,12 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     ...tuning,
     simulateOn: 'xml',
     warnings: reporter.warnings,
-    hosts: record?.hosts ?? [],
-    mpiVersion: record?.mpiVersion ?? null,
-    command: record?.command ?? null,
+    hosts: manifest?.hosts ?? [],
+    mpiVersion: manifest?.mpiVersion ?? null,
+    command: manifest?.command ?? null,
     tools: { ...(launcher && { launcher }), ...(mpicc && { mpicc }), ...(probeDir && { probeDir }) },
-    seed: record?.plan.seed ?? null,
-    measuredAt: record?.measuredAt ?? null,
+    seed: manifest?.plan.seed ?? null,
+    measuredAt: manifest?.measuredAt ?? null,
     search,
     model,
     sameHost,
@@ -77,44 +77,44 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
 }
 
 function modelOf(
-  { record, timings }: Run,
+  { manifest, timings }: Run,
   thresholds: FiniteThresholds,
   { outliers, limits }: FitChoices,
   warn: Warn,
 ): Model {
-  if (record) warnAboutRun(record, warn);
-  const cost = record && new CostModel(record.plan.pilot, thresholds);
+  if (manifest) warnAboutRun(manifest, warn);
+  const cost = manifest && new CostModel(manifest.plan.pilot, thresholds);
   const input = {
     timings,
     thresholds,
     outliers: outliers ?? DEFAULT_OUTLIERS,
     limits,
-    heldOut: record?.plan.heldOut ?? [],
-    launchStarts: launchStartsOf(record),
-    layout: record?.pairing === 'far' ? record.layout : undefined,
+    heldOut: manifest?.plan.heldOut ?? [],
+    launchStarts: launchStartsOf(manifest),
+    layout: manifest?.pairing === 'far' ? manifest.layout : undefined,
   };
   return fitModel({ ...input, holdOf: (name, size) => cost?.hold(name, size) ?? 0 }, warn);
 }
 
 function sameHostOf({ sameHost: run }: Run, { outliers }: FitChoices, { warn }: Reporter): SameHost | null {
-  if (!run?.record) return null;
-  const { thresholds, search, hosts, roundsDone } = run.record;
+  if (!run?.manifest) return null;
+  const { thresholds, search, hosts, roundsDone } = run.manifest;
   if (roundsDone > 0)
-    return { thresholds, search, hosts, model: modelOf(run, finiteThresholds(run.record), { outliers }, warn) };
-  warnAboutRun(run.record, warn);
+    return { thresholds, search, hosts, model: modelOf(run, finiteThresholds(run.manifest), { outliers }, warn) };
+  warnAboutRun(run.manifest, warn);
   return null;
 }
 
-function warnAboutRun(record: RunRecord, warn: Warn): void {
-  record.warnings.forEach(warn);
-  if (!isFinished(record)) {
+function warnAboutRun(manifest: Manifest, warn: Warn): void {
+  manifest.warnings.forEach(warn);
+  if (!isFinished(manifest)) {
     warn({
       code: 'partial-run',
-      message: `The run is partial: ${record.roundsDone} of its ${record.plan.rounds.length} launches finished.`,
+      message: `The run is partial: ${manifest.roundsDone} of its ${manifest.plan.rounds.length} launches finished.`,
       remedy: 'Finish it with smpitune calibrate --resume -d and its folder.',
     });
   }
-  const share = record.launches.length > 0 ? median(record.launches.map(({ cpuShare }) => cpuShare)) : 1;
+  const share = manifest.launches.length > 0 ? median(manifest.launches.map(({ cpuShare }) => cpuShare)) : 1;
   if (share < MIN_CPU_SHARE) {
     warn({
       code: 'oversubscribed',

@@ -32,10 +32,10 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
   // A named config's prefix only chooses among several runs: the files may have been renamed since.
   const stem = chooseStem(source.path, stems, options.prefix ?? (stems.length > 1 ? named.values.prefix : undefined));
   const run = await readRun(source, stem, reporter.warn);
-  const isFound = options.configFile === undefined && !run.record;
+  const isFound = options.configFile === undefined && !run.manifest;
   const config = isFound ? await discoverConfig(source, run.prefix, reporter) : named;
   const needsOwn = options.eagerThreshold === undefined || options.detachedThreshold === undefined;
-  const own = run.record?.thresholds ?? (needsOwn ? archivedThresholds(source, stem) : undefined);
+  const own = run.manifest?.thresholds ?? (needsOwn ? archivedThresholds(source, stem) : undefined);
   return settle({ path: source.path, run, config, own, ownFirst: isFound }, options, reporter);
 }
 
@@ -51,7 +51,7 @@ export async function openBenchmark(path: string, options: ModelOptions, reporte
   const PingPong = isOfRun ? parseTimings(file, 'PingPong', reporter.warn) : parseBenchmark(file, reporter);
   const run = {
     prefix: options.prefix ?? (isOfRun ? stem : undefined) ?? parse(path).name,
-    record: undefined,
+    manifest: undefined,
     timings: { PingPong },
   };
   return settle({ path, run, config: await loadConfig(options.configFile, reporter.warn) }, options, reporter);
@@ -84,7 +84,7 @@ function settle({ path, run, config, own, ownFirst }: Opened, options: ModelOpti
       remedy: "To use the run's, give no threshold flags, and add --auto-breakpoints if you name a config.",
     });
   }
-  return { run, thresholds, choices: fitChoices(withConfig(options, config), run.record?.fit ?? {}, reporter.warn) };
+  return { run, thresholds, choices: fitChoices(withConfig(options, config), run.manifest?.fit ?? {}, reporter.warn) };
 }
 
 function noThresholds(path: string, { timings }: Run): SmpituneError {

@@ -53,7 +53,7 @@ export async function publish(
   reporter: Reporter,
 ): Promise<CalibrationResult> {
   const result = analyse(job, resolve(files.folder), reporter);
-  await allowForThisMachine(result, job.run.record?.processor, probeDir, reporter);
+  await allowForThisMachine(result, job.run.manifest?.processor, probeDir, reporter);
   // Only now, when nothing is being timed.
   const options = { probeDir, xml: !kinds.includes('library') };
   const later = refitCommand(result, job.source ?? files.folder, job.source === undefined ? undefined : files.folder);
