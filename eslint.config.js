@@ -15,7 +15,7 @@ const STAGES = {
   files: [],
   measure: ['launch', 'fit'],
   settings: ['fit'],
-  platform: ['files', 'settings'],
+  platform: ['fit', 'files', 'settings'],
   compiled: ['fit', 'settings', 'platform'],
   score: ['fit', 'settings'],
   simulator: ['process', 'build', 'launch', 'fit', 'files', 'settings', 'platform', 'score'],

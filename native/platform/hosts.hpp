@@ -57,7 +57,7 @@ inline void load_hosts(const s4u::Engine& engine, const Tables& tables, const st
   std::string xml = edited.value_or(tables.xml);
   drop_settings(xml, tables, path.empty() ? "the XML file" : path);
   if (tables.limiter) set_limiter(xml, tables.limiter->first, tables.limiter->second);
-  if (edited) s4u::Engine::set_config("path:" + path.substr(0, path.rfind('/')));
+  if (edited) simgrid::config::set_value("path", path.substr(0, path.rfind('/')));
 
   // A file in memory needs no folder that can be written.
   const int file = memfd_create("platform.xml", 0);

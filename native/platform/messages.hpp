@@ -71,7 +71,8 @@ class Messages {
     const Queued queued = from == to ? Queued{} : enter_links(links, filling * reference.bytes_per_second, blocks);
     const double gap = sent.ratio * times.gap(size) + filling * (slowness - 1);
     // In a row of large exchanges, the go-ahead for one message waits behind the data that goes the other way.
-    const double turn = blocks ? way.is_in_row * tables_.turns * opposed : take_turn(sent.rank, from == to, gap);
+    const double turn = blocks ? std::max(way.is_in_row * tables_.turns * opposed, take_turn(&way.flows_from, filling * slowness))
+                               : take_turn(sent.rank == nullptr ? nullptr : &sent.rank->sends_from[from == to], gap);
     const bool flows = blocks || queued.meets_flow;
     delay += std::max(queued.seconds, turn) + (flows ? 0 : moving * slowness);
     way.is_in_row = blocks;
@@ -80,7 +81,8 @@ class Messages {
     // No factor makes a latency from 0, so on such a route the transfer takes that time too.
     const double transfer = (flows ? moving * slowness : 0) + (route.latency > 0 ? 0 : delay);
     const double rate = std::isfinite(route.bytes_per_second) ? route.bytes_per_second : 1;
-    return {route.latency > 0 ? delay / route.latency : 1, std::max(1.0, bytes) / (std::max(INSTANT_SECONDS, transfer) * rate)};
+    // SimGrid gives a flow with no latency at all another weight, and the others would starve it.
+    return {route.latency > 0 ? std::max(INSTANT_SECONDS, delay) / route.latency : 1, std::max(1.0, bytes) / (std::max(INSTANT_SECONDS, transfer) * rate)};
   }
 
  private:
@@ -93,6 +95,7 @@ class Messages {
   struct Way {
     Route route;
     double busy_until = 0;
+    double flows_from = 0;   // when its next blocking message may leave
     bool is_in_row = false;  // its last message was a blocking one
   };
 
@@ -126,11 +129,11 @@ class Messages {
     return sent_.extract(found).mapped();
   }
 
-  // A rank's messages leave one after the other. Gives the wait of this one.
-  static double take_turn(Rank* rank, bool is_within, double gap) {
-    if (rank == nullptr) return 0;
-    const double leaves = std::max(now(), rank->sends_from[is_within]);
-    rank->sends_from[is_within] = leaves + gap;
+  // A rank's messages leave one after the other, and so do the blocking ones of a way. Gives the wait of this one.
+  static double take_turn(double* next, double gap) {
+    if (next == nullptr) return 0;
+    const double leaves = std::max(now(), *next);
+    *next = leaves + gap;
     return leaves - now();
   }
 

@@ -116,7 +116,7 @@ static void install(const s4u::Engine& engine, const char* a = nullptr, const ch
 
 #ifndef SMPITUNE_MODEL_ONLY
 
-extern "C" __attribute__((visibility("default"))) void load_platform(const simgrid::s4u::Engine& engine) {
+extern "C" void load_platform(const simgrid::s4u::Engine& engine) {
   int major = 0, minor = 0, patch = 0;
   sg_version_get(&major, &minor, &patch);
   xbt_assert(major == SIMGRID_VERSION_MAJOR && minor == SIMGRID_VERSION_MINOR,

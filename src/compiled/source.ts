@@ -6,12 +6,13 @@ const FOLDER = 'native/platform';
 /** `origin` says where the times come from, for the reader. */
 export function formatSource(tables: string, origin: readonly string[]): string {
   const [sources, seen] = [readSources(FOLDER), new Set<string>()];
-  const joined = (name: string): string =>
-    seen.has(name) || !seen.add(name)
-      ? ''
-      : (sources.get(`${FOLDER}/${name}`) ?? '')
-          .replace('#pragma once\n', '')
-          .replace(/^#include "(.*)"\n/gm, (_, included: string) => joined(included));
+  const joined = (name: string): string => {
+    if (seen.has(name)) return '';
+    seen.add(name);
+    return (sources.get(`${FOLDER}/${name}`) ?? '')
+      .replace('#pragma once\n', '')
+      .replace(/^#include "(.*)"\n/gm, (_, included: string) => joined(included));
+  };
   const lines = [...origin.map((line) => `// ${literal(line)}`), ...tables.split(/(?<=\n)/).map(literal)];
   return joined('platform.cpp').replace('EXPORTED_TABLES = nullptr', () =>
     ['EXPORTED_TABLES =', ...lines].join('\n    '),

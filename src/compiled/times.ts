@@ -1,7 +1,7 @@
 // The measured curves as the compiled platform reads them. Nothing is fitted jointly: each time has its own timings.
 import { median } from 'simple-statistics';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
-import { at, sortedUnique } from '../base/lists.js';
+import { at, leastBy, sortedUnique } from '../base/lists.js';
 import { protocolAt, type FiniteThresholds } from '../base/protocols.js';
 import { WINDOW, type PatternName } from '../experiments/table.js';
 import type { Sample } from '../experiments/timings.js';
@@ -44,7 +44,7 @@ export interface MeasuredPair {
 /** No part of a message takes quite all of it, so that a round trip stays exact whatever SimGrid rounds. */
 const MOST = 0.98;
 
-/** A pattern's time at a size is the median of so many of its nearest sizes, which one stall does not move. */
+/** A pattern's time at a size is the median of its nearest size and that one's neighbours, which one stall does not move. */
 const NEAREST = 3;
 
 const KNOTS_PER_OCTAVE = 2;
@@ -85,14 +85,17 @@ export function messageTimes(
     const points = (model.patterns[name] ?? []).filter(({ heldOut, sizeBytes }) => !heldOut && sizeBytes > 0);
     return (size) => {
       const distance = ({ sizeBytes }: Sample): number => Math.abs(Math.log(sizeBytes / Math.max(1, size)));
-      const ratios = points
-        .filter(({ sizeBytes }) => protocolAt(thresholds, sizeBytes) === protocolAt(thresholds, size))
-        .sort((a, b) => distance(a) - distance(b))
-        .slice(0, NEAREST)
+      const alike = points.filter(
+        ({ sizeBytes }) => protocolAt(thresholds, sizeBytes) === protocolAt(thresholds, size),
+      );
+      if (alike.length === 0) return undefined;
+      const first = Math.max(0, Math.min(alike.indexOf(leastBy(alike, distance)) - 1, alike.length - NEAREST));
+      const ratios = alike
+        .slice(first, first + NEAREST)
         .map(
           ({ sizeBytes, seconds }) => timeOf({ sizeBytes, seconds: netOfClock(seconds, clock) }) / oneWayAt(sizeBytes),
         );
-      return ratios.length > 0 ? Math.max(0, median(ratios)) * oneWayAt(size) : undefined;
+      return Math.max(0, median(ratios)) * oneWayAt(size);
     };
   };
   const exchangeAt = patternAt('Exchange', ({ seconds }) => seconds);

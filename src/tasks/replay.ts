@@ -66,8 +66,8 @@ export async function replay(
             reporter,
           );
     const simulation = engine.carry(placed);
-    if (result && path !== undefined && engine.kind === 'compiled')
-      ignoredEdits(loaded?.result.settings ?? {}, configuredIn(parseXml(readText(path)))).forEach(reporter.warn);
+    if (loaded && path !== undefined && engine.kind === 'compiled')
+      ignoredEdits(loaded.result.settings, configuredIn(parseXml(readText(path)))).forEach(reporter.warn);
     reporter.stage('Replaying in SimGrid');
     return {
       platform: typeof simulation.platform === 'string' ? ('xml' as const) : ('compiled' as const),

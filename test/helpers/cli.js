@@ -41,17 +41,49 @@ export function smpitune(args, { prefix = [], env, ...options } = {}) {
   return Object.assign(child, { mark });
 }
 
+export function withJson([command, ...args], options) {
+  return smpitune([command, '--json', ...args], options);
+}
+
 /** Runs a command that must succeed, and gives its JSON. */
-export async function json([command, ...args], options) {
-  const { exitCode, stdout, stderr } = await smpitune([command, '--json', ...args], options);
-  if (exitCode !== 0) throw new Error(`smpitune ${command} ended with ${exitCode}:\n${stderr}`);
+export async function json(args, options) {
+  const { exitCode, stdout, stderr } = await withJson(args, options);
+  if (exitCode !== 0) throw new Error(`smpitune ${args[0]} ended with ${exitCode}:\n${stderr}`);
   return JSON.parse(stdout);
 }
 
-export function assertFails(t, { exitCode, stderr }, code, ...patterns) {
-  t.is(exitCode, code, stderr);
-  for (const pattern of patterns) t.regex(stderr, pattern);
+/** A pattern must match the message. A text is the error's code, for a run with --json. */
+export function assertFails(t, { exitCode, stdout, stderr }, status, ...expected) {
+  t.is(exitCode, status, stderr);
+  for (const one of expected) {
+    if (typeof one === 'string') t.is(JSON.parse(stdout).error.code, one, stderr);
+    else t.regex(stderr, one);
+  }
   t.notRegex(stderr, /^\s+at .*:\d+:\d+|Unexpected failure/m);
+}
+
+/** The commands at the end of a verdict. */
+export function advisedIn(verdict) {
+  const [simulate, record, replay] = verdict.match(/(?<=^Simulate {2}|^Check it {2}|^ {10})(?! )(?:.*\\\n)*.*/gm);
+  return { simulate, record, replay };
+}
+
+/** Gives a line to a shell. It must succeed. */
+export function paste(line, options) {
+  return execa('sh', ['-c', line], { stdin: 'ignore', ...options });
+}
+
+/** Options under which the CLI finds these scripts, by their names, before any other program. */
+export function withScripts(t, bodies) {
+  const folder = scratch(t);
+  for (const [name, body] of Object.entries(bodies)) script(folder, name, body);
+  return { env: { PATH: `${folder}:${process.env.PATH}` } };
+}
+
+export function editFile(path, change) {
+  const text = readFileSync(path, 'utf8');
+  if (change(text) === text) throw new Error(`The edit leaves ${path} as it is`);
+  writeFileSync(path, change(text));
 }
 
 export function both(size) {
@@ -122,11 +154,11 @@ export function copyOfFixture(t, name) {
   return folder;
 }
 
-/** The same, with other fields in its record. */
+/** The same, with other fields in its manifest. */
 export function editedFixture(t, name, fields) {
   const run = copyOfFixture(t, name);
-  const record = { ...readJson(run, 'calibration_run.json'), ...fields };
-  writeFileSync(join(run, 'calibration_run.json'), JSON.stringify(record));
+  const manifest = { ...readJson(run, 'calibration_run.json'), ...fields };
+  writeFileSync(join(run, 'calibration_run.json'), JSON.stringify(manifest));
   return run;
 }
 

@@ -1,19 +1,40 @@
-// Exported C++ platforms, built and simulated.
+// Compiled platforms, built and simulated.
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { quantile } from 'simple-statistics';
 import { groupBy } from '../../dist/base/lists.js';
+import { Reporter } from '../../dist/base/progress.js';
+import { withTables } from '../../dist/compiled/library.js';
+import { exportedTables, runTables } from '../../dist/compiled/tables.js';
 import { samplesOf } from '../../dist/experiments/timings.js';
 import { readRun } from '../../dist/files/run.js';
 import { openSource } from '../../dist/files/source.js';
 import { predict } from '../../dist/fit/line.js';
 import { runTimings, timingRequest } from '../../dist/launch/requests.js';
 import { buildCommand } from '../../dist/platform/user-platform.js';
+import { formatPlatform } from '../../dist/platform/write.js';
+import { buildFixedPart } from '../../dist/simulator/compile.js';
 import { exportRun } from '../../dist/tasks/export.js';
 import { scratch } from './cli.js';
 import { inSimgrid } from './simgrid.js';
 
 const STRICT = ['-Wall', '-Wextra', '-Wshadow', '-Wpedantic', '-Werror'];
+
+let fixedPart;
+
+async function libraryWith(tables) {
+  return { platform: withTables(await (fixedPart ??= buildFixedPart({}, new Reporter())), tables) };
+}
+
+/** A result's compiled platform, for `inSimgrid`. `edit` changes its XML. */
+export function compiledOf(result, edit = (xml) => xml) {
+  return libraryWith(runTables(result)({ xml: edit(formatPlatform(result.route, result.settings, result.platform)) }));
+}
+
+/** The tables of export --noise, on the fixed part that is built already. */
+export function noisyOf(result) {
+  return libraryWith(exportedTables(result, result.model.spread));
+}
 
 /** Builds a source file with the documented command, and warnings as errors. Gives a platform for `inSimgrid`. */
 export async function compilePlatform(source) {

@@ -1,5 +1,8 @@
 import { join } from 'node:path';
+import { execa } from 'execa';
 import { Reporter } from '../../dist/base/progress.js';
+import { formatHostfile } from '../../dist/platform/write.js';
+import { formatFlags } from '../../dist/settings/syntax.js';
 import { PatternSimulation, simulateTrips } from '../../dist/simulator/experiments.js';
 import { withSimulator } from '../../dist/simulator/simulate.js';
 import { scratch } from './cli.js';
@@ -39,6 +42,17 @@ export function smpirunArgs(t, platform = platformXml(cluster()), hosts = 'node-
 export function inSimgrid(platform, use, hosts = ['node-0', 'node-1']) {
   const file = typeof platform === 'string' ? { platform } : platform;
   return withSimulator({}, new Reporter(), (simulator) => simulator.run({ ...file, hosts }, 'timings', use));
+}
+
+/** Runs a program of test/programs that smpicc has built, with no time for computing. Gives what it printed. */
+export async function simulateProgram(t, platform, hosts, words) {
+  const [name, content] = typeof platform === 'string' ? ['p.xml', platform] : ['./p.so', platform.platform];
+  const cwd = writeFiles(scratch(t), { [name]: content, hosts: formatHostfile(hosts) });
+  const flags = formatFlags({ 'smpi/privatization': 'no', 'smpi/simulate-computation': 'no' });
+  const args = ['-np', hosts.length, '-platform', name, '-hostfile', 'hosts', '--log=no_loc', ...flags, ...words];
+  // Fresh pages for each large buffer would take most of the time.
+  const env = { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: '2000000000' };
+  return execa('smpirun', args.map(String), { cwd, env, reject: false, stdin: 'ignore' });
 }
 
 /** The round trips of these sizes in the real SimGrid. */

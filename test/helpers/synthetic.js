@@ -5,7 +5,7 @@ import { randomLcg, randomNormal } from 'd3-random';
 
 const THRESHOLDS = { eagerThreshold: 8192, detachedThreshold: 65536 };
 export const THRESHOLD_FLAGS = ['--eager-threshold', 8192, '--detached-threshold', 65536];
-export const PLAIN = { ...THRESHOLDS, report: false, validate: false };
+export const PLAIN = { ...THRESHOLDS, report: false, validate: false, xml: true };
 
 export function logSizes(count, max = 2 ** 22) {
   return [...new Set(Array.from({ length: count }, (_, index) => Math.round(max ** (index / (count - 1)))))];

@@ -1,18 +1,26 @@
 // smpitune export --format cpp, in the real SimGrid.
-import { readFileSync } from 'node:fs';
+
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
 import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
 import { predict } from '../../dist/fit/line.js';
-import { hostsFor } from '../../dist/platform/write.js';
+
 import { formulaFor } from '../../dist/settings/formula.js';
 import { offBy } from '../../dist/score/patterns.js';
 import { exportRun } from '../../dist/tasks/export.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { hostsNamed, link, route, zone } from '../helpers/apply.js';
-import { assertFails, copyOfFixture, json, ROOT, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
-import { compilePlatform, exportPlatform, percentileRatios, roundTripsIn, simulateBursts } from '../helpers/cpp.js';
+import { assertFails, copyOfFixture, json, ROOT, scratch, smpitune } from '../helpers/cli.js';
+import {
+  compiledOf,
+  compilePlatform,
+  exportPlatform,
+  noisyOf,
+  percentileRatios,
+  roundTripsIn,
+  simulateBursts,
+} from '../helpers/cpp.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
 import { assertClose, platformXml, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
 import { logSizes, oneWay, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
@@ -32,28 +40,7 @@ async function assertWithinHost(t, platform, { sameHost }, host) {
   assertClose(t, SIZES, await simulateRoundTrips(platform, SIZES, [host, host]), fitted, 0.03);
 }
 
-test("between hosts, every pattern is within 1% of the XML platform's", async (t) => {
-  const run = copyOfFixture(t, 'format-1-cluster');
-  await json(['fit', run, '--no-report'], WITHOUT_SIMGRID);
-  const platforms = [await exportPlatform(t, run), readFileSync(join(run, 'calibration_platform.xml'), 'utf8')];
-  const times = async (platform) => ({
-    ...(await simulatePatterns(
-      platform,
-      PAIR_PATTERNS.filter((name) => name !== 'Self'),
-      SIZES,
-      { holdSeconds: 1e-5 },
-    )),
-    ...(await simulatePatterns(platform, ['Pairs', 'PairsBothWays'], SIZES, {
-      hosts: hostsFor([1, 1, 1, 1]),
-      scale: 2,
-    })),
-    roundTrip: await simulateRoundTrips(platform, SIZES),
-  });
-  const [cpp, xml] = [await times(platforms[0]), await times(platforms[1])];
-  for (const name of Object.keys(xml)) assertClose(t, SIZES, cpp[name], xml[name], 0.01, name);
-});
-
-test('within a host it follows the same-host run, and the printed commands work from another folder', async (t) => {
+test("it has the times of the run's own library, and the printed commands work from another folder", async (t) => {
   const { run, result } = await fittedWithSameHost(t, { cores: 2 });
   const cwd = scratch(t);
   const { stdout } = await smpitune(['export', run, '--format', 'cpp', '-o', 'platform.cpp'], { cwd });
@@ -65,7 +52,11 @@ test('within a host it follows the same-host run, and the printed commands work 
   t.regex(simulate, /^smpirun -np 4 -platform \.\/platform\.so -hostfile \S+run_hostfile .*\.\/program$/);
   await execa('smpicc', [join(ROOT, 'test/programs/stencil.c'), '-o', 'program'], { cwd });
   t.regex((await execa('sh', ['-c', `${build} && ${simulate} 8 8 10`], { cwd })).stdout, /^seconds \d/);
-  await assertWithinHost(t, { platform: { library: join(cwd, 'platform.so') } }, result, 'node-1');
+  const exported = { platform: { library: join(cwd, 'platform.so') } };
+  await assertWithinHost(t, exported, result, 'node-1');
+  const timesOn = (platform) => simulatePatterns(platform, PAIR_PATTERNS, SIZES.slice(2), { holdSeconds: 1e-5 });
+  const [ours, own] = [await timesOn(exported), await timesOn(await compiledOf(result))];
+  for (const name of PAIR_PATTERNS) assertClose(t, SIZES.slice(2), ours[name], own[name], 0.01, name);
 });
 
 test("one call installs the model on a user's own platform", async (t) => {
@@ -125,7 +116,7 @@ test("noise has the measured modes, a seed repeats it, and users' text stays tex
 test('noise comes from the timings of a run of the first release, and a table has none', async (t) => {
   t.regex(
     (await exportRun(copyOfFixture(t, 'format-1'), { format: 'cpp', noise: true })).text,
-    /\/\/ spread\n +\{0, \{/,
+    /times \\"between\\" spread [\d.]+ 0 \d+ /,
   );
   const cwd = writeFiles(scratch(t), { 'table.csv': 'size,duration\n1,1e-6\n1000,2e-6\n100000,1e-4\n' });
   await json(['fit', 'table.csv', '--no-validate', ...THRESHOLD_FLAGS], { cwd });
@@ -141,9 +132,10 @@ test('noise comes from the timings of a run of the first release, and a table ha
 for (const { name, folder, flags } of PUBLIC_RUNS.filter((run) => ['taurus', 'graphene'].includes(run.name))) {
   (HAS_PUBLIC_DATA ? test : test.skip)(`with noise, the percentiles of ${name} are within 15%`, async (t) => {
     const run = scratch(t);
-    const { prefix, model } = await json(['fit', folder, '-o', run, '--no-report', '--no-validate', ...flags]);
+    const result = await json(['fit', folder, '-o', run, '--no-report', '--no-validate', ...flags]);
+    const { prefix, model } = result;
     const ratios = await percentileRatios(
-      await exportPlatform(t, run, true),
+      await noisyOf(result),
       await roundTripsIn(folder, prefix),
       model.curves.roundTrip,
     );

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { fit } from '../../dist/tasks/fit.js';
 import { scratch } from '../helpers/cli.js';
-import { exportPlatform } from '../helpers/cpp.js';
+import { compiledOf } from '../helpers/cpp.js';
 import { assertClose, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
 import { logSizes, patternFiles, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
@@ -47,10 +47,7 @@ test('streams and exchanges both come back, and the round trip stays within 0.5%
   );
 });
 
-test("within a host of the C++ platform they queue too, though SimGrid's loopback shares nothing", async (t) => {
-  const run = writeFiles(scratch(t), runFiles());
-  await fit(run, { ...PLAIN, sameHost: await fitQueued(t), cores: 2 });
-  await assertPatterns(t, await exportPlatform(t, run), [5000, 30_000, 100_000, 1e6], 0.5, {
-    hosts: ['node-0', 'node-0'],
-  });
+test("within a host of the compiled platform they queue too, though SimGrid's loopback shares nothing", async (t) => {
+  const result = await fit(writeFiles(scratch(t), runFiles()), { ...PLAIN, sameHost: await fitQueued(t), cores: 2 });
+  await assertPatterns(t, await compiledOf(result), [5000, 30_000, 100_000, 1e6], 0.2, { hosts: ['node-0', 'node-0'] });
 });
