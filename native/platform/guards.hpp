@@ -188,7 +188,8 @@ inline int reduce_scatter(const void* sent, void* received, const int* counts, M
 inline Algorithms<decltype(reduce_scatter)> reduce_scatters;
 inline int reduce_scatter(const void* sent, void* received, const int* counts, MPI_Datatype type, MPI_Op op, MPI_Comm comm) {
   Call call(comm);
-  const int error = reduce_scatters.choose(0, 0, false)(sent, received, counts, type, op, comm);
+  const double least = bytes_of(*std::min_element(counts, counts + call.ranks), type);
+  const int error = reduce_scatters.choose(call.ranks, least, is_plain(call, call.ranks, type, op))(sent, received, counts, type, op, comm);
   call.charge_sum(bytes_of(counts[call.rank], type), call.ranks - 1);
   return error;
 }

@@ -1,5 +1,6 @@
 // The algorithms that the compiled platform's guards take. Data that is plain is dense bytes; for a reduction, it is a
-// long enough vector of a predefined type, whose operation commutes. A call that no rule matches gets the classic selector.
+// vector of a predefined type with a part for each rank, whose operation commutes.
+// A call that no rule matches gets the classic selector.
 import { familyOf, namesakeSelectors } from '../settings/selectors.js';
 import type { Settings } from '../settings/syntax.js';
 
@@ -20,6 +21,7 @@ const RULES: Record<'openMpi' | 'mpich' | 'unknown', Rules> = {
     gather: [[0, 1, 'plain', 'ompi']],
     allgather: [[0, 1, 'plain', 'ompi']],
     alltoall: NO_ABORT,
+    reduce_scatter: [[2, 1, 'plain', 'ompi']],
     allreduce: [
       [64, 2 ** 18, 'plain', 'rab_rdb'],
       [64, 0, 'any', 'rdb'],
@@ -37,8 +39,10 @@ const RULES: Record<'openMpi' | 'mpich' | 'unknown', Rules> = {
       [8, 1, 'plain', 'bruck'],
     ],
     reduce: [[2, 2 ** 11, 'plain', 'scatter_gather']],
+    allreduce: [[0, 2 ** 11 + 1, 'plain', 'rab_rdb']],
   },
-  unknown: { alltoall: NO_ABORT },
+  // SimGrid's default Gather aborts in place.
+  unknown: { gather: [[0, 1, 'plain', 'ompi']], alltoall: NO_ABORT },
 };
 
 /** An algorithm that came closer to the timings of many ranks has no rules: it was measured, and they are not. */

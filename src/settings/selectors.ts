@@ -17,7 +17,8 @@ const forBoth = (algorithm: string): Choices => ({ openMpi: algorithm, mpich: al
 const CHOICES: Record<string, Choices> = {
   'smpi/bcast': forBoth('binomial_tree'),
   'smpi/reduce': forBoth('binomial'),
-  'smpi/allreduce': { openMpi: 'rdb', mpich: 'mpich', others: ['redbcast'] },
+  // That of mpich is the same between hosts, after a first call that sends from each rank to each.
+  'smpi/allreduce': { ...forBoth('rdb'), others: ['mpich', 'redbcast'] },
   // The trees of these three mix up a send type and a receive type that differ.
   'smpi/allgather': { ...forBoth('default'), others: ['GB'] },
   'smpi/gather': forBoth('default'),

@@ -108,7 +108,9 @@ static int move(const call *made) {
   const int differ = IS("allgatherv") || IS("alltoallv"), each_to_each = IS("alltoall") || IS("alltoallv");
   const int in_place = IS("bcast") || (made->in_place && (is_root || !(IS("gather") || IS("scatter"))));
   buffer in = make(differ && made->sent == COLUMN ? GAPS : made->sent, length, each_to_each || IS("scatter") ? size : 1);
-  buffer out = make(differ && made->received == COLUMN ? GAPS : made->received, length, IS("bcast") || IS("scatter") ? 1 : size);
+  /* Before any algorithm or guard is called, SimGrid itself copies such a buffer as if it had no gaps. */
+  const shape received = each_to_each && in_place && made->received >= GAPS ? PAIRS : made->received;
+  buffer out = make(differ && received == COLUMN ? GAPS : received, length, IS("bcast") || IS("scatter") ? 1 : size);
   int *const counts = malloc(4 * sizeof(int) * (size_t)size), *const places = counts + size, *const sent = places + size;
 
   for (int other = 0; other < size; other++) {
@@ -183,6 +185,14 @@ static int meet(const call *made) {
   return left < entered - 1e-3;
 }
 
+/* Once every rank is here, and before any goes on, so that a failure is known by its case. */
+static void announce(const char *line, int rank, int ranks) {
+  for (int other = 1; rank == 0 && other < ranks; other++) MPI_Recv(NULL, 0, MPI_BYTE, other, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  if (rank == 0) puts(line), fflush(stdout);
+  for (int other = 1; rank == 0 && other < ranks; other++) MPI_Send(NULL, 0, MPI_BYTE, other, 0, MPI_COMM_WORLD);
+  if (rank > 0) MPI_Sendrecv(NULL, 0, MPI_BYTE, 0, 0, NULL, 0, MPI_BYTE, 0, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
 int main(int argc, char **argv) {
   int rank, ranks;
   MPI_Comm comms[5] = {MPI_COMM_WORLD, MPI_COMM_WORLD, MPI_COMM_SELF};
@@ -193,7 +203,7 @@ int main(int argc, char **argv) {
   MPI_Comm_split(MPI_COMM_WORLD, rank % 3 == 1, rank % 2, &comms[4]);
 
   for (int number = atoi(argv[2]); number < atoi(argv[3]); number++) {
-    char name[32], skipped[32];
+    char name[32], skipped[32], line[200];
     uint64_t shared = (uint64_t)(atoi(argv[1]) * 1000003 + number) * 0x9E3779B97F4A7C15u, own = shared + (uint64_t)rank * 0x632BE59BD9B4E019u + 1;
     const int which = draw(&shared, COUNT_OF(comms)), is_mixed = draw(&shared, 2);
     call made = {.kind = KINDS[number % COUNT_OF(KINDS)], .comm = comms[which]};
@@ -209,19 +219,12 @@ int main(int argc, char **argv) {
     made.in_place = draw(&shared, 4) == 0, made.nulls = draw(&shared, 2), made.salt = draw(&shared, 5), made.operation = draw(&shared, 3);
     made.common = (shape)draw(&shared, 3);
     made.sent = is_mixed ? (shape)draw(&own, 4) : PLAIN, made.received = is_mixed ? (shape)draw(&own, 4) : PLAIN;
-    if (rank == 0) {
-      printf("start %d %s length=%d comm=%d in-place=%d nulls=%d salt=%d ", number, made.kind, made.length, which, made.in_place, made.nulls, made.salt);
-      if (strstr(made.kind, "reduce")) printf("operation=%d shape=%d\n", made.operation, made.operation && made.length % 2 == 0 ? made.common : 0);
-      else printf("mixed=%d\n", is_mixed);
-      fflush(stdout);
-    }
+    snprintf(line, sizeof line, "start %d %s length=%d comm=%d in-place=%d nulls=%d salt=%d operation=%d shape=%d mixed=%d", number,
+             made.kind, made.length, which, made.in_place, made.nulls, made.salt, made.operation, made.common, is_mixed);
+    announce(line, rank, ranks);
     const int is_wrong = (strstr(made.kind, "reduce") ? reduce : strcmp(made.kind, "barrier") == 0 ? meet : move)(&made);
     if (is_wrong) printf("wrong %d\n", number), fflush(stdout);
-    /* The ranks part with plain messages, so that a failure is known by its case. */
-    for (int other = 1; rank == 0 && other < ranks; other++) MPI_Recv(NULL, 0, MPI_BYTE, other, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-    for (int other = 1; rank == 0 && other < ranks; other++) MPI_Send(NULL, 0, MPI_BYTE, other, 0, MPI_COMM_WORLD);
-    if (rank > 0) MPI_Sendrecv(NULL, 0, MPI_BYTE, 0, 0, NULL, 0, MPI_BYTE, 0, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-  }
-  if (rank == 0) puts("done"), fflush(stdout);
+    }
+  announce("done", rank, ranks);
   return MPI_Finalize();
 }

@@ -1,5 +1,5 @@
 /*
- * Usage: collectives whole|split MOST-BYTES SIZE... Prints "NAME SIZE SECONDS" for each collective at each size.
+ * Usage: collectives whole|split|timed MOST-BYTES SIZE... Prints "NAME SIZE SECONDS" for each collective at each size.
  * For SimGrid without privatization, where the ranks share their globals. A call that moves more bytes is left out.
  */
 #include <mpi.h>
@@ -47,7 +47,7 @@ int main(int argc, char **argv) {
     const MPI_Datatype type = size % 8 == 0 ? MPI_DOUBLE : MPI_SIGNED_CHAR;
     /* Blocks differ, and some are empty. Both ends of a pair agree on `own`. */
     for (int other = 0; other < ranks; other++) {
-      counts[other] = (other + word) % 4 == 0 ? count / 2 * (other % 2) : count;
+      counts[other] = (other + word) % 4 == 0 && strcmp(argv[1], "timed") != 0 ? count / 2 * (other % 2) : count;
       own[other] = (other + rank) % 3 == 0 ? count / 2 * (word % 2) : count;
       places[other] = other * count;
     }
@@ -62,7 +62,7 @@ int main(int argc, char **argv) {
     TIME("alltoall", ranks, MPI_Alltoall(in, count, type, out, count, type, comm))
     TIME("alltoallv", ranks, MPI_Alltoallv(in, own, places, type, out, own, places, type, comm))
     TIME("reduce_scatter", ranks, MPI_Reduce_scatter(in, out, counts, type, MPI_SUM, comm))
-    if (getenv("TIMED_ONLY") != NULL) continue;
+    if (strcmp(argv[1], "timed") == 0) continue;
     TIME("other", ranks, MPI_Reduce_scatter_block(in, out, count, type, MPI_SUM, comm))
     TIME("other", ranks, MPI_Reduce_scatter_block(in, out, count, type, ordered, comm))
     TIME("other", 1, MPI_Reduce(in, out, count, type, ordered, root, comm))
