@@ -12,14 +12,14 @@ import { makeFolder, writeWhole, writing } from './write.js';
 
 /** Writes a live run's timings as they arrive, and its manifest. */
 export class RunWriter {
-  readonly recordPath: string;
+  readonly manifestPath: string;
   readonly #open = new Map<Experiment, number>();
 
   constructor(
     private readonly folder: string,
     private readonly prefix: string,
   ) {
-    this.recordPath = join(folder, prefix + SUFFIXES.manifest);
+    this.manifestPath = join(folder, prefix + SUFFIXES.manifest);
   }
 
   assertNoRun(remedy = 'Name another folder with -d, finish the run with --resume, or replace it with --force.'): void {
@@ -75,7 +75,7 @@ export class RunWriter {
   }
 
   save(manifest: Manifest): void {
-    writeWhole(new Map([[this.recordPath, `${JSON.stringify(manifest)}\n`]]));
+    writeWhole(new Map([[this.manifestPath, `${JSON.stringify(manifest)}\n`]]));
   }
 
   /** A network file system may report a full disk only here. */

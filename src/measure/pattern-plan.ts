@@ -35,12 +35,16 @@ const SIZES_PER_OCTAVE = { fitted: 2, scored: 1 };
 /** What the settings rest on gets more of the time than what only scores them. */
 const WEIGHTS: Partial<Record<Group, number>> = { exchanges: 2, streams: 4, self: 0.5, collectives: 0.5 };
 
+/** Of the patterns' time. A budget of a second or so has no room for the timings after computing. */
+const MOST_FOR_COLD = 0.15;
+
 /** What one pattern does not need of the time goes to those after it. */
 export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][] {
   const { launches, seconds } = choices;
+  const cold = COMPUTING_MICROSECONDS.map((length): Burst => ['AfterComputing', length, CALLS_PER_BURST]);
   const rounds = Array.from({ length: launches }, (): Burst[] => [
     ['Compute', KERNEL_FLOPS, CALLS_PER_BURST],
-    ...COMPUTING_MICROSECONDS.map((length): Burst => ['AfterComputing', length, CALLS_PER_BURST]),
+    ...(launches * cost.bursts(cold) <= MOST_FOR_COLD * seconds ? cold : []),
   ]);
   const weightOf = (name: PatternName): number => WEIGHTS[PATTERNS[name].group] ?? 1;
   // From the end of the table, where the cheap ones are.
@@ -58,7 +62,7 @@ export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][
 function sizesFor(name: PatternName, { sizes, heldOut, thresholds }: PatternChoices): number[] {
   const { group, slots, sizes: fixed } = PATTERNS[name];
   const top = at(sizes, -1);
-  if (fixed) return ownSizes(name, top);
+  if (fixed) return ownSizes(name, top).filter((size) => group !== 'exchanges' || size <= top);
   const limit = Math.min(MAX_PATTERN_BYTES, Math.max(top, MIN_BUFFER_BYTES) / slots(2));
   const usable = sizes.filter((size) => size > 0 && size <= limit);
   const [unseen, seen] = [new Set(heldOut), usable.filter((size) => !heldOut.includes(size))];

@@ -67,6 +67,7 @@ test('a budget cuts repetitions of large messages first, then the largest sizes,
   const slow = plan({}, 1.2e7);
   t.true(slow.sizes.at(-1) < 2 ** 22 && slow.callsAt(1) >= 100);
   t.regex(slow.warnings[0].message, /sizes above .* are dropped/);
+  t.deepEqual(codes(slow), ['budget-cut']);
   t.regex(slow.warnings[0].remedy, /^--budget 300 would reach [\d.]+ MiB/);
   const enough = Number(/--budget (\d+) would measure everything/.exec(fewer.warnings[0].remedy)[1]);
   t.deepEqual(codes(plan({ iterations: 16, budgetSeconds: enough }, 1e10)), []);

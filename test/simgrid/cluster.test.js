@@ -6,9 +6,9 @@ import { calibrate } from '../../dist/index.js';
 import { formatHostfile, formatPlatform, hostsFor } from '../../dist/platform/write.js';
 import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
 import { fit } from '../../dist/tasks/fit.js';
-import { assertFails, both, codes, json, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
+import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
 import { FEW_SIZES, simulateAlltoall, simulatedCluster } from '../helpers/cluster.js';
-import { assertClose, cluster, simulateRoundTrips } from '../helpers/simgrid.js';
+import { assertClose, cluster, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
 import { PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
 
 const QUIET = ['--no-report', '--no-validate'];
@@ -98,6 +98,7 @@ test('a run that is stopped in its pair within a host resumes there, with one pr
     fractions.toSorted((a, b) => a - b),
   );
 
+  t.is(readJson(within, 'calibration_run.json').partner, 1, 'the pair is kept apart from the network');
   const before = rowsOf(run, 'PingPong').length;
   const result = await calibrate({ ...options, resume: true });
   t.is(rowsOf(run, 'PingPong').length, before);
@@ -105,8 +106,8 @@ test('a run that is stopped in its pair within a host resumes there, with one pr
   t.true(result.platform.loopback !== null && !codes(result).includes('partial-run'));
 });
 
-test('on one host it does the rest, and says what is missing', async (t) => {
-  const { args, original, written } = simulatedCluster(
+test('on one host it does the rest, says what is missing, and scores the platform that it prints', async (t) => {
+  const { args, original, written, run } = simulatedCluster(
     t,
     cluster(`bw="1GBps" lat="5us" ${LOOPBACK}`),
     [4],
@@ -116,6 +117,23 @@ test('on one host it does the rest, and says what is missing', async (t) => {
   t.like(result, { sameHost: null, platform: { nodes: 1, cores: 4 }, validation: { method: 'simgrid' } });
   t.regex(gapsOf(result).cluster, /has one host/);
   assertClose(t, [4], [await simulateAlltoall(written(), [2], 1e6)], [await simulateAlltoall(original, [2], 1e6)], 0.1);
+
+  const hosts = readFileSync(join(run, 'calibration_hostfile'), 'utf8').split('\n', 2);
+  for (const [{ validation }, platform] of [
+    [result, { platform: { library: join(run, 'calibration_platform.so') } }],
+    [await json(['validate', run, '--xml']), written()],
+  ]) {
+    const { predictions } = validation.patterns.find(({ pattern }) => pattern === 'IsendStream');
+    const sizes = predictions.map(({ sizeBytes }) => sizeBytes);
+    const { IsendStream } = await simulatePatterns(platform, ['IsendStream'], sizes, { hosts });
+    assertClose(
+      t,
+      sizes,
+      predictions.map(({ predictedSeconds }) => predictedSeconds),
+      IsendStream,
+      0.005,
+    );
+  }
 });
 
 test('--same-host adds a run within one host, and says where XML cannot follow it', async (t) => {
@@ -124,7 +142,7 @@ test('--same-host adds a run within one host, and says where XML cannot follow i
   );
   assertFails(t, await smpitune(['fit', run, '--same-host', within, ...THRESHOLD_FLAGS]), 2, /fit it first/);
   await fit(within, PLAIN);
-  const result = await json(['fit', run, '--same-host', within, '--cores', 2, ...THRESHOLD_FLAGS]);
+  const result = await json(['fit', run, '--same-host', within, '--cores', 2, '--xml', ...THRESHOLD_FLAGS]);
   t.regex(gapsOf(result)['same-host'], /cannot follow theirs from 1 B to .* times too slow/);
   const [trip] = await simulateRoundTrips(
     readFileSync(join(run, 'run_platform.xml'), 'utf8'),

@@ -3,7 +3,17 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { sum } from 'simple-statistics';
-import { codes, copyOfFixture, editedFixture, json, readJson, ROOT, rowsOf, scratch } from '../helpers/cli.js';
+import {
+  codes,
+  copyOfFixture,
+  editedFixture,
+  json,
+  readJson,
+  ROOT,
+  rowsOf,
+  scratch,
+  withScripts,
+} from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulatePatterns, simulateRoundTrips } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
@@ -43,14 +53,17 @@ for (const name of WHOLE) {
     );
     const measured = recorded.model.curves.roundTrip.points;
     const sizes = measured.map(({ sizeBytes }) => sizeBytes);
-    const simulated = await simulateRoundTrips(readFileSync(join(run, 'calibration_platform.xml'), 'utf8'), sizes);
-    assertClose(
-      t,
-      sizes,
-      simulated,
-      measured.map(({ seconds }) => seconds),
-      0.03,
-    );
+    const xml = readFileSync(join(run, 'calibration_platform.xml'), 'utf8');
+    for (const platform of [xml, { platform: { library: join(run, 'calibration_platform.so') } }]) {
+      const simulated = await simulateRoundTrips(platform, sizes);
+      assertClose(
+        t,
+        sizes,
+        simulated,
+        measured.map(({ seconds }) => seconds),
+        0.01,
+      );
+    }
   });
 }
 
@@ -71,6 +84,28 @@ test('a run on all the ranks that release 1.1 left cut short fits and resumes', 
     ['Pairs', 'Senders', 'HostTrip', 'Alltoall'].map((name) => rowsOf(run, name).length),
     [2, 1, 30, 5],
   );
+});
+
+test('a run goes on as it began: that of release 1.1 in tight loops, and a later one after computing', async (t) => {
+  for (const [name, isTight] of [
+    ['format-1-patterns', '1'],
+    ['format-1-hosts', '0'],
+  ]) {
+    const { plan } = readJson(ROOT, 'test/fixtures', name, 'calibration_run.json');
+    const run = editedFixture(t, name, {
+      roundsDone: plan.rounds.length,
+      plan: { ...plan, rounds: [...plan.rounds, [['Recv', 777, 1]]] },
+    });
+    writeFiles(run, {
+      'platform.xml': platformXml(cluster(undefined, 6)),
+      hosts: [0, 1, 2, 3, 4, 5].map((host) => `node-${host}\n`).join(''),
+      'calibration_run.json': JSON.stringify({ ...readJson(run, 'calibration_run.json'), search: null }),
+    });
+    const logging = withScripts(t, { smpirun: `echo "$@" >>'${run}/asked'; PATH=\${PATH#*:} exec smpirun "$@"` });
+    const flags = ['--relaunch', '--mpicc', 'smpicc', '--xml', '--no-report', '--no-validate'];
+    await json(['calibrate', '--resume', '-d', '.', ...flags], { cwd: run, ...logging });
+    t.is(/:recv:777:[^\s,]*:(\d)\b/.exec(readFileSync(join(run, 'asked'), 'utf8'))[1], isTight);
+  }
 });
 
 test('a run of the first release that was cut short fits, validates, applies and resumes', async (t) => {

@@ -114,14 +114,17 @@ extern "C" void load_platform(const simgrid::s4u::Engine& engine) {
 test('the hostfile and the printed command repeat unequal slots', async (t) => {
   const body = cluster('core="8" bw="1GBps" lat="5us" loopback_bw="6GBps" loopback_lat="300ns"', 4);
   const { args, run } = simulatedCluster(t, body, [8, 2, 2, 2], ...QUIET);
-  t.regex((await smpitune(args)).stdout, /timed only on 14 ranks up to[^]*smpirun -np 14 /);
+  t.regex(
+    (await smpitune(args.toSpliced(1, 0, '--verbose'))).stdout,
+    /timed only on 14 ranks up to[^]*smpirun -np 14 /,
+  );
   t.is(readFileSync(join(run, 'calibration_hostfile'), 'utf8'), formatHostfile(hostsFor([8, 2, 2, 2])));
 });
 
 test('a run of 64 hosts of 128 ranks keeps its selectors and its validation, and says what SimGrid cannot load', async (t) => {
   const run = wideFixture(t, 64, 128);
   const result = await fit(run, { report: false });
-  t.like(result, { settings: { 'smpi/allgather': 'ompi' }, validation: { method: 'simgrid' } });
+  t.like(result, { settings: { 'smpi/barrier': 'ompi' }, validation: { method: 'simgrid' } });
   t.true(result.validation.summary.some(({ group }) => group === 'saturation'));
   t.regex(result.warnings.find(({ code }) => code === 'too-many-ranks').remedy, /max_map_count/);
   assertFails(t, await smpitune(['fit', run, '--nodes', 1e6]), 2, /cannot have 1000000 hosts of 128 cores/);

@@ -48,7 +48,7 @@ export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Pro
   const writer = new RunWriter(dir, prefix);
   const writers: Calibration['writers'] = [writer, new RunWriter(join(dir, prefix + SUFFIXES.sameHost), prefix)];
   if (!options.resume && !options.force) for (const some of writers) some.assertNoRun();
-  const recorded = options.resume ? await readRecords(writers, options) : undefined;
+  const recorded = options.resume ? await readManifests(writers, options) : undefined;
   const { launcher, launcherArgs, mpicc, probeDir, timeoutSeconds, relaunch } = options;
   return {
     dir,
@@ -63,15 +63,15 @@ export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Pro
   };
 }
 
-async function readRecords(
+async function readManifests(
   [writer, within]: Calibration['writers'],
   { cluster }: CalibrateOptions,
 ): Promise<Manifest[]> {
-  const manifest = await parseManifest(readText(writer.recordPath));
+  const manifest = await parseManifest(readText(writer.manifestPath));
   if (cluster && !manifest.layout)
     throw badOption('The run was started without --cluster.', 'Resume it without that, or start a new run.');
-  return manifest.pairing === 'far' && existsSync(within.recordPath)
-    ? [manifest, await parseManifest(readText(within.recordPath))]
+  return manifest.pairing === 'far' && existsSync(within.manifestPath)
+    ? [manifest, await parseManifest(readText(within.manifestPath))]
     : [manifest];
 }
 

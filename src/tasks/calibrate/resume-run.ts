@@ -66,7 +66,8 @@ async function resumeTarget(manifest: Manifest, options: LaunchOptions, reporter
 
   const { site, layout } = await Session.with(target, 'timings', async (session) => ({
     site: siteOf(target, session.hello),
-    layout: manifest.layout && (await askLayout(session)),
+    // A pair that is kept apart knows no other rank.
+    layout: manifest.layout && !manifest.partner ? await askLayout(session) : undefined,
   }));
   if (manifest.layout && layout && manifest.layout.hostOfRank.join() !== layout.hostOfRank.join()) {
     const [before = '', now = ''] = [manifest.layout, layout].map(({ hostOfRank }) => describeLayout(hostOfRank));
