@@ -6,6 +6,7 @@ import { Reporter } from '../base/progress.js';
 import { buildProgram } from '../build/build.js';
 import { allowancesFor } from '../launch/environment.js';
 import { SMPIRUN } from '../process/families.js';
+import { findProgram } from '../process/find-command.js';
 import { runJob, type JobCommand } from '../process/job.js';
 import { Launch } from '../launch/launch.js';
 import { timeoutOf, type LaunchOptions } from '../launch/options.js';
@@ -50,11 +51,15 @@ export class Recorder {
       throw badOption('A recording is of a real run, and smpirun simulates.', 'Name a real launcher with --launcher.');
     const library = await buildProgram(recorderProgram(), toolchain.compiler, options.probeDir, reporter);
     const args = options.launcherArgs?.length ? options.launcherArgs : toolchain.family.defaultArgs;
-    return new Recorder(toolchain, [...toolchain.launcher.args, ...args], library, timeoutSeconds, reporter);
+    // Open MPI takes a full path for --prefix, and puts its own folder first among the program's libraries.
+    const [name = 'mpirun'] = options.launcher?.trim().split(/\s/) ?? [];
+    const launcher = findProgram(name) === toolchain.launcher.file ? name : toolchain.launcher.file;
+    return new Recorder(toolchain, launcher, [...toolchain.launcher.args, ...args], library, timeoutSeconds, reporter);
   }
 
   private constructor(
     readonly toolchain: Toolchain,
+    private readonly launcher: string,
     private readonly args: string[],
     private readonly library: string,
     private readonly timeoutSeconds: number,
@@ -95,7 +100,7 @@ export class Recorder {
   #inShell(script: string, words: readonly string[]): JobCommand {
     const { args, env } = allowancesFor(this.toolchain, this.args, this.reporter);
     return {
-      file: this.toolchain.launcher.file,
+      file: this.launcher,
       args: [...args, ...this.args, 'sh', '-c', script, this.library, ...words],
       env,
     };

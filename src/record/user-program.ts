@@ -29,6 +29,13 @@ export function resolveProgram([name = '', ...args]: readonly string[], launcher
   return [word, ...args];
 }
 
+/** The program has been looked for there, and Open MPI 5 would look nowhere else for the shell that starts it. */
+export function withoutPath(launcherArgs: readonly string[]): string[] {
+  return launcherArgs.filter(
+    (word, index) => !/^--?path(=|$)/.test(word) && !/^--?path$/.test(launcherArgs[index - 1] ?? ''),
+  );
+}
+
 /** Refuses arguments with which the launcher would start a program by itself: unrecorded, and also in the check of the nodes. */
 export function assertStartsNoProgram(launcherArgs: readonly string[], program: readonly string[]): void {
   const flag = [...launcherArgs, ...program].includes(':')

@@ -11,7 +11,7 @@ import { findCommand } from '../process/find-command.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { shortVersion } from '../launch/protocol.js';
 import { Recorder } from '../record/recorder.js';
-import { assertStartsNoProgram, resolveProgram } from '../record/user-program.js';
+import { assertStartsNoProgram, resolveProgram, withoutPath } from '../record/user-program.js';
 import type { Warning } from '../schema/common.js';
 import type { Recording } from '../schema/recording.js';
 import { unrecordedWarning } from '../wording/replay.js';
@@ -61,7 +61,10 @@ export async function record(program: readonly string[], options: RecordOptions)
   const launcherArgs = [...(findCommand(options.launcher ?? '')?.args ?? []), ...(options.launcherArgs ?? [])];
   assertStartsNoProgram(launcherArgs, program);
   const words = resolveProgram(program, launcherArgs);
-  const recorder = await Recorder.prepare(options, reporter);
+  const recorder = await Recorder.prepare(
+    { ...options, launcherArgs: withoutPath(options.launcherArgs ?? []) },
+    reporter,
+  );
   const folder = new RecordingFolder(resolve(options.outputDir));
   const draft = folder.draft(force);
   try {

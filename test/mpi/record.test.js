@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
 import fc from 'fast-check';
+import { sum } from 'simple-statistics';
 import { replay } from '../../dist/index.js';
 import {
   assertFails,
@@ -13,25 +14,20 @@ import {
   json,
   probeDir,
   processesOf,
+  readJson,
   ROOT,
   scratch,
   smpitune,
 } from '../helpers/cli.js';
 import { hpcc, lammps, mpi4py } from '../helpers/programs.js';
+import { MPIS, recordIn, recordWithJson } from '../helpers/record.js';
+import { assertClose } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
 const RUN = join(ROOT, 'test/fixtures/format-1-patterns');
 
-const MPIS = {
-  openmpi: (ranks) => ['--launcher', 'mpirun.openmpi', '--', '-np', ranks, '--oversubscribe'],
-  mpich: (ranks) => ['--launcher', 'mpirun.mpich', '--', '-np', ranks],
-};
-
-const record = (cwd, launcher, program, options) =>
-  smpitune(['record', '-o', 'recording', '--force', ...launcher, '--', ...program], { cwd, ...options });
-
 async function recordAndReplay(t, cwd, launcher, program) {
-  const { exitCode, stdout, stderr } = await record(cwd, launcher, program);
+  const { exitCode, stdout, stderr } = await recordIn(cwd, launcher, program);
   t.is(exitCode, 0, stderr);
   return { stdout, replayed: await replay(join(cwd, 'recording'), RUN) };
 }
@@ -127,7 +123,12 @@ for (const [name, command, resultsOf] of [
     const { stdout, replayed } = await recordAndReplay(t, cwd, MPIS.openmpi(2), program);
     t.truthy(expected);
     t.deepEqual(resultsOf(stdout, cwd), expected);
-    t.true(replayedTotals(replayed).Allreduce[0] > 10 && replayed.simulatedSeconds > 0);
+    const { ranks } = readJson(cwd, 'recording/recording.json');
+    t.is(sum(replayed.calls.map(({ count }) => count)), sum(ranks.map(({ calls }) => calls)));
+    // The simulated time of an average rank is its computing, as it was recorded, and its calls.
+    const computing = sum(ranks.map(({ seconds, mpiSeconds }) => seconds - mpiSeconds)) / ranks.length;
+    const whole = computing + sum(replayed.calls.map(({ simulatedSeconds }) => simulatedSeconds));
+    assertClose(t, [name], [replayed.along.at(-1).simulatedSeconds], [whole], 0.01);
   });
 }
 
@@ -170,7 +171,10 @@ test('failed polls take constant room, and a recording stops cleanly at its limi
   t.like(cut, { exitCode: 0, stoppedAtLimit: true });
   t.true(cut.bytes <= 40_000 && cut.bytes > 39_000);
   const first = await replay(join(cwd, 'cut'), RUN);
-  t.true(codes(first).includes('recording-limit') && first.simulatedSeconds > 0);
+  t.true(codes(first).includes('recording-limit'));
+  t.true(first.realSeconds <= cut.realSeconds && replayedTotals(first).Sendrecv[0] <= cut.calls);
+  const { count, simulatedSeconds } = first.calls.find(({ call }) => call === 'MPI_Sendrecv');
+  t.true(count > 100 && first.simulatedSeconds > simulatedSeconds, 'the calls before the cut are replayed');
 });
 
 test('what cannot be recorded is explained, and leaves no recording and no process', async (t) => {
@@ -178,24 +182,24 @@ test('what cannot be recorded is explained, and leaves no recording and no proce
   writeFiles(cwd, { 'empty.c': 'int main(void) { return 0; }' });
   await execa('cc', ['-static', 'empty.c', '-o', 'static'], { cwd });
   for (const [words, code, ...patterns] of [
-    [['./absent'], 2, /not found/],
-    [['./static'], 2, /linked statically/, /-static/],
-    [['true'], 1, /never called MPI_Init/],
-    [[other, 'calls', 1], 1, /another MPI/, /--launcher and --mpicc/],
-    [[program, 'threads'], 1, /several threads at once/],
+    [['./absent'], 2, 'no-program', /not found/],
+    [['./static'], 2, 'static-program', /linked statically/, /-static/],
+    [['true'], 1, 'no-mpi-calls', /never called MPI_Init/],
+    [[other, 'calls', 1], 1, 'wrong-mpi', /another MPI/, /--launcher and --mpicc/],
+    [[program, 'threads'], 1, 'threads', /several threads at once/],
     [[program, 'crash'], 139, /before every rank had called MPI_Finalize/],
   ]) {
-    const run = record(cwd, MPIS.openmpi(2), words);
+    const run = recordWithJson(cwd, MPIS.openmpi(2), words);
     assertFails(t, await run, code, ...patterns);
     t.deepEqual(existsSync(join(cwd, 'recording')) ? readdirSync(join(cwd, 'recording')) : [], []);
     await assertNothingLeft(t, run);
   }
-  assertFails(t, await record(cwd, MPIS.mpich(2), [program, 'calls', 1]), 1, /another MPI/);
+  assertFails(t, await recordIn(cwd, MPIS.mpich(2), [program, 'calls', 1]), 1, /another MPI/);
 });
 
 test('Ctrl-C ends the program', async (t) => {
   const [cwd, program] = await behave(t);
-  const run = record(cwd, MPIS.openmpi(2), [program, 'hang']);
+  const run = recordIn(cwd, MPIS.openmpi(2), [program, 'hang']);
   await new Promise((resolve) => run.stdout.once('data', resolve));
   t.is(processesOf(run).filter((one) => one.program === program).length, 2);
   run.kill('SIGINT');

@@ -96,11 +96,27 @@ test('srun carries a calibration whose requests exceed every buffer', async (t) 
   t.like(await json(['calibrate', ...flags, ...SRUN, '--', '-N', 2, '--mpi=pmi2'], inSlurm()), BETWEEN_HOSTS);
 });
 
-test('srun records a program', async (t) => {
+test('srun records a program whose output goes to a file', async (t) => {
   const cwd = scratch(t);
   const program = await buildProgram(cwd, 'mpicc.mpich', 'behave.c', '-pthread');
-  const args = ['record', '-o', 'recording', ...SRUN, '--', '-N', 2, '--mpi=pmi2', '--', program, 'calls', 100];
+  const args = [
+    'record',
+    '-o',
+    'recording',
+    ...SRUN,
+    '--',
+    '-N',
+    2,
+    '--mpi=pmi2',
+    '-o',
+    'out',
+    '--',
+    program,
+    'calls',
+    100,
+  ];
   t.like(await json(args, { ...inSlurm(), cwd }), { hosts: BETWEEN_HOSTS.hosts, calls: 2 * 102 });
+  t.regex(readFileSync(join(cwd, 'out'), 'utf8'), /^seconds /);
 });
 
 test('mpirun inside salloc', async (t) => {

@@ -1,23 +1,43 @@
-// Replays of a recording that a release wrote: test/programs/every-call.c on three ranks of one host.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Replays of the recordings that releases wrote. The first is test/programs/every-call.c on three ranks of one host.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { sum } from 'simple-statistics';
 import { fit, replay } from '../../dist/index.js';
-import { assertFails, codes, copyOfFixture, json, readJson, RECORDING, scratch, smpitune } from '../helpers/cli.js';
-import { exportPlatform } from '../helpers/cpp.js';
+import {
+  assertFails,
+  codes,
+  copyOfFixture,
+  json,
+  readJson,
+  RECORDING,
+  ROOT,
+  scratch,
+  smpitune,
+} from '../helpers/cli.js';
+
 import { assertClose, cluster, platformXml } from '../helpers/simgrid.js';
 import { logSizes, PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 
 const slowCluster = (nodes) => platformXml(cluster('bw="1MBps" lat="1us"', nodes), { 'smpi/bw-factor': '0:1' });
 const largest = ({ calls }) => calls.find(({ call, fromBytes }) => call === 'MPI_Sendrecv' && fromBytes > 1e5);
 
-test('it opens whole, and leads with one line', async (t) => {
+for (const name of readdirSync(join(ROOT, 'test/fixtures')).filter((some) => some.startsWith('recording'))) {
+  test(`${name} opens whole, with the same calls and bytes`, async (t) => {
+    const folder = join(ROOT, 'test/fixtures', name);
+    const [result, { ranks, realSeconds }] = [
+      await replay(folder, copyOfFixture(t, 'format-1-patterns')),
+      readJson(folder, 'recording.json'),
+    ];
+    t.is(sum(result.calls.map(({ count }) => count)), sum(ranks.map(({ calls }) => calls)));
+    assertClose(t, [0], [result.realSeconds], [realSeconds], 1e-3);
+    const rows = result.calls.map(({ call, fromBytes, count, bytes }) => `${call},${fromBytes},${count},${bytes}\n`);
+    t.is(rows.sort().join(''), readFileSync(join(folder, 'replayed.csv'), 'utf8'));
+  });
+}
+
+test('it leads with one line', async (t) => {
   const run = copyOfFixture(t, 'format-1-patterns');
-  const [result, { ranks, realSeconds }] = [await replay(RECORDING, run), readJson(RECORDING, 'recording.json')];
-  t.is(sum(result.calls.map(({ count }) => count)), sum(ranks.map(({ calls }) => calls)));
-  t.like(largest(result), { count: 3, bytes: 3 * 400_000 });
-  assertClose(t, [0], [result.realSeconds], [realSeconds], 1e-3);
   const { stdout, exitCode } = await smpitune(['replay', RECORDING, run]);
   t.is(exitCode, 0);
   t.regex(
@@ -43,7 +63,7 @@ test('on any platform a message takes what its links say, and only a tolerance m
 
 test('it says what would help, and a compiled platform gives what its run does', async (t) => {
   const run = writeFiles(scratch(t), runFiles({ sizes: logSizes(40, 1e5), time: (size) => 1e-5 + size / 1e7 }));
-  await fit(run, { ...PLAIN, nodes: 3 });
+  await fit(run, { ...PLAIN, nodes: 3, xml: false });
   const folder = copyOfFixture(t, 'recording-1');
   const { ranks, ...rest } = readJson(folder, 'recording.json');
   const onHosts = (...hosts) =>
@@ -55,10 +75,9 @@ test('it says what would help, and a compiled platform gives what its run does',
     });
   t.deepEqual(codes(await replay(onHosts('a', 'a', 'b'), run)), ['beyond-range', 'same-host-unmeasured', 'pair-only']);
 
-  const { platform } = await exportPlatform(t, run);
   const [own, compiled] = [
     await replay(onHosts('a', 'b', 'c'), run),
-    await replay(folder, undefined, { platform: platform.library }),
+    await replay(folder, undefined, { platform: join(run, 'run_platform.so') }),
   ];
   assertClose(t, [0], [compiled.simulatedSeconds], [own.simulatedSeconds], 0.02);
 });
