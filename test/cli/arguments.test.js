@@ -6,7 +6,7 @@ import { execa } from 'execa';
 import { defineCalibrate } from '../../dist/cli/commands/calibrate.js';
 import { splitLauncherArgs } from '../../dist/cli/launcher-args.js';
 import { parseBandwidth, parseSeconds, parseSize } from '../../dist/base/units.js';
-import { assertFails, BIN, ROOT, scratch, script, smpitune } from '../helpers/cli.js';
+import { assertFails, BIN, ROOT, scratch, script, smpitune, withJson } from '../helpers/cli.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
 test("the launcher's arguments start after --, at -np, or at the first word that is not ours", (t) => {
@@ -72,15 +72,21 @@ const refused = test.macro({
   title: (_, args) => `refuses ${args}`,
   async exec(t, args, ...patterns) {
     const cwd = scratch(t);
-    assertFails(t, await smpitune(args.split(' '), { cwd }), 2, ...patterns);
+    assertFails(t, await withJson(args.split(' '), { cwd }), 2, ...patterns);
     t.deepEqual(readdirSync(cwd), []);
   },
 });
 
-test(refused, 'calibrate --launcher no-such-mpirun', /launcher "no-such-mpirun" was not found/, /--launcher/);
-test(refused, 'calibrate --mpicc no-such-mpicc', /compiler "no-such-mpicc" was not found/, /--mpicc/);
-test(refused, 'calibrate --mpicc cc', /could not compile the probe/, /mpi\.h/, /--mpicc/);
-test(refused, 'calibrate -- -np 1', /Only one rank/, /-np 2/);
+test(
+  refused,
+  'calibrate --launcher no-such-mpirun',
+  'no-launcher',
+  /launcher "no-such-mpirun" was not found/,
+  /--launcher/,
+);
+test(refused, 'calibrate --mpicc no-such-mpicc', 'no-compiler', /compiler "no-such-mpicc" was not found/, /--mpicc/);
+test(refused, 'calibrate --mpicc cc', 'compile-failed', /could not compile the probe/, /mpi\.h/, /--mpicc/);
+test(refused, 'calibrate -- -np 1', 'one-rank', /Only one rank/, /-np 2/);
 test(refused, 'calibrate -M lots', /'lots' is invalid/, /4MiB/);
 test(refused, 'calibrate -M 3GB', /2147483647/);
 test(refused, 'calibrate -m 9 -M 5', /not below the largest/);
@@ -95,7 +101,7 @@ test(refused, 'calibrate --eager-threshold 9 --detached-threshold 5', /wrong ord
 test(refused, 'calibrate -s nowhere', /nowhere: cannot be read: it does not exist/);
 test(refused, 'calibrate --quik', /Did you mean --quick/);
 test(refused, 'calibrate --resume', /-d/);
-test(refused, 'calibrate --resume -d nowhere', /holds no run/);
+test(refused, 'calibrate --resume -d nowhere', 'nothing-to-resume', /holds no run/);
 test(refused, 'find-breakpoints --format yaml', /text, json, xml, cfg, legacy/);
 test(refused, 'probe -5', /2147483647/);
 test(refused, 'probe abc -- -np 2', /2147483647/);
@@ -110,14 +116,24 @@ test('refuses a folder that cannot be written or holds a run, before it launches
   const cwd = writeFiles(scratch(t), { file: '', 'calibration_Recv.csv': 'mine' });
   const launcher = script(cwd, 'launcher', 'touch launched');
   chmodSync(writeFiles(join(cwd, 'locked'), {}), 0o555);
-  for (const [dir, pattern] of [
-    ['file/run', /cannot be written/],
-    ['locked', /cannot be written/],
-    ['.', /already holds a run/],
+  for (const [dir, ...expected] of [
+    ['file/run', 'bad-folder', /cannot be written/],
+    ['locked', 'bad-folder', /cannot be written/],
+    ['.', 'run-exists', /already holds a run/],
   ]) {
-    assertFails(t, await smpitune(['calibrate', '--launcher', launcher, '-d', dir], { cwd }), 2, pattern, /-d/);
+    assertFails(t, await withJson(['calibrate', '--launcher', launcher, '-d', dir], { cwd }), 2, ...expected, /-d/);
   }
   t.false(existsSync(join(cwd, 'launched')));
+});
+
+test('a fault of our own is called that, with no stack trace', async (t) => {
+  const NODE_OPTIONS = `--import "data:text/javascript,process.cwd = () => { throw new Error('broken') }"`;
+  const { exitCode, stdout, stderr } = await withJson(['calibrate', '--probe-dir', 'here'], {
+    env: { NODE_OPTIONS },
+    cwd: scratch(t),
+  });
+  t.deepEqual([exitCode, JSON.parse(stdout).error.code], [1, 'internal']);
+  t.notRegex(stderr, /^\s+at /m);
 });
 
 test('with --json, a failure is one JSON document too', async (t) => {

@@ -31,7 +31,7 @@ const CSV = `size,duration\n${rows((size, time) => `${size},${time * 2e-6}\n${si
 const inLog = (...tables) =>
   `Job 4711 starts on 2 nodes\n12 34\n${tables.join('\nmodule loaded\n')}\nelapsed 17 s\n3 4 5\n`;
 
-const OPTIONS = { eagerThreshold: 32_768, detachedThreshold: 32_768, validate: false };
+const OPTIONS = { eagerThreshold: 32_768, detachedThreshold: 32_768, validate: false, xml: true };
 
 function fitText(t, text, options = OPTIONS) {
   const folder = writeFiles(scratch(t), { 'table.txt': text });

@@ -143,7 +143,7 @@ test('timings: a header may reorder the columns and add others', (t) => {
 test('config: the last of a repeated tag wins, and an unknown tag gets a suggestion', (t) => {
   const warnings = [];
   const text =
-    '<config>\n<iterations value="2"/>\n<iterations>3</iterations>\n<eager_treshold value="1"/>\n<outliers_threshold value="0,05"/></config>';
+    '<config>\n<iterations value="2"/>\n<iterations>3</iterations>\n<eager_treshold value="1"/>\n<outliers_threshold value="0,05"/><prefix/></config>';
   t.deepEqual(
     parseConfig({ name: 'f', text }, (warning) => warnings.push(warning)),
     { iterations: 3, outliers_threshold: 0.05 },
@@ -151,6 +151,7 @@ test('config: the last of a repeated tag wins, and an unknown tag gets a suggest
   t.like(warnings, [
     { code: 'repeated-tag', message: 'f:3: <iterations> is repeated; the last one wins.' },
     { code: 'unknown-tag', remedy: 'Did you mean <eager_threshold>?' },
+    { code: 'empty-tag' },
   ]);
 });
 

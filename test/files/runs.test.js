@@ -6,10 +6,20 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { MAX_TIMINGS_BYTES } from '../../dist/base/limits.js';
 import { fit, SmpituneError } from '../../dist/index.js';
-import { assertFails, both, codes, json, readJson, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
+import {
+  assertFails,
+  both,
+  codes,
+  json,
+  readJson,
+  scratch,
+  smpitune,
+  withJson,
+  WITHOUT_SIMGRID,
+} from '../helpers/cli.js';
 import { logSizes, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
 
-const QUIET = { report: false, validate: false };
+const QUIET = { report: false, validate: false, xml: true };
 const CONFIG =
   '<config><prefix value="run"/><dirname value="stale"/><eager_threshold value="100"/><detached_threshold value="200"/><breakpoints_file value="limits"/></config>';
 const limitsOf = ({ model }) => model.curves.roundTrip.segments.map(({ fromBytes }) => fromBytes);
@@ -24,7 +34,7 @@ test('fits with no MPI installed, and labels the prediction', async (t) => {
   const run = writeFiles(scratch(t), runFiles());
   const { exitCode, stdout, stderr } = await smpitune(['fit', run, ...THRESHOLD_FLAGS], WITHOUT_SIMGRID);
   t.is(exitCode, 0, stderr);
-  t.regex(stdout, /formula's prediction \(not checked in SimGrid\), on the sizes that were fitted/);
+  t.regex(stdout, /not checked in SimGrid: these errors are a formula's[^]*Round trip +fitted/);
   t.like(readJson(run, 'run_result.json').settings, {
     'smpi/wtime': '2.5e-8',
     'smpi/iprobe': '3e-7',
@@ -34,7 +44,7 @@ test('fits with no MPI installed, and labels the prediction', async (t) => {
     readFileSync(join(run, 'run_output.xml'), 'utf8'),
     /^<\?xml version="1.0"\?>\n<config id="General">\n( <prop id="smpi\/[\w-]+" value="[^"]+"\/>\n){13}<\/config>\n$/,
   );
-  assertFails(t, await smpitune(['validate', run], WITHOUT_SIMGRID), 2, /smpirun was not found/);
+  assertFails(t, await withJson(['validate', run], WITHOUT_SIMGRID), 2, 'no-simgrid', /smpirun was not found/);
 });
 
 test('says how to give thresholds that are nowhere', async (t) => {
@@ -125,7 +135,7 @@ test('a read-only run needs another folder', async (t) => {
   const run = writeFiles(join(scratch(t), 'run'), runFiles());
   chmodSync(run, 0o555);
   t.teardown(() => chmodSync(run, 0o755));
-  assertFails(t, await smpitune(['fit', run, ...THRESHOLD_FLAGS]), 2, /cannot be written/, /-o/);
+  assertFails(t, await withJson(['fit', run, ...THRESHOLD_FLAGS]), 2, 'bad-folder', /cannot be written/, /-o/);
   t.is((await fit(run, { ...PLAIN, outputDir: join(run, '../a/b') })).format, 1);
 });
 

@@ -24,6 +24,8 @@ test('concurrent builds share one probe, and each MPI has its own', async (t) =>
   await t.throwsAsync(build(folder), { code: 'unsafe-probe-dir' });
 });
 
+test('refuses a cache that cannot be made', (t) => t.throwsAsync(build('/dev/null/cache'), { code: 'bad-probe-dir' }));
+
 test('refuses a cache that another user could write to', async (t) => {
   const open = scratch(t);
   chmodSync(open, 0o777);

@@ -4,7 +4,7 @@ import test from 'ava';
 import { FAMILIES } from '../../dist/process/families.js';
 import { unusedHosts, wantsTwoHosts } from '../../dist/launch/placement.js';
 import { findToolchain } from '../../dist/process/toolchain.js';
-import { assertFails, scratch, script, smpitune } from '../helpers/cli.js';
+import { assertFails, scratch, script, withJson } from '../helpers/cli.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
 test('spreads only where several hosts are named and no mapping is', (t) => {
@@ -100,8 +100,8 @@ test("jsrun's launch node is no unused host", async (t) => {
 });
 
 test('under PALS, one rank a node is still under a launcher', async (t) => {
-  const under = (rank) => smpitune(['find-breakpoints'], { env: { PALS_RANKID: rank, PALS_LOCAL_SIZE: '1' } });
-  assertFails(t, await under('0'), 2, /must not be run under/);
+  const under = (rank) => withJson(['find-breakpoints'], { env: { PALS_RANKID: rank, PALS_LOCAL_SIZE: '1' } });
+  assertFails(t, await under('0'), 2, 'under-launcher', /must not be run under/);
   t.like(await under('1'), { exitCode: 0, stdout: '', stderr: '' });
 });
 

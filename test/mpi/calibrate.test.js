@@ -1,50 +1,63 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import test from 'ava';
-import { execa } from 'execa';
-import { BASIC_EXPERIMENTS, PAIR_PATTERNS } from '../../dist/experiments/table.js';
-import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../helpers/cli.js';
+
+import { BASIC_EXPERIMENTS, PAIR_PATTERNS, PATTERNS } from '../../dist/experiments/table.js';
+import {
+  advisedIn,
+  assertFails,
+  BIN,
+  both,
+  buildProgram,
+  codes,
+  editFile,
+  json,
+  paste,
+  readJson,
+  ROOT,
+  rowsOf,
+  scratch,
+  script,
+  smpitune,
+  withJson,
+} from '../helpers/cli.js';
 import { SHARED } from '../helpers/open-mpi.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
 const FAST = ['--no-report', '--no-validate', '--eager-threshold', 4041, '--detached-threshold', 4041];
 
-const RING = `#include <mpi.h>
-#include <stdio.h>
-int main(int argc, char **argv) {
-  static char data[100000];
-  MPI_Init(&argc, &argv);
-  MPI_Bcast(data, sizeof data, MPI_CHAR, 0, MPI_COMM_WORLD);
-  MPI_Barrier(MPI_COMM_WORLD);
-  printf("took %g\\n", MPI_Wtime());
-  return MPI_Finalize();
-}`;
-
-test('a quick calibration on Open MPI writes a whole run, which SimGrid can use', async (t) => {
-  const cwd = writeFiles(scratch(t), { 'ring.c': RING });
-  const { exitCode, stdout, stderr } = await smpitune(['calibrate', '--auto-breakpoints', '--quick', '--budget', 2], {
-    cwd,
-  });
+test('a quick calibration on Open MPI writes a whole run, and its verdict fits one screen', async (t) => {
+  const [cwd, bin] = [scratch(t), scratch(t)];
+  symlinkSync(BIN, join(bin, 'smpitune'));
+  const options = { cwd, env: { PATH: `${bin}:${process.env.PATH}` } };
+  const { exitCode, stdout, stderr } = await smpitune(
+    ['calibrate', '--auto-breakpoints', '--quick', '--budget', 2],
+    options,
+  );
   t.is(exitCode, 0, stderr);
   t.regex(stderr, /Measuring: \d+%, about \d+ s left/);
-  t.regex(stdout, /async-small-thresh +40\d\d[^]*Error in SimGrid [\d.]+, on held-out sizes/);
-  t.regex(
-    stdout,
-    /^Round trip .*\nSingle calls .*\nExchanges .*\nStreams .*\nCollectives .*\nUnseen patterns +[\d.]+% +[\d.]+% too/m,
+  t.regex(stdout, /async-small-thresh +40\d\d[^]*In SimGrid [\d.]+, the compiled platform is typically/);
+  t.regex(stdout, /^Round trip +held out .*\n(.* too (quick|slow) at .*\n){4}The classic XML settings are off by/m);
+  t.regex(stdout, /Simulate +smpirun -np 2 [^]*_platform\.so[^]*\nCheck it +smpitune record [^]* replay /);
+  t.true(stdout.split('\n').length < 24);
+  t.deepEqual(
+    stdout.split('\n').filter(({ length }) => length > 80),
+    [],
   );
-  t.regex(stdout, /A ping-pong, as printed .*\nA polling loop, as printed .*\nA message to oneself, as printed/);
-  t.regex(stdout, /Not calibrated:[^]*Simulate +smpirun -np 2 -platform.*\nCheck it .* record .*\n .* replay /);
-  t.true(stdout.split('\n').length < 32 && !stdout.includes('bw-factor'));
 
   const run = join(
     cwd,
     readdirSync(cwd).find((name) => /^calibration-\d{4}-/.test(name)),
   );
-  const suffixes = '.html _breakpoints _checksums.json _hostfile _output.xml _platform.xml _result.json _run.json';
+  const suffixes =
+    '.html _breakpoints _checksums.json _hostfile _output.xml _platform.so _platform.xml _result.json _run.json';
   t.deepEqual(
     readdirSync(run).sort(),
-    [...suffixes.split(' '), ...[...BASIC_EXPERIMENTS, 'Compute', ...PAIR_PATTERNS].map((name) => `_${name}.csv`)]
+    [
+      ...suffixes.split(' '),
+      ...[...BASIC_EXPERIMENTS, 'Compute', 'AfterComputing', ...PAIR_PATTERNS].map((name) => `_${name}.csv`),
+    ]
       .map((suffix) => `calibration${suffix}`)
       .sort(),
   );
@@ -57,29 +70,62 @@ test('a quick calibration on Open MPI writes a whole run, which SimGrid can use'
   const conforms = new Ajv().compile(readJson(ROOT, 'docs/result.schema.json'));
   t.true(conforms(result), JSON.stringify(conforms.errors));
   t.like(result, { thresholds: both(SHARED), validation: { method: 'simgrid', scoredOn: 'held-out' } });
-  t.like(result.settings, { 'smpi/allgather': 'ompi', 'smpi/alltoall': undefined, 'smpi/grow-injected-times': 'no' });
+  t.like(result.settings, { 'smpi/barrier': 'ompi', 'smpi/alltoall': undefined, 'smpi/grow-injected-times': 'no' });
   t.deepEqual(
     result.validation.patterns.map(({ pattern }) => pattern),
-    PAIR_PATTERNS.filter((name) => name !== 'Self'),
+    PAIR_PATTERNS.filter((name) => PATTERNS[name].group !== 'self'),
   );
   t.is(result.validation.predictions[0].sizeBytes, 0);
   t.true(result.validation.scores[0].noise > 0 && result.model.curves.roundTrip.segments[0].uncertainty > 0);
   t.true(readJson(run, 'calibration_run.json').launches.length >= 3);
 
-  await execa('smpicc', ['ring.c', '-o', 'ring'], { cwd });
-  const files = ['-platform', join(run, 'calibration_platform.xml'), '-hostfile', join(run, 'calibration_hostfile')];
-  t.regex((await execa('smpirun', ['-np', '2', ...files, './ring'], { cwd })).stdout, /took [\d.]/);
-
   t.deepEqual((await json(['fit', run, '-o', join(cwd, 'again'), '--no-validate'])).settings, result.settings);
 
   t.regex(
     (await smpitune(['fit', run, '--verbose', '--no-report'])).stdout,
-    /Halo exchange +held-out[^]*bw-factor +lat-factor/,
+    /A ping-pong program[^]*Halo exchange +unseen[^]*bw-factor +lat-factor[^]*Not calibrated/,
   );
 
-  const platform = join(run, 'calibration_platform.xml');
-  writeFileSync(platform, readFileSync(platform, 'utf8').replaceAll(`value="${SHARED}"`, 'value="5000"'));
-  assertFails(t, await smpitune(['validate', run]), 1, /was edited/, /40\d\d B is eager, not blocking/);
+  editFile(join(run, 'calibration_platform.xml'), (xml) => xml.replaceAll(`value="${SHARED}"`, 'value="5000"'));
+  const edited = await withJson(['validate', run]);
+  assertFails(t, edited, 1, /was edited/, /40\d\d B is eager, not blocking/);
+  t.true(codes(JSON.parse(edited.stdout)).includes('protocol-mismatch'));
+});
+
+test('the three advised commands run as pasted, after --mpicc and a bare --cluster', async (t) => {
+  const cwd = writeFiles(scratch(t), { sizes: '1\n100\n9000\n' });
+  // Like a launcher in an allocation, it needs no number of ranks.
+  const launcher = script(
+    cwd,
+    'my launcher',
+    'case $1 in -n | --version) ;; *) set -- -n 2 "$@" ;; esac; exec mpirun.mpich "$@"',
+  );
+  const flags = [
+    '--launcher',
+    launcher,
+    '--mpicc',
+    'mpicc.mpich',
+    '-d',
+    "it's mine",
+    '-p',
+    'a b',
+    '-s',
+    'sizes',
+    '--budget',
+    1,
+  ];
+  const { stdout, stderr, exitCode } = await smpitune(['calibrate', '--cluster', ...flags, ...FAST], { cwd });
+  t.is(exitCode, 0, stderr);
+  const { simulate, record, replay } = advisedIn(stdout);
+  t.regex(record, /--mpicc mpicc\.mpich/);
+  for (const [compiler, command] of [
+    ['smpicc', simulate],
+    ['mpicc.mpich', record],
+  ]) {
+    cpSync(await buildProgram(cwd, compiler, 'loops.c'), join(cwd, 'program'));
+    t.regex((await paste(`${command} ping-pong 8 10`, { cwd })).stdout, /^seconds \d/);
+  }
+  t.regex((await paste(replay, { cwd })).stdout, /^Real [^,]*, simulated /);
 });
 
 test("the old tool's flags, config and size file work, and flags win", async (t) => {

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
 import { execa } from 'execa';
-import { both, buildProgram, copyOfFixture, readJson, ROOT, scratch } from '../helpers/cli.js';
+import { advisedIn, both, buildProgram, copyOfFixture, readJson, ROOT, scratch } from '../helpers/cli.js';
 import { SHARED } from '../helpers/open-mpi.js';
 import { cluster, platformXml } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
@@ -18,23 +18,26 @@ test('every command works from the one file, with Node.js and the checkout hidde
   await execa(join(ROOT, 'scripts/build-executable'), ['smpitune'], { cwd });
   for (const name of ['find-breakpoints', 'calibrate']) symlinkSync('smpitune', join(cwd, name));
   const program = await buildProgram(cwd, 'mpicc.openmpi', 'behave.c', '-pthread');
-  const run = async (line) => {
+  const run = async (line, status = 0) => {
     const hidden = ['--mount', 'sh', '-c', HIDE, 'sh', ROOT, realpathSync(process.execPath)];
-    return (await execa('unshare', [...hidden, ...line.split(' ')], { cwd, reject: false })).stdout;
+    const { exitCode, stdout, stderr } = await execa('unshare', [...hidden, 'sh', '-c', line], { cwd, reject: false });
+    t.is(exitCode, status, `${line}\n${stderr}`);
+    return stdout;
   };
 
   t.is(await run('./smpitune --version'), readJson(ROOT, 'package.json').version);
   t.deepEqual(JSON.parse(await run('./find-breakpoints --json -- -np 2')).thresholds, both(SHARED));
   const calibrated = await run('./calibrate --quick --budget 1 -d run');
-  t.regex(calibrated, /Error in SimGrid[^]*Collectives/);
-  const [, record, replay] = /Check it +(.*)\n +(.*)/.exec(calibrated);
+  t.regex(calibrated, /In SimGrid [\d.]+, the compiled platform/);
+  const { record, replay } = advisedIn(calibrated);
   t.regex(await run(record.replace('./program', `${program} calls 100`)), /^seconds /);
   t.regex(await run(replay), /^Real .*, simulated /);
   t.true(existsSync(join(cwd, 'run/calibration.html')));
   t.regex(await run('./smpitune probe 1 1MiB'), /eager\n.*blocking/);
   t.regex(await run('./smpitune fit run -o again --no-validate'), /Simulate/);
-  t.regex(await run('./smpitune validate again'), /Error in SimGrid/);
-  t.regex(await run(`./smpitune compare run ${copyOfFixture(t, 'format-1')}`), /DIFFERENT/);
+  t.regex(await run('./smpitune validate again'), /the compiled platform/);
+  t.regex(await run(`./smpitune compare run ${copyOfFixture(t, 'format-1')}`, 3), /DIFFERENT/);
+  t.is(await run('./smpitune fit nowhere', 2), '');
   t.regex(await run('./smpitune apply run mine.xml -o new.xml'), /Wrote new.xml[^]*Checked/);
   t.regex(await run('./smpitune export run --format cfg'), /^--cfg=smpi\/os:/);
   t.regex(await run('./smpitune export run --format cpp --noise'), /extern "C" void load_platform/);

@@ -8,13 +8,15 @@ import {
   assertNothingLeft,
   codes,
   json,
+  paste,
   processesOf,
   ranksOf,
+  readJson,
   rowsOf,
   scratch,
   script,
-  smpitune,
   waitFor,
+  withJson,
   WITHOUT_SIMGRID,
 } from '../helpers/cli.js';
 import { FEW_SIZES } from '../helpers/cluster.js';
@@ -34,7 +36,7 @@ async function fails(t, run, code, ...patterns) {
 /** Starts a long calibration, and returns once it has written rows and its ranks are running. */
 async function underWay(t, hosts, args, ...flags) {
   const folder = scratch(t);
-  const run = smpitune(
+  const run = withJson(
     ['calibrate', '-d', folder, '-M', 1e5, '-n', 50, '--budget', 400, ...GIVEN, ...flags, ...args],
     hosts.onA(),
   );
@@ -53,8 +55,9 @@ for (const mpi of ['openMpi', 'mpich']) {
     writeFiles(hosts.folder, { hosts: 'node-a\nnode-c\n' });
     await fails(
       t,
-      smpitune(['find-breakpoints', ...hosts[mpi]], hosts.onA()),
+      withJson(['find-breakpoints', ...hosts[mpi]], hosts.onA()),
       1,
+      'host-unreachable',
       /A host did not answer/,
       /\| .*node-c/,
       /Check the host names/,
@@ -65,8 +68,9 @@ for (const mpi of ['openMpi', 'mpich']) {
     script(hosts.folder, 'agent', 'exec sleep 600');
     await fails(
       t,
-      smpitune(['find-breakpoints', '--timeout', 2, ...hosts[mpi]], hosts.onA()),
+      withJson(['find-breakpoints', '--timeout', 2, ...hosts[mpi]], hosts.onA()),
       1,
+      'no-start',
       /did not start within 2 s/,
       /--timeout/,
     );
@@ -75,7 +79,7 @@ for (const mpi of ['openMpi', 'mpich']) {
   test(`${mpi}: a rank killed`, async (t, hosts) => {
     const { run, folder, remote } = await underWay(t, hosts, hosts[mpi]);
     process.kill(remote, 'SIGKILL');
-    await fails(t, run, 1, /A rank died or was killed/, /Its last lines/, KEPT);
+    await fails(t, run, 1, 'rank-died', /A rank died or was killed/, /Its last lines/, KEPT);
     await assertKept(t, folder);
   });
 
@@ -83,23 +87,23 @@ for (const mpi of ['openMpi', 'mpich']) {
     test(`${mpi}: ${signal} of the controller`, async (t, hosts) => {
       const { run, folder } = await underWay(t, hosts, hosts[mpi]);
       run.kill(signal);
-      await fails(t, run, exitCode, ...(exitCode ? [KEPT] : []));
+      await fails(t, run, exitCode, ...(exitCode ? ['interrupted', KEPT] : []));
       if (!exitCode) await assertKept(t, folder);
     });
   }
+
+  test(`${mpi}: a link cut mid-run`, async (t, hosts) => {
+    const { run } = await underWay(t, hosts, hosts[mpi], '--timeout', 2);
+    hosts.control('link', 'down');
+    await fails(t, run, 1, /link between/, KEPT);
+  });
+
+  test(`${mpi}: a rank hung`, async (t, hosts) => {
+    const { run, remote } = await underWay(t, hosts, hosts[mpi], '--timeout', 2);
+    process.kill(remote, 'SIGSTOP');
+    await fails(t, run, 1, 'no-answer', /no answer for \d+ s: a rank hangs/, KEPT);
+  });
 }
-
-test('a link cut mid-run', async (t, hosts) => {
-  const { run } = await underWay(t, hosts, hosts.openMpi, '--timeout', 3);
-  hosts.control('link', 'down');
-  await fails(t, run, 1, /link between/, KEPT);
-});
-
-test('a rank hung', async (t, hosts) => {
-  const { run, remote } = await underWay(t, hosts, hosts.mpich, '--timeout', 3);
-  process.kill(remote, 'SIGSTOP');
-  await fails(t, run, 1, /no answer for \d+ s: a rank hangs/, KEPT);
-});
 
 test('SIGKILL of a controller that relaunches', async (t, hosts) => {
   const { run } = await underWay(t, hosts, hosts.openMpi, '--relaunch');
@@ -116,36 +120,32 @@ test('the ranks end themselves when everything above them is killed', async (t, 
 });
 
 test('a full disk, and a resume once there is room', async (t, hosts) => {
-  const disk = writeFiles(join(hosts.folder, 'disk'), {});
+  const disk = writeFiles(join(hosts.folder, 'small disk'), {});
   execaSync('mount', ['-t', 'tmpfs', '-o', 'size=400k', 'none', disk]);
   t.teardown(() => execaSync('umount', [disk]));
-  await fails(
-    t,
-    smpitune(['calibrate', '-d', disk, '-M', '1e5', '-n', 1, '--budget', 600, ...GIVEN]),
-    1,
-    /the disk is full/,
-    /Free some space/,
-    KEPT,
-  );
+  const run = withJson(['calibrate', '-d', disk, '-M', '1e5', '-n', 1, '--budget', 600, ...GIVEN]);
+  await fails(t, run, 1, 'write-failed', /the disk is full/, /Free some space/, KEPT);
   execaSync('mount', ['-o', 'remount,size=50m', disk]);
-  t.false(codes(await json(['calibrate', '--resume', '-d', disk, '--no-validate'])).includes('partial-run'));
+  await paste(`${/continue with (.*)/.exec((await run).stderr)[1]} --no-validate`);
+  t.false(codes(readJson(disk, 'calibration_result.json')).includes('partial-run'));
 });
 
 ava('too few slots', (t) =>
   fails(
     t,
-    smpitune(['find-breakpoints', '--', '-np', 2, '--host', 'localhost:1']),
+    withJson(['find-breakpoints', '--', '-np', 2, '--host', 'localhost:1']),
     1,
+    'too-few-slots',
     /too few slots/,
     /not enough slots/,
   ),
 );
 
 ava('a probe built for another MPI', async (t) => {
-  await fails(t, smpitune(['find-breakpoints', '--mpicc', 'mpicc.mpich']), 1, /built for another MPI/, /--mpicc/);
+  await fails(t, withJson(['find-breakpoints', '--mpicc', 'mpicc.mpich']), 1, /built for another MPI/, /--mpicc/);
   await fails(
     t,
-    smpitune(['find-breakpoints', '--launcher', 'mpirun.mpich', '--mpicc', 'mpicc.openmpi']),
+    withJson(['find-breakpoints', '--launcher', 'mpirun.mpich', '--mpicc', 'mpicc.openmpi']),
     1,
     /built for another MPI/,
   );
@@ -153,7 +153,7 @@ ava('a probe built for another MPI', async (t) => {
 
 ava('too little memory, before anything is written', async (t) => {
   const folder = scratch(t);
-  const run = smpitune([
+  const run = withJson([
     'calibrate',
     '-d',
     folder,
@@ -168,15 +168,16 @@ ava('too little memory, before anything is written', async (t) => {
     'prlimit',
     '--as=900000000',
   ]);
-  await fails(t, run, 1, /too little memory for a message of [\d.]+ [MG]iB/, /--max-size/);
+  await fails(t, run, 1, 'out-of-memory', /too little memory for a message of [\d.]+ [MG]iB/, /--max-size/);
   t.deepEqual(rowsOf(folder, 'Recv'), []);
 });
 
 ava('an argument that the launcher rejects', (t) =>
   fails(
     t,
-    smpitune(['find-breakpoints', '--', '-np', 2, '--no-such-flag']),
+    withJson(['find-breakpoints', '--', '-np', 2, '--no-such-flag']),
     1,
+    'launch-failed',
     /ended before the ranks started/,
     /\| .*no-such-flag/,
   ),
@@ -186,7 +187,7 @@ test('a host that dies mid-run gives a clear error and no orphan, and the run re
   const folder = writeFiles(scratch(t), { sizes: FEW_SIZES.join('\n') });
   const launcherArgs = hosts.grow();
   const flags = ['-s', join(folder, 'sizes'), '--budget', 4, '--eager-threshold', TCP, '--detached-threshold', TCP];
-  const run = smpitune(['calibrate', '--cluster', '-d', folder, ...flags, ...launcherArgs], hosts.onA());
+  const run = withJson(['calibrate', '--cluster', '-d', folder, ...flags, ...launcherArgs], hosts.onA());
   t.teardown(() => run.kill('SIGKILL'));
   t.true(await waitFor(() => rowsOf(folder, 'HostTrip').length > 0 && ranksOf(run).length === 4));
   const name = readFileSync(join(hosts.folder, 'name'), 'utf8').trim();
@@ -198,8 +199,9 @@ test('a host that dies mid-run gives a clear error and no orphan, and the run re
   const resume = ['calibrate', '--resume', '-d', folder, '--no-report', '--no-validate'];
   assertFails(
     t,
-    await smpitune([...resume, ...launcherArgs.with(2, 3)], hosts.onA()),
+    await withJson([...resume, ...launcherArgs.with(2, 3)], hosts.onA()),
     2,
+    'cannot-resume',
     /had 4 ranks on 4 hosts, and now has 3 ranks/,
   );
   const result = await json(resume, hosts.onA());

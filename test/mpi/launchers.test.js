@@ -12,6 +12,7 @@ import {
   scratch,
   script,
   smpitune,
+  withJson,
 } from '../helpers/cli.js';
 
 const SMALL = [
@@ -73,6 +74,13 @@ test(
 
 test('a launcher that hangs on exit', findsThrough, (t) => wrapper(t, 'mpirun "$@"; sleep 600'), 4041, /did not exit/);
 
+test(
+  'a launcher that ignores SIGTERM',
+  findsThrough,
+  (t) => wrapper(t, 'mpirun "$@"; [ "$1" != --version ] || exit; trap "" TERM; while :; do sleep 1; done'),
+  4041,
+  /did not exit/,
+);
 test('more than two ranks', findsThrough, () => ['--', '-np', 5, '--oversubscribe'], 4041);
 
 const measuresWhole = test.macro(async (t, ...args) => {
@@ -105,7 +113,7 @@ test('nor with one launch a batch', measuresWhole, '--relaunch', '--launcher', '
 
 test('output that is always damaged is reported', async (t) => {
   const args = wrapper(t, 'mpirun "$@" | sed -u "s/values /values 9/"');
-  assertFails(t, await smpitune(['find-breakpoints', ...args]), 1, /keep arriving damaged/);
+  assertFails(t, await withJson(['find-breakpoints', ...args]), 1, 'garbled', /keep arriving damaged/);
 });
 
 /** A script that says it is another launcher, and is MPICH's. */
@@ -129,9 +137,24 @@ test('Intel MPI is told to obey -ppn in a job', async (t) => {
 });
 
 test('an MPICH that starts every rank alone is blamed, not the compiler', async (t) => {
-  const run = await smpitune(posing(t, 'HYDRA build details:', 'shift 2; "$@" & "$@"; wait'));
-  assertFails(t, run, 1, /starts every rank alone/, /Ubuntu 24.04/);
+  const run = await withJson(posing(t, 'HYDRA build details:', 'shift 2; "$@" & "$@"; wait'));
+  assertFails(t, run, 1, 'ranks-alone', /starts every rank alone/, /Ubuntu 24.04/);
   t.notRegex(run.stderr, /--mpicc/);
+});
+
+test("a launcher's complaint about the network or a library is known", async (t) => {
+  for (const [code, said] of [
+    ['no-route', 'At least one pair of MPI processes are unable to reach each other'],
+    ['probe-cannot-load', 'error while loading shared libraries: libmpi.so.40'],
+  ]) {
+    assertFails(
+      t,
+      await withJson(posing(t, 'HYDRA build details:', `echo '${said}'; exit 1`)),
+      1,
+      code,
+      new RegExp(said),
+    );
+  }
 });
 
 test('a silent srun is not blamed on the network alone', async (t) => {

@@ -16,6 +16,7 @@ import {
   script,
   smpitune,
   waitFor,
+  withJson,
 } from '../helpers/cli.js';
 import { HEADER, TCP } from '../helpers/open-mpi.js';
 import { writeFiles } from '../helpers/synthetic.js';
@@ -128,8 +129,8 @@ for (const [mpi, more, size] of [
     script(tools, 'base64', 'exit 1');
     const args = ['find-breakpoints', '--probe-dir', hidden, ...hosts[mpi], 'env', `PATH=${tools}:/usr/bin:/bin`];
     // A rank that is killed while it tries to unpack can leave its empty copy in the working folder.
-    const run = await smpitune(args, { ...hosts.onA(), cwd: scratch(t) });
-    assertFails(t, run, 1, /inside the command/, /cannot see or run the probe/, /--probe-dir/);
+    const run = await withJson(args, { ...hosts.onA(), cwd: scratch(t) });
+    assertFails(t, run, 1, 'probe-not-visible', /inside the command/, /cannot see or run the probe/, /--probe-dir/);
   });
 }
 
@@ -189,8 +190,8 @@ test('a recording needs a folder that every node sees, but not the cache', async
   hosts.control('hide', hidden);
   const program = [await buildProgram(cwd, 'mpicc.openmpi', 'behave.c', '-pthread'), 'calls', 10];
   const args = (folder) => ['record', '-o', folder, '--probe-dir', hidden, ...hosts.openMpi, '--', ...program];
-  const refused = smpitune(args(join(hidden, 'recording')), hosts.onA());
-  assertFails(t, await refused, 1, /A node cannot see or write/, /every node shares/);
+  const refused = withJson(args(join(hidden, 'recording')), hosts.onA());
+  assertFails(t, await refused, 1, 'folder-not-shared', /A node cannot see or write/, /every node shares/);
   await assertNothingLeft(t, refused);
   t.deepEqual((await json(args(join(cwd, 'recording')), hosts.onA())).hosts, ['node-a', 'node-b']);
 });

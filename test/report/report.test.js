@@ -75,7 +75,7 @@ test('a run: every section, both themes, print, a narrow window, and a saved plo
     `env A=${MARKUP.replaceAll(' ', '/')}`,
   ]);
   const page = await open(t, result);
-  t.is(await page.locator('figure svg').count(), 16 + PAIR_PATTERNS.length);
+  t.is(await page.locator('figure svg').count(), 15 + PAIR_PATTERNS.length);
   t.regex(await page.innerText('.cards'), /Best: [^]*%[^]*Worst: [^]*%/);
   const text = await page.innerText('body');
   for (const part of [

@@ -5,7 +5,7 @@ import { formatPlatform } from '../../dist/platform/write.js';
 import { simulateTrips } from '../../dist/simulator/experiments.js';
 import { apply } from '../../dist/tasks/apply.js';
 import { assertExact, hostsNamed, oneLink, setUp, zone } from '../helpers/apply.js';
-import { assertFails, codes, copyOfFixture, json, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
+import { assertFails, codes, copyOfFixture, json, smpitune, withJson, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { assertClose, cluster, inSimgrid, platformXml } from '../helpers/simgrid.js';
 import { oneWay, writeFiles } from '../helpers/synthetic.js';
 
@@ -113,8 +113,9 @@ test('without SimGrid, asks for it or for the values where the route is unclear'
     const { args } = await setUp(t, platformXml(body));
     assertFails(
       t,
-      await smpitune(args, WITHOUT_SIMGRID),
+      await withJson(args, WITHOUT_SIMGRID),
       2,
+      'unclear-route',
       /mine\.xml:\d+/,
       /Install SimGrid.*--bandwidth and --latency/,
     );
@@ -132,7 +133,7 @@ test('never replaces the input, and replaces another file only by force', async 
   symlinkSync(input, join(run, 'alias.xml'));
   assertFails(t, await smpitune(['apply', run, input, '-o', join(run, 'alias.xml'), '--force']), 2, /never changed/);
   writeFileSync(output, 'mine');
-  assertFails(t, await smpitune(args), 2, /already exists/, /--force/);
+  assertFails(t, await withJson(args), 2, 'would-overwrite', /already exists/, /--force/);
   t.is((await smpitune([...args, '--force'])).exitCode, 0);
 });
 

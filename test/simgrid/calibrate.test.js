@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { execa } from 'execa';
-import { json, readJson, ROOT, scratch } from '../helpers/cli.js';
+
+import { json, readJson, scratch } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips, smpirunArgs } from '../helpers/simgrid.js';
 import { logSizes, writeFiles } from '../helpers/synthetic.js';
 
@@ -39,12 +39,10 @@ test('the loop closes: a simulated cluster is calibrated back to within 1%', asy
   const sizes = [0, ...logSizes(200), ...atLimits];
   const calibrated = readFileSync(join(run, 'calibration_platform.xml'), 'utf8');
   assertClose(t, sizes, await simulateRoundTrips(calibrated, sizes), await simulateRoundTrips(original, sizes), 0.01);
-});
 
-test('the published schema is that of the source', async (t) => {
-  const folder = scratch(t);
-  await execa('node', [join(ROOT, 'scripts/write-schema.js'), join(folder, 'schema.json')]);
-  t.deepEqual(readJson(ROOT, 'docs/result.schema.json'), readJson(folder, 'schema.json'));
+  // Only the programs' scores hold this machine's computing.
+  const repeatable = ({ validation }) => ({ ...validation, programs: validation.programs.map(({ group }) => group) });
+  t.deepEqual(repeatable(await json(['validate', run])), repeatable(result), 'validate agrees with calibrate');
 });
 
 test("the report's command measures the same run again", async (t) => {

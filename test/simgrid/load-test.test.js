@@ -67,6 +67,19 @@ test('a lone flow that is far slower than the ping-pong gets a warning', async (
   t.true(codes(await fit(run, { ...PLAIN, saturation: run })).includes('loads-disturbed'));
 });
 
+test('loads that show no saturation get the true cause', async (t) => {
+  const causeWith = async (files) => {
+    const run = writeFiles(scratch(t), { ...runFiles(), ...files });
+    return (await fit(run, { ...PLAIN, saturation: run })).uncalibrated.find(({ code }) => code === 'cluster').message;
+  };
+  const short = loadFile('Send', [
+    [[0, 2], 0.01],
+    [[0, 1, 2, 3], 0.01],
+  ]).replaceAll(String(BYTES), '64');
+  t.regex(await causeWith({ 'load_send.csv': short }), /messages of 64 B spend too little of their time on the wire/);
+  t.regex(await causeWith({ 'load_sendrecv_diff.csv': loadTest(4)['load_sendrecv_diff.csv'] }), /has no lone flow/);
+});
+
 test('a damaged or missing load test is refused with its cause', async (t) => {
   const whole = loadTest(4)['load_send.csv'];
   for (const [files, message] of [

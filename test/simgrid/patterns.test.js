@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
-import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
+import { PAIR_PATTERNS, PATTERNS } from '../../dist/experiments/table.js';
 import { formatPlatform } from '../../dist/platform/write.js';
 import { PLAIN_PLATFORM } from '../../dist/schema/platform.js';
 import { formulaFor, patternFormulaFor } from '../../dist/settings/formula.js';
@@ -24,7 +24,7 @@ const KNOWN = {
   'smpi/lat-factor': '0:1;1420:2.1;9000:1.7;150000:2.6',
 };
 
-const CLOSED_LOOP = ['calibrate', '--quick', '--budget', 600, '-n', 4, '--seed', 1, '--no-report'];
+const CLOSED_LOOP = ['calibrate', '--quick', '--budget', 600, '-n', 4, '--seed', 1, '--no-report', '--xml'];
 
 const closes = test.macro(async (t, attributes, settings) => {
   const original = platformXml(cluster(attributes), settings);
@@ -36,7 +36,7 @@ const closes = test.macro(async (t, attributes, settings) => {
   ]);
   t.deepEqual(
     validation.patterns.map(({ pattern }) => pattern),
-    PAIR_PATTERNS.filter((name) => name !== 'Self'),
+    PAIR_PATTERNS.filter((name) => PATTERNS[name].group !== 'self'),
   );
   const misses = validation.patterns.flatMap(({ pattern, predictions }) =>
     predictions.flatMap(({ sizeBytes, predictedSeconds, measuredSeconds }) =>

@@ -8,7 +8,7 @@ import { formulaFor } from '../../dist/settings/formula.js';
 import { formatFlags } from '../../dist/settings/syntax.js';
 import { apply } from '../../dist/tasks/apply.js';
 import { assertExact, hostsNamed, link, oneLink, rack, route, setUp, zone } from '../helpers/apply.js';
-import { assertFails, codes, json, scratch, smpitune } from '../helpers/cli.js';
+import { assertFails, codes, json, scratch, smpitune, withJson } from '../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
@@ -147,7 +147,7 @@ test("a platform that SimGrid does not load gives SimGrid's complaint and the re
     [version3, /\| .*platform.xml:3: .*TOO OLD/, /Convert the file with simgrid_update_xml/],
   ]) {
     const { args, output } = await setUp(t, platform);
-    assertFails(t, await smpitune(args), 2, /SimGrid does not load/, ...patterns);
+    assertFails(t, await withJson(args), 2, 'platform-rejected', /SimGrid does not load/, ...patterns);
     t.false(existsSync(output));
   }
 });

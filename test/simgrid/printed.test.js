@@ -2,11 +2,21 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { execa } from 'execa';
+
 import { exportRun, fit, speed } from '../../dist/index.js';
 import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
 import { localProcessor } from '../../dist/tasks/shared/this-machine.js';
-import { buildProgram, editedFixture, json, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
+import {
+  advisedIn,
+  buildProgram,
+  editedFixture,
+  json,
+  paste,
+  readJson,
+  scratch,
+  smpitune,
+  WITHOUT_SIMGRID,
+} from '../helpers/cli.js';
 import { assertClose, simulatePatterns } from '../helpers/simgrid.js';
 import { oneWay, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
 
@@ -16,19 +26,16 @@ test('a ping-pong, polls and a message to oneself cost what was measured', async
   const time = (size) => oneWay(size) / 20;
   const cwd = writeFiles(scratch(t), runFiles({ time }));
   const { stdout } = await smpitune(['fit', '.', '--no-report', ...THRESHOLD_FLAGS], { cwd });
-  const [pingPong, polling] = ['ping-pong', 'polling loop'].map(
-    (name) => new RegExp(`${name}, as printed +([\\d.]+)%`).exec(stdout)[1],
-  );
-  t.true(pingPong < 5 && polling < 5, stdout);
+  const [pingPong, polling] = readJson(cwd, 'run_result.json').validation.programs;
+  t.like([pingPong, polling], [{ group: 'pingPong' }, { group: 'polling' }]);
+  t.true(pingPong.typical < 0.05 && polling.typical < 0.05, stdout);
 
-  const command = /Simulate +(.*) \.\/program/.exec(stdout)[1];
+  const command = advisedIn(stdout).simulate.replace(' ./program', ' ');
   const program = await buildProgram(cwd, 'smpicc', 'loops.c');
   // With no time for computing, only the calls are left.
   const step = async (args) =>
     Number(
-      /seconds (\S+)/.exec(
-        (await execa('sh', ['-c', `${command} --cfg=smpi/host-speed:1f ${program} ${args}`], { cwd })).stdout,
-      )[1],
+      /seconds (\S+)/.exec((await paste(`${command} --cfg=smpi/host-speed:1f ${program} ${args}`, { cwd })).stdout)[1],
     );
   assertClose(t, ['poll'], [await step('polling 0 2000')], [3e-7], 0.02);
   assertClose(t, ['self'], [await step('self 4000000 10')], [4e6 / 1e10], 0.1);
@@ -56,13 +63,16 @@ test("smpi/cpu-threshold follows this machine's timer, and is safe without a com
   const [run, cache] = [writeFiles(scratch(t), runFiles()), scratch(t)];
   const env = { XDG_CACHE_HOME: cache };
   const fitted = async (more) =>
-    (await json(['fit', run, '--no-report', '--no-validate', ...THRESHOLD_FLAGS], { env: { ...env, ...more } }))
-      .settings[THRESHOLD];
-  t.is(await fitted(WITHOUT_SIMGRID.env), '4e-6');
+    (
+      await json(['fit', run, '--no-report', '--no-validate', '--xml', ...THRESHOLD_FLAGS], {
+        env: { ...env, ...more },
+      })
+    ).settings[THRESHOLD];
+  t.is(await fitted(WITHOUT_SIMGRID.env), '8e-6');
 
   const { timerFloorSeconds, thresholdFlag, flag } = await json(['speed'], { env });
   t.is(thresholdFlag, `--cfg=${THRESHOLD}:${await fitted()}`);
-  t.true(timerFloorSeconds > 0 && Number(await fitted()) > 1.5 * timerFloorSeconds);
+  t.true(timerFloorSeconds > 0 && Number(await fitted()) > 3.5 * timerFloorSeconds);
   t.regex(flag, /^--cfg=smpi\/host-speed:[\d.]+Gf$/);
 
   const own = join(cache, readdirSync(cache)[0]);
@@ -74,7 +84,7 @@ test("smpi/cpu-threshold follows this machine's timer, and is safe without a com
     '7e-6',
   );
   for (const format of ['cfg', 'cpp'])
-    t.regex((await smpitune(['export', run, '--format', format], { env })).stdout, /cpu-threshold\W+1\.4e-5/);
+    t.regex((await smpitune(['export', run, '--format', format], { env })).stdout, /cpu-threshold\W+2\.8e-5/);
   t.regex(
     (await smpitune(['speed', '--threshold'], { env })).stdout,
     /^--cfg=smpi\/host-speed:\S+ --cfg=smpi\/cpu-threshold:\S+$/,

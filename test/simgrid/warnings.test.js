@@ -3,7 +3,17 @@ import { join } from 'node:path';
 import test from 'ava';
 import { compare, fit } from '../../dist/index.js';
 import { oneLink, setUp } from '../helpers/apply.js';
-import { codes, copyOfFixture, editedFixture, json, readJson, rowsOf, scratch, script } from '../helpers/cli.js';
+import {
+  codes,
+  copyOfFixture,
+  editedFixture,
+  json,
+  readJson,
+  rowsOf,
+  scratch,
+  script,
+  withScripts,
+} from '../helpers/cli.js';
 import { compilePlatform } from '../helpers/cpp.js';
 import { platformXml, smpirunArgs } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
@@ -16,11 +26,13 @@ function rewritten(run, experiment, change) {
 }
 
 test('a SimGrid and a compiler that fail cost their checks, and not the fit', async (t) => {
-  const tools = scratch(t);
-  for (const name of ['smpirun', 'smpicc', 'cc']) script(tools, name, 'echo broken >&2; exit 1');
+  const broken = 'echo broken >&2; exit 1';
   const run = editedFixture(t, 'format-1-cluster', { processor: 'another', mpiVersion: 'Open MPI v4.1.4' });
   writeFiles(run, { 'calibration_Compute.csv': 'MPI_Compute,4000000,0.1,1e-03\n'.repeat(5) });
-  const result = await json(['fit', run, '--no-report'], { env: { PATH: `${tools}:${process.env.PATH}` } });
+  const result = await json(
+    ['fit', run, '--no-report'],
+    withScripts(t, { smpirun: broken, smpicc: broken, cc: broken, 'c++': broken }),
+  );
   t.deepEqual(
     codes(result).filter((code) => code.endsWith('-failed')),
     ['speed-failed', 'selectors-failed', 'validation-failed'],
@@ -63,6 +75,13 @@ test('a launch that goes slower than its pilot skips its end', async (t) => {
     .plan.rounds.flat()
     .filter(([name]) => name === 'Recv');
   t.true(rowsOf(run, 'Recv').length < planned.reduce((rows, [, , calls]) => rows + calls, 0));
+});
+
+test('a launch on other hosts than the run began with', async (t) => {
+  const run = copyOfFixture(t, 'format-1-cut');
+  writeFiles(run, { hosts: 'node-1\nnode-0\n' });
+  const result = await json(['calibrate', '--resume', '-d', '.', '--no-report', '--no-validate'], { cwd: run });
+  t.true(codes(result).includes('hosts-changed'));
 });
 
 test('thresholds that are overridden', async (t) => {

@@ -1,0 +1,37 @@
+// The codes of warnings and errors, and the documents that come from the code.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { execa } from 'execa';
+import { ERRORS, WARNINGS } from '../dist/wording/codes.js';
+import { ROOT, scratch } from './helpers/cli.js';
+
+const CODES = [...new Set(Object.keys({ ...WARNINGS, ...ERRORS }))].sort();
+
+function textOf(folder, wanted) {
+  const names = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => wanted.test(name));
+  return names.map((name) => readFileSync(join(ROOT, folder, name), 'utf8')).join('');
+}
+
+test('the table has each code that the source can give, and no other', (t) => {
+  const source = textOf('src', /(?<!codes)\.ts$/);
+  // After `code:`, after an error's kind, or first among the three texts of a diagnosis.
+  const places =
+    /(?:\bcode: |'(?:input|run)',\s+|(?:failure|#warn)\(\[?\s*(?!'ended')|\[\s*(?='[a-z-]+',\s+['`][A-Z].*\.['`],))'([a-z-]+)'/g;
+  t.deepEqual([...new Set([...source.matchAll(places)].map(([, code]) => code))].sort(), CODES);
+});
+
+test('a test names each code', (t) => {
+  const tests = textOf('test', /\.test\.js$/);
+  t.deepEqual(
+    CODES.filter((code) => !tests.includes(`'${code}'`)),
+    [],
+  );
+});
+
+test('the published codes and schema are those of the source', async (t) => {
+  const folder = scratch(t);
+  await execa('node', [join(ROOT, 'scripts/write-docs.js'), folder]);
+  for (const name of ['codes.md', 'result.schema.json'])
+    t.is(readFileSync(join(ROOT, 'docs', name), 'utf8'), readFileSync(join(folder, name), 'utf8'));
+});
