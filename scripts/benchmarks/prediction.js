@@ -19,15 +19,18 @@ export default async function prediction(bench) {
   await fromTable(bench);
 }
 
-function patterns(bench, name, { method, summary, patterns: scores, predictions }) {
+function patterns(bench, name, { method, summary, programs, patterns: scores, predictions }) {
   if (method !== 'simgrid') throw new Error('SimGrid did not run');
-  for (const { group, typical } of summary) {
+  for (const { group, typical } of [...summary, ...programs]) {
     if (name === 'TCP' && ['exchanges', 'streams'].includes(group))
       bench.atMost(`${name}: ${group}`, 100 * typical, 15, '%');
     else bench.figure(`${name}: ${group}`, 100 * typical, '%');
   }
-  for (const { pattern, typical } of scores.filter(({ group }) => group === 'unseen'))
-    bench.figure(`${name}: ${pattern}`, 100 * typical, '%');
+  for (const { pattern, typical } of scores.filter(({ group }) => group === 'unseen')) {
+    if (['SendExchange', 'Halo', 'Pipeline'].includes(pattern))
+      bench.atMost(`${name}: ${pattern}`, 100 * typical, 15, '%');
+    else bench.figure(`${name}: ${pattern}`, 100 * typical, '%');
+  }
   const sends = predictions.filter(
     ({ operation, sizeBytes }) => operation === 'send' && sizeBytes > 0 && sizeBytes <= 1024,
   );
@@ -40,7 +43,7 @@ const smpirun = (run, prefix) => [
   '-np',
   2,
   '-platform',
-  join(run, `${prefix}_platform.xml`),
+  join(run, `${prefix}_platform.so`),
   '-hostfile',
   join(run, `${prefix}_hostfile`),
 ];
@@ -69,7 +72,7 @@ async function printedCommand(bench, site) {
   ]) {
     const ratios = [];
     while (ratios.length < RUNS) ratios.push(await ratioOf());
-    const text = `as printed: ${label}, too ${median(ratios) < 1 ? 'quick' : 'slow'} by`;
+    const text = `with the printed command: ${label}, too ${median(ratios) < 1 ? 'quick' : 'slow'} by`;
     if (target) bench.atMost(text, 100 * offBy(median(ratios)), target, '%');
     else bench.figure(text, 100 * offBy(median(ratios)), '%');
   }
@@ -90,5 +93,5 @@ async function fromTable(bench) {
     1,
     20_000,
   ]);
-  bench.atMost("as printed: a ping-pong of 1 B, from OSU's table", 100 * offBy(seconds / 4e-6), 15, '%');
+  bench.atMost("with the printed command: a ping-pong of 1 B, from OSU's table", 100 * offBy(seconds / 4e-6), 15, '%');
 }

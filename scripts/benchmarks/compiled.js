@@ -3,18 +3,25 @@ import { execa } from 'execa';
 import { leastBy } from '../../dist/base/lists.js';
 import { offBy } from '../../dist/score/patterns.js';
 import { copyOfFixture, json, ROOT } from '../../test/helpers/cli.js';
-import { exportPlatform, percentileRatios, roundTripsIn } from '../../test/helpers/cpp.js';
+import { exportPlatform, noisyOf, percentileRatios, roundTripsIn } from '../../test/helpers/cpp.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../../test/helpers/public-data.js';
-import { sideBySide } from './bench.js';
+import { cli, sideBySide } from './bench.js';
 
-export default async function cpp(bench) {
-  const run = copyOfFixture(bench, 'format-1-cluster');
-  await json(['fit', run, '--nodes', 32, '--no-report', '--no-validate']);
+export default async function compiled(bench) {
+  const run = copyOfFixture(bench, 'format-1-hosts');
+  const fit = (...flags) => cli('fit', run, '--nodes', 32, '--no-report', ...flags);
+  for (const flags of [[], ['--no-validate']]) {
+    const [classic, both] = await sideBySide([fit(...flags, '--xml'), fit(...flags)], 5);
+    bench.atMost(
+      `${['fit', ...flags].join(' ')}, beyond the ${classic.toFixed(1)} s with --xml`,
+      both - classic,
+      1,
+      's',
+    );
+  }
   const program = join(run, 'stencil');
   await execa('smpicc', ['-O2', join(ROOT, 'test/programs/stencil.c'), '-o', program]);
-  const libraries = [await exportPlatform(bench, run), await exportPlatform(bench, run, true)].map(
-    ({ platform }) => platform.library,
-  );
+  const libraries = [join(run, 'calibration_platform.so'), (await exportPlatform(bench, run, true)).platform.library];
   // Next to no computing, so that the messages are all of the cost.
   const simulate = (platform) => [
     'smpirun',
@@ -31,15 +38,16 @@ export default async function cpp(bench) {
   ];
   const [xml, plain, noisy] = await sideBySide([join(run, 'calibration_platform.xml'), ...libraries].map(simulate), 5);
   bench.figure('a stencil on 64 ranks, with XML', xml, 's');
-  bench.atMost('with the callbacks', plain / xml, 1.5, 'times');
-  bench.atMost('with noise', noisy / xml, 1.5, 'times');
+  bench.atMost('on the compiled platform', plain / xml, 1.3, 'times');
+  bench.atMost('exported, with noise', noisy / xml, 1.5, 'times');
 
   if (!HAS_PUBLIC_DATA) return bench.skip('the public runs are not there; set SMPITUNE_DATA');
   for (const { name, folder, flags } of PUBLIC_RUNS) {
     const fitted = bench.folder();
-    const { prefix, model } = await json(['fit', folder, '-o', fitted, '--no-report', '--no-validate', ...flags]);
+    const result = await json(['fit', folder, '-o', fitted, '--no-report', '--no-validate', ...flags]);
+    const { prefix, model } = result;
     const ratios = await percentileRatios(
-      await exportPlatform(bench, fitted, true),
+      await noisyOf(result),
       await roundTripsIn(folder, prefix),
       model.curves.roundTrip,
     );
