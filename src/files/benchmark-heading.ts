@@ -12,9 +12,11 @@ export interface Heading {
   columns?: [size: number, time: number];
   /** Of that time. */
   unitSeconds?: number;
+  /** How many columns the header names, where that is certain. */
+  named?: number;
 }
 
-const COLUMNS = /^(?:#\s*(?:size|bytes|repetitions)|#?\s*group\W+bytes)\b/i;
+const COLUMNS = /^(?:#\s*(?:size|bytes|repetitions)|#?\s*group\W+bytes|(?:t\w*\[usec]|Mbytes\/sec).*#bytes)\b/i;
 
 /** A column's name that ends in a unit, or one of the few that have none. */
 const NAMED_COLUMN =
@@ -24,9 +26,12 @@ const MEAN_TIME = /^(?:(?:avg|average|mean)[\s._]*)?(?:latency|time(?: mean)?)\s
 
 const OTHER_BENCHMARKS = /multi|pingping|sendrecv|exchange|gather|reduce|bcast|all-?to-?all|barrier|scatter/i;
 
-/** Commas separate only where nothing else does, because they may be decimal commas. */
+/** Commas separate only where nothing else does, because they may be decimal commas. An empty cell keeps its place. */
 export function fieldsOf(line: string): string[] {
-  return line.split(/[\s;|]/.test(line) ? /,?[\s;|]+,?/ : ',').filter(Boolean);
+  return line
+    .replace(/(?<=\d)([,;])(?=\1+[^,;])/g, '$1-')
+    .split(/[\s;|]/.test(line) ? /,?[\s;|]+,?/ : ',')
+    .filter(Boolean);
 }
 
 /** Undefined unless the line is a title, counts ranks, or names columns. `above` is the text since the last table. */
@@ -85,14 +90,14 @@ function untitled(line: string, above: readonly string[]): Heading {
 
 function withColumns(line: string, heading: Heading): Heading {
   const bare = line.replace(/^#\s*/, '');
-  const { size, time, unitSeconds } = imbColumns(bare) ?? namedColumns(bare);
+  const { size, time, unitSeconds, named } = imbColumns(bare) ?? namedColumns(bare);
   const columns: Heading['columns'] = [Math.max(0, size), time];
   if (heading.unusable) return { ...heading, columns };
   if (/transmit size/i.test(line)) {
     const cause = 'it times a derived datatype, which packs a part of the buffer';
     return { ...heading, columns, unusable: { cause, remedy: 'Run osu_latency without -D.' } };
   }
-  return { ...(time < 0 ? titled(`a table under ${quote(line)}`, false) : heading), columns, unitSeconds };
+  return { ...(time < 0 ? titled(`a table under ${quote(line)}`, false) : heading), columns, unitSeconds, named };
 }
 
 interface Columns {
@@ -100,6 +105,7 @@ interface Columns {
   /** Negative if there is none. */
   time: number;
   unitSeconds: number;
+  named?: number;
 }
 
 /** IMB's names have no spaces. */
@@ -108,7 +114,7 @@ function imbColumns(line: string): Columns | undefined {
   const [size = -1, time = -1] = [/^#?bytes$/i, /^t(_avg)?\[usec]$/i].map((name) =>
     names.findIndex((some) => name.test(some)),
   );
-  return size < 0 ? undefined : { size, time, unitSeconds: 1e-6 };
+  return size < 0 ? undefined : { size, time, unitSeconds: 1e-6, named: names.length };
 }
 
 function namedColumns(line: string): Columns {

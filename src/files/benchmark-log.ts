@@ -9,7 +9,7 @@ import { readSize, readTime, startsLikeNumber, withDecimalPoint } from './fields
 import { skippedLine } from './table.js';
 import { splitLines, type TextFile } from './text.js';
 
-export interface LoggedTable extends Omit<Heading, 'columns' | 'unitSeconds'> {
+export interface LoggedTable extends Omit<Heading, 'columns' | 'unitSeconds' | 'named'> {
   /** `file:line` of its first row. */
   place: string;
   /** One way. Those of an unusable table mean nothing. */
@@ -101,6 +101,7 @@ function headedRow(
   const fits = words < 0 ? figures === width : figures >= width && goesOn;
   if (
     !fits ||
+    figures > (heading.named ?? Infinity) ||
     figures <= Math.max(1, ...heading.columns) ||
     !startsLikeNumber(fields[0]) ||
     !/^[+−-]?\d[\d.,e+]*$/i.test(size)

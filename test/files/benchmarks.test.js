@@ -79,6 +79,7 @@ for (const [name, text] of Object.entries({
   ),
   'IMB with -multi, by groups': IMB.replace('#bytes', 'Group #bytes').replace(/^\d/gm, '0 $&'),
   'IMB as a CSV under a title of its own': `PingPong between two nodes\n#bytes,#repetitions,t[usec],Mbytes/sec\n${imbRows().replaceAll(' ', ',')}`,
+  "IMB's columns in another order": `# Benchmarking PingPong\nt[usec],#repetitions,#bytes\n${rows((size, time) => `${time.toFixed(2)},100,${size}`)}`,
   'OMB-Py': `# OMB Python MPI Latency Test\n# Size (B)  Latency (us)\n${osuRows()}`,
   'NetPIPE 5': rows((size, time) => `${size} ${`${((8e-3 * size) / time).toFixed(3)} `.repeat(3)}${time.toFixed(2)}`),
   "NetPIPE's progress in seconds": rows(
@@ -168,6 +169,9 @@ test('no row is dropped without a word that names its line', async (t) => {
     [CSV.replace('\n64,', '\nnote: still going\n64,'), 14],
     [OSU.replace(/^64 .*/m, '64 lost'), 9],
     [`${OSU}2 1.00\n`, 26],
+    // Neither may shift a figure into the place of the time.
+    [IMB.replace(/^1 1000 .*/m, '1,1000,,0.43'), 5],
+    [IMB.replace(/^1 1000 .*/m, '1,"1,500",2.30,0.43'), 5],
     [OSU.replace('\n1024 ', '\n1 024 '), 13],
   ]) {
     const { warnings } = await fitText(t, text);
