@@ -1,4 +1,4 @@
-// Runs the checks and most tests side by side, then the tests of a real MPI one at a time, and ends with one total.
+// Runs the tests in SimGrid side by side, then those of a real MPI one at a time, and ends with one total.
 // Usage: node scripts/run-tests.js [--quick]
 import { readdirSync, statSync } from 'node:fs';
 import { execa } from 'execa';
@@ -22,8 +22,11 @@ const files = readdirSync('test', { recursive: true })
 const totals = { passed: 0, failed: 0, skipped: 0 };
 const failures = [];
 
-async function run(command) {
-  const { all, failed, durationMs } = await execa(command, {
+/** Linux may share the cores out among sessions first, so its session gets the lowest priority too. */
+const yielding = (command) => `setsid --wait nice -n 19 sh -c 'echo 19 2>/dev/null >/proc/self/autogroup; ${command}'`;
+
+async function run(command, line = command) {
+  const { all, failed, durationMs } = await execa(line, {
     env,
     shell: true,
     all: true,
@@ -43,12 +46,18 @@ async function run(command) {
 }
 
 const tests = (paths) => paths.map((path) => `ava ${path}`);
-// The simulations take longest, and starting them first leaves no core idle at the end.
-const weightOf = (path) => statSync(path).size * (/simgrid|package/.test(path) ? 10 : 1);
-const others = files.filter((path) => !REAL_MPI.test(path)).sort((a, b) => weightOf(b) - weightOf(a));
-const checks = ['npm run --silent lint', ...(isQuick ? [] : ['make --silent -C native check'])];
-await pMap([...checks, ...tests(others)], run, { concurrency: 3 });
-await pMap(tests(files.filter((path) => REAL_MPI.test(path))), run, { concurrency: 1 });
+// Starting the longest first leaves no core idle at the end.
+const weightOf = (path) => statSync(path).size * (/package|right-data/.test(path) ? 10 : 1);
+const [simple, real] = [NEEDS_NOTHING, REAL_MPI].map((kind) => files.filter((path) => kind.test(path)));
+const others = files.filter((path) => !simple.includes(path) && !real.includes(path));
+const checks = ['npm run --silent lint', ...(isQuick ? [] : ['make --silent -C native check']), ...tests(simple)];
+
+await pMap(tests(others.sort((a, b) => weightOf(b) - weightOf(a))), (command) => run(command), { concurrency: 3 });
+// A test of a real MPI mostly waits. What has no clock to keep gets the cores then, and only then.
+await Promise.all([
+  pMap(tests(real), (command) => run(command), { concurrency: 1 }),
+  pMap(checks, (command) => run(command, isQuick ? command : yielding(command)), { concurrency: isQuick ? 3 : 1 }),
+]);
 
 for (const command of failures) console.log(`Failed: ${command}`);
 console.log(

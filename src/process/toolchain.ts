@@ -1,4 +1,4 @@
-import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
+import { lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { quote, SmpituneError } from '../base/errors.js';
 import { FAMILIES, UNKNOWN, type Family } from './families.js';
@@ -47,10 +47,18 @@ export async function findToolchain(launcherName: string, compilerName: string |
   return { launcher, family, version, compiler };
 }
 
+/** One command asks the same tool several times. An answer holds while the tool and the environment stay as they are. */
+const described = new Map<string, string>();
+
 /** What a command prints for one flag; empty if it fails. A script that hangs afterwards is stopped. */
 export async function describe({ file, args }: Command, flag: string): Promise<string> {
+  const key = JSON.stringify([file, statSync(file).mtimeMs, args, flag, process.env]);
+  const known = described.get(key);
+  if (known !== undefined) return known;
   const { lines, ended } = await runJob({ file, args: [...args, flag] }, DESCRIBE_SECONDS);
-  return ended === undefined || ended === 'exit code 0' ? lines.slice(0, DESCRIBE_LINES).join('\n') : '';
+  const text = ended === undefined || ended === 'exit code 0' ? lines.slice(0, DESCRIBE_LINES).join('\n') : '';
+  if (ended !== undefined) described.set(key, text);
+  return text;
 }
 
 /** Is this library the launcher's own? Undefined for a launcher that belongs to no MPI. */

@@ -77,7 +77,11 @@ test('a launcher that hangs on exit', findsThrough, (t) => wrapper(t, 'mpirun "$
 test(
   'a launcher that ignores SIGTERM',
   findsThrough,
-  (t) => wrapper(t, 'mpirun "$@"; [ "$1" != --version ] || exit; trap "" TERM; while :; do sleep 1; done'),
+  (t) =>
+    wrapper(
+      t,
+      'mpirun "$@"; [ "$1" != --version ] && mkdir "$0.once" || exit 0; trap "" TERM; while :; do sleep 1; done',
+    ),
   4041,
   /did not exit/,
 );

@@ -13,13 +13,17 @@ const twoHosts = (links, routes) => zone(hostsNamed('node-0', 'node-1') + links 
 const through = (links, attributes = 'src="node-0" dst="node-1"') => `<route ${attributes}>${links}</route>`;
 
 /** Both where SimGrid gives the route, and where it is read from the file. */
-const sameRoundTrips = test.macro(async (t, body, settings = {}, flags = []) => {
+const sameRoundTrips = test.macro(async (t, body, settings = {}, given) => {
   const site = await setUp(t, platformXml(body, settings));
-  for (const options of [{}, WITHOUT_SIMGRID]) {
-    const result = await json([...site.args, '--force', ...flags], options);
-    t.deepEqual(result.hosts, flags.length > 0 ? null : ['node-0', 'node-1']);
-    t.is(codes(result).includes('unchecked'), options === WITHOUT_SIMGRID);
-    t.is(result.check === null, options === WITHOUT_SIMGRID);
+  const { PATH } = process.env;
+  for (const hasSimgrid of [true, false]) {
+    process.env.PATH = hasSimgrid ? PATH : '';
+    const result = await apply(site.run, site.input, { output: site.output, force: true, ...given }).finally(() => {
+      process.env.PATH = PATH;
+    });
+    t.deepEqual(result.hosts, given ? null : ['node-0', 'node-1']);
+    t.is(codes(result).includes('unchecked'), !hasSimgrid);
+    t.is(result.check === null, !hasSimgrid);
     await assertExact(t, site);
   }
 });
@@ -59,12 +63,13 @@ test(
     through('<link_ctn id="a" direction="UP"/><link_ctn id="b"/>'),
   ),
 );
-test('values given by hand', sameRoundTrips, oneLink('bandwidth="1GBps" latency="3us"'), {}, [
-  '--bandwidth',
-  '1GBps',
-  '--latency',
-  '3us',
-]);
+test(
+  'values given by hand',
+  sameRoundTrips,
+  oneLink('bandwidth="1GBps" latency="3us"'),
+  {},
+  { bandwidth: 1e9, latency: 3e-6 },
+);
 test('earlier settings, in every spelling', sameRoundTrips, cluster(), {
   'smpi/async-small-thres': 5,
   'smpi/send_is_detached_thresh': 9,
