@@ -35,7 +35,7 @@ export class DerivedFiles {
   }
 
   /** A file of ours that is not among the new ones is removed, since it would describe an earlier fit. */
-  write(texts: ReadonlyMap<Derived, string | Buffer>): void {
+  write(texts: ReadonlyMap<Derived, string | Uint8Array>): void {
     const checksums = this.#checksums();
     for (const [kind, text] of texts) {
       // The old checksum stays too, in case the run dies between the renames.
@@ -44,7 +44,7 @@ export class DerivedFiles {
     makeFolder(this.folder);
     const listing = `${JSON.stringify({ ...checksums, format: 1 })}\n`;
     writeWhole(
-      new Map<string, string | Buffer>([
+      new Map<string, string | Uint8Array>([
         [this.path('checksums'), listing],
         ...[...texts].map(([kind, text]) => [this.path(kind), text] as const),
       ]),
@@ -70,6 +70,6 @@ export class DerivedFiles {
   }
 }
 
-function checksumOf(content: string | Buffer): string {
+function checksumOf(content: string | Uint8Array): string {
   return createHash('sha256').update(content).digest('hex');
 }

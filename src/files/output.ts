@@ -5,7 +5,7 @@ import { badOption, SmpituneError } from '../base/errors.js';
 import { assertWritable, makeFolder, writeWhole } from './write.js';
 
 /** An existing file is replaced only by force, unless it already holds the text. `input` never is. */
-export function assertReplaceable(path: string, force = false, text?: string | Buffer, input?: string): void {
+export function assertReplaceable(path: string, force = false, text?: string | Uint8Array, input?: string): void {
   assertWritable(dirname(path), '-o');
   const existing = statSync(path, { throwIfNoEntry: false });
   const source = input === undefined ? undefined : statSync(input);
@@ -27,7 +27,7 @@ export function assertReplaceable(path: string, force = false, text?: string | B
   }
 }
 
-export function writeOutput(path: string, text: string | Buffer, force = false, input?: string): void {
+export function writeOutput(path: string, text: string | Uint8Array, force = false, input?: string): void {
   assertReplaceable(path, force, text, input);
   makeFolder(dirname(path));
   writeWhole(new Map([[path, text]]));

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { causeOf, SmpituneError } from '../base/errors.js';
 
 /** Writes files whole or not at all: every text is on disk before the first takes its name. */
-export function writeWhole(files: ReadonlyMap<string, string | Buffer>): void {
+export function writeWhole(files: ReadonlyMap<string, string | Uint8Array>): void {
   const drafts = [...files].map(([path, text]) => ({
     path,
     text,

@@ -11,7 +11,7 @@ import { configuredIn, withSettings } from './edit.js';
 
 export interface PlatformFile {
   /** The text of an XML platform, the bytes of a compiled one, or the path of a compiled one. */
-  platform: string | Buffer | { library: string };
+  platform: string | Uint8Array | { library: string };
   /** The folder of the files that the platform names, such as profiles. */
   folder?: string;
   /** These win over the platform's own. */

@@ -88,7 +88,7 @@ function writeInputs(
   return writing(root, () => {
     const cwd = mkdtempSync(join(root, 'run-'));
     const name = typeof platform === 'string' ? 'platform.xml' : './platform.so';
-    if (typeof platform === 'string' || Buffer.isBuffer(platform)) writeFileSync(join(cwd, name), platform);
+    if (typeof platform === 'string' || platform instanceof Uint8Array) writeFileSync(join(cwd, name), platform);
     else symlinkSync(resolve(platform.library), join(cwd, name));
     if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'beside'));
     if (hosts) writeFileSync(join(cwd, 'hostfile'), formatHostfile(hosts));

@@ -16,7 +16,7 @@ import type { Simulation, SimulatorOptions } from '../../simulator/simulate.js';
 import { engineFor } from '../shared/engine.js';
 
 export interface Output {
-  text: string | Buffer;
+  text: string | Uint8Array;
   replaced: string[];
   /** The same, as SimGrid is given it. */
   file: PlatformFile;

@@ -64,7 +64,7 @@ export async function publish(
   poorFits(result.validation).forEach(reporter.warn);
 
   const limits = result.model.curves.roundTrip.segments.slice(1).map(({ fromBytes }) => fromBytes);
-  const texts: Record<Derived, string | Buffer | undefined> = {
+  const texts: Record<Derived, string | Uint8Array | undefined> = {
     library: fixedPart && libraryOf(result, fixedPart),
     result: `${JSON.stringify(result, null, 1)}\n`,
     output: formatOutputXml(result.settings),
