@@ -6,6 +6,8 @@ import pMap from 'p-map';
 
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|compare|files|fit|measure|search)/;
 const REAL_MPI = /^test\/mpi\//;
+/** These only compute in SimGrid, so they pass however little of a core they get. */
+const PATIENT = /^test\/simgrid\/(right-data|collectives)/;
 
 /** Without these, each launch of Open MPI looks for cards that a test machine lacks, and each abort waits. */
 const env = {
@@ -47,10 +49,16 @@ async function run(command, line = command) {
 
 const tests = (paths) => paths.map((path) => `ava ${path}`);
 // Starting the longest first leaves no core idle at the end.
-const weightOf = (path) => statSync(path).size * (/package|right-data/.test(path) ? 10 : 1);
-const [simple, real] = [NEEDS_NOTHING, REAL_MPI].map((kind) => files.filter((path) => kind.test(path)));
-const others = files.filter((path) => !simple.includes(path) && !real.includes(path));
-const checks = ['npm run --silent lint', ...(isQuick ? [] : ['make --silent -C native check']), ...tests(simple)];
+const weightOf = (path) => statSync(path).size * (path.includes('package') ? 10 : 1);
+const [simple, patient, real] = [NEEDS_NOTHING, PATIENT, REAL_MPI].map((kind) =>
+  files.filter((path) => kind.test(path)),
+);
+const others = files.filter((path) => ![...simple, ...patient, ...real].includes(path));
+const checks = [
+  'npm run --silent lint',
+  ...(isQuick ? [] : ['make --silent -C native check']),
+  ...tests([...patient, ...simple]),
+];
 
 await pMap(tests(others.sort((a, b) => weightOf(b) - weightOf(a))), (command) => run(command), { concurrency: 3 });
 // A test of a real MPI mostly waits. What has no clock to keep gets the cores then, and only then.

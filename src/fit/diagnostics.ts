@@ -54,7 +54,7 @@ function multiModal({ summaries }: Evidence): Warning[] {
       code: 'multi-modal',
       message: `The timings are multi-modal (${found.join('; ')}), and the model gives their mean.`,
       remedy:
-        'Pin the ranks to cores, and check frequency scaling and interrupt coalescing. To simulate the spread, use smpitune export --format cpp --noise.',
+        'Pin the ranks to cores, and check frequency scaling and interrupt coalescing. To simulate the spread, use smpitune export RUN --format cpp --noise.',
     },
   ];
 }

@@ -71,7 +71,7 @@ export function renderReport(
     model.spread !== null &&
       section(
         'Spread',
-        'XML gives every message the fitted mean. smpitune export --format cpp --noise draws each from the modelled spread, which holds all the timings, the trimmed ones too.',
+        'XML gives every message the fitted mean. smpitune export RUN --format cpp --noise draws each from the modelled spread, which holds all the timings, the trimmed ones too.',
         plots([spreadPlot(result, model.spread, timings)]),
       ),
     search

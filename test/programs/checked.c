@@ -224,7 +224,7 @@ int main(int argc, char **argv) {
     announce(line, rank, ranks);
     const int is_wrong = (strstr(made.kind, "reduce") ? reduce : strcmp(made.kind, "barrier") == 0 ? meet : move)(&made);
     if (is_wrong) printf("wrong %d\n", number), fflush(stdout);
-    }
+  }
   announce("done", rank, ranks);
   return MPI_Finalize();
 }
