@@ -54,6 +54,8 @@ test('Open MPI with other eager limits', async (t, hosts) => {
 });
 
 test('a real detached band', async (t, hosts) => {
+  // With offloaded packets of up to 64 KiB, the kernel takes more than its buffers should hold.
+  for (const host of ['node-a', 'node-b']) hosts.control('run', host, 'ip', 'link', 'set', 'eth0', 'gso_max_segs', '1');
   const args = [
     ...hosts.openMpi,
     ...mca({ eager_limit: 320_000, max_send_size: 320_000, sndbuf: 32_768, rcvbuf: 32_768 }),
