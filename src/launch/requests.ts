@@ -1,4 +1,5 @@
 // The probe's experiments as typed calls.
+import { median, min } from 'simple-statistics';
 import { at } from '../base/lists.js';
 import { firstRanks } from '../base/layout.js';
 import { teamOf } from '../experiments/capacity.js';
@@ -52,6 +53,14 @@ export function timingsFrom({ experiment, sizeBytes, calls, scale }: Request, va
 export async function runTimings(session: Session, requests: readonly Request[]): Promise<Timing[][]> {
   const answers = await session.run(requests);
   return answers.map((values, index) => timingsFrom(at(requests, index), values));
+}
+
+/** Runs all the bursts `passes` times over. Gives each one's median call, echo included, in its quickest pass. */
+export async function quickestMedians(session: Session, bursts: readonly Burst[], passes: number): Promise<number[]> {
+  const requests = bursts.map((burst) => timingRequest(burst));
+  const timings = await runTimings(session, Array<Request[]>(passes).fill(requests).flat());
+  const medians = timings.map((burst) => median(burst.map((call) => call.seconds + (call.echoSeconds ?? 0))));
+  return bursts.map((_, index) => min(medians.filter((_, place) => place % bursts.length === index)));
 }
 
 export async function askQuestions(

@@ -1,16 +1,16 @@
 // After the first pass, adds sizes on both sides of each jump to the rounds that remain.
-import { shuffle } from 'simple-statistics';
-import { at, spreadBetween } from '../base/lists.js';
+import { median, shuffle } from 'simple-statistics';
+import { at, groupBy, spreadBetween } from '../base/lists.js';
 import type { FiniteThresholds } from '../base/protocols.js';
 import { isSized } from '../experiments/table.js';
 import { samplesOf, type Timings } from '../experiments/timings.js';
 import { DEFAULT_OUTLIERS, summarise } from '../fit/summary.js';
+import { runTimings, timingRequest } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
 import type { Burst, Plan } from '../schema/manifest.js';
 import { CALLS_PER_BURST } from './budget.js';
 import { CostModel } from './cost.js';
 import { narrowGaps, suspectGaps, type Gap, type TimeSizes } from './jumps.js';
-import { medianRoundTrips } from './pilot.js';
 import { plannedSizes } from './plan.js';
 import { seededRandom } from './random.js';
 
@@ -84,6 +84,9 @@ function scout(session: Session, cost: CostModel, seconds: number, seed: number)
     const bursts = sizes.flatMap((size) => Array<Burst>(SCOUTING_BURSTS).fill(['PingPong', size, CALLS_PER_BURST]));
     secondsLeft -= cost.bursts(bursts);
     if (secondsLeft < 0) return undefined;
-    return medianRoundTrips(session, shuffle(bursts, random));
+    const requests = shuffle(bursts, random).map((burst) => timingRequest(burst));
+    const timings = await runTimings(session, requests);
+    const bySize = groupBy(samplesOf({ PingPong: timings.flat() }, 'roundTrip'), ({ sizeBytes }) => sizeBytes);
+    return new Map([...bySize].map(([size, some]) => [size, median(some.map(({ seconds }) => seconds))]));
   };
 }

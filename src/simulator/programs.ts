@@ -1,8 +1,8 @@
 // Small programs, simulated as a user's is: with computing on, and with no setting but the platform's.
-import { median, min } from 'simple-statistics';
+import { at } from '../base/lists.js';
 import { GROUP_NAMES, type Experiment, type Group } from '../experiments/table.js';
 import type { Sample } from '../experiments/timings.js';
-import { runTimings, timingRequest } from '../launch/requests.js';
+import { quickestMedians } from '../launch/requests.js';
 import type { Session } from '../launch/session.js';
 import type { Model } from '../schema/model.js';
 import type { GroupScore } from '../schema/validation.js';
@@ -27,17 +27,15 @@ export async function scorePrograms(session: Session, { curves, calls, patterns 
   ];
   const scores: GroupScore[] = [];
   for (const [group, experiment, measured] of programs.filter(([, , { length }]) => length > 0)) {
-    const simulated = await runTimings(
+    const simulated = await quickestMedians(
       session,
-      Array.from({ length: PASSES }, () =>
-        measured.map(({ sizeBytes }) => timingRequest([experiment, sizeBytes, CALLS])),
-      ).flat(),
+      measured.map(({ sizeBytes }) => [experiment, sizeBytes, CALLS]),
+      PASSES,
     );
-    const medians = simulated.map((burst) => median(burst.map((call) => call.seconds + (call.echoSeconds ?? 0))));
     const ratios = measured.map(({ sizeBytes, seconds }, index) => ({
       title: GROUP_NAMES[group],
       sizeBytes,
-      ratio: min(medians.filter((_, place) => place % measured.length === index)) / seconds,
+      ratio: at(simulated, index) / seconds,
     }));
     scores.push({ group, ...offsOf(ratios) });
   }
