@@ -19,7 +19,7 @@ section { margin-top: 20px; border-top: 1px solid var(--grid); }
 .muted { color: var(--muted); }
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(160px, 1fr)); gap: 12px; }
 .card { background: var(--panel); border-radius: 6px; padding: 10px 14px; font-size: 13px; }
-.value { font-size: 25px; font-weight: 600; }
+.value { font-size: 20px; font-weight: 600; }
 .pair { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 8px 24px; }
 ul { list-style: none; margin: 0; padding: 0; }
 li { border-left: 3px solid var(--red); padding-left: 10px; margin-bottom: 8px; }
@@ -31,7 +31,7 @@ button { font: 12px system-ui, sans-serif; color: var(--ink); background: var(--
 figure button { position: absolute; top: 2px; right: 12px; }
 .scroll { overflow-x: auto; margin-bottom: 12px; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-.pair td { padding-block: 1px; font-size: 13px; }
+.pair td { padding-block: 0; font-size: 13px; }
 .pair li { font-size: 13px; margin-bottom: 5px; }
 th, td { padding: 3px 14px 3px 0; border-bottom: 1px solid var(--grid); text-align: left; vertical-align: top; }
 th, td:first-child, .number { white-space: nowrap; }
