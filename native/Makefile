@@ -27,3 +27,4 @@ check:
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c
 	smpicc $(STANDARD) $(CFLAGS) -fsyntax-only ../test/programs/*.c
+	$(CC) $(STANDARD) $(CFLAGS) -fsyntax-only ../test/programs/checked/fences.c

@@ -10,7 +10,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "tables.hpp"
+#include "../model/tables.hpp"
 
 namespace smpitune {
 
@@ -22,9 +22,10 @@ using Links = std::vector<s4u::Link*>;
 // Acknowledgements put this share of a flow's rate on the links of the way back.
 constexpr double CROSS_TRAFFIC = 0.05;
 
-inline Route route_between(const s4u::Host* from, const s4u::Host* to) {
+// Puts the route's links into `forward`.
+inline Route route_between(const s4u::Host* from, const s4u::Host* to, Links& forward) {
   Route route = {0, INFINITY};
-  Links forward, back;
+  Links back;
   from->route_to(to, forward, &route.latency);
   if (simgrid::config::get_value<bool>("network/crosstraffic")) to->route_to(from, back, nullptr);
   for (const s4u::Link* link : forward) {
@@ -70,15 +71,17 @@ inline Hosts compute_nodes(const s4u::Engine& engine, const PairRule& rule) {
   return workers;
 }
 
-// From the first node to the next, or for a far pair to the second half. If that is unlike the measured rate, the first
-// route that is most like it.
-inline Route measured_route(const Hosts& nodes, const PairRule& rule) {
-  const auto unlikeness = [&rule](const Route& some) { return std::abs(std::log(some.bytes_per_second / rule.bytes_per_second)); };
-  Route best = route_between(nodes[0], nodes[std::min(nodes.size() - 1, rule.far ? (nodes.size() + 1) / 2 : 1)]);
+// The other end of the first node's route that stands for the measured one: the next node, or for a far pair the first of
+// the second half. If that route is unlike the measured rate, the first that is most like it.
+inline const s4u::Host* measured_partner(const Hosts& nodes, const PairRule& rule) {
+  const auto unlikeness = [&](const s4u::Host* other) {
+    Links links;
+    return std::abs(std::log(route_between(nodes[0], other, links).bytes_per_second / rule.bytes_per_second));
+  };
+  const s4u::Host* best = nodes[std::min(nodes.size() - 1, rule.far ? (nodes.size() + 1) / 2 : 1)];
   if (unlikeness(best) <= std::log(rule.like_rate_factor)) return best;
   for (size_t node = 1; node < nodes.size(); node++) {
-    const Route route = route_between(nodes[0], nodes[node]);
-    if (unlikeness(route) < unlikeness(best)) best = route;
+    if (unlikeness(nodes[node]) < unlikeness(best)) best = nodes[node];
   }
   return best;
 }

@@ -38,7 +38,8 @@ export function replayProgram(): Program {
 /** The fixed part of the compiled platform. `places` are the flags that find this SimGrid's headers and library. */
 export function platformProgram(simgridVersion: string, places: readonly string[]): Program {
   const flags = ['-fPIC', '-shared', '-s', ...places, '-lsimgrid', '-ldl', '-Wl,-z,defs'];
-  return { name: 'platform', sources: readSources('native/platform'), flags, builtFor: simgridVersion };
+  const sources = new Map([...readSources('native/model'), ...readSources('native/platform')]);
+  return { name: 'platform', sources, flags, builtFor: simgridVersion };
 }
 
 /** The program in native/tools of that name, with the files of the probe that it needs. */

@@ -1,11 +1,15 @@
 // The algorithms that the compiled platform's guards take. Data that is plain is dense bytes; for a reduction, it is a
 // vector of a predefined type with a part for each rank, whose operation commutes.
+// A dense reduction is one of a predefined type, or of a row of those.
 // A call that no rule matches gets the classic selector.
-import { familyOf, namesakeSelectors } from '../settings/selectors.js';
+import { familyOf, namesakeSelectors, SELECTOR_SETTINGS } from '../settings/selectors.js';
 import type { Settings } from '../settings/syntax.js';
 
+/** As native/model/tables.hpp numbers them. */
+export const DATA = { any: 0, plain: 1, dense: 2 };
+
 /** From this many ranks, and this many bytes in a block. The first that matches counts. */
-export type Rule = [ranks: number, bytes: number, data: 'plain' | 'any', algorithm: string];
+export type Rule = [ranks: number, bytes: number, data: keyof typeof DATA, algorithm: string];
 
 type Rules = Record<string, Rule[]>;
 
@@ -21,11 +25,16 @@ const RULES: Record<'openMpi' | 'mpich' | 'unknown', Rules> = {
     gather: [[0, 1, 'plain', 'ompi']],
     allgather: [[0, 1, 'plain', 'ompi']],
     alltoall: NO_ABORT,
-    reduce_scatter: [[2, 1, 'plain', 'ompi']],
+    reduce: [[0, 0, 'dense', 'binomial']],
+    reduce_scatter: [
+      [2, 1, 'plain', 'ompi'],
+      [0, 0, 'dense', 'mpich'],
+    ],
     allreduce: [
       [64, 2 ** 18, 'plain', 'rab_rdb'],
-      [64, 0, 'any', 'rdb'],
+      [64, 0, 'dense', 'rdb'],
       [0, 2 ** 13, 'plain', 'rab_rdb'],
+      [0, 0, 'dense', 'rdb'],
     ],
   },
   mpich: {
@@ -38,21 +47,36 @@ const RULES: Record<'openMpi' | 'mpich' | 'unknown', Rules> = {
       [0, 2 ** 8, 'any', 'basic_linear'],
       [8, 1, 'plain', 'bruck'],
     ],
-    reduce: [[2, 2 ** 11, 'plain', 'scatter_gather']],
-    allreduce: [[0, 2 ** 11 + 1, 'plain', 'rab_rdb']],
+    reduce: [
+      [2, 2 ** 11, 'plain', 'scatter_gather'],
+      [0, 0, 'dense', 'binomial'],
+    ],
+    reduce_scatter: [[0, 0, 'dense', 'mpich']],
+    allreduce: [
+      [0, 2 ** 11 + 1, 'plain', 'rab_rdb'],
+      [0, 0, 'dense', 'rdb'],
+    ],
   },
   // SimGrid's default Gather aborts in place.
   unknown: { gather: [[0, 1, 'plain', 'ompi']], alltoall: NO_ABORT },
 };
 
-/** An algorithm that came closer to the timings of many ranks has no rules: it was measured, and they are not. */
+/**
+ * For each collective whose selector is ours, and not among `usersOwn`. An algorithm that came closer to the timings of
+ * many ranks has no rules: it was measured, and they are not.
+ */
 export function guardsFor(
   mpiVersion: string | null,
   settings: Settings,
+  usersOwn: readonly string[],
 ): { collective: string; selector: string; rules: Rule[] }[] {
-  const namesakes = namesakeSelectors(mpiVersion);
-  return Object.entries(RULES[familyOf(mpiVersion) ?? 'unknown']).flatMap(([collective, rules]) => {
-    const selector = namesakes[`smpi/${collective}`] ?? 'default';
-    return (settings[`smpi/${collective}`] ?? 'default') === selector ? { collective, selector, rules } : [];
+  const [namesakes, rules] = [namesakeSelectors(mpiVersion), RULES[familyOf(mpiVersion) ?? 'unknown']];
+  return SELECTOR_SETTINGS.filter((setting) => !usersOwn.includes(setting)).map((setting) => {
+    const [collective, selector] = [setting.replace('smpi/', ''), settings[setting] ?? 'default'];
+    return {
+      collective,
+      selector,
+      rules: selector === (namesakes[setting] ?? 'default') ? (rules[collective] ?? []) : [],
+    };
   });
 }

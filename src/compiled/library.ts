@@ -1,6 +1,6 @@
 // The compiled platform's file: the fixed part as it was built, and after it the tables, which it reads from there.
 
-/** As in native/platform/tables.hpp. The library holds it too, so the last one counts. */
+/** As in native/model/tables.hpp. The library holds it too, so the last one counts. */
 const MARK = '\nsmpitune-tables 1\n';
 
 export function withTables(fixedPart: Buffer, tables: string): Buffer {

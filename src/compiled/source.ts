@@ -1,20 +1,22 @@
-// The compiled platform as one source file: native/platform joined, with a run's tables in it.
+// The compiled platform as one source file: native/model and native/platform joined, with a run's tables in it.
+import { posix } from 'node:path';
 import { readSources } from '../base/package.js';
-
-const FOLDER = 'native/platform';
 
 /** `origin` says where the times come from, for the reader. */
 export function formatSource(tables: string, origin: readonly string[]): string {
-  const [sources, seen] = [readSources(FOLDER), new Set<string>()];
-  const joined = (name: string): string => {
-    if (seen.has(name)) return '';
-    seen.add(name);
-    return (sources.get(`${FOLDER}/${name}`) ?? '')
+  const [sources, seen] = [
+    new Map([...readSources('native/model'), ...readSources('native/platform')]),
+    new Set<string>(),
+  ];
+  const joined = (path: string): string => {
+    if (seen.has(path)) return '';
+    seen.add(path);
+    return (sources.get(path) ?? '')
       .replace('#pragma once\n', '')
-      .replace(/^#include "(.*)"\n/gm, (_, included: string) => joined(included));
+      .replace(/^#include "(.*)"\n/gm, (_, included: string) => joined(posix.join(path, '..', included)));
   };
   const lines = [...origin.map((line) => `// ${literal(line)}`), ...tables.split(/(?<=\n)/).map(literal)];
-  return joined('platform.cpp').replace('EXPORTED_TABLES = nullptr', () =>
+  return joined('native/platform/platform.cpp').replace('EXPORTED_TABLES = nullptr', () =>
     ['EXPORTED_TABLES =', ...lines].join('\n    '),
   );
 }

@@ -1,8 +1,9 @@
-// The text that tells native/platform about one run. native/platform/tables.hpp reads it.
+// The text that tells native/platform about one run. native/model/tables.hpp reads it.
 import { resolve } from 'node:path';
 import { areOneHost } from '../base/layout.js';
 import { finiteThresholds } from '../base/protocols.js';
 import { sustainedRate } from '../fit/rate.js';
+import { ALIASES } from '../platform/edit.js';
 import { isFarPair, LIKE_RATE_FACTOR, SERVICE_WORDS } from '../platform/pairs.js';
 import { formatPlatform, limiterAttribute } from '../platform/write.js';
 import type { Warning } from '../schema/common.js';
@@ -15,7 +16,7 @@ import { SELECTOR_SETTINGS } from '../settings/selectors.js';
 import { HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { OVERHEAD_SETTINGS, without, type Settings } from '../settings/syntax.js';
 import { bothWaysOf } from './both-ways.js';
-import { guardsFor } from './guards.js';
+import { DATA, guardsFor } from './guards.js';
 import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
 
 /** What the measured curves take the place of. */
@@ -37,7 +38,9 @@ export function runTables(result: CalibrationResult): (hardware: Hardware) => st
   const limiters = [platform.limiterBytesPerSecond, bothWaysOf(result).limiter].map(limiterAttribute);
   const lines = [
     ...CURVE_SETTINGS.map((name) => entry('drop', name, settings[name] ?? ANY_VALUE)),
+    ...Object.entries(ALIASES).map(([alias, name]) => entry('drop', alias, settings[name] ?? ANY_VALUE)),
     entry('limiter', ...limiters),
+    entry('links', route.bytesPerSecond),
     entry('times', 'between') + referenceOf(lone(route)),
     ...['within', 'self'].flatMap((kind) =>
       platform.loopback ? entry('times', kind) + referenceOf(lone(platform.loopback)) : [],
@@ -47,18 +50,23 @@ export function runTables(result: CalibrationResult): (hardware: Hardware) => st
   return (hardware) => [...hardwareLines(hardware), ...lines, ''].join('\n');
 }
 
-/** For a user's platform, on which `route` gets the measured times. `replaced` are its own settings that give way. */
+/** For a user's platform, on which `route` gets the measured times. `replaced` are its own settings that give way, and `chosen` its selectors that stay. */
 export function appliedTables(
   result: CalibrationResult,
   hardware: Hardware,
-  { route, settings, replaced }: { route: Route; settings: Settings; replaced: readonly string[] },
+  {
+    route,
+    settings,
+    replaced,
+    chosen,
+  }: { route: Route; settings: Settings } & Record<'replaced' | 'chosen', readonly string[]>,
 ): string {
   return [
     ...hardwareLines(hardware),
     ...[...CURVE_SETTINGS, ...replaced].map((name) => entry('drop', name, ANY_VALUE)),
     ...settingLines(settings),
     entry('times', 'between') + referenceOf(route),
-    ...modelLines(result, null),
+    ...modelLines(result, null, chosen),
     '',
   ].join('\n');
 }
@@ -80,8 +88,10 @@ export function exportedTables(result: CalibrationResult, spread: Spread | null)
 }
 
 /** For a run's XML whose overheads or factors the user has changed. */
-export function ignoredEdits(written: Settings, found: Settings): Warning[] {
-  const edited = CURVE_SETTINGS.filter((name) => found[name] !== written[name]);
+export function ignoredEdits(written: Settings, found: readonly [name: string, value: string][]): Warning[] {
+  const edited = CURVE_SETTINGS.filter(
+    (name) => found.flatMap(([some, value]) => (some === name ? value : [])).join() !== (written[name] ?? ''),
+  );
   const message = `The edit to ${edited.join(', ')} has no effect on the compiled platform, which reads the measured curves.`;
   return edited.length > 0 ? [{ code: 'edit-ignored', message, remedy: 'To simulate it, add --xml.' }] : [];
 }
@@ -95,7 +105,7 @@ export function movedTables(tables: string, folder: string): string {
   );
 }
 
-function modelLines(result: CalibrationResult, spread: Spread | null): string[] {
+function modelLines(result: CalibrationResult, spread: Spread | null, usersOwn: readonly string[] = []): string[] {
   const { model, sameHost, hosts, mpiVersion, settings } = result;
   const far = { model, thresholds: finiteThresholds(result) };
   const near = sameHost
@@ -116,13 +126,12 @@ function modelLines(result: CalibrationResult, spread: Spread | null): string[] 
     ...timesLines('between', timesOf(far, far, slowdown), spread),
     // Where it was not measured, a message within a host is taken for a copy too.
     ...timesLines('within', near ? timesOf(near, far) : self, spread && (near?.model.spread ?? null)),
+    ...(sameHost ? [`${entry('times', 'within')} ${entry('eager', finiteThresholds(sameHost).asyncSmall)}`] : []),
     ...timesLines('self', self, null),
     `sum ${formatPoints(netPoints(model.patterns.LocalSum ?? [], model))}`,
-    ...guardsFor(mpiVersion, settings).flatMap(({ collective, selector, rules }) => [
+    ...guardsFor(mpiVersion, settings, usersOwn).flatMap(({ collective, selector, rules }) => [
       entry('guard', collective, selector),
-      ...rules.map(([ranks, bytes, data, algorithm]) =>
-        entry('rule', collective, ranks, bytes, Number(data === 'plain'), algorithm),
-      ),
+      ...rules.map(([ranks, bytes, data, algorithm]) => entry('rule', collective, ranks, bytes, DATA[data], algorithm)),
     ]),
   ];
 }

@@ -49,7 +49,7 @@ const NEAREST = 3;
 
 const KNOTS_PER_OCTAVE = 2;
 
-/** SimGrid has one pair of thresholds and one clock for all routes: those of `simulated`. Its links add `slowdown` both ways. */
+/** SimGrid has one blocking threshold and one clock for all routes: those of `simulated`. Its links add `slowdown` both ways. */
 export function timesOf(pair: MeasuredPair, simulated: MeasuredPair, slowdown = 1): Times {
   const { model, thresholds } = pair;
   const limits = [
@@ -118,7 +118,7 @@ export function messageTimes(
     const isend = Math.min(MOST * oneWay, callOf('isend'), blocks ? Infinity : callOf('send'));
     const send = protocol === 'blocking' ? isend : Math.min(MOST * oneWay, callOf('send'));
     // The receive of a detached message was timed with its transfer. An exchange shows what the two calls leave out.
-    const timed = Math.max(0, callOf('recv') - (protocol === 'eager' ? 0 : oneWay));
+    const timed = Math.max(0, callOf('recv') - (protocol !== 'blocking' && size < thresholds.asyncSmall ? 0 : oneWay));
     const beyond = exchange === undefined ? 0 : exchange - Math.max(oneWay, isend + timed);
     const recv = Math.min(MOST * oneWay, Math.max(0, timed + beyond));
     const wire = Math.min(oneWay, size / rate);

@@ -116,8 +116,9 @@ export const SMPIRUN: Family = {
   compilers: ['smpicc'],
   // The probe's own computing is no part of what it measures.
   leadingArgs: ['--cfg=smpi/simulate-computation:no'],
-  // With the default of 100 µs, a message can arrive during the first MPI_Test and so look eager.
-  questionArgs: ['--cfg=smpi/test:0'],
+  // With the default of 100 µs, a message can arrive during the first MPI_Test and so look eager. With no time at all, one
+  // that the compiled platform has delivered would not be found.
+  questionArgs: ['--cfg=smpi/test:1e-8', '--cfg=smpi/grow-injected-times:no'],
 };
 
 export const UNKNOWN: Family = { ...COMMON, name: 'unknown' };

@@ -2,6 +2,7 @@
 import { SmpituneError } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { at } from '../base/lists.js';
+import { THRESHOLD_SETTINGS } from '../base/protocols.js';
 import { Reporter } from '../base/progress.js';
 import { lastLines } from '../launch/diagnose.js';
 import { replayProgram } from '../build/programs.js';
@@ -19,6 +20,9 @@ const SETTINGS = {
   'smpi/errors-are-fatal': 'no',
   ...FLAT_POLLS,
 };
+
+/** With any other eager threshold, SimGrid can lose the order of a small and a large message. */
+const IN_ORDER: Settings = { [THRESHOLD_SETTINGS.asyncSmall]: '0' };
 
 /** As in native/replay/tally.c. */
 const SIZE_CLASS_FACTOR = 4;
@@ -38,26 +42,30 @@ export async function replayRecording(
   reporter: Reporter,
 ): Promise<Replayed> {
   let [immediates, settings] = ['ask' as Immediates, { ...simulation.settings, ...SETTINGS } as Settings];
-  const attempt = (more?: Settings): Promise<string[]> =>
+  const attempt = (more: Settings): Promise<string[]> =>
     play(simulator, { ...simulation, settings: { ...settings, ...more } }, recording, immediates, reporter);
+  let tried: Settings = {};
   for (;;) {
-    const lines = await attempt();
+    const lines = await attempt(tried);
     if (rowsOf(lines, 'total').length > 0) {
       if (immediates === 'own') reporter.warn(LINEAR_COLLECTIVES);
+      if (tried === IN_ORDER) reporter.warn(ORDER_LOST);
       return replayedFrom(lines, recording);
     }
     const isDeadlock = lines.some((line) => /deadlock/i.test(line));
     if (immediates === 'ask' && lines.includes('@helpers')) {
       immediates = 'helpers';
+    } else if (isDeadlock && tried !== IN_ORDER) {
+      tried = IN_ORDER;
     } else if (immediates === 'helpers' && isDeadlock) {
-      immediates = 'own';
+      [immediates, tried] = ['own', {}];
     } else if (!('smpi/alltoall' in settings) && lines.some((line) => line.includes('alltoall pair algorithm'))) {
       reporter.notice(
         "SimGrid's Alltoall aborts on these ranks at this size, so the replay uses smpi/alltoall:basic_linear.",
       );
       settings = { ...settings, ...SAFE_ALLTOALL };
     } else {
-      const buffered = thresholdSettings({ asyncSmall: MAX_MESSAGE_BYTES, sendIsDetached: MAX_MESSAGE_BYTES });
+      const buffered = thresholdSettings({ asyncSmall: 0, sendIsDetached: MAX_MESSAGE_BYTES });
       throw isDeadlock ? deadlock(await attempt(buffered)) : failure(lines);
     }
   }
@@ -121,6 +129,13 @@ const LINEAR_COLLECTIVES: Warning = {
   message:
     "The ranks start their non-blocking collectives in different orders, so SimGrid's own are replayed. Those are linear, and its MPI_Ibarrier lets ranks leave early.",
   remedy: 'Do not trust the time of these calls on many ranks.',
+};
+
+const ORDER_LOST: Warning = {
+  code: 'order-lost',
+  message:
+    "With this platform's eager threshold, SimGrid loses the order of the program's messages and deadlocks. The program is not at fault. It was replayed without that threshold, so small messages start only when their receive is posted.",
+  remedy: 'Use the compiled platform, or give smpirun --cfg=smpi/async-small-thresh:0.',
 };
 
 /** `buffered` is what the replay printed when no MPI_Send blocked. */

@@ -1,5 +1,5 @@
 // The algorithms that we give SimGrid for its collectives. Each gives the right data wherever SimGrid's default does, and
-// runs at every size and layout: test/simgrid/collectives.test.js checks all that are named here.
+// runs at every size and layout: test/simgrid/right-data.test.js checks all that are named here.
 import type { Warning } from '../schema/common.js';
 import type { Settings } from './syntax.js';
 
@@ -16,18 +16,18 @@ const forBoth = (algorithm: string): Choices => ({ openMpi: algorithm, mpich: al
 /** No one algorithm of Alltoall is close at all sizes on many ranks. SimGrid's default is Open MPI's table. */
 const CHOICES: Record<string, Choices> = {
   'smpi/bcast': forBoth('binomial_tree'),
-  'smpi/reduce': forBoth('binomial'),
-  // That of mpich is the same between hosts, after a first call that sends from each rank to each.
-  'smpi/allreduce': { ...forBoth('rdb'), others: ['mpich', 'redbcast'] },
+  // The other algorithms of the three reductions write out of bounds for a type that starts at an offset; or they abort.
+  'smpi/reduce': forBoth('default'),
+  'smpi/allreduce': forBoth('default'),
+  'smpi/reduce_scatter': forBoth('default'),
   // The trees of these three mix up a send type and a receive type that differ.
-  'smpi/allgather': { ...forBoth('default'), others: ['GB'] },
+  'smpi/allgather': forBoth('default'),
   'smpi/gather': forBoth('default'),
   'smpi/scatter': forBoth('ompi_basic_linear'),
   'smpi/alltoall': { openMpi: undefined, mpich: undefined, others: ['basic_linear', 'ring'] },
   'smpi/barrier': { openMpi: 'ompi', mpich: 'mpich' },
   'smpi/alltoallv': { openMpi: 'ompi_basic_linear', mpich: 'mpich' },
   'smpi/allgatherv': forBoth('ompi_bruck'),
-  'smpi/reduce_scatter': forBoth('mpich'),
 };
 
 export const SELECTOR_SETTINGS = Object.keys(CHOICES);

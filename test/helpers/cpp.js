@@ -26,9 +26,10 @@ async function libraryWith(tables) {
   return { platform: withTables(await (fixedPart ??= buildFixedPart({}, new Reporter())), tables) };
 }
 
-/** A result's compiled platform, for `inSimgrid`. `edit` changes its XML. */
-export function compiledOf(result, edit = (xml) => xml) {
-  return libraryWith(runTables(result)({ xml: edit(formatPlatform(result.route, result.settings, result.platform)) }));
+/** A result's compiled platform, for `inSimgrid`. `edit` changes its XML; or it reads that from `beside`. */
+export function compiledOf(result, edit = (xml) => xml, beside = undefined) {
+  const xml = edit(formatPlatform(result.route, result.settings, result.platform));
+  return libraryWith(runTables(result)({ xml, beside }));
 }
 
 /** The tables of export --noise, on the fixed part that is built already. */

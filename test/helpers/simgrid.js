@@ -45,9 +45,9 @@ export function inSimgrid(platform, use, hosts = ['node-0', 'node-1']) {
 }
 
 /** Runs a program of test/programs that smpicc has built, with no time for computing. Gives what it printed. */
-export async function simulateProgram(t, platform, hosts, words) {
+export async function simulateProgram(t, platform, hosts, words, files = {}) {
   const [name, content] = typeof platform === 'string' ? ['p.xml', platform] : ['./p.so', platform.platform];
-  const cwd = writeFiles(scratch(t), { [name]: content, hosts: formatHostfile(hosts) });
+  const cwd = writeFiles(scratch(t), { ...files, [name]: content, hosts: formatHostfile(hosts) });
   const flags = formatFlags({ 'smpi/privatization': 'no', 'smpi/simulate-computation': 'no' });
   const args = ['-np', hosts.length, '-platform', name, '-hostfile', 'hosts', '--log=no_loc', ...flags, ...words];
   // Fresh pages for each large buffer would take most of the time.

@@ -79,9 +79,9 @@ for (const [namesake, mpiVersion] of Object.entries(MPIS)) {
     );
   });
 
-  test(`for ${namesake}, a short Allreduce on 64 hosts takes six exchanges on both platforms`, async (t) => {
+  test(`for ${namesake}, a short Allreduce on 64 hosts takes six exchanges, and on the XML with the manual's flag`, async (t) => {
     const { result } = await fitted(t, mpiVersion);
-    for (const platform of [xmlOf(result), await compiledOf(result)]) {
+    for (const platform of [xmlOf(result, { 'smpi/allreduce': 'rdb' }), await compiledOf(result)]) {
       const { Exchange } = await simulatePatterns(platform, ['Exchange'], [128]);
       const { Allreduce } = await simulatePatterns(platform, ['Allreduce'], [128], {
         hosts: hostsFor(ones(64)),

@@ -8,7 +8,7 @@ import { AS_RECORDED, event, writeRecording } from '../helpers/recordings.js';
 import { assertClose, cluster, platformXml } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
-const SETTINGS = { 'smpi/bcast': 'binomial_tree', 'smpi/allreduce': 'rdb', 'smpi/barrier': 'ompi' };
+const SETTINGS = { 'smpi/bcast': 'binomial_tree', 'smpi/allreduce': 'default', 'smpi/barrier': 'ompi' };
 
 async function setUp(t, ranks, eventsOf) {
   const folder = writeFiles(scratch(t), { 'p.xml': platformXml(cluster(undefined, ranks), SETTINGS) });

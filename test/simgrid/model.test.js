@@ -1,6 +1,7 @@
 // The compiled platform's times, in the real SimGrid.
 import { join } from 'node:path';
 import test from 'ava';
+import { execa } from 'execa';
 import { predict } from '../../dist/fit/line.js';
 import { sustainedRate } from '../../dist/fit/rate.js';
 import { exportRun, fit } from '../../dist/index.js';
@@ -73,7 +74,13 @@ test('many small messages fill the link into one host, and a backbone', async (t
   const program = await buildProgram(result.folder, 'smpicc', 'traffic.c');
   const rateOf = async (kind, senders, backbone = null) => {
     const platform = await compiledOf({ ...result, platform: { ...result.platform, backbone } });
-    const { stdout } = await simulateProgram(t, platform, hostsFor(Array(8).fill(1)), [program, kind, 2000, 100]);
+    const { stdout, stderr } = await simulateProgram(t, platform, hostsFor(Array(8).fill(1)), [
+      program,
+      kind,
+      2000,
+      100,
+    ]);
+    t.regex(stdout, /seconds/, stderr);
     return (senders * 2000 * 100) / Number(/seconds (\S+)/.exec(stdout)[1]);
   };
   const rates = [
@@ -83,6 +90,29 @@ test('many small messages fill the link into one host, and a backbone', async (t
     await rateOf('across', 4, { bytesPerSecond: 1e8, duplex: true }),
   ];
   assertClose(t, ['one host', 'a switch', 'a backbone', 'two halves'], rates, [5e7, 2e8, 1e8, 1e8], 0.05);
+});
+
+test('a message is received after its sender has ended', async (t) => {
+  const result = await fitted(t, runFiles());
+  const source = `#include <mpi.h>
+    #include <stdio.h>
+    #include <unistd.h>
+    int main(int argc, char **argv) {
+      int rank;
+      MPI_Init(&argc, &argv);
+      MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+      if (rank == 0) sleep(1), MPI_Recv(&rank, 1, MPI_INT, 1, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE), printf("from %d\\n", rank);
+      else MPI_Send(&rank, 1, MPI_INT, 0, 0, MPI_COMM_WORLD);
+      return MPI_Finalize();
+    }`;
+  writeFiles(result.folder, { 'late.c': source });
+  await execa('smpicc', ['late.c', '-o', 'late'], { cwd: result.folder });
+  for (const layout of [[1, 1], [2]]) {
+    const { stdout } = await simulateProgram(t, await compiledOf(result), hostsFor(layout), [
+      join(result.folder, 'late'),
+    ]);
+    t.is(stdout, 'from 1');
+  }
 });
 
 test('only blocking messages meet the limiter', async (t) => {

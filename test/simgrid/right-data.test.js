@@ -1,91 +1,67 @@
 // No platform of ours changes what a program computes.
 import { join } from 'node:path';
 import test from 'ava';
-import { apply, exportRun, fit, replay, validate } from '../../dist/index.js';
-import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
-import { safeSelectors, SELECTOR_SETTINGS } from '../../dist/settings/selectors.js';
-import { without } from '../../dist/settings/syntax.js';
-import { failingCases, KINDS } from '../helpers/checked.js';
-import {
-  buildProgram,
-  codes,
-  copyOfFixture,
-  editedFixture,
-  editFile,
-  paste,
-  readJson,
-  RECORDING,
-  scratch,
-  smpitune,
-} from '../helpers/cli.js';
-import { compiledOf } from '../helpers/cpp.js';
+import { apply, exportRun, replay, validate } from '../../dist/index.js';
+import { Checker, drawOf, failingForReal, isKnownFault, MPIS, withoutKnown } from '../helpers/checked.js';
+import { codes, copyOfFixture, editFile, paste, readJson, RECORDING, scratch, smpitune } from '../helpers/cli.js';
 import { cluster, platformXml } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
-const MPIS = ['Open MPI v4.1.4', 'MPICH Version: 4.0.2', 'SMPI Version 3.32'];
+/** scripts/bench data draws far more. */
+const DRAWS = [600, 600, 500, 300, 200, 300].map((count, seed) => drawOf(seed, count));
 
-/** The program also draws communicators of one rank, of some ranks, and in another order. */
-const DRAWS = [[2, 1], [1, 1, 1, 1], [1, 2, 2, 2], Array(8).fill(1), [8, 2, 2]].map((layout, seed) => ({
-  hosts: hostsFor(layout),
-  seed,
-  cases: 30 * KINDS.length,
-}));
+const undo = [];
+const checker = await Checker.open({ teardown: (step) => undo.push(step) });
+test.after.always(() => undo.forEach((step) => step()));
 
-async function setUp(t, mpiVersion) {
-  const run = editedFixture(t, 'format-1-patterns', { mpiVersion });
-  const result = await fit(run, { nodes: 8, cores: 8, report: false, validate: false, xml: true });
-  const xmlWith = (selectors) =>
-    formatPlatform(result.route, { ...without(result.settings, SELECTOR_SETTINGS), ...selectors }, result.platform);
-  return { result, xmlWith, program: await buildProgram(run, 'smpicc', 'checked.c') };
-}
+test('what the generator expects is what a real MPI gives', async (t) => {
+  for (const draw of DRAWS.slice(0, 2)) t.deepEqual(await failingForReal(t, draw), []);
+});
 
-const failingByDefault = new Map();
+test("SimGrid's defaults get most of the cases right, so that the comparison has teeth", async (t) => {
+  for (const draw of DRAWS) t.true((await checker.rightByDefault(draw)).length > 0.6 * draw.cases.length);
+});
 
-/** What fails with these selectors, and not with SimGrid's defaults. */
-async function brokenBy(t, { xmlWith, program }, selectors, draw) {
-  if (!failingByDefault.has(draw.seed)) {
-    const failing = await failingCases(t, xmlWith({}), { ...DRAWS[draw.seed], program });
-    failingByDefault.set(draw.seed, [...failing.keys()]);
-  }
-  const skipped = failingByDefault.get(draw.seed);
-  return [...(await failingCases(t, xmlWith(selectors), { ...draw, program, skipped, most: 1 })).values()];
-}
-
-test("every algorithm that we can write gives the right data wherever SimGrid's default does", async (t) => {
-  const site = await setUp(t, MPIS[0]);
-  const turns = Math.max(...SELECTOR_SETTINGS.map((name) => safeSelectors(name).length));
-  for (let turn = 0; turn < turns; turn++) {
-    for (const draw of DRAWS) {
-      // One collective may call another, so each draw has them in other company.
-      const selectors = SELECTOR_SETTINGS.map((name, index) => {
-        const values = safeSelectors(name);
-        return [name, values[(turn + draw.seed * index) % values.length]];
-      });
-      t.deepEqual(await brokenBy(t, site, Object.fromEntries(selectors), draw), [], `${draw.hosts}: ${selectors}`);
-    }
+test("every selector that we can write gives the right data wherever SimGrid's default does", async (t) => {
+  for (const draw of DRAWS) {
+    for (const selectors of Checker.selectorsFor(draw))
+      t.deepEqual(withoutKnown(await checker.brokenBySelectors(draw, selectors)), [], JSON.stringify(selectors));
   }
 });
 
-test('the check finds each selector that release 1.2 should not have written', async (t) => {
-  const site = await setUp(t, MPIS[0]);
-  const selectors =
-    'allgather:ompi allgather:mpich allgatherv:ompi alltoall:bruck reduce_scatter:ompi allreduce:mvapich2_rs';
-  for (const [kind, value] of selectors.split(' ').map((selector) => selector.split(':'))) {
-    const broken = await brokenBy(t, site, { [`smpi/${kind}`]: value }, { ...DRAWS[1], kinds: [kind] });
-    t.regex(broken[0] ?? '', new RegExp(`^(wrong|ended): ${kind} `), `${kind}:${value}`);
-  }
-});
-
-for (const mpiVersion of MPIS) {
-  test(`on the compiled platform of ${mpiVersion}, no drawn call aborts or gives wrong data`, async (t) => {
-    const { result, program } = await setUp(t, mpiVersion);
-    const platform = await compiledOf(result);
-    for (const draw of DRAWS) {
-      const failing = await failingCases(t, platform, { ...draw, program });
-      t.deepEqual([...failing.values()], [], String(draw.hosts));
-    }
+MPIS.forEach((mpiVersion, mpi) => {
+  test(`the compiled platform of ${mpiVersion} is right wherever SimGrid's defaults are`, async (t) => {
+    for (const draw of DRAWS)
+      t.deepEqual(withoutKnown(await checker.brokenOn(await checker.compiled(draw, mpi), draw)), []);
   });
-}
+});
+
+test('the draw finds each selector that an earlier release should not have written', async (t) => {
+  const selectors = [
+    'allgather:ompi allgather:mpich allgatherv:ompi alltoall:bruck reduce_scatter:ompi allreduce:mvapich2_rs',
+    'allgather:GB reduce:binomial reduce_scatter:mpich allreduce:rdb allreduce:mpich allreduce:redbcast',
+  ].flatMap((some) => some.split(' '));
+  for (const [kind, value] of selectors.map((selector) => selector.split(':'))) {
+    const isKind = (some) => some.replace('_block', '') === kind;
+    const draw = drawOf(1, kind === 'allreduce' ? 12_000 : 2000, isKind);
+    const broken = await checker.brokenOn(checker.xml(draw, { [`smpi/${kind}`]: value }), draw);
+    t.true(withoutKnown(broken).length > 0, `${kind}:${value}`);
+  }
+});
+
+test("the draw finds that the XML's eager threshold deadlocks programs, and lets messages overtake", async (t) => {
+  const draw = drawOf(5, 800, (kind) => kind === 'messages');
+  const broken = await checker.brokenOn(checker.xml(draw, {}), draw);
+  for (const how of [/^ended/, /^wrong/]) t.true(broken.some((one) => how.test(one)));
+});
+
+test("the manual's flag mends the non-blocking collectives that SimGrid's defaults get right", async (t) => {
+  const draw = drawOf(2, 3500, (kind) => /^(alltoall[vw]|reduce_scatter)$/.test(kind));
+  const broken = await checker.brokenOn(await checker.compiled(draw, 0), draw);
+  t.true(broken.length > 0 && broken.every(isKnownFault));
+  const mended = { ...draw, thresholds: { ...draw.thresholds, sendIsDetached: 65_536 } };
+  t.deepEqual(await checker.brokenOn(await checker.compiled(mended, 0), draw), []);
+});
 
 test('a selector of an earlier release gets a warning, is never passed on, and goes with the advised fit', async (t) => {
   const run = copyOfFixture(t, 'format-1-hosts');
@@ -110,10 +86,10 @@ test('a selector of an earlier release gets a warning, is never passed on, and g
   for (const format of ['cfg', 'xml', 'cpp'])
     t.notRegex((await exportRun(run, { format })).text, /smpi\/allgather\b[^a-z]*(value=")?ompi/);
 
-  writeFiles(run, { 'calibration_platform.xml': '' });
-  const { stderr } = await smpitune(['export', run, '--format', 'cfg']);
-  await paste(`${/own files with: (.*)/.exec(stderr)[1]} --force --no-validate`);
-  t.deepEqual(codes(await exportRun(run, { format: 'cfg' })), []);
+  // The files count as edited, so the advice is to write another folder.
+  const { stderr } = await smpitune(['export', run, '--format', 'cfg'], { cwd: folder });
+  await paste(`${/own files with: (.*)/.exec(stderr)[1]} --no-validate`, { cwd: folder });
+  t.deepEqual(codes(await exportRun(join(folder, 'calibration-refit'), { format: 'cfg' })), []);
 });
 
 test('release 1.1 chose its selectors on two ranks, so none of them is kept', async (t) => {

@@ -1,13 +1,12 @@
 // What one run tells the model. src/compiled/tables.ts writes it: a word, and then its numbers or quoted texts.
 #pragma once
 
-#include <xbt/asserts.h>
-
 #include <algorithm>
 #include <iomanip>
 #include <map>
 #include <optional>
 #include <sstream>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -19,6 +18,11 @@ constexpr char TABLES_MARK[] = "\nsmpitune-tables 1\n";
 // Straight lines through measured points. The last line goes on for ever.
 class Curve {
  public:
+  Curve() = default;
+  explicit Curve(std::vector<std::pair<double, double>> points) : points_(std::move(points)) {}
+
+  bool empty() const { return points_.empty(); }
+
   double operator()(double x) const {
     if (points_.size() < 2) return points_.empty() ? 0 : points_[0].second;
     const auto high = std::partition_point(points_.begin() + 1, points_.end() - 1, [x](const auto& p) { return p.first < x; });
@@ -49,20 +53,24 @@ struct Times {
   Curve one_way, both_ways, send, isend, recv, next_recv, gap, link;
   Curve after_computing;                         // by the seconds of computing
   std::optional<Route> reference;                // on which these times hold
+  std::optional<double> eager_bytes;             // smaller messages are eager, where that differs from the XML's threshold
   std::map<double, std::vector<double>> spread;  // of measured over fitted times, from each size; empty without noise
   double persistence = 0;                        // the chance that a draw also serves the next message
 };
 
-// The algorithm of a collective from this many ranks and bytes. Some are right only for plain data.
+// What a collective is called with, as src/compiled/guards.ts defines it. Plain data is dense too.
+enum Data { ANY_DATA = 0, PLAIN_DATA = 1, DENSE_DATA = 2 };
+
+// The algorithm of a collective from this many ranks and bytes.
 struct Rule {
   int ranks;
   double bytes;
-  bool needs_plain;
+  int needs;  // the Data for which it is right
   std::string algorithm;
 };
 
 struct Guard {
-  std::string selector;  // the rules apply while SimGrid is set to this one
+  std::string selector;  // the one that we wrote; the rules apply unless the user has chosen another
   std::vector<Rule> rules;
 };
 
@@ -79,6 +87,7 @@ struct Tables {
   std::string beside;                          // a file that wins over that text, relative to this library
   std::map<std::string, std::string> dropped;  // the XML's settings that the model replaces, with any expected value
   std::optional<std::pair<std::string, std::string>> limiter;  // the XML's, and the model's in its place
+  double link_bytes_per_second = 0;                            // of the hosts, before any edit
   std::map<std::string, std::string> settings, selectors;
   double host_speed_ratio = 0;  // of the machine that simulates to the nodes
   PairRule pair;
@@ -98,6 +107,8 @@ inline void read_times(std::istream& in, Times& times) {
   in >> word;
   if (word == "reference") {
     in >> times.reference.emplace().latency >> times.reference->bytes_per_second;
+  } else if (word == "eager") {
+    in >> times.eager_bytes.emplace();
   } else if (word == "spread") {
     double from = 0;
     size_t count = 0;
@@ -122,6 +133,7 @@ inline Tables read_tables(const std::string& text) {
     else if (word == "beside") tables.beside = quoted();
     else if (word == "drop") in >> std::quoted(tables.dropped[quoted()]);
     else if (word == "limiter") tables.limiter = {quoted(), quoted()};
+    else if (word == "links") in >> tables.link_bytes_per_second;
     else if (word == "setting") in >> std::quoted(tables.settings[quoted()]);
     else if (word == "selector") in >> std::quoted(tables.selectors[quoted()]);
     else if (word == "speed") in >> tables.host_speed_ratio;
@@ -136,9 +148,9 @@ inline Tables read_tables(const std::string& text) {
     else if (word == "guard") in >> std::quoted(tables.guards[quoted()].selector);
     else if (word == "rule") {
       Rule& rule = tables.guards[quoted()].rules.emplace_back();
-      in >> rule.ranks >> rule.bytes >> rule.needs_plain >> std::quoted(rule.algorithm);
+      in >> rule.ranks >> rule.bytes >> rule.needs >> std::quoted(rule.algorithm);
     } else in.setstate(std::ios::failbit);
-    xbt_assert(in, "The tables of this platform are damaged at '%s'. Write it again with smpitune.", word.c_str());
+    if (!in) throw std::runtime_error("The tables of this platform are damaged at '" + word + "'. Write it again with smpitune.");
   }
   return tables;
 }

@@ -1,0 +1,80 @@
+// The rules of the model, as docs/method.md lists them. Each gives seconds.
+#pragma once
+
+#include <cmath>
+
+#include "state.hpp"
+
+namespace smpitune::rules {
+
+// The first message after computing takes longer.
+inline double after_computing(const Times& times, Rank& rank) { return times.after_computing(std::exchange(rank.computed, 0)); }
+
+// A receive straight after another costs less.
+inline double receive_price(const Times& times, Rank& rank, double size) {
+  return (std::exchange(rank.has_just_received, true) ? times.next_recv : times.recv)(size);
+}
+
+// A receive costs its price if the message was already there, and nothing more if the rank has waited that long.
+inline double price_beyond_wait(Rank& rank, double price, double now) {
+  rank.busy_until = std::max(now, rank.busy_until + price);
+  return rank.busy_until - now;
+}
+
+// A lone message takes half the round trip, of which the sender's call is a part. Against another it takes an exchange.
+inline double wire_time(const Message& message, bool is_opposed) {
+  const double whole = std::max(message.times->one_way(message.size), is_opposed ? message.times->both_ways(message.size) : 0);
+  return std::max(0.0, message.ratio * whole - message.paid);
+}
+
+// On other links, the time in which a message fills the link follows the bandwidth, and the rest the latency.
+inline Trip on_route(double wire, double filling, const Way& way) {
+  const double moving = std::min(wire, filling);
+  return {(wire - moving) * (way.reference.latency > 0 ? way.route.latency / way.reference.latency : 1),
+          moving * way.reference.bytes_per_second / way.route.bytes_per_second};
+}
+
+// A sender's messages leave one after the other, and so do the blocking ones of a way.
+inline double wait_for_turn(double& next, double gap, double now) {
+  const double leaves = std::max(now, next);
+  next = leaves + gap;
+  return leaves - now;
+}
+
+// A message that does not block queues at each link, and the longest queue holds it up. A flow waits for those too.
+inline double wait_in_queues(const Way& way, double load_bytes, bool blocks, double now) {
+  double wait = 0;
+  for (Queue* queue : way.queues) {
+    wait = std::max(wait, queue->free_at - now);
+    double& until = blocks ? queue->flows_until : queue->free_at;
+    until = std::max({now, until, queue->free_at}) + load_bytes / queue->bytes_per_second;
+  }
+  return wait;
+}
+
+// A blocking message is a flow, and so is any that meets one.
+inline bool is_flow(const Way& way, bool blocks, double now) {
+  const auto has_flow = [now](const Queue* queue) { return queue->flows_until > now + PRECISION_SECONDS; };
+  return blocks || std::any_of(way.queues.begin(), way.queues.end(), has_flow);
+}
+
+// In a row of large exchanges, the go-ahead for one message waits behind the data that goes the other way.
+inline double wait_for_go_ahead(const Way& way, double turns, double now) {
+  return way.is_in_row ? turns * std::max(0.0, way.back->busy_until - now) : 0;
+}
+
+// An eager message travels before its receive is posted. If it has met a flow, it gets half of the link meanwhile.
+inline Trip left_at_match(Trip trip, double elapsed) {
+  return {std::max(0.0, trip.delay - elapsed), std::max(0.0, trip.transfer - std::max(0.0, elapsed - trip.delay) / 2)};
+}
+
+// A reduction pays for its arithmetic, and a collective for the copy of a rank's own block, without the cost of a call.
+inline double beyond_call(const Curve& curve, double bytes) { return curve(bytes) - curve(0); }
+
+// A poll looks at every network that its job has used, so it is quicker in a job on one host. An edited cost stays.
+inline double poll_price(std::pair<double, double> far_and_near, double set, bool is_one_host) {
+  const auto [far, near] = far_and_near;
+  return set == (is_one_host ? far : near) ? (is_one_host ? near : far) : set;
+}
+
+}  // namespace smpitune::rules

@@ -1,0 +1,162 @@
+// Answers SimGrid's callbacks from the model.
+#pragma once
+
+#include <simgrid/s4u/NetZone.hpp>
+#include <simgrid/version.h>
+#include <smpi/smpi.h>
+#if SIMGRID_VERSION < 33400
+#include <simgrid/kernel/resource/NetworkModelIntf.hpp>
+#endif
+
+#include <cstdio>
+#include <cstdlib>
+#include <unordered_set>
+
+#include "ranks.hpp"
+
+namespace smpitune {
+
+// SimGrid adds this to every message on the wire.
+constexpr double ENVELOPE_BYTES = 16;
+
+// For a part of a trip that is to take no time. A flow with no latency at all has another weight, and others starve it.
+constexpr double INSTANT_SECONDS = 1e-13;
+
+class Network {
+ public:
+  // With `is_raised`, the user has made the hosts' links quicker, and is told if that has no effect.
+  Network(const s4u::Engine& engine, const Tables& tables, Thresholds thresholds, Hosts candidates, bool is_raised)
+      : tables_(tables),
+        between_(tables.times.at("between")),
+        within_(tables.times.at("within")),
+        self_(tables.times.at("self")),
+        candidates_(std::move(candidates)),
+        is_raised_(is_raised),
+        messages_(thresholds, tables.turns, seed()) {
+    // No factor makes a delay from a latency of 0, so such a link gets the least that SimGrid accepts.
+    for (s4u::Link* link : engine.get_all_links()) {
+      if (link->get_latency() > 0 || link->get_sharing_policy() == s4u::Link::SharingPolicy::WIFI) continue;
+      padded_.insert(link->set_latency(PRECISION_SECONDS));
+    }
+  }
+
+  void install(const s4u::Engine& engine) {
+    for (const SmpiOperation operation : {SmpiOperation::SEND, SmpiOperation::ISEND, SmpiOperation::RECV}) {
+      smpi_register_op_cost_callback(operation, [this, operation](size_t bytes, s4u::Host* from, s4u::Host* to) {
+        return call(operation, static_cast<double>(bytes), from, to);
+      });
+    }
+    // SimGrid asks about a message's bandwidth, and at once about its latency.
+    const auto bandwidth = [this](double bytes, const s4u::Host* from, const s4u::Host* to, const auto&, const auto&) {
+      return match(bytes, from, to);
+    };
+    const auto latency = [this](double, const s4u::Host*, const s4u::Host*, const auto&, const auto&) { return latency_factor_; };
+#if SIMGRID_VERSION < 33400
+    engine.get_netzone_root()->get_network_model()->set_lat_factor_cb(latency);
+    engine.get_netzone_root()->get_network_model()->set_bw_factor_cb(bandwidth);
+#else
+    engine.get_netzone_root()->set_latency_factor_cb(latency);
+    engine.get_netzone_root()->set_bandwidth_factor_cb(bandwidth);
+#endif
+  }
+
+ private:
+  struct Path : Way {
+    double padded_latency = -1;  // as SimGrid has it; negative until the route is looked up
+  };
+
+  static std::string seed() {
+    const char* const given = std::getenv("SMPITUNE_SEED");
+    return given != nullptr && *given != '\0' ? given : "1";
+  }
+
+  double call(SmpiOperation operation, double size, const s4u::Host* from, const s4u::Host* to) {
+    // SimGrid names no sender that had ended before its message was asked for.
+    if (from == nullptr) from = last_matched_.at(to);
+    const Times& times = times_between(from, to);
+    Process& process = own_process();
+    Way& way = path_of(from, to);
+    return process.pay(operation == SmpiOperation::RECV
+                           ? Messages::receive(times, process, way, size, now())
+                           : messages_.send(times, process, way, size, operation == SmpiOperation::ISEND, now()));
+  }
+
+  // Gives what SimGrid is to multiply the route's bandwidth by, and keeps the same for its latency.
+  double match(double bytes, const s4u::Host* from, const s4u::Host* to) {
+    Path& path = path_of(from, to);
+    last_matched_[to] = from;
+    const bool may_be_posting = woken_on(to) > (from == to);
+    Trip trip = messages_.match(times_between(from, to), path, std::max(0.0, bytes - ENVELOPE_BYTES), may_be_posting, now());
+    // A link that came after install, or a wireless one, may still have no latency.
+    if (path.padded_latency == 0) trip.transfer += trip.delay;
+    latency_factor_ = path.padded_latency > 0 ? std::max(INSTANT_SECONDS, trip.delay) / path.padded_latency : 1;
+    const double rate = std::isfinite(path.route.bytes_per_second) ? path.route.bytes_per_second : 1;
+    return std::max(1.0, bytes) / (std::max(INSTANT_SECONDS, trip.transfer) * rate);
+  }
+
+  // SimGrid names only the hosts, so a message is known to be to oneself only where a rank is alone on its host.
+  const Times& times_between(const s4u::Host* from, const s4u::Host* to) const {
+    return from != to ? between_ : from->get_actor_count() > 1 ? within_ : self_;
+  }
+
+  // Routes are looked up late, because they exist only in a finished platform.
+  Path& path_of(const s4u::Host* from, const s4u::Host* to) {
+    Path& path = paths_[{from, to}];
+    if (path.padded_latency >= 0) return path;
+    Links links;
+    path.route = route_between(from, to, links);
+    path.padded_latency = path.route.latency;
+    path.route.latency = unpadded(path.route.latency, links);
+    path.back = &paths_[{to, from}];
+    path.reference = from == to ? within_.reference.value_or(path.route) : reference_between();
+    if (from == to) return path;
+    for (const s4u::Link* link : links) {
+      // Only flows meet a limiter.
+      if (link->get_name().find("_limiter") != std::string::npos || link->get_sharing_policy() == s4u::Link::SharingPolicy::FATPIPE) continue;
+      path.queues.push_back(&queues_.try_emplace(link, Queue{link->get_bandwidth()}).first->second);
+    }
+    if (is_raised_) report_bottleneck(path.route, links);
+    return path;
+  }
+
+  double unpadded(double latency, const Links& links) const {
+    for (const s4u::Link* link : links) latency -= PRECISION_SECONDS * static_cast<double>(padded_.count(link));
+    return latency > INSTANT_SECONDS ? latency : 0;
+  }
+
+  const Route& reference_between() {
+    if (between_.reference) return *between_.reference;
+    if (!measured_) {
+      Links links;
+      measured_ = route_between(candidates_[0], measured_partner(candidates_, tables_.pair), links);
+      measured_->latency = unpadded(measured_->latency, links);
+    }
+    return *measured_;
+  }
+
+  void report_bottleneck(const Route& route, const Links& links) {
+    const auto is_slower = [](const s4u::Link* a, const s4u::Link* b) { return a->get_bandwidth() < b->get_bandwidth(); };
+    const auto is_of_host = [](const s4u::Link* link) { return link->get_name().find("_UP") != std::string::npos; };
+    const auto own = std::find_if(links.begin(), links.end(), is_of_host);
+    if (own == links.end() || route.bytes_per_second > (*own)->get_bandwidth() / (1 + 2 * CROSS_TRAFFIC)) return;
+    const s4u::Link* const slowest = *std::min_element(links.begin(), links.end(), is_slower);
+    const bool is_link = slowest->get_bandwidth() < (1 + 2 * CROSS_TRAFFIC) * route.bytes_per_second;
+    std::fprintf(stderr, "smpitune: bw was raised, but %s holds messages to %g B/s. Raise that too.\n",
+                 is_link ? ("the link " + slowest->get_name()).c_str() : "network/TCP-gamma", route.bytes_per_second);
+    is_raised_ = false;
+  }
+
+  const Tables& tables_;
+  const Times &between_, &within_, &self_;
+  const Hosts candidates_;
+  bool is_raised_;
+  Messages messages_;
+  double latency_factor_ = 1;
+  std::optional<Route> measured_;
+  std::unordered_set<const s4u::Link*> padded_;
+  std::map<std::pair<const s4u::Host*, const s4u::Host*>, Path> paths_;
+  std::unordered_map<const s4u::Link*, Queue> queues_;
+  std::unordered_map<const s4u::Host*, const s4u::Host*> last_matched_;  // the sender, by the receiver
+};
+
+}  // namespace smpitune

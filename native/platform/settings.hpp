@@ -1,0 +1,71 @@
+// SimGrid's settings: which the user has chosen, and which the platform sets.
+#pragma once
+
+#include <set>
+
+#include "ranks.hpp"
+
+namespace smpitune {
+
+using Names = std::set<std::string>;
+
+inline std::string text_of(const std::string& name) { return simgrid::config::get_value<std::string>(name); }
+
+inline void set_unless_given(const std::string& name, const std::string& value) {
+  if (simgrid::config::is_default(name.c_str())) s4u::Engine::set_config(name + ":" + value);
+}
+
+// Before any XML is loaded: the collectives for which no flag has chosen an algorithm.
+inline Names unchosen_collectives(const Tables& tables) {
+  Names names;
+  for (const auto& [name, guard] : tables.guards) {
+    if (simgrid::config::is_default(("smpi/" + name).c_str())) names.insert(name);
+  }
+  return names;
+}
+
+// Of those, the ones that no edit has chosen one for either. One selector for all wins over those that we wrote for each.
+inline Names own_collectives(const Tables& tables, const Names& unchosen) {
+  Names names;
+  for (const std::string& name : unchosen) {
+    const std::string set = text_of("smpi/" + name);
+    if (!set.empty() && set != tables.guards.at(name).selector) continue;
+    if (simgrid::config::is_default("smpi/coll-selector")) names.insert(name);
+    else if (!set.empty()) s4u::Engine::set_config("smpi/" + name + ":" + text_of("smpi/coll-selector"));
+  }
+  return names;
+}
+
+inline void set_settings(const Tables& tables, const s4u::Host* node) {
+  for (const auto& [name, value] : tables.settings) set_unless_given(name, value);
+  if (simgrid::config::is_default("smpi/coll-selector")) {
+    for (const auto& [name, value] : tables.selectors) set_unless_given(name, value);
+  }
+  if (tables.host_speed_ratio > 0) {
+    set_unless_given("smpi/host-speed", std::to_string(std::llround(node->get_speed() * tables.host_speed_ratio)) + "f");
+  }
+}
+
+// With an eager threshold, SimGrid has two mailboxes for a rank and loses the order between them. So the model takes it.
+inline Thresholds take_thresholds() {
+  const auto bytes = [](const char* name) { return static_cast<double>(simgrid::config::get_value<int>(name)); };
+  const Thresholds thresholds = {bytes("smpi/async-small-thresh"), bytes("smpi/send-is-detached-thresh")};
+  s4u::Engine::set_config("smpi/async-small-thresh:0");
+  return thresholds;
+}
+
+inline void price_polls(const Tables& tables) {
+  s4u::Actor::on_creation_cb([&tables](const s4u::Actor& actor) {
+    static const s4u::Host* first = nullptr;
+    static bool is_one_host = true;
+    if (actor.get_host() == nullptr || !is_one_host) return;
+    if (first == nullptr) first = actor.get_host();
+    is_one_host = actor.get_host() == first;
+    for (const auto& [name, seconds] : tables.polls) {
+      const double set = simgrid::config::get_value<double>(name), price = rules::poll_price(seconds, set, is_one_host);
+      if (price != set) simgrid::config::set_value(name.c_str(), price);
+    }
+  });
+}
+
+}  // namespace smpitune
