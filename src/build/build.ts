@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import {
+  appendFileSync,
   chmodSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -39,20 +41,42 @@ export async function buildProgram(
 ): Promise<string> {
   const cache = openProbeCache(probeDir, reporter);
   const path = join(cache, `${program.name}-${await cacheKey(compiler, program)}`);
-  if (!existsSync(path)) {
+  if (existsSync(path)) assertPrivate(path);
+  if (!isWhole(path)) {
     reporter.stage(`Compiling the ${titleOf(program)} with ${compiler.file}`);
     const scratch = makeScratch(cache);
     try {
       await compile(compiler, program, scratch, reporter.signal);
+      seal(join(scratch, OUTPUT), cache);
       chmodSync(join(scratch, OUTPUT), 0o700);
       // A rename is atomic: concurrent runs see a whole program or none. The first to finish is kept.
-      if (!existsSync(path)) renameSync(join(scratch, OUTPUT), path);
+      if (!isWhole(path)) renameSync(join(scratch, OUTPUT), path);
     } finally {
       rmSync(scratch, { recursive: true, force: true });
     }
   }
   assertPrivate(path);
   return path;
+}
+
+/** A program ends with the checksum of all before it, which a loader ignores. */
+function sealOf(content: Uint8Array): Buffer {
+  return Buffer.from(`\n#${createHash('sha256').update(content).digest('hex')}\n`);
+}
+
+function seal(path: string, cache: string): void {
+  try {
+    appendFileSync(path, sealOf(readFileSync(path)));
+  } catch (error) {
+    throw unwritableCache(cache, error);
+  }
+}
+
+/** A full disk or a crash can leave a file of the cache cut short. */
+function isWhole(path: string): boolean {
+  if (!existsSync(path)) return false;
+  const [content, { length }] = [readFileSync(path), sealOf(new Uint8Array())];
+  return content.subarray(-length).equals(sealOf(content.subarray(0, -length)));
 }
 
 function titleOf({ name }: Program): string {

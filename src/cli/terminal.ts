@@ -5,7 +5,7 @@ import { causeOf, SmpituneError } from '../base/errors.js';
 import { at, groupBy } from '../base/lists.js';
 import type { ProgressEvent, TaskOptions } from '../base/progress.js';
 import type { Warning } from '../schema/common.js';
-import { SHARED_CAUSES, type Explained } from '../wording/codes.js';
+import { SHARED_CAUSES, type SharedCause } from '../wording/codes.js';
 import { respelled } from './spelling.js';
 
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
@@ -119,14 +119,18 @@ export class Terminal {
   }
 }
 
-function sharedCauseOf({ code }: Warning): Explained | undefined {
+function sharedCauseOf({ code }: Warning): SharedCause | undefined {
   return SHARED_CAUSES.find(({ codes }) => codes.includes(code))?.explained;
 }
 
 function mergedByCause(warnings: readonly Warning[]): Warning[] {
   return [...groupBy(warnings, sharedCauseOf)].flatMap(([explained, some]) =>
     explained && some.length > 1
-      ? { ...at(some, 0), message: `${explained[0]} (${some.length} warnings, in --verbose).`, remedy: explained[1] }
+      ? {
+          ...at(some, 0),
+          message: `${explained[0]} (${some.length} warnings, in --verbose).`,
+          remedy: explained[1] ?? at(some, 0).remedy,
+        }
       : some,
   );
 }

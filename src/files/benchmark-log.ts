@@ -4,6 +4,7 @@ import { badFile } from '../base/errors.js';
 import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
 import type { Warn } from '../base/progress.js';
 import type { Sample } from '../experiments/timings.js';
+import type { Warning } from '../schema/common.js';
 import { fieldsOf, headingAfter, type Heading } from './benchmark-heading.js';
 import { readSize, readTime, startsLikeNumber, withDecimalPoint } from './fields.js';
 import { skippedLine } from './table.js';
@@ -30,6 +31,8 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
   let last: Found | undefined;
   let strays = 0;
   let above: string[] = [];
+  // Lines of figures that nothing has claimed yet. A table that starts after them shows that they were its rows.
+  let unread: { width: number; warning: Warning }[] = [];
   const lines = splitLines(text);
   if (lines.length > MAX_ROWS)
     throw badFile(name, `has more than the limit of ${MAX_ROWS} rows.`, 'Cut the table out of it.');
@@ -40,7 +43,7 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
     const isFar = strays > MAX_STRAY_LINES;
     const next = headingAfter(line, isFar ? undefined : heading, above);
     if (/[a-z]/i.test(line)) above = [...above.slice(-MAX_STRAY_LINES), line];
-    if (next) [heading, last, strays, above] = [next, undefined, 0, []];
+    if (next) [heading, last, strays, above, unread] = [next, undefined, 0, [], []];
     if (next || line === '') return;
 
     const fields = fieldsOf(line);
@@ -51,13 +54,17 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
     const isOfHeading = last ? last.columns !== undefined && goesOn : above.every((text) => text.startsWith('#'));
     const row = (isOfHeading ? headed() : undefined) ?? netpipeRow(line, fields, heading) ?? headed();
     if (!row) {
-      strays++;
       const open = last ?? (heading?.columns && heading);
       const isRowLike = goesOn || (startsLikeNumber(line) && fields.length >= (last?.width ?? 2));
-      if (open && !open.unusable && isRowLike && !isFar) warn(skippedLine(place, line));
+      const isSkipped = open && !open.unusable && isRowLike && !isFar;
+      if (isSkipped) warn(skippedLine(place, line));
+      else if (startsLikeNumber(line)) unread.push({ width: fields.length, warning: skippedLine(place, line) });
+      // However many rows cannot be read, the table goes on.
+      if (!(isSkipped && goesOn)) strays++;
       return;
     }
-    [strays, above] = [0, []];
+    if (!row.unusable) for (const { width, warning } of unread) if (Math.abs(width - row.width) <= 1) warn(warning);
+    [strays, above, unread] = [0, [], []];
     if (index === lines.length - 1 && isCutOff(fields, fieldsOf(tidy(lines[index - 1] ?? '')))) {
       warn({
         code: 'torn-line',
@@ -139,10 +146,9 @@ function fromNetpipe3([sizeBytes = 0, megabits = 0, seconds = 0, ...more]: numbe
     : undefined;
 }
 
-/** Bytes; the mean, least and greatest Gbit/s, to three decimals; and microseconds. */
-function fromNetpipe5([sizeBytes = 0, rate = 0, least = 0, greatest = 0, time = 0, ...more]: number[]):
-  Sample | undefined {
-  const agrees = Math.abs((8e-3 * sizeBytes) / time - rate) <= 6e-4 + 0.06 * rate && least <= rate && rate <= greatest;
+/** Bytes; the mean, least and greatest Gbit/s, to three decimals; and microseconds. Below 1 µs, the greatest is wrong. */
+function fromNetpipe5([sizeBytes = 0, rate = 0, least = 0, , time = 0, ...more]: number[]): Sample | undefined {
+  const agrees = Math.abs((8e-3 * sizeBytes) / time - rate) <= 6e-4 + 0.06 * rate && least <= rate;
   return more.length === 0 && agrees ? { sizeBytes, seconds: 1e-6 * time } : undefined;
 }
 

@@ -34,7 +34,7 @@ export class DerivedFiles {
     }
   }
 
-  /** A file of ours that is not among the new ones is removed, since it would describe an earlier fit. */
+  /** A file of ours that is not among the new ones is removed, since it would describe an earlier fit. A library stays: it still works. */
   write(texts: ReadonlyMap<Derived, string | Uint8Array>): void {
     const checksums = this.#checksums();
     for (const [kind, text] of texts) {
@@ -49,11 +49,9 @@ export class DerivedFiles {
         ...[...texts].map(([kind, text]) => [this.path(kind), text] as const),
       ]),
     );
-    this.removeOurs(DERIVED.filter((kind) => !texts.has(kind)));
-  }
-
-  removeOurs(kinds: readonly Derived[]): void {
-    for (const kind of kinds) if (this.state(kind) === 'ours') writing(this.path(kind), () => rmSync(this.path(kind)));
+    for (const kind of DERIVED.filter((some) => some !== 'library' && !texts.has(some))) {
+      if (this.state(kind) === 'ours') writing(this.path(kind), () => rmSync(this.path(kind)));
+    }
   }
 
   /** With no readable list, no file counts as ours. */

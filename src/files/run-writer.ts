@@ -28,12 +28,6 @@ export class RunWriter {
     throw new SmpituneError('input', 'run-exists', `${this.folder} already holds a run (${found}).`, remedy);
   }
 
-  remove(): void {
-    for (const path of measuredNames(this.prefix).map((name) => join(this.folder, name))) {
-      writing(path, () => rmSync(path, { force: true }));
-    }
-  }
-
   create(manifest: Manifest): void {
     makeFolder(this.folder);
     this.assertNoRun();

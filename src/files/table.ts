@@ -120,10 +120,11 @@ function skipTitle(row: Row, titles: string[], reader: TableReader): void {
     );
   }
   reader.onHeader?.(row);
-  // A lone word that names no column, a short line that ends in a number, or a line with a time may be a damaged row.
+  // A lone word that names no column, a line that starts with a size or has a time, or a short one that ends in a number
+  // may be a damaged row.
   const lone = row.fields.length === 1 && !/^(message|msg)?_?(size|byte|length|limit)/i.test(text);
   if (unitsIn(row.fields) || /^[-,]*$/.test(text)) return;
-  if (lone || (row.fields.length === 2 && /,\d+$/.test(text)) || /\de-\d/i.test(text)) {
+  if (lone || /^\d+,/.test(text) || (row.fields.length === 2 && /,\d+$/.test(text)) || /\de-\d/i.test(text)) {
     reader.warn({
       code: 'skipped-line',
       message: `${row.place}: ${quote(row.fields.join(' '))} is read as a title.`,

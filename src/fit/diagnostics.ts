@@ -1,11 +1,12 @@
 // Signs in the timings that the model should not be trusted blindly.
 import { ckmeans, mean, median, variance } from 'simple-statistics';
-import { formatBytes, formatPercent, formatRange, formatSeconds, formatSignedPercent } from '../base/format.js';
+import { formatBytes, formatPercent, formatSeconds, formatSignedPercent } from '../base/format.js';
 import { at } from '../base/lists.js';
-import { protocolRanges, type FiniteThresholds } from '../base/protocols.js';
+import type { FiniteThresholds } from '../base/protocols.js';
 import { OPERATION_NAMES, OPERATIONS, type Operation, type Timing } from '../experiments/timings.js';
 import type { Warning } from '../schema/common.js';
 import type { Model } from '../schema/model.js';
+import { sparseRanges } from './coverage.js';
 import { predict } from './line.js';
 import type { SizeSummary } from './summary.js';
 
@@ -29,10 +30,9 @@ const NOISY_LAUNCHES = 0.15;
 /** Enough for a median or a share, and keeps the checks quick on large runs. */
 const SAMPLE_LIMIT = 200;
 
-const MIN_SIZES_IN_RANGE = 3;
-
 export function diagnoseTimings(evidence: Evidence): Warning[] {
-  return [multiModal, drifting, noisyLaunches, coarseClock, sparseRanges, unresolvedBandwidth].flatMap((check) =>
+  const sparse = ({ model, thresholds }: Evidence): Warning[] => sparseRanges(model, thresholds);
+  return [multiModal, drifting, noisyLaunches, coarseClock, sparse, unresolvedBandwidth].flatMap((check) =>
     check(evidence),
   );
 }
@@ -54,7 +54,7 @@ function multiModal({ summaries }: Evidence): Warning[] {
       code: 'multi-modal',
       message: `The timings are multi-modal (${found.join('; ')}), and the model gives their mean.`,
       remedy:
-        'Pin the ranks to cores, and check frequency scaling and interrupt coalescing. To simulate the spread, use smpitune export RUN --format cpp --noise.',
+        'Pin the ranks to cores, and check frequency scaling and interrupt coalescing. A platform that is exported with --noise simulates the spread.',
     },
   ];
 }
@@ -118,22 +118,6 @@ function coarseClock({ roundTrips, summaries }: Evidence): Warning[] {
   ];
 }
 
-function sparseRanges({ summaries, model, thresholds }: Evidence): Warning[] {
-  return protocolRanges(thresholds, 0, Infinity).flatMap((range) => {
-    const count = summaries.roundTrip.filter(
-      ({ sizeBytes }) => sizeBytes >= range.fromBytes && sizeBytes <= range.toBytes,
-    ).length;
-    // Sizes under the smallest that could be measured do not count against a narrow range.
-    if (count >= Math.min(MIN_SIZES_IN_RANGE, range.toBytes - range.fromBytes)) return [];
-    const sizes = Number.isFinite(range.toBytes) ? formatRange(range) : `from ${range.fromBytes} B`;
-    return {
-      code: 'sparse-range',
-      message: `The ${range.protocol} range (${sizes}) has ${count} measured sizes, so its settings are a guess.`,
-      remedy: `The run covers ${formatRange(model.range)}. Measure more sizes in that range (--min-size, --max-size, --budget).`,
-    };
-  });
-}
-
 function unresolvedBandwidth({ model }: Evidence): Warning[] {
   const { segments } = model.curves.roundTrip;
   const largest = model.range.toBytes;
@@ -142,7 +126,7 @@ function unresolvedBandwidth({ model }: Evidence): Warning[] {
     {
       code: 'unresolved-bandwidth',
       message: `At the largest size (${formatBytes(largest)}) the time hardly grows with the size, so the bandwidth is a guess.`,
-      remedy: 'Measure larger messages with --max-size before you simulate any.',
+      remedy: `${model.curves.send.points.length === 0 ? 'Run the benchmark on larger messages' : 'Measure larger messages with --max-size'} before you simulate any.`,
     },
   ];
 }

@@ -39,9 +39,15 @@ export function stepsBetween(samples: readonly Sample[], fixedLimits: readonly n
 export function likelyThresholds(samples: readonly Sample[]): TimeStep[] {
   const times = new Map(samples.map(({ sizeBytes, seconds }) => [sizeBytes, seconds]));
   const most = MAX_SWITCH_TRIPS * samples.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
-  return stepsBetween(samples, [])
-    .filter(({ gap, ratio }) => Math.abs((times.get(gap[1]) ?? 0) * (1 - 1 / ratio)) < most)
-    .filter(({ ratio, atLimit }) => Math.max(ratio, 1 / ratio) > (atLimit ? MIN_SWITCH_RATIO : CLEAR_SWITCH_RATIO))
-    .sort((a, b) => b.ratio - a.ratio)
-    .slice(0, MAX_SWITCHES);
+  return (
+    stepsBetween(samples, [])
+      .filter(({ gap, ratio }) => Math.abs((times.get(gap[1]) ?? 0) * (1 - 1 / ratio)) < most)
+      .filter(({ ratio, atLimit }) => Math.max(ratio, 1 / ratio) > (atLimit ? MIN_SWITCH_RATIO : CLEAR_SWITCH_RATIO))
+      // A time that only rises less than the line below it has not dropped.
+      .filter(
+        ({ gap: [low, high], ratio }) => ratio > 1 || (times.get(low) ?? 0) > MIN_SWITCH_RATIO * (times.get(high) ?? 0),
+      )
+      .sort((a, b) => b.ratio - a.ratio)
+      .slice(0, MAX_SWITCHES)
+  );
 }

@@ -11,6 +11,7 @@ import { timeoutOf, type LaunchOptions } from './options.js';
 import { wantsTwoHosts } from './placement.js';
 import { probeProgram } from '../build/programs.js';
 import type { Hello } from './protocol.js';
+import type { JobCommand } from '../process/job.js';
 import { findToolchain, ownsLibrary, type Toolchain } from '../process/toolchain.js';
 
 /** A `program` gets no argument of ours, like a user's. */
@@ -58,7 +59,7 @@ export class Target {
     private readonly probe: string,
     options: TargetOptions & { timeoutSeconds: number },
     readonly reporter: Reporter,
-    private readonly cwd?: string,
+    private readonly place: Pick<JobCommand, 'cwd' | 'env'> = {},
   ) {
     const { family, launcher } = toolchain;
     this.timeoutSeconds = options.timeoutSeconds;
@@ -79,13 +80,13 @@ export class Target {
   }
 
   /** The same launcher and probe, with other arguments and in another folder. */
-  with(launcherArgs: readonly string[], cwd: string): Target {
+  with(launcherArgs: readonly string[], place: Pick<JobCommand, 'cwd' | 'env'>): Target {
     return new Target(
       this.toolchain,
       this.probe,
       { launcherArgs, timeoutSeconds: this.timeoutSeconds },
       this.reporter,
-      cwd,
+      place,
     );
   }
 
@@ -124,7 +125,11 @@ export class Target {
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];
-    return new Launch({ file: launcher.file, args, env: allowed.env, cwd: this.cwd }, this.reporter, this.#quirks);
+    return new Launch(
+      { file: launcher.file, args, cwd: this.place.cwd, env: { ...allowed.env, ...this.place.env } },
+      this.reporter,
+      this.#quirks,
+    );
   }
 
   async #greet(launch: Launch): Promise<Hello> {

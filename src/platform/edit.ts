@@ -3,16 +3,19 @@ import { descendants, type XmlElement } from '../files/xml.js';
 import { formatProps, OVERHEAD_SETTINGS, type Settings } from '../settings/syntax.js';
 
 /** Later versions of SimGrid have other names for the two factors. */
-const ALIASES: Record<string, string> = {
+export const ALIASES: Record<string, string> = {
   'network/latency-factor': 'smpi/lat-factor',
   'network/bandwidth-factor': 'smpi/bw-factor',
 };
 
 /** The settings in the platform's <config>, by their current names. */
 export function configuredIn(root: XmlElement): Settings {
-  return Object.fromEntries(
-    configProps(root).map((prop) => [currentName(idOf(prop)), prop.attributes.get('value') ?? '']),
-  );
+  return Object.fromEntries(configEntries(root));
+}
+
+/** The same, with one that stands there twice listed twice. */
+export function configEntries(root: XmlElement): [name: string, value: string][] {
+  return configProps(root).map((prop) => [currentName(idOf(prop)), prop.attributes.get('value') ?? '']);
 }
 
 /**

@@ -6,6 +6,7 @@ import { sustainedRate } from '../fit/rate.js';
 import type { Warning } from '../schema/common.js';
 import type { Route } from '../schema/platform.js';
 import type { CalibrationResult } from '../schema/result.js';
+import { measuredSize } from '../settings/hardware.js';
 import { describeRoute, reachesRate, shortestOneWay, usableBandwidth } from '../settings/nominal.js';
 import { unsafeSelectorsIn } from '../settings/selectors.js';
 import { formatSpeed, HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
@@ -16,6 +17,9 @@ import { hasAttribute, type UserPlatform } from './user-platform.js';
 /** Real links beat what MPI gets by a few times at most, and never fall short of it. The rest is room for a guess. */
 const RATE_RATIOS = { low: 1 / 3, high: 6 };
 const MAX_LATENCY_RATIO = 10;
+
+/** Any run is applied to more hosts than it had. So many times more have switches that it never crossed. */
+const MAX_HOSTS_RATIO = 8;
 
 /** `host` is one of the pair, if SimGrid has told. */
 export function misleadingIn(result: CalibrationResult, platform: UserPlatform, route: Route, host?: Host): Warning[] {
@@ -59,6 +63,13 @@ function noHostSpeed(result: CalibrationResult, { xml }: UserPlatform, host: Hos
     message: `${xml ? 'The platform has' : 'The flags have'} no ${HOST_SPEED}, and with SimGrid's default computing takes next to no time.`,
     remedy: `Set ${HOST_SPEED} to ${value}, and these hosts compute like the measured nodes.`,
   };
+}
+
+export function beyondMeasured({ model }: CalibrationResult, nodes: number): Warning[] {
+  const measured = measuredSize(model).nodes;
+  const message = `The platform has ${nodes} compute nodes, and ${measured} were measured. What many hosts share comes from its links alone.`;
+  const remedy = 'Check its uplinks and backbone, and calibrate as many hosts as you can, with --cluster.';
+  return nodes > MAX_HOSTS_RATIO * measured ? [{ code: 'extrapolated', message, remedy }] : [];
 }
 
 /** A cluster with no loopback sends a host's own messages over its network link. */

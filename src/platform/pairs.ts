@@ -1,4 +1,5 @@
 // Which hosts of a user's platform stand for the calibrated pair, and which others are worth a look.
+import { median } from 'simple-statistics';
 import { badOption, quote, type SmpituneError } from '../base/errors.js';
 import { at, groupBy, leastBy, spreadBetween } from '../base/lists.js';
 import { nearest } from '../base/suggest.js';
@@ -37,6 +38,9 @@ export const SERVICE_WORDS = [
 
 /** A route whose rate is within this factor of the measured one may be the one that was measured. */
 export const LIKE_RATE_FACTOR = 6;
+
+/** Round trips across one switch differ by less. */
+const FARTHER = 1.15;
 
 /** The first few nodes are tried with their neighbours, in case one has no route. Then samples stand for the rest. */
 const SAMPLES = { first: 3, neighbours: 4, nodes: 32, others: 16 };
@@ -82,9 +86,15 @@ export function ownPair(hosts: readonly Host[], measured: readonly string[]): Pa
   return a && b && a !== b ? [a, b] : undefined;
 }
 
-/** Did the run's pair span the halves of its hosts? That of a load test, whose hosts have no names, did not. */
-export function isFarPair({ model: { cluster }, hosts }: Pick<CalibrationResult, 'model' | 'hosts'>): boolean {
-  return cluster !== null && cluster.hosts.length > 2 && cluster.hosts.some(({ name }) => name === hosts[0]);
+/** Did the run's pair span two switches? That of a load test, whose hosts have no names, did not. */
+export function isFarPair({ model: { cluster }, hosts, platform }: CalibrationResult): boolean {
+  if (!cluster || cluster.hosts.length <= 2 || !cluster.hosts.some(({ name }) => name === hosts[0])) return false;
+  const half = secondHalf(cluster.hosts.length);
+  const [near = [], far = []] = [cluster.hosts.slice(0, half), cluster.hosts.slice(half)].map((some) =>
+    some.flatMap(({ roundTripSeconds }) => roundTripSeconds ?? []),
+  );
+  const isFarther = near.length > 0 && far.length > 0 && median(far) > FARTHER * median(near);
+  return isFarther || platform.backbone?.duplex === true;
 }
 
 /** Pairs of compute nodes, and then pairs with the other hosts. The first is of neighbours, or if `far`, of the two halves. */

@@ -37,7 +37,7 @@ export function readPlatform(path: string): UserPlatform {
   if (Buffer.from(bytes.subarray(0, ELF.length)).toString('latin1') === ELF) return { path };
   const file = decodeText(path, bytes);
   if (/\.py$/i.test(path) || /^(from|import) simgrid\b/m.test(file.text)) {
-    const remedy = `Give its simulation the flags that smpitune export RUN --format cfg prints. They hold on links like those of the run's own platform.`;
+    const remedy = `Give its simulation the flags that the command export prints with --format cfg. They hold on links like those of the run's own platform.`;
     throw badFile(path, 'it is a Python platform, which smpirun cannot load.', remedy);
   }
   if (/\.(cpp|cc|cxx|c\+\+|hpp)$/i.test(path) || (!/^\s*</.test(file.text) && file.text.includes('load_platform'))) {
@@ -45,6 +45,14 @@ export function readPlatform(path: string): UserPlatform {
       path,
       'it is C++ source, and only SimGrid can tell its routes.',
       `Compile it first, and give the .so: ${buildCommand(path).command}`,
+    );
+  }
+  if (/^\s*SwitchName\s*=/im.test(file.text) && !/^\s*</.test(file.text)) {
+    const remedy = 'Describe those switches in an XML platform, as with a <cluster> for each leaf, and give that.';
+    throw badFile(
+      path,
+      "it is Slurm's topology.conf. Slurm reads that to place jobs, and SimGrid cannot load it.",
+      remedy,
     );
   }
   const root = parseXml(file);

@@ -1,17 +1,17 @@
 // How to repeat a run, and where it came from.
+import { join } from 'node:path';
 import { flagsOf, formatCommand } from '../base/format.js';
-import { finiteThresholds } from '../base/protocols.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
 import type { Thresholds } from '../schema/common.js';
 import type { CalibrationResult } from '../schema/result.js';
 import type { Manifest } from '../schema/manifest.js';
-import { measuredSize } from '../settings/hardware.js';
+import { refitCommand } from '../wording/commands.js';
 
 /** A header and its rows. */
 export function provenanceTable(result: CalibrationResult, manifest: Manifest | undefined): string[][] {
   const rows: [string, string | null | undefined][] = [
     ['Measure again', manifest && measureAgain(result, manifest)],
-    ['Fit again', fitAgain(result, manifest)],
+    ['Fit again', refitCommand(result, result.folder)],
     ['Launcher', result.command && formatCommand(result.command)],
     ['Hosts', result.hosts.join(', ')],
     ['MPI', result.mpiVersion],
@@ -43,7 +43,7 @@ function measureAgain(
       '--outliers': choices.outliers,
       '--nodes': choices.nodes,
       '--cores': choices.cores,
-      '--breakpoints': choices.limits && limitsFile(result),
+      '--breakpoints': choices.limits && join(result.folder, result.prefix + SUFFIXES.breakpoints),
       '--launcher': launch.launcher,
       '--mpicc': launch.mpicc,
       '--probe-dir': launch.probeDir,
@@ -52,28 +52,4 @@ function measureAgain(
     }),
     ...(launcherArgs.length > 0 ? ['--', ...launcherArgs] : []),
   ]);
-}
-
-function fitAgain(result: CalibrationResult, manifest: Manifest | undefined): string {
-  const { model, route, platform } = result;
-  const measured = measuredSize(model);
-  const { asyncSmall, sendIsDetached } = finiteThresholds(result);
-  const flags = flagsOf({
-    '--eager-threshold': asyncSmall,
-    '--detached-threshold': sendIsDetached,
-    '--bandwidth': route.bytesPerSecond,
-    '--latency': route.latencySeconds,
-    '--outliers': model.outliers,
-    '--nodes': platform.nodes !== measured.nodes && platform.nodes,
-    '--cores': platform.cores !== measured.cores && platform.cores,
-    '--saturation': model.cluster !== null && !manifest?.layout && 'LOAD-TEST',
-    '--same-host': result.sameHost !== null && !manifest?.layout && 'SAME-HOST-RUN',
-    '--breakpoints': model.limits === 'given' && limitsFile(result),
-    '--auto-breakpoints': model.limits !== 'given',
-  });
-  return formatCommand(['smpitune', 'fit', 'RUN', ...flags]);
-}
-
-function limitsFile({ prefix }: CalibrationResult): string {
-  return `RUN/${prefix}${SUFFIXES.breakpoints}`;
 }

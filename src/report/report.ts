@@ -71,7 +71,7 @@ export function renderReport(
     model.spread !== null &&
       section(
         'Spread',
-        'XML gives every message the fitted mean. smpitune export RUN --format cpp --noise draws each from the modelled spread, which holds all the timings, the trimmed ones too.',
+        'XML gives every message the fitted mean. A platform that is exported with --noise draws each from the modelled spread, which holds all the timings, the trimmed ones too.',
         plots([spreadPlot(result, model.spread, timings)]),
       ),
     search
@@ -97,7 +97,7 @@ export function renderReport(
     ),
     section(
       'Repeating the run',
-      'The seed fixes the sizes and their order. RUN is the folder of the timings.',
+      'The seed fixes the sizes and their order.',
       table(provenanceTable(result, manifest), 2),
     ),
   ]);

@@ -22,6 +22,14 @@ export const resultSchema = z
     version: z.string().describe('The release of smpitune that made the fit.'),
     folder: z.string().describe('Where the files were written.'),
     prefix: z.string(),
+    fitted: z
+      .object({
+        source: z.string().nullable().describe('Where the timings were; null if they lie beside this result.'),
+        flags: z.array(z.string()),
+      })
+      .nullable()
+      .default(null)
+      .describe('How to repeat the fit. Releases before 1.4 did not keep it.'),
     thresholds: thresholdsSchema,
     search: searchSchema.nullable().describe('Null if the thresholds were given.'),
     model: modelSchema,

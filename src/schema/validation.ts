@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { GROUPS, PATTERN_NAMES } from '../experiments/table.js';
 import { OPERATIONS } from '../experiments/timings.js';
-import { bytesSchema, platformKindSchema, protocolSchema } from './common.js';
+import { bytesSchema, platformKindSchema, protocolSchema, warningSchema } from './common.js';
 
 const errorsSchema = z
   .object({ median: z.number(), mean: z.number(), p95: z.number(), bias: z.number() })
@@ -60,6 +60,10 @@ export const validationSchema = z.object({
     .describe("Beside a compiled platform's scores: the summary of the classic settings, on the pairs."),
   simgridVersion: z.string().nullable(),
   scoredOn: scoredOnSchema,
+  sparse: z
+    .array(warningSchema)
+    .default([])
+    .describe('The protocols with too few sizes for the scores to speak of them.'),
   summary: z.array(groupScoreSchema).default([]),
   programs: z
     .array(groupScoreSchema)

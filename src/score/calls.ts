@@ -2,6 +2,7 @@
 import { mean, median, quantile } from 'simple-statistics';
 import { protocolAt, protocolRanges, type FiniteThresholds } from '../base/protocols.js';
 import { OPERATIONS, type Operation } from '../experiments/timings.js';
+import { sparseRanges } from '../fit/coverage.js';
 import type { Model, Point } from '../schema/model.js';
 import type { Errors, Score, Validation } from '../schema/validation.js';
 import type { Predictor } from '../settings/formula.js';
@@ -11,7 +12,7 @@ export function scoreModel(
   thresholds: FiniteThresholds,
   predictor: Predictor,
   defaults: Predictor | undefined,
-): Pick<Validation, 'scoredOn' | 'scores' | 'predictions'> {
+): Pick<Validation, 'scoredOn' | 'scores' | 'predictions' | 'sparse'> {
   const anyHeldOut = model.curves.roundTrip.points.some(({ heldOut }) => heldOut);
   const ranges = ['all', ...protocolRanges(thresholds, 0, Infinity).map(({ protocol }) => protocol)] as const;
 
@@ -36,6 +37,7 @@ export function scoreModel(
 
   return {
     scoredOn: anyHeldOut ? 'held-out' : 'fitted',
+    sparse: sparseRanges(model, thresholds),
     scores: OPERATIONS.flatMap((operation) => ranges.flatMap((range) => score(operation, range))),
     predictions: OPERATIONS.flatMap((operation) =>
       model.curves[operation].points.map(({ sizeBytes, seconds }) => ({

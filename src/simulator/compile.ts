@@ -25,7 +25,7 @@ export async function buildFixedPart(
   return readFileSync(await buildProgram(platformProgram(simgrid.version, places), compiler, probeDir, reporter));
 }
 
-/** Undefined where the classic platform has to serve. A line then says what that costs, and `later` what to run. */
+/** Undefined where the classic platform has to serve. A line then says what that costs, and `later` ends its advice. */
 export async function fixedPartIfAny(
   options: SimulatorOptions & { xml?: boolean },
   later: string,
@@ -37,7 +37,7 @@ export async function fixedPartIfAny(
   } catch (error) {
     if (!(error instanceof SmpituneError)) throw error;
     reporter.notice(
-      `${error.message} So the XML platform serves, which predicts programs less well, above all within a host. ${INSTALL_COMPILER}, then run: ${later}`,
+      `${error.message} So the XML platform serves, which predicts programs less well, above all within a host. ${INSTALL_COMPILER}${later}`,
     );
     return undefined;
   }

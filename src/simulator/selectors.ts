@@ -4,6 +4,7 @@ import { canSimulate } from '../experiments/capacity.js';
 import { patternsIn, type PatternName } from '../experiments/table.js';
 import type { Model, PatternPoint } from '../schema/model.js';
 import type { CalibrationResult } from '../schema/result.js';
+import { measuredSize } from '../settings/hardware.js';
 import { MIN_RANKS_TO_CHOOSE, safeSelectors } from '../settings/selectors.js';
 import { selectorSetting, type Settings } from '../settings/syntax.js';
 import { typicalOffBy } from '../score/patterns.js';
@@ -38,7 +39,11 @@ export async function chooseSelectors(
   return withSimulator(options, reporter, async (simulator) => {
     const offWith = async (name: PatternName, selector: Settings): Promise<number> => {
       const points = pointsOf(model, name);
-      const setups = new Setups({ ...result, settings: { ...settings, ...selector } });
+      const setups = new Setups({
+        ...result,
+        platform: { ...result.platform, ...measuredSize(model) },
+        settings: { ...settings, ...selector },
+      });
       const simulation = new PatternSimulation({ [name]: points });
       await simulator
         .run(setups.ranks(name, points[0]?.scale), 'timings', (session) => simulation.run(session))

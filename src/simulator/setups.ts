@@ -17,6 +17,9 @@ export interface OnDisk {
   hosts?: string[];
 }
 
+/** Further hosts on which no rank runs change no time, and SimGrid would load them for each simulation. */
+const MOST_IDLE_NODES = 256;
+
 /** Each is on the printed platform and hostfile, unless that has too few hosts for it. */
 export class Setups {
   /** The most hosts that a simulation has needed beyond those of the printed platform. */
@@ -92,7 +95,7 @@ export class Setups {
 
   #withNodes(needed: number): { platform: string; names: string[] } {
     const { route, settings, platform } = this.result;
-    const nodes = Math.max(needed, platform.nodes);
+    const nodes = Math.max(needed, this.onDisk.platform ? platform.nodes : Math.min(platform.nodes, MOST_IDLE_NODES));
     if (nodes > platform.nodes) this.grownTo = Math.max(nodes, this.grownTo ?? 0);
     const { platform: text, hosts } = nodes === platform.nodes ? this.onDisk : ({} as OnDisk);
     return {

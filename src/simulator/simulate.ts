@@ -1,5 +1,5 @@
 // Runs the probe and our other programs under the real smpirun.
-import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import pMap from 'p-map';
@@ -7,6 +7,7 @@ import { SmpituneError } from '../base/errors.js';
 import type { Reporter } from '../base/progress.js';
 import { writing } from '../files/write.js';
 import { buildProgram } from '../build/build.js';
+import { openProbeCache } from '../build/probe-cache.js';
 import { findCommand } from '../process/find-command.js';
 import { runJob } from '../process/job.js';
 import { timeoutOf, type LaunchOptions } from '../launch/options.js';
@@ -53,13 +54,15 @@ export async function withSimulator<T>(
   const options = { launcher, mpicc, probeDir, timeoutSeconds };
   const toolchain = await findToolchain(launcher, mpicc);
   const timeout = timeoutOf(options);
-  const root = writing(tmpdir(), () => mkdtempSync(join(tmpdir(), 'smpitune-')));
+  const root = makeRoot(probeDir, reporter);
+  // That is where smpirun copies the program for each rank.
+  const env = { TMPDIR: '.' };
   let target: Promise<Target> | undefined;
   const simulator: Simulator = {
     async run(simulation, purpose, task) {
       const { cwd, args } = writeInputs(root, simulation);
       return Session.with(
-        (await (target ??= Target.prepare(options, reporter, toolchain))).with(args, cwd),
+        (await (target ??= Target.prepare(options, reporter, toolchain))).with(args, { cwd, env }),
         purpose,
         task,
       );
@@ -69,7 +72,7 @@ export async function withSimulator<T>(
       const { cwd, args } = writeInputs(root, simulation);
       symlinkSync(await buildProgram(program, compiler, probeDir, reporter), join(cwd, program.name));
       if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'input'));
-      const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${program.name}`, ...own], cwd };
+      const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${program.name}`, ...own], cwd, env };
       return runJob(command, seconds, reporter.signal, onLine);
     },
   };
@@ -77,6 +80,28 @@ export async function withSimulator<T>(
     return await use(simulator);
   } finally {
     rmSync(root, { recursive: true, force: true });
+  }
+}
+
+/** SimGrid loads the platform and a copy of the program from there, which a folder that is mounted noexec forbids. */
+function makeRoot(probeDir: string | undefined, reporter: Reporter): string {
+  for (const parentOf of [tmpdir, () => openProbeCache(probeDir, reporter)]) {
+    const parent = parentOf();
+    const root = writing(parent, () => mkdtempSync(join(parent, 'smpitune-')));
+    writing(root, () => writeFileSync(join(root, 'program'), '', { mode: 0o700 }));
+    if (allowsPrograms(join(root, 'program'))) return root;
+    rmSync(root, { recursive: true });
+  }
+  const message = `Neither ${tmpdir()} nor the cache allows programs, as if they were mounted noexec.`;
+  throw new SmpituneError('input', 'bad-probe-dir', message, 'Name a folder that does with --probe-dir.');
+}
+
+function allowsPrograms(program: string): boolean {
+  try {
+    accessSync(program, constants.X_OK);
+    return true;
+  } catch {
+    return false;
   }
 }
 

@@ -4,7 +4,7 @@ import { countHosts } from '../base/layout.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { writeOutput } from '../files/output.js';
 import { sustainedRate } from '../fit/rate.js';
-import { misleadingIn, missingLoopback } from '../platform/misleading.js';
+import { beyondMeasured, misleadingIn, missingLoopback } from '../platform/misleading.js';
 import { isFarPair } from '../platform/pairs.js';
 import { chosenCollectives, configure, readPlatform } from '../platform/user-platform.js';
 import type { Thresholds, Warning } from '../schema/common.js';
@@ -22,7 +22,7 @@ import {
 import { checkApplied, checkLoads, type ApplyCheck } from './apply/check-output.js';
 import { compiledOutput, type Output } from './apply/compiled-output.js';
 import { routeFromFile, routeFromSimgrid } from './apply/find-route.js';
-import { loadResult, withCurrentSettings } from './shared/load-result.js';
+import { loadForOutput } from './shared/load-result.js';
 import { checkRouteOptions, type ModelOptions } from './shared/model-options.js';
 
 export interface ApplyOptions
@@ -61,7 +61,7 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   const { output, hosts } = options;
   const reporter = new Reporter(options);
   const platform = readPlatform(platformPath);
-  const result = await withCurrentSettings(await loadResult(run, options.prefix, reporter), options.probeDir, reporter);
+  const { result } = await loadForOutput(run, options, reporter);
   const request = {
     hosts,
     given: { bytesPerSecond: options.bandwidth, latencySeconds: options.latency },
@@ -93,6 +93,8 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   const { route, hosts: matched } = checked ?? routeFromFile(platform, request, reporter.warn);
   misleadingIn(result, platform, route, checked?.pair[0]).forEach(reporter.warn);
 
+  if (checked) beyondMeasured(result, checked.nodes).forEach(reporter.warn);
+
   const loopback = missingLoopback(result, platform, route);
   if (loopback && !options.compiled) reporter.notice(loopback);
 
@@ -120,6 +122,11 @@ function checkOptions(options: ApplyOptions): void {
   if (!output) throw badOption('The output has no name.', 'Name a new file with -o.');
   if (options.compiled && !output.endsWith('.so'))
     throw badOption('SimGrid knows a compiled platform by its ending.', 'Give -o a name that ends in .so.');
+  if (!options.compiled && output.endsWith('.so'))
+    throw badOption(
+      `${output} would hold text, and SimGrid takes a .so for a compiled platform.`,
+      'Add --compiled, or give -o another ending.',
+    );
   if (hosts && (countHosts(hosts) !== 2 || hosts.includes(''))) {
     throw badOption(`--hosts is ${quote(hosts.join())}.`, 'Name two different hosts, as in --hosts node-0,node-1.');
   }

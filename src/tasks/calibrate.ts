@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { sum } from 'simple-statistics';
 import { SmpituneError } from '../base/errors.js';
 import { flagsOf, formatCommand } from '../base/format.js';
@@ -5,6 +6,7 @@ import { at } from '../base/lists.js';
 import { Reporter, type Warn } from '../base/progress.js';
 import type { Timings } from '../experiments/timings.js';
 import { DEFAULT_PREFIX } from '../files/names.js';
+import { dropReplaced, replacedFolder, setAside } from '../files/replaced.js';
 import type { RunWriter } from '../files/run-writer.js';
 import { readRun, type Run } from '../files/run.js';
 import { openSource } from '../files/source.js';
@@ -15,6 +17,7 @@ import type { CalibrateOptions } from './calibrate/options.js';
 import { resolveCalibration } from './calibrate/resolve-options.js';
 import { resumeRun } from './calibrate/resume-run.js';
 import { startRun, type Part } from './calibrate/start-run.js';
+import { fitFlags } from './shared/model-options.js';
 import { publish } from './shared/publish.js';
 
 /** Searches, measures, fits, validates and writes the run's folder. */
@@ -28,11 +31,7 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
       : await startRun(work, calibration, reporter);
   const read = async (warn: Warn): Promise<Run> => readRun(await openSource(dir), prefix, warn);
   if (!('recorded' in work)) {
-    if (replaces) {
-      // What an earlier run derived would not describe these measurements.
-      outputs.files.removeOurs(outputs.kinds);
-      for (const writer of writers) writer.remove();
-    }
+    if (replaces) setAside(outputs.files);
     parts.forEach(({ manifest }, index) => at(writers, index).create(manifest));
   }
 
@@ -47,8 +46,13 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
     }
     // Fitting what is on disk makes this result the same as that of a later `fit`.
     const job = { run: await read(reporter.warn), thresholds: at(parts, 0).manifest.thresholds, choices };
-    return await publish(job, outputs, reporter);
+    const result = await publish({ ...job, flags: 'recorded' in work ? fitFlags(options) : [] }, outputs, reporter);
+    dropReplaced(outputs.files);
+    return result;
   } catch (error) {
+    const earlier = replacedFolder(outputs.files);
+    if (existsSync(earlier))
+      reporter.notice(`Until this run is whole, the one that it replaces is kept in ${earlier}.`);
     if (reporter.signal?.aborted) reporter.notice(resume);
     if (!(error instanceof SmpituneError) || error.kind === 'input') throw error;
     throw error.withAdvice(resume);

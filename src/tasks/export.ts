@@ -15,7 +15,7 @@ import { formatSpeed } from '../settings/speed.js';
 import { formatConfig, formatFlags, type Settings } from '../settings/syntax.js';
 import { simulateCommand } from '../wording/commands.js';
 import { requireSpread } from './export/require-spread.js';
-import { loadResult, withCurrentSettings } from './shared/load-result.js';
+import { loadForOutput } from './shared/load-result.js';
 import type { ModelOptions } from './shared/model-options.js';
 
 export interface ExportOptions extends TaskOptions, Pick<ModelOptions, 'prefix' | 'force'> {
@@ -47,8 +47,7 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
   if (noise && format !== 'cpp')
     throw badOption('Only a C++ platform can have noise.', 'Give --format cpp, or leave out --noise.');
   const reporter = new Reporter(options);
-  const loaded = await loadResult(run, options.prefix, reporter);
-  const result = await withCurrentSettings(loaded, undefined, reporter);
+  const { result, folder } = await loadForOutput(run, options, reporter);
   const { route, settings, platform } = result;
 
   const text =
@@ -61,7 +60,7 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
     );
   }
   if (output !== undefined) writeOutput(output, text, options.force);
-  const commands = format === 'cpp' ? cppCommands(output ?? 'platform.cpp', result, loaded.folder) : [];
+  const commands = format === 'cpp' ? cppCommands(output ?? 'platform.cpp', result, folder) : [];
   return { format: 1, text, output: output ?? null, route, settings, commands, warnings: reporter.warnings };
 }
 

@@ -6,7 +6,7 @@ import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { openLoadTest, openSameHost } from './fit/open-extras.js';
-import { checkModelOptions, fitChoices, type ModelOptions } from './shared/model-options.js';
+import { checkModelOptions, fitChoices, fitFlags, type ModelOptions } from './shared/model-options.js';
 import { openBenchmark, openRun } from './shared/open-run.js';
 import { planOutputs, publish } from './shared/publish.js';
 
@@ -37,12 +37,12 @@ export async function fit(run: string, options: FitOptions = {}): Promise<Calibr
     );
   }
 
-  if (resolve(files.folder) !== resolve(run)) job.source = run;
+  if (resolve(files.folder) !== resolve(run)) job.source = resolve(run);
   const edited = [new DerivedFiles(run, job.run.prefix), files].find((some) => some.state('breakpoints') === 'edited');
   if (edited && options.breakpointsFile === undefined && !options.autoBreakpoints) {
     options = { ...options, breakpointsFile: edited.path('breakpoints') };
     reporter.notice(`Using the edited limits in ${edited.path('breakpoints')} (--auto-breakpoints finds them again).`);
     job.choices = fitChoices(options, job.choices, reporter.warn);
   }
-  return publish(job, planOutputs(files, options, '-o'), reporter);
+  return publish({ ...job, flags: fitFlags(options) }, planOutputs(files, options, '-o'), reporter);
 }

@@ -8,16 +8,16 @@ import { assertReplaceable, writeOutput } from '../files/output.js';
 import { RecordingFolder } from '../files/recording.js';
 import { readText } from '../files/text.js';
 import { parseXml } from '../files/xml.js';
-import { configuredIn } from '../platform/edit.js';
+import { configEntries } from '../platform/edit.js';
 import type { Recording, ReplayResult } from '../schema/recording.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { offBy } from '../score/patterns.js';
 import { replayRecording } from '../replay/play.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
 import { unrecordedWarning } from '../wording/replay.js';
-import { editedPlatform, onPlatform, onRun, openPlatform } from './replay/place-recording.js';
+import { onPlatform, onRun, openPlatform } from './replay/place-recording.js';
 import { CLASSIC, openEngine } from './shared/engine.js';
-import { loadResult, withCurrentSettings } from './shared/load-result.js';
+import { editedPlatform, loadResult, withCurrentSettings } from './shared/load-result.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ReplayOptions extends TaskOptions, SimulatorOptions {
@@ -49,7 +49,7 @@ export async function replay(
   const loaded = run === undefined ? undefined : await loadResult(run, options.prefix, reporter);
   assertSimgrid(options.launcher);
   const result = loaded && (await withCurrentSettings(loaded, options.probeDir, reporter));
-  const path = loaded ? editedPlatform(loaded.folder, loaded.result) : options.platform;
+  const path = loaded ? editedPlatform(loaded) : options.platform;
   if (loaded && path) reporter.notice(`${path} was edited; it is simulated as it is now.`);
 
   const engine = loaded && result ? await openEngine(loaded, result, options, reporter) : CLASSIC;
@@ -67,7 +67,7 @@ export async function replay(
           );
     const simulation = engine.carry(placed);
     if (loaded && path !== undefined && engine.kind === 'compiled')
-      ignoredEdits(loaded.result.settings, configuredIn(parseXml(readText(path)))).forEach(reporter.warn);
+      ignoredEdits(loaded.result.settings, configEntries(parseXml(readText(path)))).forEach(reporter.warn);
     reporter.stage('Replaying in SimGrid');
     return {
       platform: typeof simulation.platform === 'string' ? ('xml' as const) : ('compiled' as const),

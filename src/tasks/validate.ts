@@ -4,16 +4,16 @@ import { DerivedFiles } from '../files/derived.js';
 import { parseHostfile } from '../files/hostfile.js';
 import { readText } from '../files/text.js';
 import { parseXml } from '../files/xml.js';
-import { configuredIn } from '../platform/edit.js';
+import { configEntries } from '../platform/edit.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Validation } from '../schema/validation.js';
 import { poorFits } from '../score/poor-fit.js';
 import { unsafeSelectorsIn } from '../settings/selectors.js';
 import { assertSimgrid, type SimulatorOptions } from '../simulator/simulate.js';
-import { refitCommand } from '../wording/commands.js';
 import { checkInSimgrid } from './shared/check-in-simgrid.js';
 import { openEngine } from './shared/engine.js';
 import { loadResult } from './shared/load-result.js';
+import { refitAdvice } from './shared/refit.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ValidateOptions extends TaskOptions, SimulatorOptions {
@@ -48,8 +48,12 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   const listed = onDisk('hostfile');
   const hosts = listed === undefined ? undefined : parseHostfile({ name: 'the hostfile', text: listed });
   const written = { platform: onDisk('platform'), hosts: hosts && [...new Set(hosts)] };
-  const configured = written.platform ? configuredIn(parseXml({ name: run, text: written.platform })) : result.settings;
-  unsafeSelectorsIn(configured, `Write the platform again with: ${refitCommand(result, run)}`).forEach(reporter.warn);
+  const configured = written.platform
+    ? configEntries(parseXml({ name: run, text: written.platform }))
+    : Object.entries(result.settings);
+  unsafeSelectorsIn(Object.fromEntries(configured), refitAdvice('Write the platform again with', loaded)).forEach(
+    reporter.warn,
+  );
   const engine = await openEngine(loaded, result, options, reporter);
   if (engine.kind === 'compiled') ignoredEdits(result.settings, configured).forEach(reporter.warn);
   const validation = await checkInSimgrid(result, engine, written, options, reporter);

@@ -2,15 +2,18 @@
 
 export type Explained = readonly [cause: string, remedy: string];
 
+/** Without a remedy, that of the first warning serves, which fits its input. */
+export type SharedCause = readonly [cause: string, remedy?: string];
+
 /** Warnings that have one cause. The terminal prints several of them as one. */
-export const SHARED_CAUSES: readonly { codes: readonly string[]; explained: Explained }[] = [
+export const SHARED_CAUSES: readonly { codes: readonly string[]; explained: SharedCause }[] = [
   {
     codes: ['multi-modal', 'drift', 'noisy-launches', 'loads-disturbed', 'budget-exceeded', 'oversubscribed'],
     explained: ['The hosts were noisy while they were timed', 'Pin the ranks to cores, on quiet hosts.'],
   },
   {
     codes: ['sparse-range', 'unresolved-bandwidth', 'budget-cut'],
-    explained: ['Too few sizes were measured', 'Raise --budget and --max-size.'],
+    explained: ['Too few sizes were measured'],
   },
   {
     codes: ['poor-fit'],
@@ -38,8 +41,8 @@ export const WARNINGS: Record<string, Explained> = {
   ],
   drift: ['The round trip changed from the start of the run to its end.', 'Repeat on hosts that you have to yourself.'],
   'edit-ignored': [
-    'An overhead or a factor was edited in the XML, and the compiled platform does not read those.',
-    'Add `--xml` to simulate the edit.',
+    "A run's XML was edited, and the compiled platform or the command's output does not take that edit.",
+    'Simulate the edited XML itself, as with `--xml`.',
   ],
   'empty-tag': ['A tag in the config has no value, and is ignored.', 'Give it a `value`.'],
   extrapolated: [
@@ -102,6 +105,10 @@ export const WARNINGS: Record<string, Explained> = {
     'One host or its link is much slower than the others.',
     'Check that host, or leave it out of the allocation.',
   ],
+  'order-lost': [
+    "With an eager threshold, SimGrid lost the order of the program's messages, so the replay ran without one.",
+    'Use the compiled platform, or simulate with `--cfg=smpi/async-small-thresh:0`.',
+  ],
   'overheads-cut': [
     'Sending and receiving overlap in reality, so the classic overheads were lowered to keep the round trip.',
     'Use the compiled platform.',
@@ -157,7 +164,10 @@ export const WARNINGS: Record<string, Explained> = {
     'Widen `--min-size` and `--max-size`.',
   ],
   'skipped-line': ["A line of a benchmark's table could not be used.", 'Correct it if it is meant as data.'],
-  'sparse-range': ['Fewer than three sizes were measured for one kind of send.', 'Measure more sizes in that range.'],
+  'sparse-range': [
+    'One kind of send has fewer than three measured sizes, or a wide range with none.',
+    'Measure more sizes in that range.',
+  ],
   'speed-failed': [
     "This machine's speed could not be measured.",
     'Add the flag that `speed` prints where you simulate.',

@@ -1,8 +1,8 @@
 // The commands that we advise. Each must run as it is pasted.
 import { isAbsolute } from 'node:path';
 import { flagsOf, formatCommand } from '../base/format.js';
-import { finiteThresholds } from '../base/protocols.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../files/names.js';
+import { DEFAULT_OUTLIERS } from '../fit/summary.js';
 import { placementOf } from '../platform/write.js';
 import type { CalibrationResult } from '../schema/result.js';
 import { measuredSize } from '../settings/hardware.js';
@@ -49,21 +49,26 @@ export function replayCommand({ prefix }: CalibrationResult, folder: string): st
   return formatCommand(['smpitune', 'replay', 'recording', asArgument(folder), ...flags]);
 }
 
-/** `output` is the folder of a fit that does not lie with its timings. */
-export function refitCommand(result: CalibrationResult, path: string, output?: string): string {
-  const { prefix, model, platform, search, seed } = result;
+/** For the result that lies in `folder`. It writes there again, or into `output`. */
+export function refitCommand(result: CalibrationResult, folder: string, output?: string): string {
+  const { source, flags } = result.fitted ?? { source: null, flags: likelyFlags(result) };
+  const places = flagsOf({
+    '-o': output ?? (source !== null && folder),
+    '-p': result.prefix !== DEFAULT_PREFIX && result.prefix,
+  });
+  return formatCommand(['smpitune', 'fit', asArgument(source ?? folder), ...places, ...flags]);
+}
+
+/** As far as the result of an earlier release shows them. */
+function likelyFlags({ model, platform, thresholds }: CalibrationResult): string[] {
   const measured = measuredSize(model);
-  // Only a run of ours knows its thresholds.
-  const given = search === null || seed === null ? finiteThresholds(result) : undefined;
-  const flags = flagsOf({
-    '-o': output,
-    '-p': prefix !== DEFAULT_PREFIX && prefix,
-    '--eager-threshold': given?.asyncSmall,
-    '--detached-threshold': given?.sendIsDetached,
+  return flagsOf({
+    '--eager-threshold': thresholds.asyncSmall ?? undefined,
+    '--detached-threshold': thresholds.sendIsDetached ?? undefined,
+    '--outliers': model.outliers !== DEFAULT_OUTLIERS && model.outliers,
     '--nodes': platform.nodes !== measured.nodes && platform.nodes,
     '--cores': platform.cores !== measured.cores && platform.cores,
   });
-  return formatCommand(['smpitune', 'fit', asArgument(path), ...flags]);
 }
 
 function asArgument(path: string): string {

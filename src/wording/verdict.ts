@@ -1,11 +1,12 @@
 // The few lines that say how far a platform can be trusted.
-import { formatOff } from '../base/format.js';
+import { formatBytes, formatMiss, formatOff } from '../base/format.js';
 import { leastBy } from '../base/lists.js';
 import { GROUP_NAMES } from '../experiments/table.js';
 import type { GroupScore, Validation } from '../schema/validation.js';
+import { offsOf } from '../score/patterns.js';
 
-/** Typical errors up to which we say that a platform can be trusted, and that it gives estimates. */
-const TRUST = { good: 0.15, rough: 0.5 };
+/** Typical errors up to which we say that a platform can be trusted, and that it gives estimates; and the most at any one size of a trusted one. */
+const TRUST = { good: 0.15, rough: 0.5, farOff: 0.3 };
 
 export const PLATFORM_NAMES = { compiled: 'compiled platform', xml: 'XML platform' } as const;
 
@@ -30,17 +31,41 @@ export function leadingScores(validation: Validation, count: number): GroupScore
 }
 
 export function describeTrust(validation: Validation): string {
-  const { method, platform, simgridVersion } = validation;
-  if (method === 'formula') {
-    return "The platform was not checked in SimGrid: these errors are a formula's prediction for the XML platform.";
-  }
+  const { method, platform, simgridVersion, sparse } = validation;
+  const missing = [...sparse.map(({ message }) => message), ...sparse.slice(0, 1).map(({ remedy }) => remedy)];
+  const start = `In ${simgridVersion ?? 'SimGrid'}, the ${PLATFORM_NAMES[platform]} is typically`;
+  const sentence =
+    method === 'formula'
+      ? "The platform was not checked in SimGrid: these errors are a formula's prediction for the XML platform."
+      : `${start} ${judge(validation)}.`;
+  return [sentence, ...missing].join(' ');
+}
+
+function judge(validation: Validation): string {
   const { group, typical } = worstOf(allScores(validation));
-  const start = `In ${simgridVersion ?? 'SimGrid'}, the ${PLATFORM_NAMES[platform]}`;
-  if (typical <= TRUST.good) {
-    return `${start} is typically within ${formatOff(typical)} in every test, so trust it for programs that communicate as these do.`;
+  if (typical > TRUST.good) {
+    const advice = typical <= TRUST.rough ? 'take only estimates from it' : 'do not trust it';
+    return `${formatOff(typical)} off in its worst test, "${GROUP_NAMES[group]}", so ${advice} where that matters`;
   }
-  const advice = typical <= TRUST.rough ? 'take only estimates from it' : 'do not trust it';
-  return `${start} is typically ${formatOff(typical)} off in its worst test, "${GROUP_NAMES[group]}", so ${advice} where that matters.`;
+  const within = `within ${formatOff(typical)} in every test`;
+  if (validation.sparse.length > 0) return `${within}, but that holds only for the measured sizes`;
+  const [name, { offBy: off, tooQuick, sizeBytes }] = leastBy(worstSizes(validation), ([, worst]) => -worst.offBy);
+  return off <= TRUST.farOff
+    ? `${within}, so trust it for programs that communicate as these do`
+    : `${within}, but "${name}" is ${formatMiss(off, tooQuick)} at ${formatBytes(sizeBytes)}, so take only estimates from it near that size`;
+}
+
+/** Of each test. The round trip's row leaves out the sizes that were fitted, which can be far off too. */
+function worstSizes(validation: Validation): [string, GroupScore['worst']][] {
+  const title = GROUP_NAMES.roundTrip;
+  const ratios = validation.predictions.flatMap(({ operation, sizeBytes, predictedSeconds, measuredSeconds }) =>
+    operation === 'roundTrip' ? { title, sizeBytes, ratio: predictedSeconds / measuredSeconds } : [],
+  );
+  const scores = [
+    ...allScores(validation),
+    ...(ratios.length > 0 ? [{ group: 'roundTrip', ...offsOf(ratios) } as const] : []),
+  ];
+  return scores.map(({ group, worst }) => [GROUP_NAMES[group], worst]);
 }
 
 export function describeClassic({ classic }: Validation): string | undefined {

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import fc from 'fast-check';
+import { parseBenchmark } from '../../dist/files/benchmark.js';
 import { formulaFor } from '../../dist/settings/formula.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { codes, scratch } from '../helpers/cli.js';
@@ -193,4 +195,54 @@ test("a run's ping-pong file is fitted by itself, and a zip that Git LFS keeps i
   });
   await t.throwsAsync(fit(join(folder, 'run_Recv.csv'), options), { message: /one of a run's files/ });
   await t.throwsAsync(fit(join(folder, 'run.zip'), options), { message: /pointer of Git LFS/ });
+});
+
+const NETPIPE_5 = Array.from({ length: 40 }, (_, row) => {
+  const [size, microseconds] = [2 ** (row >> 1) * (2 + (row % 2)), 0.3 + 2 ** (row >> 1) / 3000];
+  const rate = ((8e-3 * size) / microseconds).toFixed(3);
+  // As NetPIPE prints it, the greatest rate of a message below a microsecond is that of a whole one.
+  return [size, rate, rate, microseconds < 1 ? (8e-3 * size).toFixed(3) : rate, microseconds.toFixed(2)];
+});
+
+test("NetPIPE 5's rows below a microsecond are read", (t) => {
+  const text = NETPIPE_5.map((row) => `${row.join('  ')}\n`).join('');
+  const rows = parseBenchmark({ name: 'np.out', text }, { warn: t.fail, notice() {} });
+  t.deepEqual(
+    rows.map(({ sizeBytes, seconds }) => [sizeBytes, (5e5 * seconds).toFixed(2)]),
+    NETPIPE_5.map((row) => [row[0], row[4]]),
+  );
+});
+
+test('whichever rows of a table are damaged, each is read or named', (t) => {
+  const tables = [
+    ['', NETPIPE_5],
+    ['# OSU MPI Latency Test\n# Size Latency (us)\n', NETPIPE_5.map((row) => [row[0], row[4]])],
+  ];
+  const damages = [
+    (row) => row.with(1, `${9 * row[1] + 1}`),
+    (row) => row.slice(0, -1),
+    (row) => [...row, 7],
+    (row) => row.with(1, 'n/a'),
+  ];
+  const drawn = fc.tuple(
+    fc.constantFrom(...tables),
+    fc.constantFrom(...damages),
+    fc.nat(39),
+    fc.integer({ min: 1, max: 30 }),
+  );
+  const check = ([[head, rows], damage, first, count]) => {
+    const text =
+      head +
+      rows.map((row, index) => `${(index >= first && index < first + count ? damage(row) : row).join(' ')}\n`).join('');
+    const said = [];
+    let read;
+    try {
+      read = parseBenchmark({ name: 'f', text }, { warn: ({ message }) => said.push(message), notice() {} });
+    } catch (error) {
+      return error.code === 'bad-file';
+    }
+    const isNamed = (index) => said.some((message) => message.startsWith(`f:${index + head.split('\n').length}:`));
+    return rows.every(([size], index) => read.some(({ sizeBytes }) => sizeBytes === size) || isNamed(index));
+  };
+  t.notThrows(() => fc.assert(fc.property(drawn, check), { seed: 1, numRuns: 600 }));
 });

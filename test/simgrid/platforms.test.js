@@ -233,5 +233,5 @@ test('among devices within nodes, it takes the kind of route that is closest to 
 
 test('a Python platform is called that, with the way by flags', async (t) => {
   const { args } = await setUp(t, 'import simgrid\ndef load_platform():\n    pass\n');
-  assertFails(t, await smpitune(args), 2, /Python platform/, /export RUN --format cfg/);
+  assertFails(t, await smpitune(args), 2, /Python platform/, /export prints with --format cfg/);
 });

@@ -10,7 +10,7 @@ export function viewRecorded(
 ): string {
   return [
     `Recorded ${counted(calls, 'call')} of ${counted(ranks, 'rank')} on ${counted(hosts.length, 'host')}, in ${formatBytes(bytes)}: ${formatSeconds(realSeconds)}, ${formatPercent(mpiShare)} of it inside MPI.`,
-    `  Replay it with: smpitune replay ${formatCommand([folder])} RUN`,
+    `  To replay it, give the command replay ${formatCommand([folder])} and then the folder of a calibration.`,
   ].join('\n');
 }
 

@@ -9,6 +9,7 @@ import { namesOf } from '../../platform/pairs.js';
 import { asWritten, hasAttribute, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { offBy } from '../../score/patterns.js';
+import { DEFAULT_WTIME_SECONDS } from '../../settings/constants.js';
 import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
 import { PatternSimulation, simulateTrips } from '../../simulator/experiments.js';
 import {
@@ -71,13 +72,16 @@ export async function checkApplied(
   {
     result,
     platform,
-    output,
+    output: written,
     reference,
   }: { result: CalibrationResult; platform: UserPlatform; output: PlatformFile } & Pick<Output, 'reference'>,
   { pair, route, matches, farthest: far }: SurveyedRoute,
   warn: Warn,
 ): Promise<ApplyCheck> {
   const hosts = namesOf(pair);
+  // The platform's own clock would be timed with the messages.
+  const clock = { 'smpi/wtime': result.settings['smpi/wtime'] ?? String(DEFAULT_WTIME_SECONDS) };
+  const output = { ...written, settings: { ...written.settings, ...clock } };
   const exchanges = { Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) };
   const replay = new PatternSimulation(exchanges);
   const { trips, simgridVersion } = await simulator.run({ ...output, hosts }, 'timings', async (session) => {
@@ -121,7 +125,7 @@ export async function checkApplied(
   const sharesHosts = !reference && (pair[0].cores > 1 || hasAttribute(platform, 'loopback_bw'));
   const extras: ([Simulation, number[]] | undefined)[] = [
     far && [{ ...output, hosts: namesOf(far) }, SIZES],
-    ...[asWritten(platform), output].map((file): [Simulation, number[]] | undefined =>
+    ...[{ ...asWritten(platform), settings: clock }, output].map((file): [Simulation, number[]] | undefined =>
       sharesHosts ? [{ ...file, hosts: host }, SAME_HOST_SIZES] : undefined,
     ),
   ];

@@ -1,12 +1,12 @@
 // The output of apply --compiled: a user's XML platform under the compiled model.
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { badOption, SmpituneError } from '../../base/errors.js';
 import { bothWaysOf } from '../../compiled/both-ways.js';
 import { withTables } from '../../compiled/library.js';
 import { appliedTables, type Hardware } from '../../compiled/tables.js';
 import { Reporter } from '../../base/progress.js';
-import { configure, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
+import { chosenCollectives, configure, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
 import type { Route } from '../../schema/platform.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import type { Settings } from '../../settings/syntax.js';
@@ -45,12 +45,10 @@ export async function compiledOutput(
     pair: engineFor(result, fixedPart).carry(new Setups({ ...result, hosts: [] }).pair),
     limiterBytesPerSecond: bothWaysOf(result).limiter,
   };
-  // The library reads the user's file at each start. SimGrid could not read one in another encoding.
-  const isReadable = statSync(path).isFile() && readFileSync(path, 'utf8') === xml.text;
+  // The library reads the user's file at each start, which it cannot do with a pipe.
+  const isReadable = statSync(path).isFile();
   if (!isReadable)
-    reporter.notice(
-      `The output holds a copy of ${path}, which is no plain UTF-8 file. After an edit to it, apply again.`,
-    );
+    reporter.notice(`The output holds a copy of ${path}, which is no plain file. After an edit to it, apply again.`);
   const folder = dirname(resolve(options.output));
   const beside = isReadable
     ? relative(existsSync(folder) ? realpathSync(folder) : folder, realpathSync(path))
@@ -58,7 +56,10 @@ export async function compiledOutput(
   return (route, settings) => {
     const { replaced } = configure(platform, settings);
     const library = (hardware: Hardware): Buffer =>
-      withTables(fixedPart, appliedTables(result, hardware, { route, settings, replaced }));
+      withTables(
+        fixedPart,
+        appliedTables(result, hardware, { route, settings, replaced, chosen: chosenCollectives(platform).covered }),
+      );
     const file = { platform: library({ xml: xml.text }), folder: dirname(path) };
     return { text: library({ xml: xml.text, beside }), replaced, file, reference };
   };

@@ -3,6 +3,7 @@ import { badFile, quote, SmpituneError } from '../../base/errors.js';
 import type { Warn } from '../../base/progress.js';
 import {
   agreesWith,
+  computeNodes,
   farthest,
   likeMeasured,
   namedPair,
@@ -43,6 +44,8 @@ export interface SurveyedRoute extends FoundRoute {
   /** Is the route that pair's? If not, the flags contradict the platform. */
   matches: boolean;
   farthest: Pair | undefined;
+  /** How many compute nodes the platform has. */
+  nodes: number;
 }
 
 /** Undefined if the flags give the route and there is no pair to check it on. */
@@ -113,6 +116,7 @@ export async function routeFromSimgrid(
     pair,
     matches: agreeing !== undefined,
     farthest: farthest(routed, nominal)?.pair,
+    nodes: computeNodes(hosts).length,
   };
 }
 

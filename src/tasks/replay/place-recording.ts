@@ -2,14 +2,13 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { max } from 'simple-statistics';
-import { badFile } from '../../base/errors.js';
+import { badFile, SmpituneError } from '../../base/errors.js';
 import { counted } from '../../base/format.js';
 import { at } from '../../base/lists.js';
 import { tablesIn, withTables } from '../../compiled/library.js';
 import { movedTables } from '../../compiled/tables.js';
 import { areOneHost, hostsOf, ranksPerHost } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
-import { DerivedFiles } from '../../files/derived.js';
 import { parseHostfile } from '../../files/hostfile.js';
 import { readText } from '../../files/text.js';
 import { configuredIn } from '../../platform/edit.js';
@@ -39,19 +38,18 @@ export function onRun(recording: Recording, result: CalibrationResult): Simulati
   };
 }
 
-/** The path of a run's platform, if its user has edited it. */
-export function editedPlatform(folder: string | undefined, { prefix }: CalibrationResult): string | undefined {
-  const files = folder === undefined ? undefined : new DerivedFiles(folder, prefix);
-  return files?.state('platform') === 'edited' ? files.path('platform') : undefined;
-}
-
-/** A library of ours gets this machine's fixed part, since it may come from another SimGrid. */
+/** A library of ours gets this machine's fixed part, since it may come from another SimGrid. With no compiler, it serves as it is. */
 export async function openPlatform(path: string, options: SimulatorOptions, reporter: Reporter): Promise<OpenPlatform> {
   const platform = readPlatform(path);
   const tables = platform.xml ? undefined : tablesIn(readFileSync(path));
-  if (tables === undefined) return { platform, file: asWritten(platform) };
-  const library = withTables(await buildFixedPart(options, reporter), movedTables(tables, dirname(realpathSync(path))));
-  return { platform, file: { platform: library } };
+  const fixedPart = tables && (await buildFixedPart(options, reporter).catch(ignoreExpected));
+  if (!fixedPart) return { platform, file: asWritten(platform) };
+  return { platform, file: { platform: withTables(fixedPart, movedTables(tables, dirname(realpathSync(path)))) } };
+}
+
+function ignoreExpected(error: unknown): undefined {
+  if (error instanceof SmpituneError) return undefined;
+  throw error;
 }
 
 interface OpenPlatform {

@@ -25,6 +25,8 @@ export interface FitJob {
   choices: FitChoices;
   /** Where the timings are, if that is not the folder that is written. */
   source?: string;
+  /** Those that the fit was given. */
+  flags?: string[];
   load?: LoadTest;
   /** In place of the run's own. */
   sameHost?: SameHost;
@@ -58,6 +60,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     version: VERSION,
     folder,
     prefix,
+    fitted: { source: job.source ?? null, flags: job.flags ?? [] },
     thresholds: job.thresholds,
     route,
     ...tuning,
@@ -111,7 +114,7 @@ function warnAboutRun(manifest: Manifest, warn: Warn): void {
     warn({
       code: 'partial-run',
       message: `The run is partial: ${manifest.roundsDone} of its ${manifest.plan.rounds.length} launches finished.`,
-      remedy: 'Finish it with smpitune calibrate --resume -d and its folder.',
+      remedy: 'Finish it: give calibrate --resume, and its folder with -d.',
     });
   }
   const share = manifest.launches.length > 0 ? median(manifest.launches.map(({ cpuShare }) => cpuShare)) : 1;

@@ -1,11 +1,12 @@
 // What a fit gains from the machine that it runs on. A tool that is missing or broken costs that, not the fit.
 import { SmpituneError } from '../../base/errors.js';
+import { formatCommand } from '../../base/format.js';
 import type { Reporter } from '../../base/progress.js';
 import { findProgram } from '../../process/find-command.js';
 import type { Warning } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
-import type { SimulatorOptions } from '../../simulator/simulate.js';
+import { withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
 import { engineFor } from './engine.js';
 import { localCpuThreshold, localProcessor, measureSpeed } from './this-machine.js';
 
@@ -43,7 +44,7 @@ export async function completeInSimgrid(
   if (findProgram('smpirun') === undefined) {
     if (validates)
       reporter.notice(
-        "smpirun was not found, so the errors are the formula's prediction. Run smpitune validate where SimGrid is.",
+        "smpirun was not found, so the errors are the formula's prediction. Validate the run where SimGrid is.",
       );
     return;
   }
@@ -51,7 +52,7 @@ export async function completeInSimgrid(
     const failure = {
       code: 'selectors-failed',
       message: 'The collectives could not be tried in SimGrid.',
-      remedy: 'Mend SimGrid, and run smpitune fit on the result.',
+      remedy: 'Mend SimGrid, and fit again.',
     };
     await orWarn(failure, reporter, async () => {
       const { chooseSelectors } = await import('../../simulator/selectors.js');
@@ -62,12 +63,38 @@ export async function completeInSimgrid(
   const failure = {
     code: 'validation-failed',
     message: "The check in SimGrid failed, so the errors are the formula's prediction.",
-    remedy: 'Run smpitune validate on the result for the details.',
+    remedy: `For the details, run: ${formatCommand(['smpitune', 'validate', result.folder, '-p', result.prefix])}`,
   };
   await orWarn(failure, reporter, async () => {
     const { checkInSimgrid } = await import('./check-in-simgrid.js');
     result.validation = await checkInSimgrid(result, engineFor(result, fixedPart), {}, options, reporter);
   });
+}
+
+/** The check in SimGrid has shown that, or else a simulation that only loads it does. */
+export async function isKnownToLoad(
+  result: CalibrationResult,
+  fixedPart: Buffer,
+  options: SimulatorOptions,
+  reporter: Reporter,
+): Promise<boolean> {
+  let loads = result.validation.method === 'simgrid';
+  if (loads) return true;
+  const failure = {
+    code: 'validation-failed',
+    message: 'The new compiled platform is not written, since it could not be tried.',
+    remedy: 'Mend SimGrid, and fit again.',
+  };
+  await orWarn(failure, reporter, async () => {
+    const [{ surveyHosts }, { Setups }] = await Promise.all([
+      import('../../simulator/survey.js'),
+      import('../../simulator/setups.js'),
+    ]);
+    const library = engineFor(result, fixedPart).carry(new Setups(result).pair);
+    await withSimulator(options, reporter, (simulator) => surveyHosts(simulator, library, 'it'));
+    loads = true;
+  });
+  return loads;
 }
 
 async function orWarn(warning: Warning, reporter: Reporter, work: () => Promise<void>): Promise<void> {

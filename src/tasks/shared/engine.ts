@@ -10,8 +10,7 @@ import type { PlatformKind } from '../../schema/common.js';
 import type { CalibrationResult } from '../../schema/result.js';
 import { fixedPartIfAny } from '../../simulator/compile.js';
 import type { Simulation, SimulatorOptions } from '../../simulator/simulate.js';
-import { refitCommand } from '../../wording/commands.js';
-import type { LoadedResult } from './load-result.js';
+import { refitAdvice, type LoadedResult } from './refit.js';
 
 export interface Engine {
   kind: PlatformKind;
@@ -47,8 +46,7 @@ export async function openEngine(
   options: SimulatorOptions & { xml?: boolean },
   reporter: Reporter,
 ): Promise<Engine> {
-  const refit = refitCommand(result, loaded.path);
-  const fixedPart = await fixedPartIfAny(options, refit, reporter);
+  const fixedPart = await fixedPartIfAny(options, '.', reporter);
   const path = loaded.folder === undefined ? undefined : new DerivedFiles(loaded.folder, result.prefix).path('library');
   if (
     fixedPart &&
@@ -56,7 +54,9 @@ export async function openEngine(
     !(existsSync(path) && readFileSync(path).equals(libraryOf(loaded.result, fixedPart)))
   ) {
     const state = existsSync(path) ? 'was written on another machine or by another fit' : 'is not there';
-    reporter.notice(`${path} ${state}, so the compiled platform is built in memory. To write it, run: ${refit}`);
+    reporter.notice(
+      `${path} ${state}, so the compiled platform is built in memory. ${refitAdvice('To write it, run', loaded)}`,
+    );
   }
   return engineFor(result, fixedPart);
 }

@@ -2,6 +2,7 @@ import { basename, dirname } from 'node:path';
 import { MAX_DOCUMENT_BYTES, MAX_MESSAGE_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../base/progress.js';
 import { finiteThresholds } from '../../base/protocols.js';
+import { DerivedFiles } from '../../files/derived.js';
 import { parseJson } from '../../files/json.js';
 import { SUFFIXES } from '../../files/names.js';
 import { chooseStem, findStems } from '../../files/run.js';
@@ -16,19 +17,11 @@ import { namesakeSelectors, SELECTOR_SETTINGS, unsafeSelectors, unsafeSelectorsI
 import { FLAT_POLLS } from '../../settings/settings.js';
 import { CPU_THRESHOLD, HOST_SPEED } from '../../settings/speed.js';
 import { without } from '../../settings/syntax.js';
-import { refitCommand } from '../../wording/commands.js';
 import { analyse } from './analyse.js';
 import { openRun } from './open-run.js';
+import { refitAdvice, type LoadedResult } from './refit.js';
 import { localCpuThreshold } from './this-machine.js';
 import { tune, type Tuning } from './tune.js';
-
-export interface LoadedResult {
-  result: CalibrationResult;
-  /** As the user named it. */
-  path: string;
-  /** The folder that holds its files now, if they are on disk. */
-  folder: string | undefined;
-}
 
 const WITHIN_ROUNDING = 0.99;
 
@@ -36,12 +29,13 @@ const WHAT = 'the result of a calibration';
 
 /** A result to simulate with on this machine, without what earlier releases got wrong. */
 export async function withCurrentSettings(
-  { result, path }: LoadedResult,
+  loaded: LoadedResult,
   probeDir: string | undefined,
   reporter: Reporter,
 ): Promise<CalibrationResult> {
+  const { result } = loaded;
   const { settings, mpiVersion } = result;
-  const remedy = `Safe ones replace them here. Mend the run's own files with: ${refitCommand(result, path)}`;
+  const remedy = `Safe ones replace them here. ${refitAdvice("Mend the run's own files with", loaded)}`;
   unsafeSelectorsIn(settings, remedy, "The run's platform").forEach(reporter.warn);
   const current = withCurrentMessages(result, reporter);
   // Release 1.1 chose every selector on two ranks, and wrote neither flat polls nor a loopback.
@@ -58,6 +52,30 @@ export async function withCurrentSettings(
       ...(await localCpuThreshold(probeDir, reporter)),
     },
   };
+}
+
+/** The path of a run's platform, if its user has edited it. */
+export function editedPlatform({ folder, result }: LoadedResult): string | undefined {
+  const files = folder === undefined ? undefined : new DerivedFiles(folder, result.prefix);
+  return files?.state('platform') === 'edited' ? files.path('platform') : undefined;
+}
+
+/** For a command whose output comes from the result alone. */
+export async function loadForOutput(
+  path: string,
+  { prefix, probeDir }: { prefix?: string; probeDir?: string },
+  reporter: Reporter,
+): Promise<LoadedResult> {
+  const loaded = await loadResult(path, prefix, reporter);
+  const edited = editedPlatform(loaded);
+  if (edited !== undefined) {
+    reporter.warn({
+      code: 'edit-ignored',
+      message: `${edited} was edited. The output comes from the run's result, and has none of that edit.`,
+      remedy: "Make the edit again in the output, or simulate on the run's own platform.",
+    });
+  }
+  return { ...loaded, result: await withCurrentSettings(loaded, probeDir, reporter) };
 }
 
 function withCurrentMessages(result: CalibrationResult, reporter: Reporter): CalibrationResult {

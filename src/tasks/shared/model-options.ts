@@ -1,5 +1,7 @@
 // The options that calibrate and fit share, and how they combine with a config file.
+import { resolve } from 'node:path';
 import { badOption } from '../../base/errors.js';
+import { flagsOf } from '../../base/format.js';
 import { assertSize } from '../../base/units.js';
 import type { TaskOptions, Warn } from '../../base/progress.js';
 import { parseBreakpoints } from '../../files/breakpoints-file.js';
@@ -117,4 +119,23 @@ export function fitChoices(options: ModelOptions, recorded: FitChoices, warn: Wa
   };
   checkModelOptions(choices);
   return choices;
+}
+
+/** The flags with which a later fit, from any folder, makes the same choices. */
+export function fitFlags(options: ModelOptions & { saturation?: string; sameHost?: string }): string[] {
+  const whole = (path: string | undefined): string | undefined => path && resolve(path);
+  return flagsOf({
+    '-f': whole(options.configFile),
+    '--auto-breakpoints': options.autoBreakpoints,
+    '--eager-threshold': options.eagerThreshold,
+    '--detached-threshold': options.detachedThreshold,
+    '--breakpoints': whole(options.breakpointsFile),
+    '--bandwidth': options.bandwidth,
+    '--latency': options.latency,
+    '--outliers': options.outliers,
+    '--nodes': options.nodes,
+    '--cores': options.cores,
+    '--saturation': whole(options.saturation),
+    '--same-host': whole(options.sameHost),
+  });
 }

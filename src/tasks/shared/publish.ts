@@ -14,7 +14,7 @@ import { fixedPartIfAny } from '../../simulator/compile.js';
 import { refitCommand } from '../../wording/commands.js';
 import { uncalibratedIn } from '../../wording/uncalibrated.js';
 import { analyse, type FitJob } from './analyse.js';
-import { allowForThisMachine, completeInSimgrid } from './complete.js';
+import { allowForThisMachine, completeInSimgrid, isKnownToLoad } from './complete.js';
 import { libraryOf } from './engine.js';
 import type { ModelOptions } from './model-options.js';
 
@@ -56,10 +56,14 @@ export async function publish(
   await allowForThisMachine(result, job.run.manifest?.processor, probeDir, reporter);
   // Only now, when nothing is being timed.
   const options = { probeDir, xml: !kinds.includes('library') };
-  const later = refitCommand(result, job.source ?? files.folder, job.source === undefined ? undefined : files.folder);
-  const fixedPart = await fixedPartIfAny(options, later, reporter);
-  result.simulateOn = fixedPart ? 'compiled' : 'xml';
+  let fixedPart = await fixedPartIfAny(options, `, then run: ${refitCommand(result, files.folder)}`, reporter);
   await completeInSimgrid(result, fixedPart, validates, options, reporter);
+  const replacesLibrary = files.state('library') !== 'absent';
+  if (fixedPart && replacesLibrary && !(await isKnownToLoad(result, fixedPart, options, reporter)))
+    fixedPart = undefined;
+  if (!fixedPart && replacesLibrary)
+    reporter.notice(`${files.path('library')} is kept as it was, so it has the times of the fit that wrote it.`);
+  result.simulateOn = fixedPart ? 'compiled' : 'xml';
   result.uncalibrated = uncalibratedIn(result);
   poorFits(result.validation).forEach(reporter.warn);
 
