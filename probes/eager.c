@@ -20,11 +20,9 @@ static void stay_out_until(double instant) {
   if (left > 0) clock_sleep(left);
 }
 
-/* The partner's clock starts before the leader's hold, so the two need not agree. Returns whether it ended first. */
+/* Returns whether it ended before the leader's hold. */
 static int send_blocking(const process *self, const request *asked, int stays_out) {
-  const double start = clock_now();
-  pair_signal(self);
-  pair_await(self);
+  const double start = pair_start_hold(self);
   const double begun = clock_now();
   pair_send(self, asked->size_bytes);
   const int returned = clock_now() - start < asked->hold_seconds;
@@ -36,9 +34,7 @@ static int send_blocking(const process *self, const request *asked, int stays_ou
 static void send_and_leave(const process *self, const request *asked) {
   MPI_Request send;
   MPI_Send_init(self->buffer, asked->size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &send);
-  const double start = clock_now();
-  pair_signal(self);
-  pair_await(self);
+  const double start = pair_start_hold(self);
   const double begun = clock_now();
   MPI_Start(&send);
   for (int done = 0; !done && clock_now() - start < asked->hold_seconds / 2;) MPI_Test(&send, &done, MPI_STATUS_IGNORE);
@@ -56,9 +52,7 @@ typedef struct {
 static receipt receive_after_hold(const process *self, const request *asked, int polls, int is_patient) {
   MPI_Request receive;
   receipt got;
-  pair_await(self);
-  const double start = clock_now();
-  pair_signal(self);
+  const double start = pair_start_hold(self);
   if (polls) {
     pair_poll_for_token(self, asked->hold_seconds);
   } else {

@@ -53,12 +53,19 @@ void orders_give(process *self, const orders *group) {
   send_down(self, group);
 }
 
+/* A beat's send is not waited for, so its data must never change. The patience only ever takes a few values. */
+static const orders *beat_with(double patience_seconds) {
+  static orders *beat;
+  if (beat == NULL || beat->patience_seconds != patience_seconds) {
+    beat = allocate(0, sizeof *beat);
+    *beat = (orders){.patience_seconds = patience_seconds, .count = ORDER_BEAT};
+  }
+  return beat;
+}
+
 void orders_announce(const process *self, int order, double patience_seconds) {
-  /* A beat's send is not waited for, so its data must stay. */
-  static orders beat;
-  orders once, *const bare = order == ORDER_BEAT ? &beat : &once;
-  bare->patience_seconds = patience_seconds;
-  bare->count = order;
+  const orders once = {.patience_seconds = patience_seconds, .count = order};
+  const orders *const bare = order == ORDER_BEAT ? beat_with(patience_seconds) : &once;
   if (self->is_apart && order != ORDER_QUIT) {
     if (self->leads) end_send(start_send(self->partner, bare), bare);
   } else if (order == ORDER_READ) {
@@ -68,17 +75,22 @@ void orders_announce(const process *self, int order, double patience_seconds) {
   }
 }
 
+/* The first probe may only fetch the message. MPICH 5 and MVAPICH 4 can hang on a receive from any source that is polled. */
+static int has_orders(MPI_Status *status) {
+  int has = 0;
+  for (int turn = 0; turn < 2 && !has; turn++) MPI_Iprobe(MPI_ANY_SOURCE, TAG_ORDERS, MPI_COMM_WORLD, &has, status);
+  return has;
+}
+
 void orders_receive(process *self, orders *group) {
   static double nap;
   if (group->count != ORDER_BEAT) nap = SHORTEST_NAP_SECONDS;
-  MPI_Request receive;
-  MPI_Irecv(group, sizeof *group, MPI_BYTE, MPI_ANY_SOURCE, TAG_ORDERS, MPI_COMM_WORLD, &receive);
-  for (int done = SIMULATED; !done;) {
-    MPI_Test(&receive, &done, MPI_STATUS_IGNORE);
-    if (!done) clock_sleep(nap);
+  MPI_Status status = {.MPI_SOURCE = MPI_ANY_SOURCE};
+  while (!SIMULATED && !has_orders(&status)) {
+    clock_sleep(nap);
     if (self->rank != self->partner && nap < LONGEST_NAP_SECONDS) nap *= 1.1;
   }
-  MPI_Wait(&receive, MPI_STATUS_IGNORE);
+  MPI_Recv(group, sizeof *group, MPI_BYTE, status.MPI_SOURCE, TAG_ORDERS, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   if (group->count > 0) {
     orders_give(self, group);
   } else if (group->count != ORDER_READ) {

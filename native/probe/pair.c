@@ -31,6 +31,14 @@ void pair_meet(const process *self) {
   if (!self->leads) pair_signal(self);
 }
 
+double pair_start_hold(const process *self) {
+  if (self->leads) pair_await(self);
+  const double start = clock_now();
+  pair_signal(self);
+  if (!self->leads) pair_await(self);
+  return start;
+}
+
 void pair_acknowledge(const process *self) {
   if (self->leads) {
     pair_await(self);

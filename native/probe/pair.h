@@ -14,6 +14,9 @@ void pair_await(const process *self);
 /* Both ranks meet. The partner leaves first, so it is ready when the leader starts its clock. */
 void pair_meet(const process *self);
 
+/* Both ranks meet for a hold, and get its start by their own clocks. The partner's is the earlier, so the two need not agree. */
+double pair_start_hold(const process *self);
+
 /* The partner tells the leader that all has arrived. */
 void pair_acknowledge(const process *self);
 

@@ -1,4 +1,5 @@
 import { formatPercent } from '../base/format.js';
+import { describeWaiting } from '../search/warnings.js';
 import { launchStartsOf } from '../base/manifest.js';
 import type { Timings } from '../experiments/timings.js';
 import { measuredIn } from '../fit/model.js';
@@ -11,7 +12,7 @@ import { bandwidthPlot, measurementsPlot, residualsPlot } from './model-plots.js
 import { page } from './page.js';
 import { plots } from './plot.js';
 import { provenanceTable } from './provenance.js';
-import { evidencePlot, timelinePlot } from './run-plots.js';
+import { evidencePlots, timelinePlot } from './run-plots.js';
 import { operationPlot, patternPlot } from './simulation-plots.js';
 import { spreadPlot } from './spread-plot.js';
 import { summary, titleOf } from './summary.js';
@@ -77,9 +78,9 @@ export function renderReport(
     search
       ? section(
           'Evidence for the thresholds',
-          `${search.evidence.length} questions in two launches. A yes is proof. A no may be a late process, so at a threshold it is asked again with longer holds.`,
+          `${search.evidence.length} questions in two launches. A yes is proof. A no may be a late process, so at a threshold it is asked again with longer holds. ${describeWaiting(search) ?? ''}`,
           table(evidenceTable(result, search), 1),
-          plots([evidencePlot(result, search, 'send-returns'), evidencePlot(result, search, 'eager')]),
+          plots(evidencePlots(result, search)),
         )
       : section(
           'Evidence for the thresholds',

@@ -56,14 +56,26 @@ export function timelinePlot({ model }: CalibrationResult, timings: Timings, lau
   };
 }
 
-export function evidencePlot(result: CalibrationResult, { evidence }: Search, question: Observation['question']): Plot {
+export const QUESTIONS: Record<Observation['question'], string> = {
+  'send-returns': 'Does MPI_Send return before the receive?',
+  eager: 'Does the data move before the receive?',
+  'send-to-busy': 'Does MPI_Send return while the receiver computes?',
+};
+
+export function evidencePlots(result: CalibrationResult, search: Search): Plot[] {
+  return [...new Set(search.evidence.map(({ question }) => question))].map((asked) =>
+    evidencePlot(result, search, asked),
+  );
+}
+
+function evidencePlot(result: CalibrationResult, { evidence }: Search, question: Observation['question']): Plot {
   const own = evidence.filter((observation) => observation.question === question);
   const largest = Math.max(1, ...evidence.map(({ sizeBytes }) => sizeBytes));
   const dots = (answer: boolean): XY[] =>
     own.filter((some) => some.answer === answer).map(({ sizeBytes, holdSeconds }) => [sizeBytes, holdSeconds]);
   return {
     id: `search-${question}`,
-    title: question === 'eager' ? 'Does the data move before the receive?' : 'Does MPI_Send return before the receive?',
+    title: QUESTIONS[question],
     x: sizeAxis(1, largest),
     y: logAxis(
       'Hold before the receive',

@@ -1,6 +1,7 @@
 // The report's tables, each as a header and its rows.
 import { formatBandwidth, formatPercent, formatSeconds } from '../base/format.js';
-import { groupBy, sortedUnique } from '../base/lists.js';
+import { QUESTIONS } from './run-plots.js';
+import { at, groupBy, sortedUnique } from '../base/lists.js';
 import { protocolAt, finiteThresholds } from '../base/protocols.js';
 import { OPERATION_NAMES, OPERATIONS } from '../experiments/timings.js';
 import type { CalibrationResult } from '../schema/result.js';
@@ -48,21 +49,13 @@ export function evidenceTable(result: CalibrationResult, { evidence }: Search): 
   const near = evidence
     .filter(({ sizeBytes }) => sizes.includes(sizeBytes))
     .sort((a, b) => b.question.localeCompare(a.question) || a.sizeBytes - b.sizeBytes);
-  const rows = [...groupBy(near, ({ question, sizeBytes, launch }) => `${question},${sizeBytes},${launch}`)].map(
-    ([key, some]) => {
-      const [question, size = '', launch = ''] = key.split(',');
-      const count = (answer: boolean): string =>
-        String(some.filter((observation) => observation.answer === answer).length);
-      const longest = formatSeconds(Math.max(...some.map(({ holdSeconds }) => holdSeconds)));
-      return [
-        question === 'eager' ? 'Does the data move?' : 'Does MPI_Send return?',
-        size,
-        launch,
-        count(true),
-        count(false),
-        longest,
-      ];
-    },
-  );
+  const rows = [
+    ...groupBy(near, ({ question, sizeBytes, launch }) => `${question},${sizeBytes},${launch}`).values(),
+  ].map((some) => {
+    const { question, sizeBytes, launch } = at(some, 0);
+    const counts = [true, false].map((answer) => some.filter((observation) => observation.answer === answer).length);
+    const longest = formatSeconds(Math.max(...some.map(({ holdSeconds }) => holdSeconds)));
+    return [QUESTIONS[question], sizeBytes, launch, ...counts, longest].map(String);
+  });
   return [['Question', 'Size (B)', 'Launch', 'Yes', 'No', 'Longest hold'], ...rows];
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { bytesSchema, formatSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
 
 const observationSchema = z.object({
-  question: z.enum(['send-returns', 'eager']),
+  question: z.enum(['send-returns', 'eager', 'send-to-busy']),
   sizeBytes: bytesSchema,
   holdSeconds: z.number(),
   lagSeconds: z.number().describe('How long the exchange went on after the hold.'),
@@ -21,6 +21,12 @@ export const searchSchema = z.object({
   unstable: z
     .object({ asyncSmall: unstableRangeSchema.nullable(), sendIsDetached: unstableRangeSchema.nullable() })
     .describe('Null for a threshold that was the same at every check. Otherwise it lies in this range.'),
+  waitsForBusyReceiver: z
+    .object({ fromBytes: bytesSchema, toBytes: bytesSchema })
+    .nullish()
+    .describe(
+      'The sizes, inclusive, that do not block, but whose MPI_Send waits for a receiver that stays outside MPI.',
+    ),
   evidence: z.array(observationSchema),
 });
 export type Search = z.infer<typeof searchSchema>;

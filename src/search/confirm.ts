@@ -48,6 +48,7 @@ export async function confirm(
   }
   const { notebook } = inquiry;
   if (notebook.everOverturned && from > 0 && !notebook.wavering(question)) await inquiry.repeat(question, from - 1);
-  const wavering = notebook.wavering(question);
-  return { value: from, from: Math.min(from, wavering?.from ?? from), to: Math.max(to, wavering?.to ?? to) };
+  if (from === to && !notebook.wavering(question)) return { value: from, from, to };
+  const shown = notebook.spread(question);
+  return { value: from, from: Math.min(from, shown.from), to: Math.max(to, shown.to) };
 }

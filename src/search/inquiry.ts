@@ -9,12 +9,15 @@ const FIRM_HOLD_FACTOR = 6;
 
 const REPEATS = 10;
 
-/** How much to believe a no: `glance` asks once, `retry` twice, and `firm` twice more with a far longer hold. */
-export type Effort = 'glance' | 'retry' | 'firm';
+export const DEFAULT_SEARCH_BYTES = 16 * 2 ** 20;
+
+/** How much to believe a no: `glance` asks once, `retry` twice, `long` once with a far longer hold, and `firm` twice with each. */
+export type Effort = 'glance' | 'retry' | 'long' | 'firm';
 
 const HOLD_FACTORS: Record<Effort, readonly number[]> = {
   glance: [1],
   retry: [1, 2],
+  long: [Infinity],
   firm: [1, 2, Infinity, Infinity],
 };
 
@@ -34,21 +37,26 @@ export class Inquiry {
   /** For each size, whether it has the behaviour. */
   async test(question: QuestionKind, sizes: readonly number[], effort: Effort): Promise<boolean[]> {
     const states = sizes.map((sizeBytes) => ({ sizeBytes, yes: false, lagSeconds: 0 }));
-    for (const factor of HOLD_FACTORS[effort]) {
+    const factors = HOLD_FACTORS[effort];
+    // Where each call costs a launch, two tries go into one.
+    const atOnce = this.batched ? 2 : 1;
+    for (let first = 0; first < factors.length; first += atOnce) {
       const open = states.filter(({ yes }) => !yes);
       if (open.length === 0) break;
+      const tries = factors.slice(first, first + atOnce).flatMap((factor) => open.map((state) => ({ factor, state })));
       // A message that was still on its way needs the time that it lagged, with a margin.
-      const questions = open.map(({ sizeBytes, lagSeconds }) => ({
+      const questions = tries.map(({ factor, state: { sizeBytes, lagSeconds } }) => ({
         question,
         sizeBytes,
         holdSeconds: Number((this.#hold(factor) + 3 * lagSeconds).toPrecision(3)),
       }));
-      const answers = await this.#ask(questions);
-      answers.forEach(({ yes, lagSeconds }, index) => {
-        const state = at(open, index);
-        Object.assign(state, { yes, lagSeconds: Math.max(lagSeconds, state.lagSeconds) });
-      });
-      if (factor > 1 && answers.some(({ yes }) => yes)) this.notebook.lengthenHold(Math.min(factor, 4));
+      let needed = 1;
+      for (const [index, { yes, lagSeconds }] of (await this.#ask(questions)).entries()) {
+        const { factor, state } = at(tries, index);
+        if (yes && !state.yes) needed = Math.max(needed, factor);
+        Object.assign(state, { yes: yes || state.yes, lagSeconds: Math.max(lagSeconds, state.lagSeconds) });
+      }
+      this.notebook.lengthenHold(Math.min(needed, 4));
     }
     return states.map(({ yes }) => yes);
   }
@@ -66,7 +74,12 @@ export class Inquiry {
 
   async classify(sizeBytes: number): Promise<Protocol> {
     if (!(await this.has('send-returns', sizeBytes, 'firm'))) return 'blocking';
-    return (await this.has('eager', sizeBytes, 'firm')) ? 'eager' : 'detached';
+    if (await this.has('eager', sizeBytes, 'firm')) return 'eager';
+    if (await this.has('send-to-busy', sizeBytes, 'firm')) return 'detached';
+    // As in the search, a receiver that computes decides only where no size blocks one that polls.
+    return (await this.has('send-returns', Math.max(sizeBytes, DEFAULT_SEARCH_BYTES), 'firm'))
+      ? 'blocking'
+      : 'detached';
   }
 
   async #ask(questions: readonly Question[]): Promise<Answer[]> {

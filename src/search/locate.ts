@@ -23,12 +23,17 @@ export interface Bracket {
 }
 
 /** The smallest size in the bracket without the behaviour. `high` itself is not asked. */
-export async function locate(inquiry: Inquiry, question: QuestionKind, { low, high }: Bracket): Promise<number> {
+export async function locate(
+  inquiry: Inquiry,
+  question: QuestionKind,
+  { low, high }: Bracket,
+  check: Effort = 'firm',
+): Promise<number> {
   for (let overturns = 0; ; overturns++) {
     const effort = overturns < MAX_OVERTURNS ? 'retry' : 'firm';
     const found = (await narrow(inquiry, question, { low, high }, effort)).high;
     if (found === high || effort === 'firm' || inquiry.notebook.wavering(question)) return found;
-    if (!(await inquiry.has(question, found, 'firm'))) return found;
+    if (!(await inquiry.has(question, found, check))) return found;
     low = found;
   }
 }

@@ -13,6 +13,11 @@ const PROMPT_SHARE = 1 / 8;
 /** One such no may still be bad luck. */
 const MIN_CONTRADICTIONS = 3;
 
+/** Buffers move a switch by a few times at most. */
+const MAX_SPREAD = 8;
+
+const sizeOf = ({ sizeBytes }: Observation): number => sizeBytes;
+
 /** What a search has learnt so far, across its launches. */
 export class Notebook {
   readonly evidence: Observation[] = [];
@@ -36,20 +41,29 @@ export class Notebook {
     return Math.min(...yeses.map(({ holdSeconds }) => holdSeconds));
   }
 
-  /** The sizes in which the MPI gives now a yes and now a no, with no late rank to explain it. `to` is exclusive. */
-  wavering(question: QuestionKind): { from: number; to: number } | undefined {
-    const own = this.evidence.filter((observation) => observation.question === question);
-    const yeses = own.filter(({ answer }) => answer);
-    // A slow link explains a no too, unless a message at least as large made it in about half the time.
-    const contradictions = own.filter(
-      ({ answer, sizeBytes, holdSeconds, lagSeconds }) =>
+  /** Does the MPI give now a yes and now a no, with no late rank to explain it? */
+  wavering(question: QuestionKind): boolean {
+    return this.#contradictions(question).length >= MIN_CONTRADICTIONS;
+  }
+
+  /** From the smallest no to one past the largest yes. A no far below that is a late rank's, unless it was prompt. */
+  spread(question: QuestionKind): { from: number; to: number } {
+    const sizesOf = (answer: boolean): number[] =>
+      this.evidence.filter((some) => some.question === question && some.answer === answer).map(sizeOf);
+    const to = Math.max(-1, ...sizesOf(true)) + 1;
+    const near = sizesOf(false).filter((size) => size * MAX_SPREAD >= to);
+    return { from: Math.min(...near, ...this.#contradictions(question).map(sizeOf)), to };
+  }
+
+  /** A slow link explains a no too, unless a message at least as large made it in about half the time. */
+  #contradictions(question: QuestionKind): Observation[] {
+    return this.evidence.filter(
+      ({ question: asked, answer, sizeBytes, holdSeconds, lagSeconds }) =>
+        asked === question &&
         !answer &&
         holdSeconds >= LONGEST_HOLD_SECONDS &&
         lagSeconds < PROMPT_SHARE * holdSeconds &&
         this.shortestHoldFor(question, sizeBytes) < 0.55 * holdSeconds,
     );
-    if (contradictions.length < MIN_CONTRADICTIONS) return undefined;
-    const sizesOf = (some: Observation[]): number[] => some.map(({ sizeBytes }) => sizeBytes);
-    return { from: Math.min(...sizesOf(contradictions)), to: Math.max(...sizesOf(yeses)) + 1 };
   }
 }

@@ -6,8 +6,6 @@ import { locate } from './locate.js';
 import { Notebook } from './notebook.js';
 import type { WithOracle } from './oracle.js';
 
-export const DEFAULT_SEARCH_BYTES = 16 * 2 ** 20;
-
 /** Finds both thresholds in one launch and confirms them in another. */
 export async function searchThresholds(
   withOracle: WithOracle,
@@ -24,14 +22,17 @@ export async function searchThresholds(
     return { detached, eager: await locate(inquiry, 'eager', { low: -1, high: detached - 1 }) };
   });
 
-  const { detached, eager } = await withOracle(async (oracle) => {
+  const { detached, eager, waits } = await withOracle(async (oracle) => {
     const inquiry = new Inquiry(oracle, notebook);
-    const detached = await confirm(inquiry, 'send-returns', first.detached, end);
-    // Where one switch ends both behaviours, its instability is that of both.
-    if (first.eager === first.detached && detached.from !== detached.to) return { detached, eager: detached };
-    const eager = await confirm(inquiry, 'eager', Math.min(first.eager, detached.value), detached.value);
-    eager.to = Math.max(eager.to, first.eager);
-    return { detached, eager };
+    const { detached, eager } = await confirmBoth(inquiry, first, end);
+    if (detached.value < end) return { detached, eager, waits: await locateWaiting(inquiry, detached.from) };
+    // No size blocks a receiver that polls, so one that computes decides. But what is eager never blocks.
+    const waits = await locateWaiting(inquiry, eager.from);
+    const beyond = Math.min(maxBytes, eager.from === eager.to ? eager.to : 2 * eager.to);
+    if (eager.value === end || waits < eager.from || !(await inquiry.has('send-to-busy', beyond, 'firm')))
+      return { detached: eager, eager, waits };
+    const found = await locate(inquiry, 'send-to-busy', { low: beyond, high: end });
+    return { detached: await confirm(inquiry, 'send-to-busy', found, end), eager, waits: end };
   });
 
   const orNull = (size: number): number | null => (size >= end ? null : size);
@@ -42,7 +43,26 @@ export async function searchThresholds(
     search: {
       maxBytes,
       unstable: { asyncSmall: unstable(eager), sendIsDetached: unstable(detached) },
+      waitsForBusyReceiver: waits < detached.from ? { fromBytes: waits, toBytes: detached.value - 1 } : null,
       evidence: notebook.evidence,
     },
   };
+}
+
+async function confirmBoth(
+  inquiry: Inquiry,
+  first: Record<'detached' | 'eager', number>,
+  end: number,
+): Promise<Record<'detached' | 'eager', Boundary>> {
+  const detached = await confirm(inquiry, 'send-returns', first.detached, end);
+  // Where one switch ends both behaviours, its instability is that of both.
+  if (first.eager === first.detached && detached.from !== detached.to) return { detached, eager: detached };
+  const eager = await confirm(inquiry, 'eager', Math.min(first.eager, detached.value), detached.value);
+  return { detached, eager: { ...eager, to: Math.max(eager.to, first.eager) } };
+}
+
+/** The smallest size below `top` whose send waits for a receiver that computes, or else `top`. Most MPIs have none. */
+async function locateWaiting(inquiry: Inquiry, top: number): Promise<number> {
+  if (top === 0 || (await inquiry.has('send-to-busy', top - 1, 'retry'))) return top;
+  return locate(inquiry, 'send-to-busy', { low: -1, high: top }, 'long');
 }

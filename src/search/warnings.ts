@@ -1,4 +1,4 @@
-import { formatBytes } from '../base/format.js';
+import { formatBytes, formatRange } from '../base/format.js';
 import { THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../base/protocols.js';
 import type { Thresholds, Warning } from '../schema/common.js';
 import type { Search, UnstableRange } from '../schema/search.js';
@@ -30,4 +30,16 @@ export function searchWarnings(thresholds: Thresholds, search: Search): Warning[
 
 export function describeUnstable({ fromBytes, toBytes }: UnstableRange): string {
   return toBytes === null ? `at ${fromBytes} B or above` : `between ${fromBytes} and ${toBytes} B`;
+}
+
+export function describeWaiting(search: Search | null): string | undefined {
+  const range = search?.waitsForBusyReceiver;
+  return range
+    ? `From ${formatRange(range)}, MPI_Send still waits for a receiver that computes. SimGrid's does not.`
+    : undefined;
+}
+
+/** Is this one of those warnings, about that threshold? */
+export function concernsThreshold({ code, message }: Warning, key: keyof Thresholds): boolean {
+  return ['unstable-threshold', 'lower-bound'].includes(code) && message.includes(THRESHOLD_SETTINGS[key]);
 }

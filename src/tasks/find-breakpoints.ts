@@ -3,7 +3,7 @@ import { Reporter } from '../base/progress.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { Target } from '../launch/target.js';
 import type { BreakpointsResult } from '../schema/search.js';
-import { DEFAULT_SEARCH_BYTES } from '../search/search.js';
+import { DEFAULT_SEARCH_BYTES } from '../search/inquiry.js';
 import { searchWarnings } from '../search/warnings.js';
 import { searchOn } from './shared/search.js';
 

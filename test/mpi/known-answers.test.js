@@ -94,12 +94,12 @@ for (const limit of [1000, 70_001]) {
   test(`MPICH with a rendezvous from ${limit}`, finds, mpich('-genv', 'UCX_RNDV_THRESH', limit), both(limit));
 }
 
-test('MPICH with no rendezvous is unstable, and never blocks', async (t) => {
+test('MPICH with no rendezvous is unstable, and blocks where its queue is full', async (t) => {
   const result = await json(['find-breakpoints', ...mpich('-genv', 'UCX_RNDV_THRESH', 'inf')]);
-  t.is(result.thresholds.sendIsDetached, null);
+  t.true(result.thresholds.sendIsDetached >= result.thresholds.asyncSmall && result.thresholds.sendIsDetached < 5e6);
   // Where UCX's queue of fragments is full: near 0.5 MB in Debian 12, and near 1.9 MB in Debian 13.
   t.true(result.thresholds.asyncSmall > 250_000 && result.thresholds.asyncSmall < 2_500_000);
-  t.deepEqual(codes(result).sort(), ['lower-bound', 'same-host', 'unstable-threshold']);
+  t.deepEqual([...new Set(codes(result))].sort(), ['same-host', 'unstable-threshold']);
 });
 
 test('prints the thresholds, the ranges, the hosts, the MPI and the lines to paste', async (t) => {
@@ -107,6 +107,7 @@ test('prints the thresholds, the ranges, the hosts, the MPI and the lines to pas
   for (const line of [
     new RegExp(`^eager +0 to ${SHARED - 1} B`, 'm'),
     /^detached +no size/m,
+    new RegExp(`^From 257 to ${SHARED - 1} B, MPI_Send still waits for a receiver that computes`, 'm'),
     new RegExp(`^blocking +${SHARED} B and up`, 'm'),
     /^Hosts +\S+, \S+/m,
     /^MPI +Open MPI v\d/m,

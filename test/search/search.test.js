@@ -22,7 +22,10 @@ function fakeMpi({ has, delay = () => 0, batched = false }) {
   return { cost, search: () => searchThresholds(withOracle, MAX) };
 }
 
-const below = (eager, detached) => (question, size) => size < (question === 'eager' ? eager : detached);
+const below =
+  (eager, detached, busy = detached) =>
+  (question, size) =>
+    size < { eager, 'send-returns': detached, 'send-to-busy': busy }[question];
 const threshold = fc.oneof(
   fc.constantFrom(0, 1, 2, 1024, MAX, MAX + 1),
   fc.integer({ min: 0, max: 70_000 }),
@@ -56,6 +59,32 @@ test('finds any pair of thresholds to the byte, on a slow link with late ranks',
     t.true(fake.cost.calls < 600);
   });
   await fc.assert(property, { seed: 1, numRuns: 400 });
+});
+
+test('a receiver that computes gives the blocking threshold only where no size blocks one that polls', async (t) => {
+  const property = fc.asyncProperty(fc.tuple(threshold, threshold, threshold), fc.boolean(), async (sizes, blocks) => {
+    const [eager, detached] = [Math.min(sizes[0], sizes[1]), blocks ? Math.max(sizes[0], sizes[1]) : MAX + 1];
+    const busy = Math.min(sizes[2], detached);
+    const { thresholds, search } = await fakeMpi({ has: below(eager, detached, busy) }).search();
+    const blocking = detached > MAX ? Math.max(eager, busy) : detached;
+    t.deepEqual(thresholds, {
+      asyncSmall: eager > MAX ? null : eager,
+      sendIsDetached: blocking > MAX ? null : blocking,
+    });
+    t.deepEqual(search.waitsForBusyReceiver, busy < blocking ? { fromBytes: busy, toBytes: blocking - 1 } : null);
+    t.deepEqual(search.unstable, STABLE);
+  });
+  await fc.assert(property, { seed: 3, numRuns: 300 });
+});
+
+test('an unstable range reaches from the smallest no to the largest yes', async (t) => {
+  // The buffers grow as the search goes on, so an early no is overturned.
+  let asked = 0;
+  const has = (question, size, launch) =>
+    question !== 'eager' || size < (launch === 2 ? 7_000_001 : size === 2 ** 22 && asked++ === 0 ? 4e6 : 7e6);
+  const { search } = await fakeMpi({ has }).search();
+  t.deepEqual(search.unstable.asyncSmall, { fromBytes: 2 ** 22, toBytes: search.unstable.asyncSmall.toBytes });
+  t.true(search.unstable.asyncSmall.toBytes >= 7_000_001);
 });
 
 test('asks many sizes at once where each call costs a launch', async (t) => {

@@ -3,7 +3,7 @@ import { protocolRanges, finiteThresholds, THRESHOLD_KEYS, THRESHOLD_SETTINGS } 
 import { formatLegacy } from '../../files/legacy-thresholds.js';
 import type { Thresholds } from '../../schema/common.js';
 import type { BreakpointsResult, Search } from '../../schema/search.js';
-import { describeUnstable } from '../../search/warnings.js';
+import { describeUnstable, describeWaiting } from '../../search/warnings.js';
 import { formatConfig, formatFlags, formatProps, thresholdSettings } from '../../settings/syntax.js';
 import { formatTable } from './table.js';
 
@@ -22,7 +22,8 @@ export function viewBreakpoints(result: BreakpointsResult, format = 'text'): str
     ['Hosts', result.hosts.join(', ')],
     ['MPI', result.mpiVersion],
   ]);
-  return [viewThresholds(result), viewRanges(result), site, formatProps(settings).join('\n')].join('\n\n');
+  const ranges = [viewRanges(result), describeWaiting(result.search) ?? []].flat().join('\n');
+  return [viewThresholds(result), ranges, site, formatProps(settings).join('\n')].join('\n\n');
 }
 
 export function viewThresholds({ thresholds, search }: { thresholds: Thresholds; search: Search | null }): string {

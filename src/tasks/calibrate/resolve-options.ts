@@ -14,7 +14,7 @@ import { readText } from '../../files/text.js';
 import type { LaunchOptions } from '../../launch/options.js';
 import { planRequest, type PlanRequest } from '../../measure/request.js';
 import type { FitChoices, Manifest } from '../../schema/manifest.js';
-import { DEFAULT_SEARCH_BYTES } from '../../search/search.js';
+import { DEFAULT_SEARCH_BYTES } from '../../search/inquiry.js';
 import { mergeConfig, planFlags, type CalibrateOptions } from './options.js';
 import { checkModelOptions, fitChoices, loadConfig } from '../shared/model-options.js';
 import { planOutputs, type Outputs } from '../shared/publish.js';

@@ -78,7 +78,10 @@ async function resumeTarget(manifest: Manifest, options: LaunchOptions, reporter
     throw changed('hosts', manifest.hosts.join(' and '), site.hosts.join(' and '));
   if (manifest.search && manifest.found) {
     const now = await searchOn(target, manifest.search.maxBytes);
-    if (compareSides({ ...manifest, thresholds: manifest.found }, now, 0).differs) {
+    // Up to release 1.3, the search found no blocking threshold where only a receiver that computes shows one.
+    const wasUnseen = manifest.search.waitsForBusyReceiver === undefined && manifest.found.sendIsDetached === null;
+    const found = wasUnseen ? { ...manifest.found, sendIsDetached: now.thresholds.sendIsDetached } : manifest.found;
+    if (compareSides({ ...manifest, thresholds: found }, now, 0).differs) {
       throw changed('thresholds', formatThresholds(manifest.found), formatThresholds(now.thresholds));
     }
   }

@@ -14,7 +14,7 @@ import { largestBuffer, makePlan } from '../../measure/plan.js';
 import type { PlanRequest } from '../../measure/request.js';
 import { screenHosts } from '../../measure/screen.js';
 import type { RankLayout, Manifest } from '../../schema/manifest.js';
-import { searchWarnings } from '../../search/warnings.js';
+import { concernsThreshold, describeWaiting, searchWarnings } from '../../search/warnings.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { assertOrdered } from '../shared/model-options.js';
 import type { Calibration, NewRun } from './resolve-options.js';
@@ -133,6 +133,11 @@ async function settleThresholds(
   };
   target.reporter.notice(`Found the thresholds: ${formatThresholds(found)}.`);
   assertOrdered(thresholds);
-  searchWarnings(thresholds, search).forEach(target.reporter.warn);
+  const given = asyncSmall !== undefined ? 'asyncSmall' : sendIsDetached !== undefined && 'sendIsDetached';
+  searchWarnings(thresholds, search)
+    .filter((warning) => !given || !concernsThreshold(warning, given))
+    .forEach(target.reporter.warn);
+  const waiting = describeWaiting(search);
+  if (waiting) target.reporter.notice(waiting);
   return { thresholds, search, found };
 }

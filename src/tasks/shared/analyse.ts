@@ -4,7 +4,7 @@ import { formatPercent } from '../../base/format.js';
 import { VERSION } from '../../base/package.js';
 import { areOneHost } from '../../base/layout.js';
 import type { Reporter, Warn } from '../../base/progress.js';
-import { finiteThresholds, type FiniteThresholds } from '../../base/protocols.js';
+import { finiteThresholds, THRESHOLD_KEYS, type FiniteThresholds } from '../../base/protocols.js';
 import { isFinished, launchStartsOf } from '../../base/manifest.js';
 import type { LoadTest } from '../../files/load-test.js';
 import type { Run } from '../../files/run.js';
@@ -16,6 +16,7 @@ import type { Thresholds } from '../../schema/common.js';
 import type { Model } from '../../schema/model.js';
 import type { CalibrationResult, SameHost } from '../../schema/result.js';
 import type { FitChoices, Manifest } from '../../schema/manifest.js';
+import { concernsThreshold } from '../../search/warnings.js';
 import { chooseRoute } from '../../settings/nominal.js';
 import { tune } from './tune.js';
 
@@ -34,6 +35,8 @@ export interface FitJob {
 
 export const SAME_HOST_LABEL = 'Within a host';
 
+const THRESHOLD_FLAGS = { asyncSmall: '--eager-threshold', sendIsDetached: '--detached-threshold' };
+
 /** A rank that shares its core gets about half of it. */
 const MIN_CPU_SHARE = 0.75;
 
@@ -44,7 +47,12 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   const { manifest, prefix } = run;
   const search = manifest?.search ?? null;
   const thresholds = finiteThresholds({ thresholds: job.thresholds, search });
-  const own = modelOf(run, thresholds, choices, reporter.warn);
+  const given = THRESHOLD_KEYS.filter(
+    (key) => job.thresholds[key] !== manifest?.found?.[key] || job.flags?.includes(THRESHOLD_FLAGS[key]),
+  );
+  const own = modelOf(run, thresholds, choices, (warning) => {
+    if (!given.some((key) => concernsThreshold(warning, key))) reporter.warn(warning);
+  });
   const model = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
   const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
   const route = chooseRoute(model, choices, reporter.warn);
