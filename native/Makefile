@@ -20,7 +20,8 @@ check:
 	  folder=$$(mktemp -d) && $(MAKE) MPICC=$$compiler OUT=$$folder/probe && rm -r $$folder || exit; \
 	done
 	for compiler in mpicc.openmpi mpicc.mpich; do \
-	  $$compiler $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -fPIC -shared -o /dev/null record/*.c || exit; \
+	  folder=$$(mktemp -d) && echo '#define DECLARED_Send ~, STAND_IN' >$$folder/declared.h && \
+	  $$compiler $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -I$$folder -fPIC -shared -o /dev/null record/*.c && rm -r $$folder || exit; \
 	done
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c probe/kernel.c
 	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp

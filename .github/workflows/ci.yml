@@ -23,6 +23,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$PWD"
+      - uses: mamba-org/setup-micromamba@v2
       - run: bash .ci/run
 
   # One file for clusters. setup-node installs the build from nodejs.org, which runs on glibc 2.28.

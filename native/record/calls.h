@@ -6,15 +6,11 @@
  *   c count sent     t its type           v counts sent         w their types                d destination   g its tag
  *   C count received T its type           V counts received     W their types                s source        G its tag
  *   b send buffer    r root               n number of requests  Q requests   f flag          i index
- *   o number done    I their indices      S status              A statuses
+ *   o number done    I their indices      S status              A statuses           h a request itself
  */
-#if MPI_VERSION >= 4
-#define PERSISTENT(name, action, arguments) CALL(name##_init, collective, action, arguments "_p")
-#else
-#define PERSISTENT(name, action, arguments)
-#endif
-#define EVERY_FORM(name, immediate, action, arguments) \
-  CALL(name, collective, action, arguments) CALL(immediate, collective, action, arguments "q") PERSISTENT(name, action, arguments)
+#define EVERY_FORM(name, immediate, action, arguments)                                        \
+  CALL(name, collective, action, arguments) CALL(immediate, collective, action, arguments "q") \
+  CALL(name##_init, collective, action, arguments "_p")
 #define OTHER(name) CALL(name, other, NOTHING, "")
 
 CALL(Init, start, NOTHING, "")
@@ -56,7 +52,10 @@ CALL(Test, test, WAIT, "QfS")
 CALL(Testall, test, WAIT, "nQfA")
 CALL(Testany, test, WAIT, "nQifS")
 CALL(Testsome, test, WAIT, "nQoIA")
-CALL(Request_get_status, peek, WAIT, "_f_")
+CALL(Request_get_status, peek, WAIT, "hf_")
+CALL(Request_get_status_all, peek, WAIT, "nQf_")
+CALL(Request_get_status_any, peek, WAIT, "nQif_")
+CALL(Request_get_status_some, peek, WAIT, "nQoI_")
 CALL(Win_test, peek, NOTHING, "_f")
 CALL(Cancel, cancel, NOTHING, "Q")
 CALL(Request_free, release, FREE_REQUEST, "Q")
@@ -101,14 +100,13 @@ CALL(Comm_join, joined, NEW_COMM, "_N")
 CALL(Comm_free, free_comm, FREE_COMM, "F")
 CALL(Comm_disconnect, free_comm, FREE_COMM, "F")
 
-#if MPI_VERSION >= 4
 CALL(Isendrecv, exchange, SEND, "_ctdg_CTsGmq")
 CALL(Isendrecv_replace, exchange, SEND, "_ctdgsGmq")
 CALL(Comm_idup_with_info, new_comm, NEW_COMM, "m_N")
 CALL(Comm_create_from_group, new_comm, NEW_COMM, "____N")
 CALL(Intercomm_create_from_groups, new_comm, NEW_COMM, "_______N")
 OTHER(Psend_init) OTHER(Precv_init) OTHER(Pready) OTHER(Pready_range) OTHER(Pready_list) OTHER(Parrived)
-#endif
+OTHER(Session_init) OTHER(Session_finalize)
 
 /* These are replayed as their real duration. */
 OTHER(Win_create) OTHER(Win_allocate) OTHER(Win_allocate_shared) OTHER(Win_create_dynamic) OTHER(Win_attach)
@@ -133,13 +131,15 @@ OTHER(File_write_ordered_begin) OTHER(File_write_ordered_end)
 
 OTHER(Neighbor_allgather) OTHER(Neighbor_allgatherv) OTHER(Neighbor_alltoall) OTHER(Neighbor_alltoallv)
 OTHER(Neighbor_alltoallw) OTHER(Ineighbor_allgather) OTHER(Ineighbor_allgatherv) OTHER(Ineighbor_alltoall)
-OTHER(Ineighbor_alltoallv) OTHER(Ineighbor_alltoallw)
+OTHER(Ineighbor_alltoallv) OTHER(Ineighbor_alltoallw) OTHER(Neighbor_allgather_init) OTHER(Neighbor_allgatherv_init)
+OTHER(Neighbor_alltoall_init) OTHER(Neighbor_alltoallv_init) OTHER(Neighbor_alltoallw_init)
 
 OTHER(Comm_set_info) OTHER(Open_port) OTHER(Close_port) OTHER(Publish_name) OTHER(Unpublish_name) OTHER(Lookup_name)
 
 OTHER(Pack) OTHER(Unpack) OTHER(Pack_external) OTHER(Unpack_external) OTHER(Reduce_local) OTHER(Type_commit)
-OTHER(Alloc_mem) OTHER(Free_mem) OTHER(Buffer_detach)
+OTHER(Alloc_mem) OTHER(Free_mem) OTHER(Buffer_detach) OTHER(Buffer_flush) OTHER(Buffer_iflush) OTHER(Comm_detach_buffer)
+OTHER(Comm_flush_buffer) OTHER(Comm_iflush_buffer) OTHER(Session_detach_buffer) OTHER(Session_flush_buffer)
+OTHER(Session_iflush_buffer)
 
 #undef OTHER
 #undef EVERY_FORM
-#undef PERSISTENT

@@ -41,11 +41,18 @@ static void complete(call *made, word handle, const MPI_Status *status) {
   if (has_twin) complete(made, handle, status);
 }
 
+/* Gives how many requests the call found complete. `indices` says which, or is NULL for all. */
+static int count_done(call *made, const int **indices) {
+  *indices = has(made, 'I') ? ARGUMENT(int *, 'I') : has(made, 'i') ? ARGUMENT(int *, 'i') : NULL;
+  if (has(made, 'f') && !*ARGUMENT(int *, 'f')) return 0;
+  const int count = has(made, 'o') ? *ARGUMENT(int *, 'o') : *indices != NULL ? **indices != MPI_UNDEFINED : made->requests;
+  return count == MPI_UNDEFINED ? 0 : count;
+}
+
 static void complete_all(call *made) {
   const MPI_Status *const statuses = ARGUMENT(MPI_Status *, has(made, 'A') ? 'A' : 'S');
-  const int *const indices = has(made, 'I') ? ARGUMENT(int *, 'I') : has(made, 'i') ? ARGUMENT(int *, 'i') : NULL;
-  const int count = has(made, 'o') ? *ARGUMENT(int *, 'o') : indices != NULL ? *indices != MPI_UNDEFINED : made->requests;
-  for (int i = 0; count != MPI_UNDEFINED && i < count; i++) {
+  const int *indices;
+  for (int i = 0, count = count_done(made, &indices); i < count; i++) {
     const int is_pending = made->error == MPI_ERR_IN_STATUS && statuses[i].MPI_ERROR == MPI_ERR_PENDING;
     if (!is_pending) complete(made, made->before[indices != NULL ? indices[i] : i], &statuses[i]);
   }
@@ -56,9 +63,8 @@ void record_completion(call *made) {
   journal_add(&made->event, done.memory);
 }
 
-void record_test(call *made) {
-  const word polled = made->requests > 0 ? made->before[0] : 0;
-  if (!has(made, 'f') || *ARGUMENT(int *, 'f')) complete_all(made);
+static void end_poll(call *made) {
+  const word polled = made->event.action == WAIT && made->requests > 0 ? made->before[0] : 0;
   if (made->event.listed == 0 && made->event.flags == 0) {
     journal_count_poll(&made->event, polled);
     return;
@@ -67,18 +73,21 @@ void record_test(call *made) {
   journal_add(&made->event, done.memory);
 }
 
-/* A test that leaves its request, which is its first argument. */
+void record_test(call *made) {
+  complete_all(made);
+  end_poll(made);
+}
+
+/* A test that leaves its requests, or that has none. */
 void record_peek(call *made) {
-  const word polled = made->event.action == WAIT ? (word)(MPI_Request)made->arguments[0] : 0;
-  if (!*ARGUMENT(int *, 'f')) {
-    journal_count_poll(&made->event, polled);
-    return;
+  const int *indices;
+  for (int i = 0, count = count_done(made, &indices); i < count; i++) {
+    const word handle = made->event.action == WAIT ? made->before[indices != NULL ? indices[i] : i] : 0;
+    const entry *const request = handles_find(&requests, handle);
+    if (request == NULL && handle != (word)MPI_REQUEST_NULL) made->event.flags |= AS_RECORDED;
+    if (request != NULL && request->event.slot != NONE) list_slot(made, &request->event);
   }
-  const entry *const request = handles_find(&requests, polled);
-  if (request == NULL) made->event.flags |= AS_RECORDED;
-  else if (request->event.slot != NONE) list_slot(made, &request->event);
-  journal_end_polls(&made->event, polled);
-  journal_add(&made->event, done.memory);
+  end_poll(made);
 }
 
 /* A request that is then freed never shows whether the cancel came in time, so that is asked now. */

@@ -38,6 +38,7 @@ static void prepare(call *made) {
   made->before = before;
   for (int i = 0; has(made, 'Q') && i < made->requests; i++) before[i] = (word)ARGUMENT(MPI_Request *, 'Q')[i];
   if (made->type->record == record_matched) before[0] = (word)*ARGUMENT(MPI_Message *, 'M');
+  if (has(made, 'h')) before[0] = (word)ARGUMENT(MPI_Request, 'h');
   if (has(made, 'F')) before[0] = (word)*ARGUMENT(MPI_Comm *, 'F');
 
   const int letter = has(made, 'A') ? 'A' : 'S';
@@ -54,6 +55,7 @@ __attribute__((noinline)) static int observe(int number, int has_wide_counts, fu
   static int is_busy;
   const call_type *const type = &CALL_TYPES[number];
   const int starts = type->record == record_start, finishes = type->record == record_finish;
+  if (number == CALL_Session_init) session_note_sessions();
   if (is_inside || !(starts || finishes || journal_is_recording)) return run(real, arguments);
   if (__atomic_exchange_n(&is_busy, 1, __ATOMIC_ACQUIRE)) {
     /* Another thread is inside MPI, and may be writing. */
@@ -99,9 +101,14 @@ static function *find_real(const char *name) {
 #define STAND_IN(name, number, has_wide_counts) \
   ONE_NAME(ours_##name, "MPI_" #name, number, has_wide_counts) ONE_NAME(also_##name, "PMPI_" #name, number, has_wide_counts)
 
-#if MPI_VERSION >= 4
-#define CALL(name, kind, action, arguments) STAND_IN(name, CALL_##name, 0) STAND_IN(name##_c, CALL_##name, 1)
-#else
-#define CALL(name, kind, action, arguments) STAND_IN(name, CALL_##name, 0)
-#endif
+/*
+ * Only the calls that this MPI declares get a stand-in, or a program that looks for one would find what is not there. The
+ * build defines DECLARED_name as "~, STAND_IN" for each, which moves that into the second place here.
+ */
+#include "declared.h"
+#define SECOND(first, second, ...) second
+#define IF_DECLARED(mark) SECOND(mark, ABSENT, ~)
+#define ABSENT(name, number, has_wide_counts)
+#define CALL(name, kind, action, arguments) \
+  IF_DECLARED(DECLARED_##name)(name, CALL_##name, 0) IF_DECLARED(DECLARED_##name##_c)(name##_c, CALL_##name, 1)
 #include "calls.h"

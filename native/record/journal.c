@@ -18,7 +18,7 @@ static struct {
 } journal;
 
 /* The polls that have failed since the last event: one event for each call, and their times. */
-enum { POLLING_CALLS = 8 };
+enum { POLLING_CALLS = 16 };
 static struct {
   event by_call[POLLING_CALLS];
   int calls, count;

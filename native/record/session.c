@@ -73,9 +73,18 @@ static void restore_list(const char *name, const char *added_name) {
   free(added), free(list);
 }
 
+static void find_folder(void) {
+  if (folder == NULL) folder = take_variable("SMPITUNE_RECORDING"), limit = take_variable("SMPITUNE_RECORDING_BYTES");
+}
+
+void session_note_sessions(void) {
+  find_folder();
+  leave_note("sessions.note", "");
+}
+
 void session_prepare(void) {
   libraries found = {NULL, ""};
-  if (folder == NULL) folder = take_variable("SMPITUNE_RECORDING"), limit = take_variable("SMPITUNE_RECORDING_BYTES");
+  find_folder();
   restore_list("LD_PRELOAD", "SMPITUNE_LD_PRELOAD");
   restore_list("LD_LIBRARY_PATH", "SMPITUNE_LD_LIBRARY_PATH");
   restore_list("ASAN_OPTIONS", "SMPITUNE_ASAN_OPTIONS");

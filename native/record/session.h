@@ -11,4 +11,7 @@
  */
 void session_prepare(void);
 
+/* Explains an empty recording: a program may use MPI's sessions, and never call MPI_Init. */
+void session_note_sessions(void);
+
 #endif

@@ -12,6 +12,13 @@ want() {
   missing="$missing $*"
 }
 
+mpich_header() { find /usr/include/*/mpich -name mpi.h 2>/dev/null; }
+
+want_mpich() {
+  want mpirun.mpich mpich
+  [ -n "$(mpich_header)" ] || missing="$missing libmpich-dev"
+}
+
 # Says what is missing, then installs it. Fails if it cannot.
 install_missing() {
   [ -n "$missing" ] || return 0

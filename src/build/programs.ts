@@ -8,6 +8,8 @@ export interface Program {
   sources: Map<string, string>;
   /** For the compiler, besides the usual ones. */
   flags?: string[];
+  /** The path of a header to write first, which says what calls the MPI declares. */
+  declared?: string;
   /** What else makes a build of it differ. */
   builtFor?: string;
 }
@@ -27,7 +29,7 @@ export function probeProgram(): Program {
 /** The library that is preloaded into a user's program. Only its stand-ins for MPI's calls can be seen from outside. */
 export function recorderProgram(): Program {
   const flags = ['-D_GNU_SOURCE', '-fPIC', '-shared', '-fvisibility=hidden', '-ldl'];
-  return { name: 'recorder', sources: readSources('native/record'), flags };
+  return { name: 'recorder', sources: readSources('native/record'), flags, declared: 'native/record/declared.h' };
 }
 
 export function replayProgram(): Program {

@@ -68,7 +68,7 @@ export class RecordingFolder {
   }
 
   /** What a rank left besides its recording: that MPI started again, or the two MPIs that it had loaded. */
-  note(name: 'again' | 'two-mpis'): string | undefined {
+  note(name: 'again' | 'two-mpis' | 'sessions'): string | undefined {
     const path = join(this.path, `${name}.note`);
     return existsSync(path) ? readText(path).text : undefined;
   }

@@ -5,10 +5,11 @@ import { gzipSync } from 'node:zlib';
 /** Linux allows 128 KiB in one argument. */
 const MAX_ARGUMENT_CHARACTERS = 120_000;
 
-// One line, for launchers that pass arguments line by line. It opens no descriptor of its own: Hydra talks to a rank on
-// one that it chose. Running the copy with no argument shows whether its folder allows programs.
+// One line with no single quote, for launchers that pass arguments line by line or quote them badly. It opens no
+// descriptor of its own: Hydra talks to a rank on one that it chose.
+// Running the copy with no argument shows whether its folder allows programs.
 const UNPACK = [
-  `trap 'rm -f "$copy"; exit 1' HUP INT TERM;`,
+  'leave() { rm -f "$copy"; exit 1; }; trap leave HUP INT TERM;',
   'for folder in "${TMPDIR:-/tmp}" /tmp /dev/shm .; do',
   'copy=$(mktemp "$folder/smpitune-XXXXXXXX" 2>/dev/null) || continue;',
   'printf %s "$0" | base64 -d | gzip -d >"$copy" && chmod u+x "$copy" && "$copy" &&',

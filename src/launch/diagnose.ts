@@ -2,7 +2,7 @@
 import { SmpituneError } from '../base/errors.js';
 import { formatBytes } from '../base/format.js';
 import type { Warning } from '../schema/common.js';
-import type { Toolchain } from '../process/toolchain.js';
+import { missingCompiler, type Toolchain } from '../process/toolchain.js';
 
 export interface Failure {
   /** Had the ranks said hello? */
@@ -62,7 +62,7 @@ const AT_START: readonly (readonly [RegExp, Diagnosis])[] = [
     [
       'probe-cannot-load',
       'A node cannot load the probe: it lacks the MPI library that the probe was built for.',
-      'Load the same MPI on every node, and name its compiler with --mpicc.',
+      "Load the same MPI on every node, or add its library's folder to LD_LIBRARY_PATH there.",
     ],
   ],
   [
@@ -90,8 +90,11 @@ export function isHopeless(line: string): boolean {
   );
 }
 
-export function wrongMpi(mpiVersion: string, lines: readonly string[]): SmpituneError {
-  return failure([WRONG_MPI[0], `${WRONG_MPI[1]} The probe uses ${mpiVersion}.`, WRONG_MPI[2]], lines);
+export function wrongMpi(toolchain: Toolchain, mpiVersion: string, lines: readonly string[]): SmpituneError {
+  return failure(
+    [WRONG_MPI[0], `${WRONG_MPI[1]} The probe uses ${mpiVersion}.`, missingCompiler(toolchain) ?? WRONG_MPI[2]],
+    lines,
+  );
 }
 
 export function ranksAlone(mpiVersion: string, lines: readonly string[]): SmpituneError {
@@ -101,11 +104,14 @@ export function ranksAlone(mpiVersion: string, lines: readonly string[]): Smpitu
   return failure(['ranks-alone', message, remedy], lines);
 }
 
-export function foreignLibrary({ launcher, family, compiler }: Toolchain, mpiVersion: string): Warning {
+export function foreignLibrary(toolchain: Toolchain, mpiVersion: string): Warning {
+  const { launcher, family, compiler } = toolchain;
   return {
     code: 'mpi-mismatch',
     message: `The probe uses ${mpiVersion}, which is not the MPI of the launcher (${family.name}, ${launcher.file}). The results describe the probe's.`,
-    remedy: `It was built with ${compiler.file}. Name the compiler of the MPI that you mean with --mpicc.`,
+    remedy:
+      missingCompiler(toolchain) ??
+      `It was built with ${compiler.file}. Name the compiler of the MPI that you mean with --mpicc.`,
   };
 }
 

@@ -12,7 +12,7 @@ import { wantsTwoHosts } from './placement.js';
 import { probeProgram } from '../build/programs.js';
 import type { Hello } from './protocol.js';
 import type { JobCommand } from '../process/job.js';
-import { findToolchain, ownsLibrary, type Toolchain } from '../process/toolchain.js';
+import { findToolchain, missingCompiler, ownsLibrary, type Toolchain } from '../process/toolchain.js';
 
 /** A `program` gets no argument of ours, like a user's. */
 export type Purpose = 'questions' | 'timings' | 'program';
@@ -142,7 +142,7 @@ export class Target {
     }
     const another = await launch.poll(SECOND_HELLO_SECONDS);
     if (owned && another) throw ranksAlone(reply.mpiVersion, launch.lines);
-    throw owned === false || another ? wrongMpi(reply.mpiVersion, launch.lines) : oneRank(launch.lines);
+    throw owned === false || another ? wrongMpi(this.toolchain, reply.mpiVersion, launch.lines) : oneRank(launch.lines);
   }
 
   /** Returns true if the launch should be repeated with one rank a host. */
@@ -161,6 +161,8 @@ export class Target {
   #recover(error: unknown): void {
     if (!(error instanceof SmpituneError)) throw error;
     const { silenceHint } = this.toolchain.family;
+    const missing = missingCompiler(this.toolchain);
+    if (missing && ['launch-failed', 'no-start'].includes(error.code)) throw error.withAdvice(missing);
     if (error.code === 'no-start' && silenceHint) throw error.withAdvice(silenceHint);
     if (this.#packed && !this.hello && !error.remedy.includes('--probe-dir')) {
       throw error.withAdvice(`A node could not see the probe, so it was sent in the command. ${SHARE_THE_PROBE}`);

@@ -11,6 +11,8 @@ export interface Family {
   releases?: { launcher: RegExp; library: RegExp };
   /** Compilers to try after the one that is named like the launcher. */
   compilers: string[];
+  /** What has its compiler and its headers, where those are not Debian's. */
+  developmentPackage?: string;
   defaultArgs: string[];
   /** Flags whose value is a host file, and flags whose value is a list of hosts. */
   hostFileFlags: string[];
@@ -63,6 +65,7 @@ const INTEL_MPI: Family = {
   path: /\/(intel|oneapi|impi)\/.*mpi(run|exec)[^/]*$/,
   version: /Intel\(R\) MPI/,
   library: /Intel/,
+  developmentPackage: 'intel-oneapi-mpi-devel, impi-devel',
   mappingVariable: /^I_MPI_PERHOST$/,
   // In a scheduler's job, it otherwise ignores the mapping.
   environment: (args): Record<string, string> =>

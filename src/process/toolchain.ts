@@ -12,6 +12,8 @@ export interface Toolchain {
   /** What the launcher says that it is. */
   version: string;
   compiler: Command;
+  /** The launcher's MPI has no compiler beside it, and none was named. */
+  isBorrowed?: boolean;
 }
 
 /** A launcher or compiler that takes longer than this to describe itself is not going to. */
@@ -41,10 +43,27 @@ export async function findToolchain(launcherName: string, compilerName: string |
       compilerName === undefined
         ? `No MPI compiler was found for ${launcher.file}.`
         : `The MPI compiler ${quote(compilerName)} was not found.`,
-      "Install this MPI's development package (libopenmpi-dev, libmpich-dev), or name its compiler with --mpicc.",
+      installAdvice(family),
     );
   }
-  return { launcher, family, version, compiler };
+  const isBeside = linksFrom(launcher.file).some((path) => dirname(path) === dirname(compiler.file));
+  return {
+    launcher,
+    family,
+    version,
+    compiler,
+    isBorrowed: compilerName === undefined && !!family.library && !isBeside,
+  };
+}
+
+/** The remedy, if a compiler of another MPI was taken for lack of the launcher's own. */
+export function missingCompiler({ family, launcher, compiler, isBorrowed }: Toolchain): string | undefined {
+  if (!isBorrowed) return undefined;
+  return `This ${family.name} has no compiler in ${dirname(launcher.file)}, so ${compiler.file} was taken. ${installAdvice(family)}`;
+}
+
+function installAdvice({ developmentPackage = 'libopenmpi-dev, libmpich-dev' }: Family): string {
+  return `Install its development package (${developmentPackage}), or name its compiler with --mpicc.`;
 }
 
 /** One command asks the same tool several times. An answer holds while the tool and the environment stay as they are. */

@@ -6,7 +6,7 @@ import { Reporter } from '../base/progress.js';
 import { buildProgram } from '../build/build.js';
 import { allowancesFor } from '../launch/environment.js';
 import { SMPIRUN } from '../process/families.js';
-import { findProgram } from '../process/find-command.js';
+import { findCommand, findProgram } from '../process/find-command.js';
 import { runJob, type JobCommand } from '../process/job.js';
 import { Launch } from '../launch/launch.js';
 import { timeoutOf, type LaunchOptions } from '../launch/options.js';
@@ -20,14 +20,15 @@ const LIBRARY_COPY = 'smpitune-recorder.so';
 /** What a rank's shell says by its exit code, since a launcher may send the output elsewhere. */
 const LACKS = { folder: 97, program: 98 };
 
-// Each script is one line, for launchers that pass arguments line by line. Both get the library, the folder, the limit
-// and the program. As with Open MPI, a program's bare name may be in the working folder.
+// Each script is one line with no single quote, for launchers that pass arguments line by line or quote them badly.
+// Both get the library, the folder, the limit and the program.
+// As with Open MPI, a program's bare name may be in the working folder.
 const FIND =
   'library=$0 folder=$1 limit=$2 program=$3; shift 3; command -v "$program" >/dev/null || program=./$program;';
 
 const LOOK = [
   FIND,
-  `[ -e "$folder/${LIBRARY_COPY}" ] && [ -w "$folder" ] || { echo '${encodeReply(`done ${LACKS.folder}`)}'; exit ${LACKS.folder}; };`,
+  `[ -e "$folder/${LIBRARY_COPY}" ] && [ -w "$folder" ] || { echo "${encodeReply(`done ${LACKS.folder}`)}"; exit ${LACKS.folder}; };`,
   'found=$(command -v "$program"); case $found in */*) [ -f "$found" ] && [ -x "$found" ];; *) [ -n "$found" ];; esac ||',
   `{ : >"$folder/absent.note"; exit ${LACKS.program}; }`,
 ].join(' ');
@@ -44,12 +45,14 @@ const PRELOAD = [
 ].join(' ');
 
 export class Recorder {
-  static async prepare(options: LaunchOptions, reporter: Reporter): Promise<Recorder> {
+  static async prepare(options: LaunchOptions, hasStandardAbi: boolean, reporter: Reporter): Promise<Recorder> {
     const timeoutSeconds = timeoutOf(options);
     const toolchain = await findToolchain(options.launcher ?? 'mpirun', options.mpicc);
     if (toolchain.family === SMPIRUN)
       throw badOption('A recording is of a real run, and smpirun simulates.', 'Name a real launcher with --launcher.');
-    const library = await buildProgram(recorderProgram(), toolchain.compiler, options.probeDir, reporter);
+    const forAbi =
+      hasStandardAbi && options.mpicc === undefined ? findCommand(`${toolchain.compiler.file}_abi`) : undefined;
+    const library = await buildProgram(recorderProgram(), forAbi ?? toolchain.compiler, options.probeDir, reporter);
     const args = options.launcherArgs?.length ? options.launcherArgs : toolchain.family.defaultArgs;
     // Open MPI takes a full path for --prefix, and puts its own folder first among the program's libraries.
     const [name = 'mpirun'] = options.launcher?.trim().split(/\s/) ?? [];

@@ -14,10 +14,15 @@ const FLAGS = { folder: ['wdir', 'wd', 'D', 'chdir'], path: ['path'] };
 /** With these, the launcher takes its programs from a file. */
 const LISTS_PROGRAMS = /^--?(app|configfile|multi-prog)(=|$)/;
 
+const STARTS_MPI = /\0mpi_init(_thread)?(_f08)?_?\0/i;
+
 const ELF_START_BYTES = 2 ** 16;
 
 /** The words that start the program. The ranks' own shells look for it, wherever the launcher has put them. */
-export function resolveProgram([name = '', ...args]: readonly string[], launcherArgs: readonly string[]): string[] {
+export function resolveProgram(
+  [name = '', ...args]: readonly string[],
+  launcherArgs: readonly string[],
+): { words: string[]; hasStandardAbi: boolean } {
   const folders = name.includes('/') ? [] : valuesOf(FLAGS.path, launcherArgs).flatMap((list) => list.split(':'));
   const word = folders.map((folder) => findProgram(resolve(folder, name))).find(Boolean) ?? name;
   const inFolder = resolve(valuesOf(FLAGS.folder, launcherArgs).at(-1) ?? '.', word);
@@ -26,7 +31,7 @@ export function resolveProgram([name = '', ...args]: readonly string[], launcher
     const message = `${name} is linked statically, so the recorder cannot be loaded into it.`;
     throw new SmpituneError('input', 'static-program', message, 'Link it dynamically, without -static.');
   }
-  return [word, ...args];
+  return { words: [word, ...args], hasStandardAbi: hasName(path, /\0libmpi_abi\.so/) };
 }
 
 /** The program has been looked for there, and Open MPI 5 would look nowhere else for the shell that starts it. */
@@ -47,7 +52,7 @@ export function assertStartsNoProgram(launcherArgs: readonly string[], program: 
       'Record one script that starts the right program for its rank.',
     );
   const own = launcherArgs.find(
-    (word) => !word.startsWith('-') && callsMpi(findProgram(word) ?? findProgram(`./${word}`)),
+    (word) => !word.startsWith('-') && hasName(findProgram(word) ?? findProgram(`./${word}`), STARTS_MPI),
   );
   if (own !== undefined)
     throw badOption(
@@ -56,13 +61,10 @@ export function assertStartsNoProgram(launcherArgs: readonly string[], program: 
     );
 }
 
-/** Its first pages hold the names of the functions that it calls. */
-function callsMpi(path: string | undefined): boolean {
+/** A program's first pages hold the names of its libraries, and of the functions that it calls. */
+function hasName(path: string | undefined, name: RegExp): boolean {
   try {
-    return (
-      path !== undefined &&
-      /\0mpi_init(_thread)?(_f08)?_?\0/i.test(firstBytes(path, 16 * ELF_START_BYTES).toString('latin1'))
-    );
+    return path !== undefined && name.test(firstBytes(path, 16 * ELF_START_BYTES).toString('latin1'));
   } catch {
     return false;
   }

@@ -8,6 +8,7 @@ import { hostsOf } from '../base/layout.js';
 import { Reporter } from '../base/progress.js';
 import { RecordingFolder, type RankEnd } from '../files/recording.js';
 import { findCommand } from '../process/find-command.js';
+import { missingCompiler, type Toolchain } from '../process/toolchain.js';
 import type { LaunchOptions } from '../launch/options.js';
 import { shortVersion } from '../launch/protocol.js';
 import { Recorder } from '../record/recorder.js';
@@ -60,9 +61,10 @@ export async function record(program: readonly string[], options: RecordOptions)
   const reporter = new Reporter(options);
   const launcherArgs = [...(findCommand(options.launcher ?? '')?.args ?? []), ...(options.launcherArgs ?? [])];
   assertStartsNoProgram(launcherArgs, program);
-  const words = resolveProgram(program, launcherArgs);
+  const { words, hasStandardAbi } = resolveProgram(program, launcherArgs);
   const recorder = await Recorder.prepare(
     { ...options, launcherArgs: withoutPath(options.launcherArgs ?? []) },
+    hasStandardAbi,
     reporter,
   );
   const folder = new RecordingFolder(resolve(options.outputDir));
@@ -76,7 +78,7 @@ export async function record(program: readonly string[], options: RecordOptions)
       command: recorder.command,
     };
     const exitCode = await recorder.run(words, draft.path, maxBytes, STREAMS[stdio]);
-    const ends = checkedEnds(draft, about.program, exitCode, reporter);
+    const ends = checkedEnds(draft, about.program, exitCode, recorder.toolchain, reporter);
     const recording = await draft.seal(ends, { ...about, mpiVersion: shortVersion(at(ends, 0).version) });
     folder.adopt(draft);
     return { ...resultOf(recording, maxBytes, reporter), folder: folder.path, exitCode };
@@ -129,18 +131,32 @@ function checkOptions(program: readonly string[], options: Partial<RecordOptions
 }
 
 /** Throws why nothing can be replayed, with the program's exit code if it failed. */
-function checkedEnds(folder: RecordingFolder, name: string, exitCode: number, reporter: Reporter): RankEnd[] {
+function checkedEnds(
+  folder: RecordingFolder,
+  name: string,
+  exitCode: number,
+  toolchain: Toolchain,
+  reporter: Reporter,
+): RankEnd[] {
   const failure = (code: string, message: string, remedy: string): SmpituneError =>
     Object.assign(new SmpituneError('run', code, `${message} Nothing was recorded.`, remedy), {
       programExitCode: exitCode || undefined,
     });
-  const ownMpi = 'Name the launcher and the compiler of the MPI that it was built for, with --launcher and --mpicc.';
+  const ownMpi =
+    missingCompiler(toolchain) ??
+    'Name the launcher and the compiler of the MPI that it was built for, with --launcher and --mpicc.';
   const [libraries, again, ends] = [folder.note('two-mpis'), folder.note('again'), folder.readEnds()];
   if (libraries !== undefined)
     throw failure(
       'wrong-mpi',
       `${name} was built for another MPI than the recorder: it loaded ${libraries.trim().split('\n').join(' and ')}.`,
       ownMpi,
+    );
+  if (!folder.hasStarted && folder.note('sessions') !== undefined)
+    throw failure(
+      'no-mpi-calls',
+      `${name} starts MPI only with sessions, and a recording runs from MPI_Init to MPI_Finalize.`,
+      'Call those two around its sessions.',
     );
   if (!folder.hasStarted) {
     const remedy =

@@ -228,7 +228,7 @@ export const ERRORS: Record<string, Explained> = {
   closed: ["The library's prober was used after it was closed.", 'Open another.'],
   'compile-failed': [
     'The compiler could not build one of our programs.',
-    "Install the MPI's or SimGrid's headers, or give `--mpicc`.",
+    "Install the MPI's or SimGrid's headers, or give `--mpicc`. For a wrapper whose own compiler is missing, set `MPICH_CC` or `OMPI_CC`.",
   ],
   deadlock: [
     'The replay cannot go on, because ranks wait for each other.',
@@ -252,7 +252,7 @@ export const ERRORS: Record<string, Explained> = {
   'no-launcher': ['The MPI launcher was not found.', 'Load an MPI, or give `--launcher`.'],
   'no-mpi-calls': [
     'The recorded command never called `MPI_Init` where the recorder could see it.',
-    'Link the program to its MPI dynamically.',
+    'Link the program to its MPI dynamically. Sessions alone are not enough.',
   ],
   'no-program': ['The program was not found where the ranks start.', 'Check its path on every node.'],
   'no-route': ['MPI found no network between the hosts.', "Check the link, the firewall and the MPI's interface."],
@@ -268,7 +268,7 @@ export const ERRORS: Record<string, Explained> = {
   'platform-rejected': ['SimGrid cannot load the platform.', 'Correct what SimGrid names.'],
   'probe-cannot-load': [
     'A node lacks the MPI library that the probe was built for.',
-    'Load the same MPI on every node.',
+    'Load the same MPI on every node, or set `LD_LIBRARY_PATH` there.',
   ],
   'probe-not-visible': ['A node cannot see or run the probe.', 'Name a shared folder with `--probe-dir`.'],
   'program-failed': ['The recorded program ended before `MPI_Finalize`.', 'Record a run that ends well.'],

@@ -20,6 +20,7 @@ export function makeHosts() {
     folder,
     control,
     hostfile,
+    agent,
     reach,
     /** Options for the helpers in cli.js, to run on the first host after `more`. */
     onA: (...more) => ({ prefix: [tool, 'run', folder, 'node-a', ...more] }),

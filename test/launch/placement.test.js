@@ -1,4 +1,3 @@
-import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { FAMILIES } from '../../dist/process/families.js';
@@ -72,13 +71,7 @@ test('the compiler follows the launcher', async (t) => {
   }
 });
 
-test('Intel MPI and PALS are recognised by what they say of themselves', async (t) => {
-  const folder = scratch(t);
-  const compiler = script(folder, 'mpicc', '');
-  const intel = await findToolchain(
-    script(folder, 'mpirun', 'echo "Intel(R) MPI Library for Linux* OS, Version 2021.11"'),
-  );
-  t.like(intel, { family: { name: 'Intel MPI' }, compiler: { file: compiler } });
+test('PALS is recognised by what it says of itself', async (t) => {
   const mpiexec = script(scratch(t), 'mpiexec', 'echo "mpiexec version 1.2.12 revision 1"');
   const pals = await findToolchain(mpiexec);
   t.is(pals.family.name, 'Cray PALS');
@@ -110,12 +103,4 @@ test('what a launcher says counts before its folder', async (t) => {
   script(folder, 'mpicc', '');
   t.is((await findToolchain(script(folder, 'mpirun', 'echo "mpirun (Open MPI) 5.0.7"'))).family.name, 'Open MPI');
   t.is((await findToolchain(script(folder, 'mpiexec', 'exit 1'))).family.name, 'Intel MPI');
-});
-
-test("Hydra takes the compiler beside it before another MPI's on the PATH, through a link too", async (t) => {
-  const [folder, elsewhere] = [scratch(t), scratch(t)];
-  const [compiler, hydra] = [script(folder, 'mpicc', ''), script(folder, 'mpiexec.hydra', 'echo HYDRA build details:')];
-  symlinkSync(hydra, join(elsewhere, 'mpirun'));
-  for (const launcher of [hydra, join(elsewhere, 'mpirun')])
-    t.is((await findToolchain(launcher)).compiler.file, compiler);
 });

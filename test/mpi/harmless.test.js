@@ -110,3 +110,10 @@ test("a program is found on Open MPI's --path", async (t) => {
   const name = basename(await buildProgram(elsewhere, 'mpicc.openmpi', 'behave.c', '-pthread'));
   t.deepEqual((await recorded(t, cwd, [...MPIS.openmpi(2), '--path', elsewhere], [name, 'calls', 5])).calls, CALLS);
 });
+
+test('a program that looks for a newer call finds it only if its MPI has it', async (t) => {
+  const cwd = scratch(t);
+  const program = await buildProgram(cwd, 'mpicc.openmpi', 'newest.c');
+  const { stdout, stderr } = await recordIn(cwd, MPIS.openmpi(2), [program, 'calls']);
+  t.regex(stdout, /^(lacks it\nlacks it|ba)$/, stderr);
+});

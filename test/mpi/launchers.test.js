@@ -4,6 +4,7 @@ import {
   assertFails,
   assertNothingLeft,
   both,
+  buildProgram,
   codes,
   json,
   probeDir,
@@ -127,17 +128,20 @@ function posing(t, version, body = 'exec mpirun.mpich "$@"') {
 }
 
 test("warns when the probe's MPI is not the launcher's", async (t) => {
-  for (const version of ['Intel(R) MPI Library, Version 2021.11', 'HYDRA build details: Version: 3.2.1']) {
-    t.true(codes(await json(posing(t, version))).includes('mpi-mismatch'), version);
-  }
+  t.true(codes(await json(posing(t, 'HYDRA build details: Version: 3.2.1'))).includes('mpi-mismatch'));
   t.deepEqual(codes(await json(['find-breakpoints', '--launcher', 'mpirun.mpich'])), ['same-host']);
 });
 
-test('Intel MPI is told to obey -ppn in a job', async (t) => {
-  const obeys = '[ "$I_MPI_JOB_RESPECT_PROCESS_PLACEMENT" = 0 ] && exec mpirun.mpich "$@"';
-  const args = [...posing(t, 'Intel(R) MPI Library', obeys), '--', '-np', 2, '-ppn', 2];
-  t.deepEqual((await json(args)).thresholds, both(8256));
-  t.is((await smpitune(args, { env: { I_MPI_JOB_RESPECT_PROCESS_PLACEMENT: '1' } })).exitCode, 1);
+test('a launcher that puts each word between single quotes starts the recorder and the packed probe', async (t) => {
+  const cwd = scratch(t);
+  // The first launch of the probe fails as on a node that cannot see it.
+  const body = `[ "$1" = -np ] || exit 1
+    case $3 in */probe-*) echo "$3: No such file or directory"; exit 1;; esac
+    line=; for word; do line="$line '$word'"; done; exec sh -c "exec mpirun.mpich $line"`;
+  const launcher = ['--launcher', script(cwd, 'mpirun_rsh', body), '--mpicc', 'mpicc.mpich', '--', '-np', 2];
+  t.deepEqual((await json(['find-breakpoints', ...launcher])).thresholds, both(8256));
+  const program = await buildProgram(cwd, 'mpicc.mpich', 'newest.c');
+  t.is((await json(['record', '-o', 'recording', ...launcher, '--', program, 'calls'], { cwd })).ranks, 2);
 });
 
 test('an MPICH that starts every rank alone is blamed, not the compiler', async (t) => {

@@ -61,7 +61,7 @@ test('with no C++ compiler, fit keeps the library and replay uses it', async (t)
 test('a library that does not load replaces none that does', async (t) => {
   const { run, library } = await compiledRun(t);
   const before = readFileSync(library);
-  const options = withScripts(t, { 'c++': 'echo no library >program' });
+  const options = withScripts(t, { 'c++': 'case $* in *"-o program"*) echo no library >program;; esac' });
   for (const flags of [QUIET, ['--no-report']]) {
     t.is((await json(['fit', run, ...flags, '--outliers', 0.2, ...THRESHOLD_FLAGS], options)).simulateOn, 'xml');
     t.true(readFileSync(library).equals(before));
