@@ -6,6 +6,8 @@
 
 #include <vector>
 
+#include "shared.hpp"
+
 namespace smpitune::guards {
 
 // SimGrid's own, which is exported but not public. MPI_Pack would count as a call of the program.
@@ -31,14 +33,6 @@ inline bool is_predefined(MPI_Datatype type) { return is_dense(type, MPI_COMBINE
 
 // SimGrid calls a type contiguous only if it is a row of predefined items.
 inline bool is_contiguous(MPI_Datatype type) { return is_predefined(type) || is_dense(type, MPI_COMBINER_CONTIGUOUS); }
-
-// The length of the one private part of the shared memory that holds this address, or 0. SimGrid skips any copy of just
-// that length into or out of such memory.
-inline size_t private_bytes_around(const void* address) {
-  size_t offset = 0;
-  std::vector<std::pair<size_t, size_t>> parts;
-  return smpi_is_shared(address, parts, &offset) && parts.size() == 1 ? parts[0].second - parts[0].first : 0;
-}
 
 // So many, each of `count` items.
 struct Blocks {

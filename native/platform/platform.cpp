@@ -48,6 +48,7 @@ static void install_model(const s4u::Engine& engine, const Hosts& candidates, co
   (new Network(engine, tables, take_thresholds(), candidates, is_raised))->install(engine);
   price_polls(tables);
   watch_computing();
+  keep_private_data();
   guards::install(tables, own_collectives(tables, unchosen));
 }
 

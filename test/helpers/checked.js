@@ -38,10 +38,11 @@ const THRESHOLDS = [
 ];
 
 /**
- * SimGrid's non-blocking collectives lose data in place, and in partly shared memory, from the blocking threshold on. No
- * platform can reach them. The manual has both, with their remedy.
+ * What SimGrid loses where no platform can reach, though its defaults get some of it right: non-blocking collectives in
+ * place, and partly shared memory in the calls that no guard sees as the program made them. The manual has both.
  */
-export const isKnownFault = (what) => /in-place=1 .* immediate=1|immediate=1 shares=1/.test(what);
+export const isKnownFault = (what) =>
+  /in-place=1 .* immediate=1/.test(what) || (what.includes('shares=1') && /scatterv|in-place=1|immediate=1/.test(what));
 
 export const withoutKnown = (broken) => broken.filter((what) => !isKnownFault(what));
 

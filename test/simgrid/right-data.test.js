@@ -63,6 +63,12 @@ test("the manual's flag mends the non-blocking collectives that SimGrid's defaul
   t.deepEqual(await checker.brokenOn(await checker.compiled(mended, 0), draw), []);
 });
 
+test('a blocking message from within the private part of shared memory arrives', async (t) => {
+  const draw = { ...drawOf(9, 0), cases: [325] };
+  t.regex((await checker.brokenOn(checker.xml(draw, {}), draw))[0], /scatterv .* shares=1/);
+  t.deepEqual(await checker.brokenOn(await checker.compiled(draw, 0), draw), []);
+});
+
 test('a selector of an earlier release gets a warning, is never passed on, and goes with the advised fit', async (t) => {
   const run = copyOfFixture(t, 'format-1-hosts');
   const unsafe = (text) => text.replace(/(smpi\/allgather"(?:: ?| value=)")\w+/, '$1ompi');
