@@ -1,41 +1,47 @@
+import { dirname, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-// Data flows one way: a folder may import only from those listed for it. The schema's types are at hand everywhere.
-const SHARED = ['base', 'experiments', 'schema'];
-const STAGES = {
-  process: [],
-  build: ['process'],
-  launch: ['process', 'build'],
-  record: ['process', 'build', 'launch'],
-  search: [],
-  fit: [],
-  files: [],
-  measure: ['launch', 'fit'],
-  settings: ['fit'],
-  platform: ['fit', 'files', 'settings'],
-  compiled: ['fit', 'settings', 'platform'],
-  score: ['fit', 'settings'],
-  simulator: ['process', 'build', 'launch', 'fit', 'files', 'settings', 'platform', 'score'],
-  replay: ['build', 'launch', 'settings', 'score', 'simulator'],
-  compare: ['fit', 'settings', 'score'],
-  wording: ['fit', 'files', 'settings', 'platform', 'score', 'replay', 'compare'],
-  report: ['fit', 'files', 'settings', 'platform', 'simulator', 'replay', 'compare', 'wording'],
-};
-const MAY_IMPORT = [
-  ...SHARED.map((folder, index) => [folder, [...SHARED.slice(0, index), 'schema']]),
-  ...Object.entries(STAGES).map(([folder, earlier]) => [folder, [...SHARED, ...earlier]]),
-  ['tasks', [...SHARED, ...Object.keys(STAGES)]],
+// Data flows one way: a folder may import only from those in the rows above it. Folders in one row never import each other.
+const LAYERS = [
+  ['base'],
+  ['mpi/process', 'files', 'fit'],
+  ['mpi/build'],
+  ['mpi/launch'],
+  ['mpi/record', 'measure', 'platform/settings'],
+  ['platform/links'],
+  ['platform/xml'],
+  ['platform/compiled', 'platform/classic'],
+  ['check'],
+  ['report/wording'],
+  ['report/pages'],
+  ['tasks'],
+  ['cli'],
 ];
-const FOLDERS = [...MAY_IMPORT.map(([folder]) => folder), 'cli'];
 
-const layers = MAY_IMPORT.map(([folder, allowed]) => {
-  const others = FOLDERS.filter((other) => other !== folder && !allowed.includes(other));
-  const patterns = [{ regex: `^(\\.\\./)+(${others.join('|')})/`, message: 'Wrong direction.' }];
-  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
-});
+/** A platform is made from a fit alone, and never starts a program. */
+const APART = { platform: ['mpi', 'measure'] };
+
+function placeOf(path) {
+  const inside = relative(join(dirname(fileURLToPath(import.meta.url)), 'src'), path);
+  const folder = LAYERS.flat().find((some) => inside.startsWith(`${some}/`));
+  return { folder, top: inside.split('/')[0], row: LAYERS.findIndex((row) => row.includes(folder)) };
+}
+
+const layers = {
+  create(context) {
+    const check = ({ source }) => {
+      if (!source?.value?.startsWith('.')) return;
+      const [from, to] = [placeOf(context.filename), placeOf(join(context.filename, '..', source.value))];
+      if (from.folder && from.folder !== to.folder && (to.row >= from.row || APART[from.top]?.includes(to.top)))
+        context.report({ node: source, message: `${from.folder} may not import from ${to.folder}.` });
+    };
+    return { ImportDeclaration: check, ImportExpression: check, ExportNamedDeclaration: check };
+  },
+};
 
 export default defineConfig(
   { ignores: ['dist', 'calibration-*'] },
@@ -62,5 +68,5 @@ export default defineConfig(
       ],
     },
   },
-  ...layers,
+  { files: ['src/**/*.ts'], plugins: { own: { rules: { layers } } }, rules: { 'own/layers': 'error' } },
 );

@@ -12,12 +12,12 @@ export { speed } from './tasks/speed.js';
 export { validate } from './tasks/validate.js';
 export { SmpituneError } from './base/errors.js';
 
-export type { LaunchOptions } from './launch/options.js';
+export type { LaunchOptions } from './mpi/launch/options.js';
 export type { ProgressEvent } from './base/progress.js';
-export type { Protocol, Thresholds, Warning } from './schema/common.js';
-export type { ReplayResult } from './schema/recording.js';
-export type { CalibrationResult } from './schema/result.js';
-export type { BreakpointsResult } from './schema/search.js';
+export type { Protocol, Thresholds, Warning } from './base/schema/common.js';
+export type { ReplayResult } from './base/schema/recording.js';
+export type { CalibrationResult } from './base/schema/result.js';
+export type { BreakpointsResult } from './base/schema/search.js';
 export type { ApplyOptions, ApplyResult } from './tasks/apply.js';
 export type { CalibrateOptions } from './tasks/calibrate/options.js';
 export type { CompareOptions, CompareResult } from './tasks/compare.js';

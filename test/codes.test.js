@@ -3,18 +3,18 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
-import { ERRORS, WARNINGS } from '../dist/wording/codes.js';
 import { ROOT, scratch } from './helpers/cli.js';
 
-const CODES = [...new Set(Object.keys({ ...WARNINGS, ...ERRORS }))].sort();
+const docOf = (name) => readFileSync(join(ROOT, 'docs', name), 'utf8');
+const CODES = [...new Set(docOf('codes.md').match(/(?<=^\| `)[a-z-]+(?=` \| .+\. \| .+\. \|$)/gm))].sort();
 
 function textOf(folder, wanted) {
   const names = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => wanted.test(name));
   return names.map((name) => readFileSync(join(ROOT, folder, name), 'utf8')).join('');
 }
 
-test('the table has each code that the source can give, and no other', (t) => {
-  const source = textOf('src', /(?<!codes)\.ts$/);
+test('the manual explains each code that the source can give, and no other', (t) => {
+  const source = textOf('src', /\.ts$/);
   // After `code:`, after an error's kind, or first among the three texts of a diagnosis.
   const places =
     /(?:\bcode: |'(?:input|run)',\s+|(?:failure|#warn)\(\[?\s*(?!'ended')|\[\s*(?='[a-z-]+',\s+['`][A-Z].*\.['`],))'([a-z-]+)'/g;
@@ -29,9 +29,8 @@ test('a test names each code', (t) => {
   );
 });
 
-test('the published codes and schema are those of the source', async (t) => {
-  const folder = scratch(t);
-  await execa('node', [join(ROOT, 'scripts/write-docs.js'), folder]);
-  for (const name of ['codes.md', 'result.schema.json'])
-    t.is(readFileSync(join(ROOT, 'docs', name), 'utf8'), readFileSync(join(folder, name), 'utf8'));
+test('the published schema is that of the source', async (t) => {
+  const file = join(scratch(t), 'schema.json');
+  await execa('node', [join(ROOT, 'scripts/write-schema.js'), file]);
+  t.is(docOf('result.schema.json'), readFileSync(file, 'utf8'));
 });

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { GROUP_NAMES } from '../../dist/experiments/table.js';
-import { formatHostfile, hostsFor } from '../../dist/platform/write.js';
-import { offBy } from '../../dist/score/patterns.js';
+import { GROUP_NAMES } from '../../dist/base/experiments/table.js';
+import { formatHostfile, hostsFor } from '../../dist/platform/xml/write.js';
+import { offBy } from '../../dist/check/score/patterns.js';
 import { json, smpitune } from '../../test/helpers/cli.js';
 import { wideFixture } from '../../test/helpers/cluster.js';
 import { HAS_PUBLIC_DATA, PUBLIC_LOAD_TEST, PUBLIC_RUNS } from '../../test/helpers/public-data.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { leastBy } from '../../dist/base/lists.js';
-import { offBy } from '../../dist/score/patterns.js';
+import { offBy } from '../../dist/check/score/patterns.js';
 import { copyOfFixture, json, ROOT } from '../../test/helpers/cli.js';
 import { exportPlatform, noisyOf, percentileRatios, roundTripsIn } from '../../test/helpers/cpp.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../../test/helpers/public-data.js';

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { median } from 'simple-statistics';
-import { offBy, typicalOffBy } from '../../dist/score/patterns.js';
+import { offBy, typicalOffBy } from '../../dist/check/score/patterns.js';
 import { buildProgram, json } from '../../test/helpers/cli.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
 import { PAIR_SITES, Site } from './site.js';

@@ -5,7 +5,7 @@ import { execa } from 'execa';
 import pMap from 'p-map';
 import { geometricMean, median } from 'simple-statistics';
 import { replay } from '../../dist/index.js';
-import { offBy, typicalOffBy } from '../../dist/score/patterns.js';
+import { offBy, typicalOffBy } from '../../dist/check/score/patterns.js';
 import { hpcc, lammps, mpi4py } from '../../test/helpers/programs.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
 import { Site, SITES } from './site.js';

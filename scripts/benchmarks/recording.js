@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { median } from 'simple-statistics';
 import { replay } from '../../dist/index.js';
-import { offBy } from '../../dist/score/patterns.js';
+import { offBy } from '../../dist/check/score/patterns.js';
 import { buildProgram, ROOT, smpitune } from '../../test/helpers/cli.js';
 import { lammps } from '../../test/helpers/programs.js';
 import { watched } from './bench.js';

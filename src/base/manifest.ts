@@ -1,5 +1,5 @@
 // What several stages read off a run's manifest.
-import type { Manifest } from '../schema/manifest.js';
+import type { Manifest } from './schema/manifest.js';
 
 export function isFinished({ plan, roundsDone }: Manifest): boolean {
   return roundsDone >= plan.rounds.length;

@@ -1,4 +1,4 @@
-import type { Warning } from '../schema/common.js';
+import type { Warning } from './schema/common.js';
 
 /** What a task reports while it runs. Later releases may add types. */
 export type ProgressEvent =

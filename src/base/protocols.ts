@@ -1,5 +1,5 @@
 import { MAX_MESSAGE_BYTES } from './limits.js';
-import type { Protocol, Thresholds } from '../schema/common.js';
+import type { Protocol, Thresholds } from './schema/common.js';
 
 /** Thresholds as SimGrid takes them: plain numbers, with one that was never seen put past the search. */
 export interface FiniteThresholds {

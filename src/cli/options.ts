@@ -2,7 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { parseBandwidth, parseFraction, parseSeconds, parseSize } from '../base/units.js';
-import { DEFAULT_TIMEOUT_SECONDS } from '../launch/options.js';
+import { DEFAULT_TIMEOUT_SECONDS } from '../mpi/launch/options.js';
 
 type Parser = (text: string) => number;
 

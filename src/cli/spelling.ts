@@ -2,7 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { formatCommand } from '../base/format.js';
-import { findProgram } from '../process/find-command.js';
+import { findProgram } from '../mpi/process/find-command.js';
 
 /** Spells each `smpitune COMMAND` in the text. */
 export function respelled(text: string, commands: readonly string[]): string {

@@ -2,10 +2,9 @@
 import type { ChalkInstance } from 'chalk';
 import type { Ora } from 'ora';
 import { causeOf, SmpituneError } from '../base/errors.js';
-import { at, groupBy } from '../base/lists.js';
 import type { ProgressEvent, TaskOptions } from '../base/progress.js';
-import type { Warning } from '../schema/common.js';
-import { SHARED_CAUSES, type SharedCause } from '../wording/codes.js';
+import type { Warning } from '../base/schema/common.js';
+import { mergedByCause, sharedCauseOf } from '../report/wording/warnings.js';
 import { respelled } from './spelling.js';
 
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
@@ -117,22 +116,6 @@ export class Terminal {
     process.stderr.write(`${this.#chalk?.[colour](`${kind}:`) ?? `${kind}:`} ${printable(this.spelled(text))}\n`);
     if (spinning) this.#spinner?.start();
   }
-}
-
-function sharedCauseOf({ code }: Warning): SharedCause | undefined {
-  return SHARED_CAUSES.find(({ codes }) => codes.includes(code))?.explained;
-}
-
-function mergedByCause(warnings: readonly Warning[]): Warning[] {
-  return [...groupBy(warnings, sharedCauseOf)].flatMap(([explained, some]) =>
-    explained && some.length > 1
-      ? {
-          ...at(some, 0),
-          message: `${explained[0]} (${some.length} warnings, in --verbose).`,
-          remedy: explained[1] ?? at(some, 0).remedy,
-        }
-      : some,
-  );
 }
 
 /** Host names and launchers' output must not steer the terminal. */

@@ -2,7 +2,7 @@
 import { badFile, quote } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { parseSize } from '../base/units.js';
-import { BASIC_EXPERIMENTS, type Experiment } from '../experiments/table.js';
+import { BASIC_EXPERIMENTS, type Experiment } from '../base/experiments/table.js';
 
 /** `file:line`. Rows compute it only when it is needed. */
 interface Placed {

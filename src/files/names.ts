@@ -1,6 +1,6 @@
 // The names of a run's files.
 import { badOption, quote } from '../base/errors.js';
-import { EXPERIMENTS, type Experiment } from '../experiments/table.js';
+import { EXPERIMENTS, type Experiment } from '../base/experiments/table.js';
 
 export const DEFAULT_PREFIX = 'calibration';
 

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { max, min } from 'simple-statistics';
 import { badFile, SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
-import { recordingSchema, type Recording } from '../schema/recording.js';
+import { recordingSchema, type Recording } from '../base/schema/recording.js';
 import { parseJson } from './json.js';
 import { isFolder, listFolder } from './source.js';
 import { readText } from './text.js';

@@ -2,9 +2,9 @@ import { appendFileSync, closeSync, existsSync, openSync, rmSync, truncateSync, 
 import { join } from 'node:path';
 import { SmpituneError } from '../base/errors.js';
 import { MAX_TIMINGS_BYTES } from '../base/limits.js';
-import { BASIC_EXPERIMENTS, EXPERIMENTS, type Experiment } from '../experiments/table.js';
-import type { Timing } from '../experiments/timings.js';
-import type { Manifest } from '../schema/manifest.js';
+import { BASIC_EXPERIMENTS, EXPERIMENTS, type Experiment } from '../base/experiments/table.js';
+import type { Timing } from '../base/experiments/timings.js';
+import type { Manifest } from '../base/schema/manifest.js';
 import { measuredNames, SUFFIXES, timingsName } from './names.js';
 import { readBytes } from './text.js';
 import { formatTimings, withoutTornEnd } from './timings-csv.js';

@@ -7,9 +7,9 @@ import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../base/limits.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../base/progress.js';
 import { isFinished } from '../base/manifest.js';
-import { BASIC_EXPERIMENTS, EXPERIMENTS, isBasic, isSized, type Experiment } from '../experiments/table.js';
-import type { Timing, Timings } from '../experiments/timings.js';
-import type { Manifest } from '../schema/manifest.js';
+import { BASIC_EXPERIMENTS, EXPERIMENTS, isBasic, isSized, type Experiment } from '../base/experiments/table.js';
+import type { Timing, Timings } from '../base/experiments/timings.js';
+import type { Manifest } from '../base/schema/manifest.js';
 import { SUFFIXES, timingsName } from './names.js';
 import type { Source, TextFile } from './text.js';
 import { parseTimings, withoutTornEnd } from './timings-csv.js';
@@ -109,7 +109,10 @@ export async function readRun(source: Source, stem: string, warn: Warn): Promise
 }
 
 export async function parseManifest(file: TextFile): Promise<Manifest> {
-  const [{ parseJson }, { manifestSchema }] = await Promise.all([import('./json.js'), import('../schema/manifest.js')]);
+  const [{ parseJson }, { manifestSchema }] = await Promise.all([
+    import('./json.js'),
+    import('../base/schema/manifest.js'),
+  ]);
   return parseJson(file, manifestSchema, 'the manifest of a run');
 }
 

@@ -2,8 +2,8 @@
 import { badFile, quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../base/progress.js';
-import { BASIC_EXPERIMENTS, isSized } from '../experiments/table.js';
-import type { SizeList } from '../experiments/timings.js';
+import { BASIC_EXPERIMENTS, isSized } from '../base/experiments/table.js';
+import type { SizeList } from '../base/experiments/timings.js';
 import { experimentNamed, readSize, startsLikeNumber } from './fields.js';
 import { readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';

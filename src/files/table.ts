@@ -4,7 +4,7 @@ import { badFile, quote, type SmpituneError } from '../base/errors.js';
 import { counted } from '../base/format.js';
 import { MAX_LINE_CHARACTERS, MAX_ROWS } from '../base/limits.js';
 import type { Warn } from '../base/progress.js';
-import type { Warning } from '../schema/common.js';
+import type { Warning } from '../base/schema/common.js';
 import { unitsIn } from './fields.js';
 import { lineAt, splitLines, type TextFile } from './text.js';
 

@@ -3,9 +3,9 @@
 import { quote } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import type { Warn } from '../base/progress.js';
-import { MAX_FLOWS } from '../experiments/capacity.js';
-import { isBasic, type Experiment } from '../experiments/table.js';
-import type { Timing } from '../experiments/timings.js';
+import { MAX_FLOWS } from '../base/experiments/capacity.js';
+import { isBasic, type Experiment } from '../base/experiments/table.js';
+import type { Timing } from '../base/experiments/timings.js';
 import { bareName, experimentNamed, isPlainUnit, readSeconds, readSize, startsLikeNumber, unitsIn } from './fields.js';
 import { assertWidth, readTable, rowError, type Row } from './table.js';
 import type { TextFile } from './text.js';

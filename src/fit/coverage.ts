@@ -3,8 +3,8 @@ import { counted, formatBytes, formatRange } from '../base/format.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { neighbours } from '../base/lists.js';
 import { protocolRanges, type FiniteThresholds } from '../base/protocols.js';
-import type { Warning } from '../schema/common.js';
-import type { Model } from '../schema/model.js';
+import type { Warning } from '../base/schema/common.js';
+import type { Model } from '../base/schema/model.js';
 
 /** Two sizes fit any line. */
 const MIN_SIZES = 3;

@@ -4,9 +4,9 @@ import { formatBandwidth, formatFlops, formatSeconds } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import { firstRanks, ranksPerHost } from '../base/layout.js';
 import type { Warn } from '../base/progress.js';
-import type { Timings } from '../experiments/timings.js';
-import type { Cluster } from '../schema/model.js';
-import type { HostLink, RankLayout } from '../schema/manifest.js';
+import type { Timings } from '../base/experiments/timings.js';
+import type { Cluster } from '../base/schema/model.js';
+import type { HostLink, RankLayout } from '../base/schema/manifest.js';
 import { speedOf } from './speed.js';
 
 /** Against the median host. One that is alone on its switch has a longer round trip, and is healthy. */

@@ -1,6 +1,6 @@
 // Least squares on relative error: minimises the sum of (line(size) / seconds - 1)².
 // Timings span five orders of magnitude, so plain least squares would see only the largest sizes.
-import type { Sample } from '../experiments/timings.js';
+import type { Sample } from '../base/experiments/timings.js';
 
 export interface Line {
   seconds: number;

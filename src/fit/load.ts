@@ -2,8 +2,8 @@
 import { min } from 'simple-statistics';
 import { formatBytes } from '../base/format.js';
 import { leastBy } from '../base/lists.js';
-import type { Timings } from '../experiments/timings.js';
-import type { Model, PatternPoint } from '../schema/model.js';
+import type { Timings } from '../base/experiments/timings.js';
+import type { Model, PatternPoint } from '../base/schema/model.js';
 import { summariseHosts } from './hosts.js';
 import { patternPoints } from './model.js';
 

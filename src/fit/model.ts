@@ -4,7 +4,7 @@ import { significant } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../base/progress.js';
 import type { FiniteThresholds } from '../base/protocols.js';
-import { PATTERN_NAMES, PATTERNS, type PatternName } from '../experiments/table.js';
+import { PATTERN_NAMES, PATTERNS, type PatternName } from '../base/experiments/table.js';
 import {
   OPERATIONS,
   perOperation,
@@ -12,9 +12,9 @@ import {
   type Operation,
   type Timing,
   type Timings,
-} from '../experiments/timings.js';
-import type { Curve, Model, PatternPoint } from '../schema/model.js';
-import type { RankLayout } from '../schema/manifest.js';
+} from '../base/experiments/timings.js';
+import type { Curve, Model, PatternPoint } from '../base/schema/model.js';
+import type { RankLayout } from '../base/schema/manifest.js';
 import { diagnoseTimings } from './diagnostics.js';
 import { summariseHosts, warnOfOddHosts } from './hosts.js';
 import { fitPiecewise } from './piecewise.js';

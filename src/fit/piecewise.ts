@@ -1,5 +1,5 @@
 import { at, neighbours, sortedUnique } from '../base/lists.js';
-import type { Sample } from '../experiments/timings.js';
+import type { Sample } from '../base/experiments/timings.js';
 import { Moments, scaleLine, timeOn, type Line } from './line.js';
 import { findCuts } from './segmentation.js';
 

@@ -1,7 +1,7 @@
 // The rate that large messages sustained, and the bound that it sets on those that were never measured.
 import { max } from 'simple-statistics';
 import { at } from '../base/lists.js';
-import type { Model } from '../schema/model.js';
+import type { Model } from '../base/schema/model.js';
 import { predict } from './line.js';
 import type { Segment } from './piecewise.js';
 

@@ -1,6 +1,6 @@
 // Splits sorted samples into runs that each follow a line: exact dynamic programming, with the number of runs by BIC.
 import { at, neighbours, sortedUnique, spreadBetween } from '../base/lists.js';
-import type { Sample } from '../experiments/timings.js';
+import type { Sample } from '../base/experiments/timings.js';
 import { Moments } from './line.js';
 
 /** Two points fit any line exactly; a third makes the run evidence. */

@@ -2,8 +2,8 @@
 import { mean } from 'simple-statistics';
 import { significant } from '../base/format.js';
 import { at, groupBy, neighbours } from '../base/lists.js';
-import type { Timing } from '../experiments/timings.js';
-import type { Curve, Spread } from '../schema/model.js';
+import type { Timing } from '../base/experiments/timings.js';
+import type { Curve, Spread } from '../base/schema/model.js';
 import { predict, segmentAt } from './line.js';
 
 /** The outermost are the 0.25th and the 99.75th percentile. Beyond those, a stall is too rare to have a known rate. */

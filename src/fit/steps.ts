@@ -1,6 +1,6 @@
 // How the time steps from each measured size to the next, beyond what the size explains.
 import { neighbours } from '../base/lists.js';
-import type { Sample } from '../experiments/timings.js';
+import type { Sample } from '../base/experiments/timings.js';
 import { segmentAt, timeOn } from './line.js';
 import { fitPiecewise } from './piecewise.js';
 

@@ -1,7 +1,7 @@
 // Reduces the timings of each size to the value that the fit aims at.
 import { mean, median } from 'simple-statistics';
 import { groupBy, neighbours } from '../base/lists.js';
-import type { Timing } from '../experiments/timings.js';
+import type { Timing } from '../base/experiments/timings.js';
 
 export const DEFAULT_OUTLIERS = 0.1;
 

@@ -1,7 +1,7 @@
 // Makes a list of sizes fit a time: first by repeating large messages less, then by dropping the largest.
 import { at } from '../base/lists.js';
-import type { Experiment } from '../experiments/table.js';
-import type { Burst } from '../schema/manifest.js';
+import type { Experiment } from '../base/experiments/table.js';
+import type { Burst } from '../base/schema/manifest.js';
 import type { CostModel } from './cost.js';
 
 export const CALLS_PER_BURST = 10;

@@ -1,8 +1,8 @@
 import { significant } from '../base/format.js';
 import { at } from '../base/lists.js';
 import type { FiniteThresholds } from '../base/protocols.js';
-import { isPattern, isSized, PATTERNS, type Experiment } from '../experiments/table.js';
-import type { Burst, Pilot } from '../schema/manifest.js';
+import { isPattern, isSized, PATTERNS, type Experiment } from '../base/experiments/table.js';
+import type { Burst, Pilot } from '../base/schema/manifest.js';
 
 /** Printing a burst's rows, and its share of the probe's pause after each group. */
 const BURST_OVERHEAD_SECONDS = 200e-6;

@@ -3,7 +3,7 @@
 import { median } from 'simple-statistics';
 import { at, neighbours, spreadBetween } from '../base/lists.js';
 import type { FiniteThresholds } from '../base/protocols.js';
-import type { Sample } from '../experiments/timings.js';
+import type { Sample } from '../base/experiments/timings.js';
 import { stepsBetween, type TimeStep } from '../fit/steps.js';
 
 export type Gap = TimeStep['gap'];

@@ -9,8 +9,8 @@ import {
   PATTERNS,
   type Group,
   type PatternName,
-} from '../experiments/table.js';
-import type { Burst } from '../schema/manifest.js';
+} from '../base/experiments/table.js';
+import type { Burst } from '../base/schema/manifest.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
 import type { CostModel } from './cost.js';
 

@@ -1,7 +1,7 @@
 import { at } from '../base/lists.js';
-import { quickestMedians } from '../launch/requests.js';
-import type { Session } from '../launch/session.js';
-import type { Pilot } from '../schema/manifest.js';
+import { quickestMedians } from '../mpi/launch/requests.js';
+import type { Session } from '../mpi/launch/session.js';
+import type { Pilot } from '../base/schema/manifest.js';
 
 const FIRST_SIZES = [1, 1024, 8192, 65_536];
 const GROWTH = 4;

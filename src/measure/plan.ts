@@ -12,9 +12,9 @@ import {
   PATTERNS,
   probeOf,
   SIZED_EXPERIMENTS,
-} from '../experiments/table.js';
-import type { SizeList } from '../experiments/timings.js';
-import type { Burst, Pilot, Plan } from '../schema/manifest.js';
+} from '../base/experiments/table.js';
+import type { SizeList } from '../base/experiments/timings.js';
+import type { Burst, Pilot, Plan } from '../base/schema/manifest.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches, type Allocation } from './budget.js';
 import { CostModel } from './cost.js';
 import { planPatterns } from './pattern-plan.js';

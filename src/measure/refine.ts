@@ -2,12 +2,12 @@
 import { median, shuffle } from 'simple-statistics';
 import { at, groupBy, spreadBetween } from '../base/lists.js';
 import type { FiniteThresholds } from '../base/protocols.js';
-import { isSized } from '../experiments/table.js';
-import { samplesOf, type Timings } from '../experiments/timings.js';
+import { isSized } from '../base/experiments/table.js';
+import { samplesOf, type Timings } from '../base/experiments/timings.js';
 import { DEFAULT_OUTLIERS, summarise } from '../fit/summary.js';
-import { runTimings, timingRequest } from '../launch/requests.js';
-import type { Session } from '../launch/session.js';
-import type { Burst, Plan } from '../schema/manifest.js';
+import { runTimings, timingRequest } from '../mpi/launch/requests.js';
+import type { Session } from '../mpi/launch/session.js';
+import type { Burst, Plan } from '../base/schema/manifest.js';
 import { CALLS_PER_BURST } from './budget.js';
 import { CostModel } from './cost.js';
 import { narrowGaps, suspectGaps, type Gap, type TimeSizes } from './jumps.js';

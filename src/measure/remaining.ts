@@ -1,7 +1,7 @@
 import { finiteThresholds } from '../base/protocols.js';
-import { EXPERIMENTS } from '../experiments/table.js';
-import type { Timings } from '../experiments/timings.js';
-import type { Burst, Manifest } from '../schema/manifest.js';
+import { EXPERIMENTS } from '../base/experiments/table.js';
+import type { Timings } from '../base/experiments/timings.js';
+import type { Burst, Manifest } from '../base/schema/manifest.js';
 import { CostModel } from './cost.js';
 
 /** What is left of the first unfinished round. The rows on disk are the record of what was done. */

@@ -5,8 +5,8 @@ import { MAX_ITERATIONS, MAX_MESSAGE_BYTES, MAX_PLAN_BURSTS } from '../base/limi
 import { at, sortedUnique } from '../base/lists.js';
 import { assertSize } from '../base/units.js';
 import type { Warn } from '../base/progress.js';
-import { isSized, SIZED_EXPERIMENTS, type Experiment } from '../experiments/table.js';
-import type { SizeList } from '../experiments/timings.js';
+import { isSized, SIZED_EXPERIMENTS, type Experiment } from '../base/experiments/table.js';
+import type { SizeList } from '../base/experiments/timings.js';
 import type { SizeRange } from './sizes.js';
 
 const PRESETS = {

@@ -1,5 +1,5 @@
 import { at } from '../base/lists.js';
-import type { Timing, Timings } from '../experiments/timings.js';
+import type { Timing, Timings } from '../base/experiments/timings.js';
 
 /** Keeps launches apart after the rounding of the `start` column. */
 const GAP_SECONDS = 0.01;

@@ -3,9 +3,9 @@ import { min } from 'simple-statistics';
 import { at } from '../base/lists.js';
 import { firstRanks } from '../base/layout.js';
 import { standingOut } from '../fit/hosts.js';
-import { runTimings } from '../launch/requests.js';
-import type { Session } from '../launch/session.js';
-import type { HostLink, RankLayout } from '../schema/manifest.js';
+import { runTimings } from '../mpi/launch/requests.js';
+import type { Session } from '../mpi/launch/session.js';
+import type { HostLink, RankLayout } from '../base/schema/manifest.js';
 
 /** Of two hosts, either may be the slow one. */
 const MIN_HOSTS = 3;

@@ -4,21 +4,21 @@ import { countHosts } from '../base/layout.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { writeOutput } from '../files/output.js';
 import { sustainedRate } from '../fit/rate.js';
-import { beyondMeasured, misleadingIn, missingLoopback } from '../platform/misleading.js';
-import { isFarPair } from '../platform/pairs.js';
-import { chosenCollectives, configure, readPlatform } from '../platform/user-platform.js';
-import type { Thresholds, Warning } from '../schema/common.js';
-import type { Route } from '../schema/platform.js';
-import { rescale } from '../settings/settings.js';
-import { HOST_SPEED } from '../settings/speed.js';
-import { without, type Settings } from '../settings/syntax.js';
+import { beyondMeasured, misleadingIn, missingLoopback } from '../platform/xml/misleading.js';
+import { isFarPair } from '../platform/xml/pairs.js';
+import { chosenCollectives, configure, readPlatform } from '../platform/xml/user-platform.js';
+import type { Thresholds, Warning } from '../base/schema/common.js';
+import type { Route } from '../base/schema/platform.js';
+import { rescale } from '../platform/classic/settings.js';
+import { HOST_SPEED } from '../platform/settings/speed.js';
+import { without, type Settings } from '../platform/settings/syntax.js';
 import {
   INSTALL_SIMGRID,
   isAbort,
   withSimulator,
   type Simulator,
   type SimulatorOptions,
-} from '../simulator/simulate.js';
+} from '../check/simulator/simulate.js';
 import { checkApplied, checkLoads, type ApplyCheck } from './apply/check-output.js';
 import { compiledOutput, type Output } from './apply/compiled-output.js';
 import { routeFromFile, routeFromSimgrid } from './apply/find-route.js';

@@ -1,12 +1,12 @@
-import { compareSides, DEFAULT_TOLERANCE, type Comparison, type Side } from '../compare/compare.js';
-import { assertTolerance } from '../compare/verdict.js';
+import { compareSides, DEFAULT_TOLERANCE, type Comparison, type Side } from '../check/compare/compare.js';
+import { assertTolerance } from '../check/compare/verdict.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { parseJson } from '../files/json.js';
 import { holdsRun } from '../files/source.js';
 import { readText } from '../files/text.js';
-import type { Warning } from '../schema/common.js';
-import { resultSchema } from '../schema/result.js';
-import { breakpointsResultSchema } from '../schema/search.js';
+import type { Warning } from '../base/schema/common.js';
+import { resultSchema } from '../base/schema/result.js';
+import { breakpointsResultSchema } from '../base/schema/search.js';
 import { loadResult } from './shared/load-result.js';
 
 /** What both kinds of saved output have. */

@@ -1,11 +1,11 @@
 import { assertSize } from '../base/units.js';
 import { Reporter } from '../base/progress.js';
-import type { LaunchOptions } from '../launch/options.js';
-import { Target } from '../launch/target.js';
-import type { BreakpointsResult } from '../schema/search.js';
-import { DEFAULT_SEARCH_BYTES } from '../search/inquiry.js';
-import { searchWarnings } from '../search/warnings.js';
-import { searchOn } from './shared/search.js';
+import type { LaunchOptions } from '../mpi/launch/options.js';
+import { Target } from '../mpi/launch/target.js';
+import type { BreakpointsResult } from '../base/schema/search.js';
+import { DEFAULT_SEARCH_BYTES } from '../measure/search/inquiry.js';
+import { searchWarnings } from '../measure/search/warnings.js';
+import { searchOn } from '../measure/search/on-target.js';
 
 export interface FindBreakpointsOptions extends LaunchOptions {
   /** The largest size to search. Default: 16 MiB. */

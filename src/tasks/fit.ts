@@ -4,7 +4,7 @@ import { Reporter } from '../base/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';
-import type { CalibrationResult } from '../schema/result.js';
+import type { CalibrationResult } from '../base/schema/result.js';
 import { openLoadTest, openSameHost } from './fit/open-extras.js';
 import { checkModelOptions, fitChoices, fitFlags, type ModelOptions } from './shared/model-options.js';
 import { openBenchmark, openRun } from './shared/open-run.js';

@@ -1,12 +1,12 @@
 import { SmpituneError } from '../base/errors.js';
 import { assertSize } from '../base/units.js';
 import { Reporter } from '../base/progress.js';
-import type { LaunchOptions } from '../launch/options.js';
-import { Session } from '../launch/session.js';
-import { Target } from '../launch/target.js';
-import type { Protocol, Warning } from '../schema/common.js';
-import { Inquiry } from '../search/inquiry.js';
-import { oracleOf, siteOf } from './shared/search.js';
+import type { LaunchOptions } from '../mpi/launch/options.js';
+import { Session } from '../mpi/launch/session.js';
+import { Target } from '../mpi/launch/target.js';
+import type { Protocol, Warning } from '../base/schema/common.js';
+import { Inquiry } from '../measure/search/inquiry.js';
+import { oracleOf, siteOf } from '../measure/search/on-target.js';
 
 /** Two running ranks that say how a size is sent. */
 export interface Prober {

@@ -7,15 +7,15 @@ import { VERSION } from '../base/package.js';
 import { hostsOf } from '../base/layout.js';
 import { Reporter } from '../base/progress.js';
 import { RecordingFolder, type RankEnd } from '../files/recording.js';
-import { findCommand } from '../process/find-command.js';
-import { missingCompiler, type Toolchain } from '../process/toolchain.js';
-import type { LaunchOptions } from '../launch/options.js';
-import { shortVersion } from '../launch/protocol.js';
-import { Recorder } from '../record/recorder.js';
-import { assertStartsNoProgram, resolveProgram, withoutPath } from '../record/user-program.js';
-import type { Warning } from '../schema/common.js';
-import type { Recording } from '../schema/recording.js';
-import { unrecordedWarning } from '../wording/replay.js';
+import { findCommand } from '../mpi/process/find-command.js';
+import { missingCompiler, type Toolchain } from '../mpi/process/toolchain.js';
+import type { LaunchOptions } from '../mpi/launch/options.js';
+import { shortVersion } from '../mpi/launch/protocol.js';
+import { Recorder } from '../mpi/record/recorder.js';
+import { assertStartsNoProgram, resolveProgram, withoutPath } from '../mpi/record/user-program.js';
+import type { Warning } from '../base/schema/common.js';
+import type { Recording } from '../base/schema/recording.js';
+import { unrecordedWarning } from '../report/wording/replay.js';
 
 export interface RecordOptions extends Omit<LaunchOptions, 'relaunch'> {
   /** The recording's folder. Every node must see it. */

@@ -1,22 +1,23 @@
 import { badOption } from '../base/errors.js';
-import { adviceOn, adviceOnProgram, byCall, doubtsOn, largestGaps } from '../replay/gap.js';
-import { assertTolerance } from '../compare/verdict.js';
-import { ignoredEdits } from '../compiled/tables.js';
+import { adviceOn, adviceOnProgram, byCall, doubtsOn, largestGaps } from '../check/replay/gap.js';
+import { assertTolerance } from '../check/compare/verdict.js';
+import { ignoredEdits } from '../platform/compiled/tables.js';
 import { hostsOf } from '../base/layout.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { assertReplaceable, writeOutput } from '../files/output.js';
 import { RecordingFolder } from '../files/recording.js';
 import { readText } from '../files/text.js';
 import { parseXml } from '../files/xml.js';
-import { configEntries } from '../platform/edit.js';
-import type { Recording, ReplayResult } from '../schema/recording.js';
-import type { CalibrationResult } from '../schema/result.js';
-import { offBy } from '../score/patterns.js';
-import { replayRecording } from '../replay/play.js';
-import { assertSimgrid, withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
-import { unrecordedWarning } from '../wording/replay.js';
+import { configEntries } from '../platform/xml/edit.js';
+import type { Recording, ReplayResult } from '../base/schema/recording.js';
+import type { CalibrationResult } from '../base/schema/result.js';
+import { offBy } from '../check/score/patterns.js';
+import { replayRecording } from '../check/replay/play.js';
+import { assertSimgrid, withSimulator, type SimulatorOptions } from '../check/simulator/simulate.js';
+import { unrecordedWarning } from '../report/wording/replay.js';
 import { onPlatform, onRun, openPlatform } from './replay/place-recording.js';
-import { CLASSIC, openEngine } from './shared/engine.js';
+import { CLASSIC } from '../check/simulator/engine.js';
+import { openEngine } from './shared/open-engine.js';
 import { editedPlatform, loadResult, withCurrentSettings } from './shared/load-result.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
@@ -105,7 +106,7 @@ export async function replay(
     warnings: reporter.warnings,
   };
   if (output !== null)
-    writeOutput(output, (await import('../report/replay-page.js')).renderReplay(document), options.force);
+    writeOutput(output, (await import('../report/pages/replay-page.js')).renderReplay(document), options.force);
   return document;
 }
 

@@ -1,8 +1,13 @@
 import { at } from '../base/lists.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
-import { cpuThresholdSetting, formatSpeed, HOST_SPEED, UNMEASURED_FLOPS_PER_SECOND } from '../settings/speed.js';
-import { formatFlags } from '../settings/syntax.js';
-import { localProcessor, measureSpeed, measureTimerFloor } from './shared/this-machine.js';
+import {
+  cpuThresholdSetting,
+  formatSpeed,
+  HOST_SPEED,
+  UNMEASURED_FLOPS_PER_SECOND,
+} from '../platform/settings/speed.js';
+import { formatFlags } from '../platform/settings/syntax.js';
+import { localProcessor, measureSpeed, measureTimerFloor } from '../check/simulator/this-machine.js';
 
 export interface SpeedOptions extends TaskOptions {
   /** Where the kernel is built. Default: the user's cache folder. */

@@ -1,17 +1,17 @@
-import { ignoredEdits } from '../compiled/tables.js';
+import { ignoredEdits } from '../platform/compiled/tables.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { DerivedFiles } from '../files/derived.js';
 import { parseHostfile } from '../files/hostfile.js';
 import { readText } from '../files/text.js';
 import { parseXml } from '../files/xml.js';
-import { configEntries } from '../platform/edit.js';
-import type { Thresholds, Warning } from '../schema/common.js';
-import type { Validation } from '../schema/validation.js';
-import { poorFits } from '../score/poor-fit.js';
-import { unsafeSelectorsIn } from '../settings/selectors.js';
-import { assertSimgrid, type SimulatorOptions } from '../simulator/simulate.js';
-import { checkInSimgrid } from './shared/check-in-simgrid.js';
-import { openEngine } from './shared/engine.js';
+import { configEntries } from '../platform/xml/edit.js';
+import type { Thresholds, Warning } from '../base/schema/common.js';
+import type { Validation } from '../base/schema/validation.js';
+import { poorFits } from '../check/score/poor-fit.js';
+import { unsafeSelectorsIn } from '../platform/settings/selectors.js';
+import { assertSimgrid, type SimulatorOptions } from '../check/simulator/simulate.js';
+import { checkInSimgrid } from '../check/validate.js';
+import { openEngine } from './shared/open-engine.js';
 import { loadResult } from './shared/load-result.js';
 import { refitAdvice } from './shared/refit.js';
 

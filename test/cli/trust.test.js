@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import test from 'ava';
 import { fit } from '../../dist/index.js';
-import { describeTrust } from '../../dist/wording/verdict.js';
+import { describeTrust } from '../../dist/report/wording/verdict.js';
 import { assertFails, scratch, smpitune, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { PLAIN, runFiles, writeFiles } from '../helpers/synthetic.js';
 

@@ -1,10 +1,10 @@
 // What the end of calibrate and fit says, from scores that are made up.
 import test from 'ava';
 import { viewValidation } from '../../dist/cli/views/result.js';
-import { GROUPS } from '../../dist/experiments/table.js';
+import { GROUPS } from '../../dist/base/experiments/table.js';
 import { fit } from '../../dist/index.js';
-import { summary } from '../../dist/report/summary.js';
-import { scorePatterns } from '../../dist/score/patterns.js';
+import { summary } from '../../dist/report/pages/summary.js';
+import { scorePatterns } from '../../dist/check/score/patterns.js';
 import { codes, scratch, smpitune, withJson, WITHOUT_SIMGRID } from '../helpers/cli.js';
 import { oneWay, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
 

@@ -1,12 +1,12 @@
 // A file as people really save or type it gives the same result as a clean one.
 import test from 'ava';
 import { parseBreakpoints } from '../../dist/files/breakpoints-file.js';
-import { parseConfig } from '../../dist/files/config.js';
+import { parseConfig } from '../../dist/files/foreign/config.js';
 import { parseSizeFile } from '../../dist/files/size-file.js';
 import { decodeText } from '../../dist/files/text.js';
 import { parseTimings } from '../../dist/files/timings-csv.js';
 import { parseXml } from '../../dist/files/xml.js';
-import { readRoute } from '../../dist/platform/user-route.js';
+import { readRoute } from '../../dist/platform/xml/user-route.js';
 import { cluster, platformXml } from '../helpers/simgrid.js';
 
 const ignore = () => {};

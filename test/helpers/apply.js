@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formulaFor } from '../../dist/settings/formula.js';
+import { formulaFor } from '../../dist/platform/classic/formula.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { scratch } from './cli.js';
 import { assertClose, simulateRoundTrips } from './simgrid.js';

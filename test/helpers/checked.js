@@ -1,9 +1,9 @@
 // Runs test/programs/checked.c, which draws collectives and programs of messages, and checks their data.
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { formatPlatform, hostsFor } from '../../dist/platform/write.js';
-import { safeSelectors, SELECTOR_SETTINGS } from '../../dist/settings/selectors.js';
-import { thresholdSettings, without } from '../../dist/settings/syntax.js';
+import { formatPlatform, hostsFor } from '../../dist/platform/xml/write.js';
+import { safeSelectors, SELECTOR_SETTINGS } from '../../dist/platform/settings/selectors.js';
+import { thresholdSettings, without } from '../../dist/platform/settings/syntax.js';
 import { fit } from '../../dist/tasks/fit.js';
 import { buildProgram, editedFixture, scratch } from './cli.js';
 import { compiledOf } from './cpp.js';

@@ -1,8 +1,8 @@
 // Calibrations of simulated clusters.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { patternsIn } from '../../dist/experiments/table.js';
-import { formatHostfile, hostsFor } from '../../dist/platform/write.js';
+import { patternsIn } from '../../dist/base/experiments/table.js';
+import { formatHostfile, hostsFor } from '../../dist/platform/xml/write.js';
 import { editedFixture, rowsOf, scratch } from './cli.js';
 import { platformXml, simulatePatterns, smpirunArgs } from './simgrid.js';
 import { writeFiles } from './synthetic.js';

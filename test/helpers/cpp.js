@@ -4,21 +4,21 @@ import { execa } from 'execa';
 import { quantile } from 'simple-statistics';
 import { groupBy } from '../../dist/base/lists.js';
 import { Reporter } from '../../dist/base/progress.js';
-import { withTables } from '../../dist/compiled/library.js';
-import { exportedTables, runTables } from '../../dist/compiled/tables.js';
-import { samplesOf } from '../../dist/experiments/timings.js';
+import { withTables } from '../../dist/platform/compiled/library.js';
+import { exportedTables, runTables } from '../../dist/platform/compiled/tables.js';
+import { samplesOf } from '../../dist/base/experiments/timings.js';
 import { readRun } from '../../dist/files/run.js';
 import { openSource } from '../../dist/files/source.js';
 import { predict } from '../../dist/fit/line.js';
-import { runTimings, timingRequest } from '../../dist/launch/requests.js';
-import { buildCommand } from '../../dist/platform/user-platform.js';
-import { formatPlatform } from '../../dist/platform/write.js';
-import { buildFixedPart } from '../../dist/simulator/compile.js';
+import { runTimings, timingRequest } from '../../dist/mpi/launch/requests.js';
+import { buildCommand } from '../../dist/platform/xml/user-platform.js';
+import { formatPlatform } from '../../dist/platform/xml/write.js';
+import { buildFixedPart } from '../../dist/check/simulator/compile.js';
 import { exportRun } from '../../dist/tasks/export.js';
 import { scratch } from './cli.js';
 import { inSimgrid } from './simgrid.js';
 
-const STRICT = ['-Wall', '-Wextra', '-Wshadow', '-Wpedantic', '-Werror'];
+export const STRICT = ['-Wall', '-Wextra', '-Wshadow', '-Wpedantic', '-Werror'];
 
 let fixedPart;
 

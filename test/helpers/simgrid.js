@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { Reporter } from '../../dist/base/progress.js';
-import { formatHostfile } from '../../dist/platform/write.js';
-import { formatFlags } from '../../dist/settings/syntax.js';
-import { PatternSimulation, simulateTrips } from '../../dist/simulator/experiments.js';
-import { withSimulator } from '../../dist/simulator/simulate.js';
+import { formatHostfile } from '../../dist/platform/xml/write.js';
+import { formatFlags } from '../../dist/platform/settings/syntax.js';
+import { PatternSimulation, simulateTrips } from '../../dist/check/simulator/experiments.js';
+import { withSimulator } from '../../dist/check/simulator/simulate.js';
 import { scratch } from './cli.js';
 import { writeFiles } from './synthetic.js';
 

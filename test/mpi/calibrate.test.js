@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import test from 'ava';
 
-import { BASIC_EXPERIMENTS, PAIR_PATTERNS, PATTERNS } from '../../dist/experiments/table.js';
+import { BASIC_EXPERIMENTS, PAIR_PATTERNS, PATTERNS } from '../../dist/base/experiments/table.js';
 import {
   advisedIn,
   assertFails,

@@ -3,7 +3,7 @@ import { readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
 import { replay } from '../../dist/index.js';
-import { findToolchain } from '../../dist/process/toolchain.js';
+import { findToolchain } from '../../dist/mpi/process/toolchain.js';
 import { assertFails, both, codes, json, ROOT, scratch, smpitune, withJson } from '../helpers/cli.js';
 import { CONDA_MPIS, condaMpi, HAS_CONDA_MPIS, LIBFABRIC } from '../helpers/conda.js';
 import { CAN_MAKE_HOSTS, makeHosts } from '../helpers/two-hosts.js';

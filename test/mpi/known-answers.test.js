@@ -26,7 +26,10 @@ for (const limit of [1024, 32_768]) {
 test('Open MPI, both ranks on one core', finds, ['--', '-np', 2, '--bind-to', 'none'], both(SHARED), {
   prefix: ['taskset', '-c', '0'],
 });
-test('Open MPI, searching below its switch', finds, ['-M', SHARED - 1], both(null));
+test('Open MPI, searching below its switch', async (t) => {
+  const result = await json(['find-breakpoints', '-M', SHARED - 1]);
+  t.deepEqual([result.thresholds, codes(result)], [both(null), ['same-host', 'lower-bound', 'lower-bound']]);
+});
 test('Open MPI, searching just up to its switch', finds, ['-M', SHARED], both(SHARED));
 
 test('Open MPI, beside two busy loops', async (t) => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import fc from 'fast-check';
 import { replay } from '../../dist/index.js';
-import { caveatsOf, headlinesOf } from '../../dist/wording/replay.js';
+import { caveatsOf, headlinesOf } from '../../dist/report/wording/replay.js';
 import { buildProgram, codes, scratch } from '../helpers/cli.js';
 import { MPIS, recordQuietly } from '../helpers/record.js';
 import { assertClose, cluster, platformXml } from '../helpers/simgrid.js';
@@ -17,7 +17,7 @@ const BYTES_PER_SECOND = 1e4;
 const SLOW = platformXml(cluster(`bw="${BYTES_PER_SECOND}Bps" lat="10ms"`, 6), {
   'smpi/bw-factor': '0:1',
   'smpi/bcast': 'binomial_tree',
-  'smpi/allreduce': 'rdb',
+  'smpi/allreduce': 'default',
 });
 
 async function setUp(t, mpi, source) {

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import test from 'ava';
 import { chromium } from 'playwright-core';
-import { PAIR_PATTERNS } from '../../dist/experiments/table.js';
-import { findProgram } from '../../dist/process/find-command.js';
+import { PAIR_PATTERNS } from '../../dist/base/experiments/table.js';
+import { findProgram } from '../../dist/mpi/process/find-command.js';
 import { copyOfFixture, json, readJson, scratch } from '../helpers/cli.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../helpers/public-data.js';
 import { smpirunArgs } from '../helpers/simgrid.js';
@@ -75,7 +75,7 @@ test('a run: every section, both themes, print, a narrow window, and a saved plo
     `env A=${MARKUP.replaceAll(' ', '/')}`,
   ]);
   const page = await open(t, result);
-  t.is(await page.locator('figure svg').count(), 15 + PAIR_PATTERNS.length);
+  t.is(await page.locator('figure svg').count(), 16 + PAIR_PATTERNS.length);
   t.regex(await page.innerText('.cards'), /Best: [^]*%[^]*Worst: [^]*%/);
   const text = await page.innerText('body');
   for (const part of [

@@ -29,7 +29,7 @@ export function defineCalibrate(command: Command, context: Context): void {
   flag(command, 'sizeFile', '-s, --size-file <file>', 'one size, or one Op,size, a line', undefined, ['--sizeFile']);
   flag(command, 'budgetSeconds', '--budget <s>', 'the time for measuring (default: 30)', seconds);
   command.option('--cluster', 'use every rank: within a host, saturation, collectives; triples the default budget');
-  command.option('--quick', 'sizes up to 4MiB in 5 s');
+  command.option('--quick', 'sizes up to 4MiB, with a budget of 4 s');
   command.option('--seed <n>', 'decides the sizes and their order', whole);
   command.option('--dry-run', 'search and show the plan; measure and write nothing');
   command.option('--resume', 'finish the run in the folder given with -d');

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { EXPORT_FORMATS } from '../../platform/formats.js';
+import { EXPORT_FORMATS } from '../../platform/settings/formats.js';
 import type { ExportOptions } from '../../tasks/export.js';
 import type { Context } from '../context.js';
 import { examples, jsonFlag, prefixFlag } from '../options.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { LaunchOptions } from '../../launch/options.js';
+import type { LaunchOptions } from '../../mpi/launch/options.js';
 import type { Context } from '../context.js';
 import { examples, jsonFlag, launchFlags, size } from '../options.js';
 import { formatTable } from '../views/table.js';

@@ -18,7 +18,7 @@ export function defineValidate(command: Command, { terminal }: Context): void {
   command.action(async (run: string, flags: ValidateOptions & ViewFlags) => {
     const [{ validate }, { protocolsAsExpected }, { viewValidation }] = await Promise.all([
       import('../../tasks/validate.js'),
-      import('../../tasks/shared/check-in-simgrid.js'),
+      import('../../check/protocols.js'),
       import('../views/result.js'),
     ]);
     const result = await terminal.run((task) => validate(run, { ...flags, ...task }));

@@ -1,5 +1,5 @@
 import { formatBytes, formatCommand, formatPercent } from '../../base/format.js';
-import { describeRoute } from '../../settings/nominal.js';
+import { describeRoute } from '../../platform/links/nominal.js';
 import type { ApplyResult } from '../../tasks/apply.js';
 import { describeMiss, type ApplyCheck, type Miss } from '../../tasks/apply/check-output.js';
 import { formatTable } from './table.js';

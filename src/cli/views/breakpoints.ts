@@ -1,10 +1,10 @@
 import { formatBytes, formatRange } from '../../base/format.js';
 import { protocolRanges, finiteThresholds, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../base/protocols.js';
-import { formatLegacy } from '../../files/legacy-thresholds.js';
-import type { Thresholds } from '../../schema/common.js';
-import type { BreakpointsResult, Search } from '../../schema/search.js';
-import { describeUnstable, describeWaiting } from '../../search/warnings.js';
-import { formatConfig, formatFlags, formatProps, thresholdSettings } from '../../settings/syntax.js';
+import { formatLegacy } from '../../files/foreign/legacy-thresholds.js';
+import type { Thresholds } from '../../base/schema/common.js';
+import type { BreakpointsResult, Search } from '../../base/schema/search.js';
+import { describeUnstable, describeWaiting } from '../../measure/search/warnings.js';
+import { formatConfig, formatFlags, formatProps, thresholdSettings } from '../../platform/settings/syntax.js';
 import { formatTable } from './table.js';
 
 const MEANINGS = {

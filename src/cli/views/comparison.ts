@@ -6,8 +6,8 @@ import {
   formatSeconds,
   formatSignedPercent,
 } from '../../base/format.js';
-import type { Comparison, PairChanges } from '../../compare/compare.js';
-import type { Verdict } from '../../compare/verdict.js';
+import type { Comparison, PairChanges } from '../../check/compare/compare.js';
+import type { Verdict } from '../../check/compare/verdict.js';
 import { formatThreshold, THRESHOLD_SETTINGS } from '../../base/protocols.js';
 import { formatTable } from './table.js';
 

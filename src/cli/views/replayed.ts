@@ -1,7 +1,7 @@
 import { counted, formatBytes, formatCommand, formatPercent, formatSeconds } from '../../base/format.js';
-import type { ReplayResult } from '../../schema/recording.js';
+import type { ReplayResult } from '../../base/schema/recording.js';
 import type { RecordResult } from '../../tasks/record.js';
-import { callTable, caveatsOf, headlinesOf } from '../../wording/replay.js';
+import { callTable, caveatsOf, headlinesOf } from '../../report/wording/replay.js';
 import { formatTable } from './table.js';
 
 export function viewRecorded(

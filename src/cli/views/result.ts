@@ -2,21 +2,15 @@ import { join, relative } from 'node:path';
 import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
 import { formatThresholds } from '../../base/protocols.js';
+import { describeProtocolChecks } from '../../check/protocols.js';
 import { SUFFIXES } from '../../files/names.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import type { Validation } from '../../schema/validation.js';
-import { describeRoute } from '../../settings/nominal.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import type { Validation } from '../../base/schema/validation.js';
+import { describeRoute } from '../../platform/links/nominal.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
-import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../wording/commands.js';
-import {
-  describePlatform,
-  describeProtocolChecks,
-  factorTable,
-  patternTable,
-  scoreTable,
-  summaryTable,
-} from '../../wording/result.js';
-import { allScores, describeClassic, describeTrust, leadingScores } from '../../wording/verdict.js';
+import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../report/wording/commands.js';
+import { describePlatform, factorTable, patternTable, scoreTable, summaryTable } from '../../report/wording/result.js';
+import { allScores, describeClassic, describeTrust, leadingScores } from '../../report/wording/verdict.js';
 import { viewThresholds } from './breakpoints.js';
 import { formatTable } from './table.js';
 import { labelledCommand, wrapped } from './text.js';

@@ -4,22 +4,22 @@ import { SmpituneError } from '../../base/errors.js';
 import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at, leastBy } from '../../base/lists.js';
 import type { Warn } from '../../base/progress.js';
-import { exchangeMend } from '../../platform/misleading.js';
-import { namesOf } from '../../platform/pairs.js';
-import { asWritten, hasAttribute, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import { offBy } from '../../score/patterns.js';
-import { DEFAULT_WTIME_SECONDS } from '../../settings/constants.js';
-import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
-import { PatternSimulation, simulateTrips } from '../../simulator/experiments.js';
+import { exchangeMend } from '../../platform/xml/misleading.js';
+import { namesOf } from '../../platform/xml/pairs.js';
+import { asWritten, hasAttribute, type PlatformFile, type UserPlatform } from '../../platform/xml/user-platform.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { offBy } from '../../check/score/patterns.js';
+import { DEFAULT_WTIME_SECONDS } from '../../base/simgrid.js';
+import { formulaFor, patternFormulaFor, type PatternPredictor } from '../../platform/classic/formula.js';
+import { PatternSimulation, simulateTrips } from '../../check/simulator/experiments.js';
 import {
   ignoreAbort,
   inParallel,
   simgridVersionOf,
   type Simulation,
   type Simulator,
-} from '../../simulator/simulate.js';
-import { surveyHosts } from '../../simulator/survey.js';
+} from '../../check/simulator/simulate.js';
+import { surveyHosts } from '../../check/simulator/survey.js';
 import type { Output } from './compiled-output.js';
 import type { SurveyedRoute } from './find-route.js';
 
@@ -82,18 +82,18 @@ export async function checkApplied(
   // The platform's own clock would be timed with the messages.
   const clock = { 'smpi/wtime': result.settings['smpi/wtime'] ?? String(DEFAULT_WTIME_SECONDS) };
   const output = { ...written, settings: { ...written.settings, ...clock } };
-  const exchanges = { Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) };
-  const replay = new PatternSimulation(exchanges);
-  const { trips, simgridVersion } = await simulator.run({ ...output, hosts }, 'timings', async (session) => {
-    await replay.run(session);
-    return { trips: await simulateTrips(session, SIZES), simgridVersion: simgridVersionOf(session) };
-  });
-
-  const calibrated = formulaFor(result.settings, result.route);
-  const roundTrip = worstMiss(
-    trips,
-    SIZES.map((size) => calibrated('roundTrip', size)),
-  );
+  const timeOn = (simulation: Simulation): Promise<{ trips: number[]; exchanges: number[]; simgridVersion: string }> =>
+    simulator.run(simulation, 'timings', async (session) => ({
+      exchanges: exchangesOf(
+        await new PatternSimulation({ Exchange: SIZES.map((sizeBytes) => ({ sizeBytes })) }).run(session),
+      ),
+      trips: await simulateTrips(session, SIZES),
+      simgridVersion: simgridVersionOf(session),
+    }));
+  const { trips, exchanges, simgridVersion } = await timeOn({ ...output, hosts });
+  const { limiterBytesPerSecond } = reference ?? result.platform;
+  const calibrated = reference ? await timeOn(reference.pair) : byFormula(result);
+  const roundTrip = worstMiss(trips, calibrated.trips);
   if (matches && roundTrip.offBy > TOLERANCES.roundTrip) {
     warn({
       code: 'not-exact',
@@ -102,14 +102,7 @@ export async function checkApplied(
         "Something in the platform overrides the settings, such as a compiled host's properties, a callback or a profile. Remove it.",
     });
   }
-  const { limiterBytesPerSecond } = reference ?? result.platform;
-  const patterns = reference
-    ? await simulator.run(reference.pair, 'timings', (session) => new PatternSimulation(exchanges).run(session))
-    : patternFormulaFor(result.settings, result.route, limiterBytesPerSecond);
-  const exchange = worstMiss(
-    SIZES.map((sizeBytes) => replay.predict('Exchange', { sizeBytes }) ?? NaN),
-    SIZES.map((sizeBytes) => patterns('Exchange', { sizeBytes }) ?? NaN),
-  );
+  const exchange = worstMiss(exchanges, calibrated.exchanges);
   const mend =
     matches && exchange.offBy > TOLERANCES.exchange
       ? exchangeMend(
@@ -142,6 +135,18 @@ export async function checkApplied(
     roundTrip,
     exchange: { ...exchange, mend },
     farthest: far && slower ? { hosts: namesOf(far), ...worstMiss(slower, trips) } : null,
+  };
+}
+
+function exchangesOf(predictor: PatternPredictor): number[] {
+  return SIZES.map((sizeBytes) => predictor('Exchange', { sizeBytes }) ?? NaN);
+}
+
+function byFormula({ settings, route, platform }: CalibrationResult): Record<'trips' | 'exchanges', number[]> {
+  const formula = formulaFor(settings, route);
+  return {
+    trips: SIZES.map((size) => formula('roundTrip', size)),
+    exchanges: exchangesOf(patternFormulaFor(settings, route, platform.limiterBytesPerSecond)),
   };
 }
 

@@ -2,18 +2,23 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { badOption, SmpituneError } from '../../base/errors.js';
-import { bothWaysOf } from '../../compiled/both-ways.js';
-import { withTables } from '../../compiled/library.js';
-import { appliedTables, type Hardware } from '../../compiled/tables.js';
+import { bothWaysOf } from '../../platform/links/both-ways.js';
+import { withTables } from '../../platform/compiled/library.js';
+import { appliedTables, type Hardware } from '../../platform/compiled/tables.js';
 import { Reporter } from '../../base/progress.js';
-import { chosenCollectives, configure, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
-import type { Route } from '../../schema/platform.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import type { Settings } from '../../settings/syntax.js';
-import { buildFixedPart } from '../../simulator/compile.js';
-import { Setups } from '../../simulator/setups.js';
-import type { Simulation, SimulatorOptions } from '../../simulator/simulate.js';
-import { engineFor } from '../shared/engine.js';
+import {
+  chosenCollectives,
+  configure,
+  type PlatformFile,
+  type UserPlatform,
+} from '../../platform/xml/user-platform.js';
+import type { Route } from '../../base/schema/platform.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import type { Settings } from '../../platform/settings/syntax.js';
+import { buildFixedPart } from '../../check/simulator/compile.js';
+import { Setups } from '../../check/simulator/setups.js';
+import type { Simulation, SimulatorOptions } from '../../check/simulator/simulate.js';
+import { engineFor } from '../../check/simulator/engine.js';
 
 export interface Output {
   text: string | Uint8Array;

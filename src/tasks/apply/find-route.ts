@@ -13,13 +13,13 @@ import {
   unknownHost,
   type Pair,
   type RoutedPair,
-} from '../../platform/pairs.js';
-import { configure, type UserPlatform } from '../../platform/user-platform.js';
-import { GIVE_ROUTE, hostsIn, noLatency, readRoute } from '../../platform/user-route.js';
-import type { Route } from '../../schema/platform.js';
-import { describeRoute, usableBandwidth } from '../../settings/nominal.js';
-import type { Simulator } from '../../simulator/simulate.js';
-import { measureRoute, NEUTRAL_SETTINGS, surveyHosts, surveyRoutes } from '../../simulator/survey.js';
+} from '../../platform/xml/pairs.js';
+import { configure, type UserPlatform } from '../../platform/xml/user-platform.js';
+import { GIVE_ROUTE, hostsIn, noLatency, readRoute } from '../../platform/xml/user-route.js';
+import type { Route } from '../../base/schema/platform.js';
+import { describeRoute, usableBandwidth } from '../../platform/links/nominal.js';
+import type { Simulator } from '../../check/simulator/simulate.js';
+import { measureRoute, NEUTRAL_SETTINGS, surveyHosts, surveyRoutes } from '../../check/simulator/survey.js';
 
 export interface RouteRequest {
   hosts: readonly [string, string] | undefined;

@@ -1,6 +1,6 @@
 // What a user can ask of calibrate, and how a config file fills in the rest.
 import { flagsOf } from '../../base/format.js';
-import type { LaunchOptions } from '../../launch/options.js';
+import type { LaunchOptions } from '../../mpi/launch/options.js';
 import { withConfig, type ConfigFile, type ModelOptions } from '../shared/model-options.js';
 
 export interface CalibrateOptions extends LaunchOptions, ModelOptions {
@@ -14,7 +14,7 @@ export interface CalibrateOptions extends LaunchOptions, ModelOptions {
   iterations?: number;
   /** One size a line, or one `Op,size` a line. */
   sizeFile?: string;
-  /** The time for measuring. Default: 30, or 5 if quick. */
+  /** The time for measuring. Default: 30, or 4 if quick. */
   budgetSeconds?: number;
   quick?: boolean;
   /** Use every rank: also measure a pair within a host, and all the hosts at once. Triples the default budget. */

@@ -4,21 +4,21 @@ import { describeLayout } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
 import { formatThresholds, finiteThresholds, type FiniteThresholds } from '../../base/protocols.js';
 import { standingOut, warnOfFaultyLinks } from '../../fit/hosts.js';
-import { unusedHosts } from '../../launch/placement.js';
-import { askLayout, timingRequest } from '../../launch/requests.js';
-import { Session } from '../../launch/session.js';
-import { Target } from '../../launch/target.js';
+import { unusedHosts } from '../../mpi/launch/placement.js';
+import { askLayout, timingRequest } from '../../mpi/launch/requests.js';
+import { Session } from '../../mpi/launch/session.js';
+import { Target } from '../../mpi/launch/target.js';
 import { sharesFor, withCluster } from '../../measure/cluster-plan.js';
 import { runPilot } from '../../measure/pilot.js';
 import { largestBuffer, makePlan } from '../../measure/plan.js';
 import type { PlanRequest } from '../../measure/request.js';
 import { screenHosts } from '../../measure/screen.js';
-import type { RankLayout, Manifest } from '../../schema/manifest.js';
-import { concernsThreshold, describeWaiting, searchWarnings } from '../../search/warnings.js';
+import type { RankLayout, Manifest } from '../../base/schema/manifest.js';
+import { concernsThreshold, describeWaiting, searchWarnings } from '../../measure/search/warnings.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { assertOrdered } from '../shared/model-options.js';
 import type { Calibration, NewRun } from './resolve-options.js';
-import { searchOn, siteOf } from '../shared/search.js';
+import { searchOn, siteOf } from '../../measure/search/on-target.js';
 
 /** A list of experiments has no budget, and its pilot still needs a bound. */
 const UNBUDGETED_PILOT_SECONDS = 30;

@@ -1,11 +1,11 @@
 // The spread that a C++ platform with noise draws from.
 import { badFile } from '../../base/errors.js';
-import { samplesOf } from '../../experiments/timings.js';
+import { samplesOf } from '../../base/experiments/timings.js';
 import { findStems, readRun } from '../../files/run.js';
 import { holdsRun, openSource } from '../../files/source.js';
 import { spreadOf } from '../../fit/spread.js';
-import type { Spread } from '../../schema/model.js';
-import type { CalibrationResult } from '../../schema/result.js';
+import type { Spread } from '../../base/schema/model.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
 
 /** A result of the first release has none, but its timings may lie beside it. */
 export async function requireSpread(path: string, { model, prefix }: CalibrationResult): Promise<Spread> {

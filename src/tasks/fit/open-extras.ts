@@ -2,10 +2,10 @@
 import { badFile, badOption, SmpituneError } from '../../base/errors.js';
 import { countHosts } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
-import { readLoadTest, type LoadTest } from '../../files/load-test.js';
+import { readLoadTest, type LoadTest } from '../../files/foreign/load-test.js';
 import type { Run } from '../../files/run.js';
 import { openSource } from '../../files/source.js';
-import type { SameHost } from '../../schema/result.js';
+import type { SameHost } from '../../base/schema/result.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { loadResult } from '../shared/load-result.js';
 

@@ -5,22 +5,22 @@ import { max } from 'simple-statistics';
 import { badFile, SmpituneError } from '../../base/errors.js';
 import { counted } from '../../base/format.js';
 import { at } from '../../base/lists.js';
-import { tablesIn, withTables } from '../../compiled/library.js';
-import { movedTables } from '../../compiled/tables.js';
+import { tablesIn, withTables } from '../../platform/compiled/library.js';
+import { movedTables } from '../../platform/compiled/tables.js';
 import { areOneHost, hostsOf, ranksPerHost } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
 import { parseHostfile } from '../../files/hostfile.js';
 import { readText } from '../../files/text.js';
-import { configuredIn } from '../../platform/edit.js';
-import { computeNodes, unknownHost } from '../../platform/pairs.js';
-import { asWritten, readPlatform, type PlatformFile, type UserPlatform } from '../../platform/user-platform.js';
-import { formatPlatform, nodeName } from '../../platform/write.js';
-import type { Recording } from '../../schema/recording.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import { unsafeSelectorsIn } from '../../settings/selectors.js';
-import { buildFixedPart } from '../../simulator/compile.js';
-import type { Simulation, Simulator, SimulatorOptions } from '../../simulator/simulate.js';
-import { surveyHosts } from '../../simulator/survey.js';
+import { configuredIn } from '../../platform/xml/edit.js';
+import { computeNodes, unknownHost } from '../../platform/xml/pairs.js';
+import { asWritten, readPlatform, type PlatformFile, type UserPlatform } from '../../platform/xml/user-platform.js';
+import { formatPlatform, nodeName } from '../../platform/xml/write.js';
+import type { Recording } from '../../base/schema/recording.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { unsafeSelectorsIn } from '../../platform/settings/selectors.js';
+import { buildFixedPart } from '../../check/simulator/compile.js';
+import type { Simulation, Simulator, SimulatorOptions } from '../../check/simulator/simulate.js';
+import { surveyHosts } from '../../check/simulator/survey.js';
 
 /** The run's platform, grown to the recording if it is smaller. Hosts that the run measured keep their places. */
 export function onRun(recording: Recording, result: CalibrationResult): Simulation {

@@ -6,18 +6,18 @@ import { areOneHost } from '../../base/layout.js';
 import type { Reporter, Warn } from '../../base/progress.js';
 import { finiteThresholds, THRESHOLD_KEYS, type FiniteThresholds } from '../../base/protocols.js';
 import { isFinished, launchStartsOf } from '../../base/manifest.js';
-import type { LoadTest } from '../../files/load-test.js';
+import type { LoadTest } from '../../files/foreign/load-test.js';
 import type { Run } from '../../files/run.js';
 import { withLoad } from '../../fit/load.js';
 import { fitModel } from '../../fit/model.js';
 import { DEFAULT_OUTLIERS } from '../../fit/summary.js';
 import { CostModel } from '../../measure/cost.js';
-import type { Thresholds } from '../../schema/common.js';
-import type { Model } from '../../schema/model.js';
-import type { CalibrationResult, SameHost } from '../../schema/result.js';
-import type { FitChoices, Manifest } from '../../schema/manifest.js';
-import { concernsThreshold } from '../../search/warnings.js';
-import { chooseRoute } from '../../settings/nominal.js';
+import type { Thresholds } from '../../base/schema/common.js';
+import type { Model } from '../../base/schema/model.js';
+import type { CalibrationResult, SameHost } from '../../base/schema/result.js';
+import type { FitChoices, Manifest } from '../../base/schema/manifest.js';
+import { concernsThreshold } from '../../measure/search/warnings.js';
+import { chooseRoute } from '../../platform/links/nominal.js';
 import { tune } from './tune.js';
 
 export interface FitJob {
@@ -40,7 +40,7 @@ const THRESHOLD_FLAGS = { asyncSmall: '--eager-threshold', sendIsDetached: '--de
 /** A rank that shares its core gets about half of it. */
 const MIN_CPU_SHARE = 0.75;
 
-/** The validation in the result is the formula's. `folder` is where its files will be. */
+/** The validation in the result is the formula's, and `publish` says what is uncalibrated. `folder` is where its files will be. */
 export function analyse(job: FitJob, folder: string, reporter: Reporter): CalibrationResult {
   reporter.stage('Fitting');
   const { run, choices, load } = job;
@@ -72,6 +72,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     thresholds: job.thresholds,
     route,
     ...tuning,
+    uncalibrated: [],
     simulateOn: 'xml',
     warnings: reporter.warnings,
     hosts: manifest?.hosts ?? [],

@@ -2,13 +2,13 @@
 import { SmpituneError } from '../../base/errors.js';
 import { formatCommand } from '../../base/format.js';
 import type { Reporter } from '../../base/progress.js';
-import { findProgram } from '../../process/find-command.js';
-import type { Warning } from '../../schema/common.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import { formatSpeed, HOST_SPEED } from '../../settings/speed.js';
-import { withSimulator, type SimulatorOptions } from '../../simulator/simulate.js';
-import { engineFor } from './engine.js';
-import { localCpuThreshold, localProcessor, measureSpeed } from './this-machine.js';
+import { findProgram } from '../../mpi/process/find-command.js';
+import type { Warning } from '../../base/schema/common.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { formatSpeed, HOST_SPEED } from '../../platform/settings/speed.js';
+import { withSimulator, type SimulatorOptions } from '../../check/simulator/simulate.js';
+import { engineFor } from '../../check/simulator/engine.js';
+import { localCpuThreshold, localProcessor, measureSpeed } from '../../check/simulator/this-machine.js';
 
 /** Two readings of one kind of machine differ only by noise, so this one is measured only if it is not the nodes' kind. */
 export async function allowForThisMachine(
@@ -55,8 +55,8 @@ export async function completeInSimgrid(
       remedy: 'Mend SimGrid, and fit again.',
     };
     await orWarn(failure, reporter, async () => {
-      const { chooseSelectors } = await import('../../simulator/selectors.js');
-      Object.assign(result.settings, await chooseSelectors(result, options, reporter));
+      const { chooseSelectors } = await import('../../check/simulator/selectors.js');
+      Object.assign(result.settings, await chooseSelectors(result, fixedPart, options, reporter));
     });
   }
   if (!validates) return;
@@ -66,7 +66,7 @@ export async function completeInSimgrid(
     remedy: `For the details, run: ${formatCommand(['smpitune', 'validate', result.folder, '-p', result.prefix])}`,
   };
   await orWarn(failure, reporter, async () => {
-    const { checkInSimgrid } = await import('./check-in-simgrid.js');
+    const { checkInSimgrid } = await import('../../check/validate.js');
     result.validation = await checkInSimgrid(result, engineFor(result, fixedPart), {}, options, reporter);
   });
 }
@@ -87,8 +87,8 @@ export async function isKnownToLoad(
   };
   await orWarn(failure, reporter, async () => {
     const [{ surveyHosts }, { Setups }] = await Promise.all([
-      import('../../simulator/survey.js'),
-      import('../../simulator/setups.js'),
+      import('../../check/simulator/survey.js'),
+      import('../../check/simulator/setups.js'),
     ]);
     const library = engineFor(result, fixedPart).carry(new Setups(result).pair);
     await withSimulator(options, reporter, (simulator) => surveyHosts(simulator, library, 'it'));

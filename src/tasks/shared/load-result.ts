@@ -10,17 +10,22 @@ import { holdsRun, isFolder, openSource } from '../../files/source.js';
 import { readText } from '../../files/text.js';
 import { predict } from '../../fit/line.js';
 import { boundedRoundTrip } from '../../fit/rate.js';
-import { resultSchema, type CalibrationResult } from '../../schema/result.js';
-import { formulaFor } from '../../settings/formula.js';
-import { loopbackForSelf } from '../../settings/loopback.js';
-import { namesakeSelectors, SELECTOR_SETTINGS, unsafeSelectors, unsafeSelectorsIn } from '../../settings/selectors.js';
-import { FLAT_POLLS } from '../../settings/settings.js';
-import { CPU_THRESHOLD, HOST_SPEED } from '../../settings/speed.js';
-import { without } from '../../settings/syntax.js';
+import { resultSchema, type CalibrationResult } from '../../base/schema/result.js';
+import { formulaFor } from '../../platform/classic/formula.js';
+import { loopbackForSelf } from '../../platform/classic/loopback.js';
+import {
+  namesakeSelectors,
+  SELECTOR_SETTINGS,
+  unsafeSelectors,
+  unsafeSelectorsIn,
+} from '../../platform/settings/selectors.js';
+import { FLAT_POLLS } from '../../platform/classic/settings.js';
+import { CPU_THRESHOLD, HOST_SPEED } from '../../platform/settings/speed.js';
+import { without } from '../../platform/settings/syntax.js';
 import { analyse } from './analyse.js';
 import { openRun } from './open-run.js';
 import { refitAdvice, type LoadedResult } from './refit.js';
-import { localCpuThreshold } from './this-machine.js';
+import { localCpuThreshold } from '../../check/simulator/this-machine.js';
 import { tune, type Tuning } from './tune.js';
 
 const WITHIN_ROUNDING = 0.99;

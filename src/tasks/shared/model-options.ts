@@ -5,12 +5,12 @@ import { flagsOf } from '../../base/format.js';
 import { assertSize } from '../../base/units.js';
 import type { TaskOptions, Warn } from '../../base/progress.js';
 import { parseBreakpoints } from '../../files/breakpoints-file.js';
-import type { Config } from '../../files/config.js';
+import type { Config } from '../../files/foreign/config.js';
 import { assertPrefix } from '../../files/names.js';
 import { readText } from '../../files/text.js';
-import type { Thresholds } from '../../schema/common.js';
-import type { FitChoices } from '../../schema/manifest.js';
-import { assertPlatformSize } from '../../settings/hardware.js';
+import type { Thresholds } from '../../base/schema/common.js';
+import type { FitChoices } from '../../base/schema/manifest.js';
+import { assertPlatformSize } from '../../platform/links/hardware.js';
 
 export interface ModelOptions extends TaskOptions {
   /** An XML config of the old tool. The other options win over it. */
@@ -88,7 +88,7 @@ export function assertOrdered({ asyncSmall, sendIsDetached }: Thresholds): void 
 
 export async function loadConfig(path: string | undefined, warn: Warn): Promise<ConfigFile> {
   if (path === undefined) return NO_CONFIG;
-  const { findBesideConfig, parseConfig } = await import('../../files/config.js');
+  const { findBesideConfig, parseConfig } = await import('../../files/foreign/config.js');
   return { values: parseConfig(readText(path), warn), locate: (name) => findBesideConfig(path, name) };
 }
 

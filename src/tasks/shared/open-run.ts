@@ -5,15 +5,15 @@ import { formatSignedPercent } from '../../base/format.js';
 import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../base/progress.js';
 import { formatThresholds, THRESHOLD_KEYS } from '../../base/protocols.js';
-import { samplesOf } from '../../experiments/timings.js';
-import { GIVE_THRESHOLDS, parseLegacy } from '../../files/legacy-thresholds.js';
+import { samplesOf } from '../../base/experiments/timings.js';
+import { GIVE_THRESHOLDS, parseLegacy } from '../../files/foreign/legacy-thresholds.js';
 import { assertPrefix } from '../../files/names.js';
 import { chooseStem, findStems, readRun, type Run } from '../../files/run.js';
 import { parseTimings } from '../../files/timings-csv.js';
 import { readText, type Source } from '../../files/text.js';
 import { likelyThresholds } from '../../fit/steps.js';
 import { DEFAULT_OUTLIERS, summarise } from '../../fit/summary.js';
-import type { Thresholds, Warning } from '../../schema/common.js';
+import type { Thresholds, Warning } from '../../base/schema/common.js';
 import type { FitJob } from './analyse.js';
 import {
   assertOrdered,
@@ -41,7 +41,7 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
 
 /** A file with a benchmark's table, or a run's ping-pong file by itself. */
 export async function openBenchmark(path: string, options: ModelOptions, reporter: Reporter): Promise<FitJob> {
-  const { parseBenchmark } = await import('../../files/benchmark.js');
+  const { parseBenchmark } = await import('../../files/foreign/benchmark.js');
   const file = readText(path, MAX_TIMINGS_BYTES);
   const isOfRun = /^\W*MPI_Send\b.*[\r\n]+\W*MPI_Recv\b/im.test(file.text.slice(0, 10_000));
   const [stem] = findStems({ names: [parse(path).base] });
@@ -115,7 +115,7 @@ function archivedThresholds(source: Source, stem: string): Thresholds | undefine
 async function discoverConfig(source: Source, prefix: string, reporter: Reporter): Promise<ConfigFile> {
   const names = source.names.filter((name) => /\.xml$/i.test(name) && !posix.basename(name).startsWith('.'));
   if (names.length === 0) return NO_CONFIG;
-  const { looksLikeConfig, parseConfig } = await import('../../files/config.js');
+  const { looksLikeConfig, parseConfig } = await import('../../files/foreign/config.js');
   const all = names
     .map((name) => source.read(name, MAX_DOCUMENT_BYTES))
     .filter(looksLikeConfig)

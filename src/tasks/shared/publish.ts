@@ -7,15 +7,15 @@ import { formatBreakpoints } from '../../files/breakpoints-file.js';
 import type { DerivedFiles } from '../../files/derived.js';
 import { DERIVED, type Derived } from '../../files/names.js';
 import { assertWritable } from '../../files/write.js';
-import { formatHostfile, formatOutputXml, formatPlatform, placementOf } from '../../platform/write.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import { poorFits } from '../../score/poor-fit.js';
-import { fixedPartIfAny } from '../../simulator/compile.js';
-import { refitCommand } from '../../wording/commands.js';
-import { uncalibratedIn } from '../../wording/uncalibrated.js';
+import { formatHostfile, formatOutputXml, formatPlatform, placementOf } from '../../platform/xml/write.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { poorFits } from '../../check/score/poor-fit.js';
+import { fixedPartIfAny } from '../../check/simulator/compile.js';
+import { refitCommand } from '../../report/wording/commands.js';
+import { uncalibratedIn } from '../../report/wording/uncalibrated.js';
 import { analyse, type FitJob } from './analyse.js';
 import { allowForThisMachine, completeInSimgrid, isKnownToLoad } from './complete.js';
-import { libraryOf } from './engine.js';
+import { libraryOf } from '../../check/simulator/engine.js';
 import type { ModelOptions } from './model-options.js';
 
 export interface Outputs {
@@ -75,7 +75,9 @@ export async function publish(
     platform: formatPlatform(result.route, result.settings, result.platform),
     hostfile: formatHostfile(placementOf(result)),
     breakpoints: formatBreakpoints(limits, finiteThresholds(result)),
-    report: kinds.includes('report') ? (await import('../../report/report.js')).renderReport(result, job.run) : '',
+    report: kinds.includes('report')
+      ? (await import('../../report/pages/report.js')).renderReport(result, job.run)
+      : '',
   };
   reporter.signal?.throwIfAborted();
   files.write(new Map(kinds.flatMap((kind) => (texts[kind] === undefined ? [] : [[kind, texts[kind]]]))));

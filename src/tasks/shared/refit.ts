@@ -4,8 +4,8 @@ import { DerivedFiles } from '../../files/derived.js';
 import { DERIVED } from '../../files/names.js';
 import { findStems } from '../../files/run.js';
 import { holdsRun, listFolder } from '../../files/source.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import { refitCommand } from '../../wording/commands.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { refitCommand } from '../../report/wording/commands.js';
 
 export interface LoadedResult {
   result: CalibrationResult;

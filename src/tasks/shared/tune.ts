@@ -1,17 +1,20 @@
 // From a model to all that SimGrid is told, as far as that needs no simulator.
 import type { Warn } from '../../base/progress.js';
-import type { CalibrationResult } from '../../schema/result.js';
-import { decompose, hasPatterns } from '../../settings/decompose.js';
-import { formulaFor, patternFormulaFor } from '../../settings/formula.js';
-import { choosePlatform, type Fitted } from '../../settings/hardware.js';
-import { toSettings, warnOfCuts } from '../../settings/settings.js';
-import { namesakeSelectors } from '../../settings/selectors.js';
-import { cpuThresholdSetting, formatSpeed, HOST_SPEED } from '../../settings/speed.js';
-import { scorePatterns, withSameHost } from '../../score/patterns.js';
-import { scoreModel } from '../../score/calls.js';
-import { uncalibratedIn } from '../../wording/uncalibrated.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { hasPatterns } from '../../fit/message-times.js';
+import { chooseLoopback } from '../../platform/classic/loopback.js';
+import { fitSaturation } from '../../platform/links/saturation.js';
+import { limiterFor } from '../../platform/links/sharing.js';
+import { decompose } from '../../platform/classic/decompose.js';
+import { formulaFor, patternFormulaFor } from '../../platform/classic/formula.js';
+import { chooseHardware, type Fitted } from '../../platform/links/hardware.js';
+import { toSettings, warnOfCuts } from '../../platform/classic/settings.js';
+import { namesakeSelectors } from '../../platform/settings/selectors.js';
+import { cpuThresholdSetting, formatSpeed, HOST_SPEED } from '../../platform/settings/speed.js';
+import { scorePatterns, withSameHost } from '../../check/score/patterns.js';
+import { scoreModel } from '../../check/score/calls.js';
 
-export type Tuning = Pick<CalibrationResult, 'settings' | 'platform' | 'uncalibrated' | 'validation'>;
+export type Tuning = Pick<CalibrationResult, 'settings' | 'platform' | 'validation'>;
 
 /** The validation is the formula's. */
 export function tune(fitted: Fitted, warn: Warn): Tuning {
@@ -19,7 +22,14 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
   const parts = decompose(model, thresholds, route);
   if (!hasPatterns(model)) warnOfCuts(model, parts, thresholds, warn);
   const messages = toSettings(model, parts, thresholds, route);
-  const platform = choosePlatform(fitted, messages, parts.slowdown, warn);
+  const hardware = chooseHardware(fitted, warn);
+  // For all messages at once, exchanges of all sizes tell more than the loads' largest ones.
+  const slowdown = (hasPatterns(model) ? undefined : fitSaturation(model)?.slowdown) ?? parts.slowdown;
+  const platform = {
+    ...hardware,
+    limiterBytesPerSecond: limiterFor(route, slowdown),
+    loopback: chooseLoopback(fitted, messages, hardware.cores),
+  };
   const settings = {
     ...messages,
     [HOST_SPEED]: formatSpeed(platform.flopsPerSecond),
@@ -27,19 +37,11 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
     ...namesakeSelectors(fitted.mpiVersion),
   };
   const formula = formulaFor(settings, route);
-  const within = formulaFor(settings, platform.loopback ?? route);
+  const within = formulaFor(settings, platform.loopback);
   const scores = scorePatterns(model, formula, patternFormulaFor(settings, route, platform.limiterBytesPerSecond));
   return {
     settings,
     platform,
-    uncalibrated: uncalibratedIn({
-      model,
-      route,
-      settings,
-      platform,
-      simulateOn: 'xml',
-      sameHost: sameHost ? { model: sameHost } : null,
-    }),
     validation: {
       method: 'formula',
       platform: 'xml',

@@ -1,0 +1,36 @@
+// Whether the simulated MPI switches protocol at the thresholds.
+import { sortedUnique } from '../base/lists.js';
+import { protocolAt, type FiniteThresholds } from '../base/protocols.js';
+import type { ProtocolCheck, Validation } from '../base/schema/validation.js';
+import { Inquiry } from '../measure/search/inquiry.js';
+import { oracleOf } from '../measure/search/on-target.js';
+import type { Session } from '../mpi/launch/session.js';
+
+/** A threshold set by hand to "never" would otherwise cost gigabytes to check. */
+const MAX_CHECKED_BYTES = 2 ** 28;
+
+export function protocolsAsExpected({ protocolChecks }: Validation): boolean {
+  return protocolChecks.every(({ expected, simulated }) => expected === simulated);
+}
+
+export async function checkProtocols(session: Session, thresholds: FiniteThresholds): Promise<ProtocolCheck[]> {
+  const inquiry = new Inquiry(oracleOf(session));
+  const sizes = sortedUnique([thresholds.asyncSmall, thresholds.sendIsDetached].flatMap((size) => [size - 1, size]));
+  const checks: ProtocolCheck[] = [];
+  for (const sizeBytes of sizes.filter((size) => size >= 0 && size <= MAX_CHECKED_BYTES)) {
+    checks.push({
+      sizeBytes,
+      expected: protocolAt(thresholds, sizeBytes),
+      simulated: await inquiry.classify(sizeBytes),
+    });
+  }
+  return checks;
+}
+
+export function describeProtocolChecks({ protocolChecks }: Validation): string | undefined {
+  if (protocolChecks.length === 0) return undefined;
+  const wrong = protocolChecks.filter(({ expected, simulated }) => expected !== simulated);
+  if (wrong.length === 0) return 'The simulated MPI switches protocol at the thresholds.';
+  const cases = wrong.map(({ sizeBytes, expected, simulated }) => `${sizeBytes} B is ${simulated}, not ${expected}`);
+  return `The simulated MPI does not switch protocol at the thresholds: ${cases.join('; ')}.`;
+}

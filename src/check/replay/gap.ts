@@ -1,0 +1,124 @@
+// Where a replay leaves the real run, and what would help.
+import { sum } from 'simple-statistics';
+import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
+import { groupBy } from '../../base/lists.js';
+import { areOneHost, hostsOf } from '../../base/layout.js';
+import type { Warning } from '../../base/schema/common.js';
+import type { CallTimes, Recording, Replayed, ReplayResult, Times } from '../../base/schema/recording.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { offBy } from '../score/patterns.js';
+
+/** The calls that are shown make up this share of all the calls' differences, in at most so many rows. */
+const EXPLAINED = { share: 0.8, rows: 6 };
+
+/** Of the real time. What takes less is not worth advice. */
+const NOTABLE_SHARE = 0.02;
+
+export function gapOf({ realSeconds, simulatedSeconds }: Times): number {
+  return simulatedSeconds - realSeconds;
+}
+
+export function largestGaps(calls: readonly CallTimes[]): CallTimes[] {
+  const sizeOf = (call: CallTimes): number => Math.abs(gapOf(call));
+  let left = EXPLAINED.share * sum(calls.map(sizeOf));
+  const shown: CallTimes[] = [];
+  for (const call of calls.toSorted((a, b) => sizeOf(b) - sizeOf(a)).slice(0, EXPLAINED.rows)) {
+    if (left > 0) shown.push(call);
+    left -= sizeOf(call);
+  }
+  return shown;
+}
+
+/** The times of each call over all its sizes, the longest first. */
+export function byCall(calls: readonly CallTimes[]): (Times & { call: string })[] {
+  return [...groupBy(calls, ({ call }) => call)]
+    .map(([call, own]) => ({
+      call,
+      realSeconds: sum(own.map(({ realSeconds }) => realSeconds)),
+      simulatedSeconds: sum(own.map(({ simulatedSeconds }) => simulatedSeconds)),
+    }))
+    .sort((a, b) => b.realSeconds - a.realSeconds);
+}
+
+/** The calls with which a program starts or meets the processes of another job. */
+const JOINING = /^MPI_Comm_(spawn|connect|accept|join)/;
+
+type Doubts = Pick<
+  ReplayResult,
+  'simulatedOffBy' | 'asRecordedShare' | 'unrecordedProcesses' | 'unrecordedShare' | 'cancellingShare'
+>;
+
+/** What the two totals hide. */
+export function doubtsOn(
+  { calls, realSeconds, simulatedSeconds }: Replayed,
+  { ranks, otherProcesses }: Recording,
+): Doubts {
+  const copied = sum(calls.flatMap((call) => (call.asRecorded ? call.realSeconds : [])));
+  const gaps = byCall(calls).map(gapOf);
+  const [slow, quick] = [sum(gaps.filter((gap) => gap > 0)), -sum(gaps.filter((gap) => gap < 0))];
+  const unrecordedProcesses = otherProcesses ?? Number(calls.some(({ call }) => JOINING.test(call)));
+  const rest = (seconds: number): number => Math.max(seconds - copied, Number.EPSILON);
+  return {
+    simulatedOffBy: offBy(rest(simulatedSeconds) / rest(realSeconds)),
+    asRecordedShare: Math.min(1, copied / realSeconds) || 0,
+    unrecordedProcesses,
+    unrecordedShare: unrecordedProcesses / (unrecordedProcesses + ranks.length),
+    cancellingShare: Math.min(slow, quick) / realSeconds || 0,
+  };
+}
+
+/** What holds on any platform. */
+export function adviceOnProgram({ strided, realSeconds }: Replayed, { stoppedAtLimit }: Recording): Warning[] {
+  const advice: (Warning | false)[] = [
+    strided.realSeconds > NOTABLE_SHARE * realSeconds && {
+      code: 'strided-datatype',
+      message: `Calls with a strided datatype take ${formatPercent(strided.realSeconds / realSeconds)} of the time. They are replayed as dense bytes, without the cost of packing them.`,
+      remedy: 'Expect these to be too quick. What a program packs by itself is recorded as computing.',
+    },
+    stoppedAtLimit && {
+      code: 'recording-limit',
+      message: `The recording stopped at its limit, so this is only the program's first ${formatSeconds(realSeconds)}.`,
+      remedy: 'Record a shorter run, or raise --max-size.',
+    },
+  ];
+  return advice.filter((some) => some !== false);
+}
+
+export function adviceOn({ calls, realSeconds }: Replayed, { ranks }: Recording, run: CalibrationResult): Warning[] {
+  const shareOf = (some: readonly CallTimes[]): number =>
+    sum(some.map((call) => Math.max(call.realSeconds, call.simulatedSeconds))) / realSeconds;
+  const { model, sameHost, hosts } = run;
+  const large = calls.filter(
+    ({ fromBytes, count, bytes }) => Math.max(fromBytes, bytes / count || 0) > model.range.toBytes,
+  );
+  const largest = Math.max(0, ...large.map(({ toBytes }) => toBytes + 1));
+  const recordedHosts = hostsOf(ranks).length;
+  const isOneHost = areOneHost(hosts);
+  const advice: (Warning | false)[] = [
+    shareOf(large) > NOTABLE_SHARE && {
+      code: 'beyond-range',
+      message: `Calls of sizes beyond the calibrated ${formatBytes(model.range.toBytes)} take ${formatPercent(Math.min(1, shareOf(large)))} of the time.`,
+      remedy: `Calibrate with -M ${Math.min(largest, 2 ** 30)}, and raise --budget if it drops sizes.`,
+    },
+    recordedHosts < ranks.length &&
+      !sameHost &&
+      !isOneHost && {
+        code: 'same-host-unmeasured',
+        message: 'Ranks share a host, and the run never measured messages within one.',
+        remedy: 'Calibrate with --cluster and two ranks a host, or add a run within one host with fit --same-host.',
+      },
+    recordedHosts > 1 &&
+      isOneHost && {
+        code: 'same-host-run',
+        message: 'The program ran on several hosts, and the run describes shared memory.',
+        remedy: 'Calibrate between two hosts: -- -np 2 --hostfile hosts.',
+      },
+    ranks.length > 2 &&
+      !model.cluster && {
+        code: 'pair-only',
+        message: `The program has ${ranks.length} ranks, and the run measured a pair: no load on the network, and no collective on more.`,
+        remedy: "Calibrate with --cluster and the program's launcher arguments.",
+      },
+  ];
+  return advice.filter((some) => some !== false);
+}

@@ -1,0 +1,162 @@
+// Runs the probe and our other programs under the real smpirun.
+import { accessSync, constants, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import pMap from 'p-map';
+import { SmpituneError } from '../../base/errors.js';
+import type { Reporter } from '../../base/progress.js';
+import { writing } from '../../files/write.js';
+import { buildProgram } from '../../mpi/build/build.js';
+import { openProbeCache } from '../../mpi/build/probe-cache.js';
+import { findCommand } from '../../mpi/process/find-command.js';
+import { runJob } from '../../mpi/process/job.js';
+import { timeoutOf, type LaunchOptions } from '../../mpi/launch/options.js';
+import type { Program } from '../../mpi/build/programs.js';
+import { Session } from '../../mpi/launch/session.js';
+import { Target, type Purpose } from '../../mpi/launch/target.js';
+import { findToolchain } from '../../mpi/process/toolchain.js';
+import type { PlatformFile } from '../../platform/xml/user-platform.js';
+import { formatHostfile } from '../../platform/xml/write.js';
+import { formatFlags } from '../../platform/settings/syntax.js';
+
+export type SimulatorOptions = Pick<LaunchOptions, 'launcher' | 'mpicc' | 'probeDir' | 'timeoutSeconds'>;
+
+export interface Simulation extends PlatformFile {
+  /** One for each rank. */
+  hosts: readonly string[];
+}
+
+export interface Simulator {
+  run<T>(simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<T>): Promise<T>;
+  /** Runs another program than the probe: on one rank, unless there are hosts. It finds `folder` as `input`. */
+  runTool(program: Program, simulation: PlatformFile & Partial<Simulation>, run: ToolRun): ReturnType<typeof runJob>;
+}
+
+interface ToolRun {
+  args: string[];
+  folder?: string;
+  /** Default: the timeout. */
+  seconds?: number;
+  onLine?: (line: string) => void;
+}
+
+export const INSTALL_SIMGRID = 'Install SimGrid (apt install libsimgrid-dev)';
+
+/** Without these, a failure's cause drowns in a list of settings and a backtrace, which is also slow to print. */
+const QUIET = ['--log=root.thresh:warning', '--log=no_loc'];
+
+/** Gives `use` a simulator whose files go away afterwards. */
+export async function withSimulator<T>(
+  { launcher = 'smpirun', mpicc, probeDir, timeoutSeconds }: SimulatorOptions,
+  reporter: Reporter,
+  use: (simulator: Simulator) => Promise<T>,
+): Promise<T> {
+  const options = { launcher, mpicc, probeDir, timeoutSeconds };
+  const toolchain = await findToolchain(launcher, mpicc);
+  const timeout = timeoutOf(options);
+  const root = makeRoot(probeDir, reporter);
+  // That is where smpirun copies the program for each rank.
+  const env = { TMPDIR: '.' };
+  let target: Promise<Target> | undefined;
+  const simulator: Simulator = {
+    async run(simulation, purpose, task) {
+      const { cwd, args } = writeInputs(root, simulation);
+      return Session.with(
+        (await (target ??= Target.prepare(options, reporter, toolchain))).with(args, { cwd, env }),
+        purpose,
+        task,
+      );
+    },
+    async runTool(program, simulation, { args: own, folder, seconds = timeout, onLine }) {
+      const { launcher: smpirun, compiler } = toolchain;
+      const { cwd, args } = writeInputs(root, simulation);
+      symlinkSync(await buildProgram(program, compiler, probeDir, reporter), join(cwd, program.name));
+      if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'input'));
+      const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${program.name}`, ...own], cwd, env };
+      return runJob(command, seconds, reporter.signal, onLine);
+    },
+  };
+  try {
+    return await use(simulator);
+  } finally {
+    rmSync(root, { recursive: true, force: true });
+  }
+}
+
+/** SimGrid loads the platform and a copy of the program from there, which a folder that is mounted noexec forbids. */
+function makeRoot(probeDir: string | undefined, reporter: Reporter): string {
+  for (const parentOf of [tmpdir, () => openProbeCache(probeDir, reporter)]) {
+    const parent = parentOf();
+    const root = writing(parent, () => mkdtempSync(join(parent, 'smpitune-')));
+    writing(root, () => writeFileSync(join(root, 'program'), '', { mode: 0o700 }));
+    if (allowsPrograms(join(root, 'program'))) return root;
+    rmSync(root, { recursive: true });
+  }
+  const message = `Neither ${tmpdir()} nor the cache allows programs, as if they were mounted noexec.`;
+  throw new SmpituneError('input', 'bad-probe-dir', message, 'Name a folder that does with --probe-dir.');
+}
+
+function allowsPrograms(program: string): boolean {
+  try {
+    accessSync(program, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** smpirun splits arguments at spaces, so it gets plain names in a folder of its own. */
+function writeInputs(
+  root: string,
+  { platform, folder, settings = {}, hosts }: PlatformFile & Partial<Simulation>,
+): { cwd: string; args: string[] } {
+  return writing(root, () => {
+    const cwd = mkdtempSync(join(root, 'run-'));
+    const name = typeof platform === 'string' ? 'platform.xml' : './platform.so';
+    if (typeof platform === 'string' || platform instanceof Uint8Array) writeFileSync(join(cwd, name), platform);
+    else symlinkSync(resolve(platform.library), join(cwd, name));
+    if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'beside'));
+    if (hosts) writeFileSync(join(cwd, 'hostfile'), formatHostfile(hosts));
+    const ranks = hosts ? ['-np', String(hosts.length), '-hostfile', 'hostfile'] : ['-np', '1'];
+    return {
+      cwd,
+      args: [
+        ...QUIET,
+        ...ranks,
+        '-platform',
+        name,
+        ...formatFlags({ ...settings, ...(folder !== undefined && { path: 'beside' }) }),
+      ],
+    };
+  });
+}
+
+/** For a command that is nothing without SimGrid. */
+export function assertSimgrid(launcher = 'smpirun'): void {
+  if (findCommand(launcher)) return;
+  const remedy = `${INSTALL_SIMGRID}, or copy the folder to a machine that has it.`;
+  throw new SmpituneError('input', 'no-simgrid', `${launcher} was not found.`, remedy);
+}
+
+export function simgridVersionOf({ hello }: Session): string {
+  return hello.mpiVersion.replace('SMPI Version', 'SimGrid');
+}
+
+/** Did SimGrid itself end the simulation? */
+export function isAbort(error: unknown): error is SmpituneError {
+  return error instanceof SmpituneError && ['rank-died', 'launch-failed'].includes(error.code);
+}
+
+export function ignoreAbort(error: unknown): undefined {
+  if (isAbort(error)) return undefined;
+  throw error;
+}
+
+/** A simulation takes one core. After a failure, those under way end first: their folder is about to go. */
+export async function inParallel<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+  try {
+    return await pMap(items, work, { concurrency: Math.min(4, availableParallelism()), stopOnError: false });
+  } catch (error) {
+    throw error instanceof AggregateError ? error.errors[0] : error;
+  }
+}

@@ -1,0 +1,171 @@
+// The text that tells native/platform about one run. native/model/tables.hpp reads it.
+import { resolve } from 'node:path';
+import { areOneHost } from '../../base/layout.js';
+import { finiteThresholds } from '../../base/protocols.js';
+import { sustainedRate } from '../../fit/rate.js';
+import { ALIASES } from '../xml/edit.js';
+import { isFarPair, LIKE_RATE_FACTOR, SERVICE_WORDS } from '../xml/pairs.js';
+import { formatPlatform, limiterAttribute } from '../xml/write.js';
+import type { Warning } from '../../base/schema/common.js';
+import type { Spread } from '../../base/schema/model.js';
+import type { Route } from '../../base/schema/platform.js';
+import type { CalibrationResult } from '../../base/schema/result.js';
+import { clockSeconds, netOfClock } from '../../fit/clock.js';
+import { usableBandwidth } from '../links/nominal.js';
+import { SELECTOR_SETTINGS } from '../settings/selectors.js';
+import { HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
+import { OVERHEAD_SETTINGS, without, type Settings } from '../settings/syntax.js';
+import { bothWaysOf, type BothWays } from '../links/both-ways.js';
+import { DATA, guardsFor } from './guards.js';
+import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
+
+/** What the measured curves take the place of. */
+const CURVE_SETTINGS = [...OVERHEAD_SETTINGS, 'smpi/bw-factor', 'smpi/lat-factor'];
+
+/** In place of the value that a dropped setting is expected to have. */
+const ANY_VALUE = '*';
+
+/** A platform's XML. With `beside`, that file is read in its place at each start, so that edits take effect. */
+export interface Hardware {
+  xml: string;
+  beside?: string;
+}
+
+/** For the run's own platform, which has all the other settings. The curves' part is worked out once. */
+export function runTables(result: CalibrationResult): (hardware: Hardware) => string {
+  const { route, settings, platform } = result;
+  const lone = (some: Route): Route => ({ ...some, bytesPerSecond: usableBandwidth(some) });
+  const bothWays = bothWaysOf(result);
+  const limiters = [platform.limiterBytesPerSecond, bothWays.limiter].map(limiterAttribute);
+  return tablesWith(result, { bothWays }, [
+    ...CURVE_SETTINGS.map((name) => entry('drop', name, settings[name] ?? ANY_VALUE)),
+    ...Object.entries(ALIASES).map(([alias, name]) => entry('drop', alias, settings[name] ?? ANY_VALUE)),
+    entry('limiter', ...limiters),
+    entry('links', route.bytesPerSecond),
+    entry('times', 'between') + referenceOf(lone(route)),
+    ...['within', 'self'].flatMap((kind) =>
+      platform.loopback ? entry('times', kind) + referenceOf(lone(platform.loopback)) : [],
+    ),
+  ]);
+}
+
+/** For a user's platform, on which `route` gets the measured times. `replaced` are its own settings that give way, and `chosen` its selectors that stay. */
+export function appliedTables(
+  result: CalibrationResult,
+  hardware: Hardware,
+  {
+    route,
+    settings,
+    replaced,
+    chosen,
+  }: { route: Route; settings: Settings } & Record<'replaced' | 'chosen', readonly string[]>,
+): string {
+  return tablesWith(result, { chosen }, [
+    ...[...CURVE_SETTINGS, ...replaced].map((name) => entry('drop', name, ANY_VALUE)),
+    ...settingLines(settings),
+    entry('times', 'between') + referenceOf(route),
+  ])(hardware);
+}
+
+/** For a source file, which may also be put on a platform that is not known yet. `spread` is null without noise. */
+export function exportedTables(result: CalibrationResult, spread: Spread | null): string {
+  const { route, settings, platform, model } = result;
+  const bothWays = bothWaysOf(result);
+  return tablesWith(result, { bothWays, spread }, [
+    ...settingLines(without(settings, [HOST_SPEED])),
+    entry('speed', hostSpeedRatio(settings, platform)),
+    entry('pair', Number(isFarPair(result)), sustainedRate(model), LIKE_RATE_FACTOR),
+    ...SERVICE_WORDS.map((word) => entry('service', word)),
+  ])({ xml: formatPlatform(route, undefined, { ...platform, limiterBytesPerSecond: bothWays.limiter }) });
+}
+
+/** For a run's XML whose overheads or factors the user has changed. */
+export function ignoredEdits(written: Settings, found: readonly [name: string, value: string][]): Warning[] {
+  const edited = CURVE_SETTINGS.filter(
+    (name) => found.flatMap(([some, value]) => (some === name ? value : [])).join() !== (written[name] ?? ''),
+  );
+  const message = `The edit to ${edited.join(', ')} has no effect on the compiled platform, which reads the measured curves.`;
+  return edited.length > 0 ? [{ code: 'edit-ignored', message, remedy: 'To simulate it, add --xml.' }] : [];
+}
+
+/** The tables of a library that lay in `folder`, for use in any other. */
+export function movedTables(tables: string, folder: string): string {
+  const hardware = /^(xml "(?:[^"\\]+(?![^"\\])|\\.)*"\n)beside "((?:[^"\\]|\\.)*)"/;
+  return tables.replace(
+    hardware,
+    (_, xml: string, path: string) => xml + entry('beside', resolve(folder, path.replace(/\\(.)/g, '$1'))),
+  );
+}
+
+/** Any hardware, then the `own` lines of one use, and then the model. */
+function tablesWith(
+  result: CalibrationResult,
+  {
+    bothWays: { slowdown, turns } = bothWaysOf(result),
+    spread = null,
+    chosen = [],
+  }: { bothWays?: BothWays; spread?: Spread | null; chosen?: readonly string[] },
+  own: readonly string[],
+): (hardware: Hardware) => string {
+  const { model, sameHost, hosts, mpiVersion, settings } = result;
+  const far = { model, thresholds: finiteThresholds(result) };
+  const near = sameHost
+    ? { model: sameHost.model, thresholds: finiteThresholds(sameHost) }
+    : areOneHost(hosts)
+      ? far
+      : undefined;
+  const self = timesToSelf(model);
+  const lines = [
+    ...own,
+    entry('turns', turns),
+    ...(['test', 'iprobe'] as const).flatMap((call) => {
+      const [setting, alone] = [settings[`smpi/${call}`], sameHost?.model.calls[call]];
+      return setting && alone
+        ? entry('poll', `smpi/${call}`, Number(setting), netOfClock(alone, clockSeconds(model)))
+        : [];
+    }),
+    ...timesLines('between', timesOf(far, far, slowdown), spread),
+    // Where it was not measured, a message within a host is taken for a copy too.
+    ...timesLines('within', near ? timesOf(near, far) : self, spread && (near?.model.spread ?? null)),
+    ...(sameHost ? [`${entry('times', 'within')} ${entry('eager', finiteThresholds(sameHost).asyncSmall)}`] : []),
+    ...timesLines('self', self, null),
+    `sum ${formatPoints(netPoints(model.patterns.LocalSum ?? [], model))}`,
+    ...guardsFor(mpiVersion, settings, chosen).flatMap(({ collective, selector, rules }) => [
+      entry('guard', collective, selector),
+      ...rules.map(([ranks, bytes, data, algorithm]) => entry('rule', collective, ranks, bytes, DATA[data], algorithm)),
+    ]),
+  ];
+  return ({ xml, beside }) =>
+    [entry('xml', xml), beside === undefined ? [] : entry('beside', beside), lines, ''].flat().join('\n');
+}
+
+function timesLines(kind: string, times: Times, spread: Spread | null): string[] {
+  return [
+    ...Object.entries(times).map(([name, points]) => `${name} ${formatPoints(points)}`),
+    ...(spread?.ranges.map(({ fromBytes, ratios }) =>
+      entry('spread', spread.persistence, fromBytes, ratios.length, ...ratios),
+    ) ?? []),
+  ].map((line) => `${entry('times', kind)} ${line}`);
+}
+
+function settingLines(settings: Settings): string[] {
+  return Object.entries(without(settings, CURVE_SETTINGS)).map(([name, value]) =>
+    entry(SELECTOR_SETTINGS.includes(name) ? 'selector' : 'setting', name, value),
+  );
+}
+
+function referenceOf({ latencySeconds, bytesPerSecond }: Route): string {
+  return ` ${entry('reference', latencySeconds, bytesPerSecond)}`;
+}
+
+function formatPoints(points: Points): string {
+  return [points.length, ...points.flatMap(([x, seconds]) => [x, seconds.toPrecision(9)])].join(' ');
+}
+
+/** Texts are quoted as C++'s std::quoted reads them. */
+function entry(word: string, ...values: (string | number)[]): string {
+  return [
+    word,
+    ...values.map((value) => (typeof value === 'string' ? `"${value.replace(/["\\]/g, '\\$&')}"` : value)),
+  ].join(' ');
+}

@@ -1,0 +1,130 @@
+// The platform's hosts and links, from all that was measured.
+import { max } from 'simple-statistics';
+import { badOption } from '../../base/errors.js';
+import { counted, formatBandwidth, formatSeconds } from '../../base/format.js';
+import { MAX_CORES } from '../../base/limits.js';
+import type { Warn } from '../../base/progress.js';
+import type { FiniteThresholds } from '../../base/protocols.js';
+import { MAX_LOADABLE_RANKS } from '../../base/experiments/capacity.js';
+import { predict } from '../../fit/line.js';
+import { loneFlow, timedLoneFlow } from '../../fit/load.js';
+import type { Model } from '../../base/schema/model.js';
+import type { Platform, Route } from '../../base/schema/platform.js';
+import { backboneLink, fitSaturation, totalRate } from './saturation.js';
+import { UNMEASURED_FLOPS_PER_SECOND } from '../settings/speed.js';
+
+export interface Fitted {
+  model: Model;
+  thresholds: FiniteThresholds;
+  route: Route;
+  /** The pair within a host, where the model's own pair is not. */
+  sameHost?: Model;
+  /** Did the model's own pair share a host? */
+  isOneHost?: boolean;
+  mpiVersion?: string | null;
+  /** As the user chose. Default: as measured. */
+  nodes?: number;
+  cores?: number;
+}
+
+/** Beyond this, what several senders gain over one is no noise. */
+const MORE_THAN_LONE = 1.25;
+
+/** Beyond this many one-way times, something else than the link held a lone flow up. */
+const SLOW_LONE_FLOW = 1.5;
+
+export function measuredSize({ cluster }: Model): Pick<Platform, 'nodes' | 'cores'> {
+  return cluster
+    ? { nodes: cluster.hosts.length, cores: max(cluster.hosts.map(({ ranks }) => ranks)) }
+    : { nodes: 2, cores: 1 };
+}
+
+/** The host of each rank of a cluster, if the platform has the size that was measured. */
+export function measuredPlacement(
+  model: Model,
+  { nodes, cores }: Pick<Platform, 'nodes' | 'cores'>,
+): number[] | undefined {
+  const measured = measuredSize(model);
+  return nodes === measured.nodes && cores === measured.cores ? model.cluster?.hostOfRank : undefined;
+}
+
+/** What both platforms have alike. Each adds a limiter of its own, and the XML a link within a host. */
+export function chooseHardware(fitted: Fitted, warn: Warn): Omit<Platform, 'limiterBytesPerSecond' | 'loopback'> {
+  const { model, route } = fitted;
+  const measured = measuredSize(model);
+  const { nodes = measured.nodes, cores = measured.cores } = fitted;
+  assertPlatformSize({ nodes, cores });
+  warnOfTooManyRanks(measuredPlacement(model, { nodes, cores })?.length ?? nodes * cores, warn);
+  const saturation = fitSaturation(model);
+  if (nodes > measured.nodes || cores > measured.cores) {
+    warn({
+      code: 'extrapolated',
+      message: `The platform is extrapolated: it has ${describeSize({ nodes, cores })}, and ${describeSize(measured)} were measured.`,
+      remedy: saturation?.backbone
+        ? 'It keeps the backbone that was measured, which a larger cluster may exceed.'
+        : 'It has no backbone, though a larger cluster may fill one. Calibrate as many hosts as you can, with --cluster.',
+    });
+  }
+  warnOfSlowLoneFlow(model, warn);
+  warnOfSenders(model, warn);
+  return {
+    flopsPerSecond: model.flopsPerSecond ?? UNMEASURED_FLOPS_PER_SECOND,
+    nodes,
+    cores,
+    backbone: saturation?.backbone ? backboneLink(saturation.backbone, route) : null,
+  };
+}
+
+export function describeSize({ nodes, cores }: Pick<Platform, 'nodes' | 'cores'>): string {
+  return `${counted(nodes, 'host')} of ${counted(cores, 'core')}`;
+}
+
+export function assertPlatformSize({ nodes = 1, cores = 1 }: Partial<Pick<Platform, 'nodes' | 'cores'>>): void {
+  if ([nodes, cores].every((count) => Number.isInteger(count) && count >= 1) && nodes * cores <= MAX_CORES) return;
+  const remedy = `Give --nodes and --cores whole numbers from 1, for at most ${MAX_CORES} cores in all.`;
+  throw badOption(`A platform cannot have ${describeSize({ nodes, cores })}.`, remedy);
+}
+
+function warnOfTooManyRanks(ranks: number, warn: Warn): void {
+  if (ranks <= MAX_LOADABLE_RANKS) return;
+  warn({
+    code: 'too-many-ranks',
+    message: `The command to simulate has ${ranks} ranks, and SimGrid cannot load a program more than about ${MAX_LOADABLE_RANKS} times.`,
+    remedy: `Lower -np, raise the sysctl vm.max_map_count to ${10 * ranks}, or for a program with no global variables add --cfg=smpi/privatization:no.`,
+  });
+}
+
+function warnOfSlowLoneFlow(model: Model, warn: Warn): void {
+  const lone = loneFlow(model);
+  const timed = timedLoneFlow(model);
+  if (lone && timed && timed.seconds > lone.seconds) {
+    warn({
+      code: 'loads-disturbed',
+      message: `A lone flow took ${formatSeconds(timed.seconds)}, and each of several at once only ${formatSeconds(lone.seconds)}, so that counts for it.`,
+      remedy: 'Other work disturbed that step. Measure again if the other loads look wrong too.',
+    });
+  }
+  const oneWay = lone && predict(model.curves.roundTrip.segments, lone.sizeBytes) / 2;
+  if (!oneWay || lone.seconds < SLOW_LONE_FLOW * oneWay) return;
+  warn({
+    code: 'loads-disturbed',
+    message: `With all ranks awake, a lone flow took ${formatSeconds(lone.seconds)}, against ${formatSeconds(oneWay)} in the ping-pong. The limiter, the backbone and the collectives are doubtful.`,
+    remedy: 'Give each rank a core of its own, and stop other work on the hosts.',
+  });
+}
+
+function warnOfSenders(model: Model, warn: Warn): void {
+  const [lone, most] = [loneFlow(model), model.patterns.Senders?.at(-1)];
+  if (!lone || !most) return;
+  const [[, alone], [flows, together]] = [
+    totalRate('Pairs', lone, lone.seconds),
+    totalRate('Senders', most, most.seconds),
+  ];
+  if (together < MORE_THAN_LONE * alone) return;
+  warn({
+    code: 'link-not-filled',
+    message: `One flow does not fill a host's link: ${flows} ranks together sent ${formatBandwidth(together)}, and one alone ${formatBandwidth(alone)}.`,
+    remedy:
+      "The platform's links have the lone flow's rate, so many ranks of a host that send at once simulate too slowly.",
+  });
+}

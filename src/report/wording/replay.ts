@@ -1,0 +1,84 @@
+// The words and tables of a replay, shared by the terminal and the page.
+import {
+  formatBytes,
+  formatMiss,
+  formatOff,
+  formatPercent,
+  formatSeconds,
+  formatSignedPercent,
+} from '../../base/format.js';
+import { at } from '../../base/lists.js';
+import { byCall, gapOf } from '../../check/replay/gap.js';
+import type { Warning } from '../../base/schema/common.js';
+import type { CallTimes, ReplayResult } from '../../base/schema/recording.js';
+
+const MAX_NAMED = 6;
+
+/** Of the real time. Less is not worth a place in the first lines. */
+const NOTABLE_SHARE = 0.05;
+
+/** The first lines: the two times, and whatever makes them say less than they seem to. */
+export function headlinesOf(result: ReplayResult): string[] {
+  const { realSeconds, simulatedSeconds, asRecordedShare, unrecordedProcesses, unrecordedShare, cancellingShare } =
+    result;
+  const [real, simulated, isQuick] = [
+    formatSeconds(realSeconds),
+    formatSeconds(simulatedSeconds),
+    simulatedSeconds < realSeconds,
+  ];
+  const gap = (off: number): string =>
+    result.isRecordedCluster ? formatMiss(off, isQuick) : `${formatOff(off)} ${isQuick ? 'quicker' : 'slower'}`;
+  const gaps = byCall(result.calls).sort((a, b) => gapOf(a) - gapOf(b));
+  const named = (index: number): string =>
+    `${at(gaps, index).call} (${formatSignedPercent(gapOf(at(gaps, index)) / realSeconds)})`;
+  const lines = [
+    result.isRecordedCluster
+      ? `Real ${real}, simulated ${simulated}: ${gap(result.offBy)}.`
+      : `Real ${real} where it was recorded, simulated ${simulated} on this platform: ${gap(result.offBy)}.`,
+    unrecordedProcesses > 0 &&
+      `That says little: ${formatPercent(unrecordedShare)} of the program's processes were not recorded, and their work is not simulated.`,
+    asRecordedShare > NOTABLE_SHARE &&
+      `${formatPercent(asRecordedShare)} of the run is not simulated, but taken at its real duration. The rest is ${gap(result.simulatedOffBy)}.`,
+    cancellingShare > Math.max(NOTABLE_SHARE, Math.abs(gapOf(result)) / realSeconds) &&
+      `Errors cancel in that total: ${named(0)} is too quick, and ${named(-1)} too slow, in shares of the run.`,
+  ];
+  return lines.filter((line) => line !== false);
+}
+
+export function unrecordedWarning(processes: number): Warning {
+  return {
+    code: 'unrecorded-processes',
+    message: `The program worked with ${processes === 1 ? 'a process' : `${processes} processes`} of another job, as after MPI_Comm_spawn. Only the ranks that the launcher started are recorded.`,
+    remedy: 'Start all the ranks with the launcher, as python -m mpi4py.futures does for a pool.',
+  };
+}
+
+/** What a reader must know to read the times right. */
+export function caveatsOf({ asRecorded }: ReplayResult): string[] {
+  const named = asRecorded.slice(0, MAX_NAMED).map(({ call, share }) => `${call} ${formatPercent(share)}`);
+  const more = asRecorded.length > MAX_NAMED ? `, and ${asRecorded.length - MAX_NAMED} more` : '';
+  return [
+    "Computing is taken as it was recorded. A wait includes the partner's lateness, so its gap may come from another call.",
+    ...(asRecorded.some(({ call }) => /^MPI_(Start|Psend_init|Precv_init)/.test(call))
+      ? ['Partitioned messages, and persistent collectives from outside the MPI standard, are not simulated.']
+      : []),
+    ...(named.length > 0
+      ? [`Replayed as their real duration, with their share of the time: ${named.join(', ')}${more}.`]
+      : []),
+  ];
+}
+
+/** A header and its rows. The first two columns are names. */
+export function callTable(calls: readonly CallTimes[], realSeconds: number): string[][] {
+  return [
+    ['Call', 'Sizes', 'Calls', 'Real', 'Simulated', 'Gap, of the run'],
+    ...calls.map((call) => [
+      call.call,
+      call.toBytes === 0 ? '-' : `${formatBytes(call.fromBytes)} to ${formatBytes(call.toBytes + 1)}`,
+      String(call.count),
+      formatSeconds(call.realSeconds),
+      formatSeconds(call.simulatedSeconds),
+      formatSignedPercent(gapOf(call) / realSeconds),
+    ]),
+  ];
+}

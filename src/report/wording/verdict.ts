@@ -1,0 +1,77 @@
+// The few lines that say how far a platform can be trusted.
+import { formatBytes, formatMiss, formatOff } from '../../base/format.js';
+import { leastBy } from '../../base/lists.js';
+import { GROUP_NAMES } from '../../base/experiments/table.js';
+import type { GroupScore, Validation } from '../../base/schema/validation.js';
+import { offsOf } from '../../check/score/patterns.js';
+
+/** Typical errors up to which we say that a platform can be trusted, and that it gives estimates; and the most at any one size of a trusted one. */
+const TRUST = { good: 0.15, rough: 0.5, farOff: 0.3 };
+
+export const PLATFORM_NAMES = { compiled: 'compiled platform', xml: 'XML platform' } as const;
+
+export function allScores({ summary, programs }: Validation): GroupScore[] {
+  return [...summary, ...programs];
+}
+
+export function worstOf(scores: readonly GroupScore[]): GroupScore {
+  return leastBy(scores, ({ typical }) => -typical);
+}
+
+/** The round trip, the row with the worst single size, and then those that are typically worst; in their own order. */
+export function leadingScores(validation: Validation, count: number): GroupScore[] {
+  const all = allScores(validation);
+  const byNeed = [
+    ...all.slice(0, 1),
+    leastBy(all, ({ worst }) => -worst.offBy),
+    ...all.toSorted((a, b) => b.typical - a.typical),
+  ];
+  const chosen = [...new Set(byNeed)].slice(0, count);
+  return all.filter((score) => chosen.includes(score));
+}
+
+export function describeTrust(validation: Validation): string {
+  const { method, platform, simgridVersion, sparse } = validation;
+  const missing = [...sparse.map(({ message }) => message), ...sparse.slice(0, 1).map(({ remedy }) => remedy)];
+  const start = `In ${simgridVersion ?? 'SimGrid'}, the ${PLATFORM_NAMES[platform]} is typically`;
+  const sentence =
+    method === 'formula'
+      ? "The platform was not checked in SimGrid: these errors are a formula's prediction for the XML platform."
+      : `${start} ${judge(validation)}.`;
+  return [sentence, ...missing].join(' ');
+}
+
+function judge(validation: Validation): string {
+  const { group, typical } = worstOf(allScores(validation));
+  if (typical > TRUST.good) {
+    const advice = typical <= TRUST.rough ? 'take only estimates from it' : 'do not trust it';
+    return `${formatOff(typical)} off in its worst test, "${GROUP_NAMES[group]}", so ${advice} where that matters`;
+  }
+  const within = `within ${formatOff(typical)} in every test`;
+  if (validation.sparse.length > 0) return `${within}, but that holds only for the measured sizes`;
+  const [name, { offBy: off, tooQuick, sizeBytes }] = leastBy(worstSizes(validation), ([, worst]) => -worst.offBy);
+  return off <= TRUST.farOff
+    ? `${within}, so trust it for programs that communicate as these do`
+    : `${within}, but "${name}" is ${formatMiss(off, tooQuick)} at ${formatBytes(sizeBytes)}, so take only estimates from it near that size`;
+}
+
+/** Of each test. The round trip's row leaves out the sizes that were fitted, which can be far off too. */
+function worstSizes(validation: Validation): [string, GroupScore['worst']][] {
+  const title = GROUP_NAMES.roundTrip;
+  const ratios = validation.predictions.flatMap(({ operation, sizeBytes, predictedSeconds, measuredSeconds }) =>
+    operation === 'roundTrip' ? { title, sizeBytes, ratio: predictedSeconds / measuredSeconds } : [],
+  );
+  const scores = [
+    ...allScores(validation),
+    ...(ratios.length > 0 ? [{ group: 'roundTrip', ...offsOf(ratios) } as const] : []),
+  ];
+  return scores.map(({ group, worst }) => [GROUP_NAMES[group], worst]);
+}
+
+export function describeClassic({ classic }: Validation): string | undefined {
+  const [roundTrip] = classic;
+  if (!roundTrip) return undefined;
+  const worst = worstOf(classic);
+  const rest = worst === roundTrip ? '' : `, ${GROUP_NAMES[worst.group].toLowerCase()} ${formatOff(worst.typical)}`;
+  return `The classic XML settings are off by: round trip ${formatOff(roundTrip.typical)}${rest}.`;
+}

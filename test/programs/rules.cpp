@@ -1,0 +1,130 @@
+// The model's rules, each by itself and as a part of a message's time. It needs no SimGrid. Prints "ok" or "not ok" for each.
+#include <cstdio>
+#include <functional>
+
+#include "../../native/model/messages.hpp"
+
+using namespace smpitune;
+
+namespace {
+
+Curve line(double seconds, double per_byte = 0) { return Curve({{0, seconds}, {1, seconds + per_byte}}); }
+
+constexpr double EAGER = 10, DETACHED = 100, BLOCKING = 1000;
+
+// Two hosts whose link takes a second for each byte. The trip takes 20 more, of which the sender's call is 4.
+struct World {
+  World() {
+    times.one_way = line(20, 1);
+    times.send = line(4), times.isend = line(3), times.recv = line(6), times.next_recv = line(2);
+    times.link = line(0, 1);
+    for (Way* way : {&there, &back, &beside}) way->route = way->reference = {20, 1};
+    there.back = &back, back.back = &there, beside.back = &back;
+  }
+
+  Trip match(Way& way, double size, double now) { return messages.match(times, way, size, true, now); }
+
+  // Of a message whose receive was posted first, from when its call returns.
+  double trip(Way& way, double size, double now, Rank& from) {
+    const Trip rest = match(way, size, now + messages.send(times, from, way, size, false, now));
+    return rest.delay + rest.transfer;
+  }
+
+  double receive(double now) { return Messages::receive(times, receiver, there, EAGER, now); }
+
+  Times times;
+  Rank sender, other, receiver;
+  Way there, back, beside;
+  Queue link{1};
+  Messages messages{{DETACHED, BLOCKING}, 0.5, "1"};
+};
+
+using Pairs = std::vector<std::pair<double, double>>;  // what came, and what should have
+
+const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = {
+    {"wire_time: a lone message takes half the round trip, of which the call is a part",
+     [](World& w) -> Pairs { return {{w.trip(w.there, EAGER, 0, w.sender), 30 - 4}}; }},
+    {"wire_time: against a flow, a blocking message takes an exchange",
+     [](World& w) -> Pairs {
+       w.times.both_ways = line(500, 1);
+       return {{w.match(w.there, BLOCKING, 0).delay, 20}, {w.match(w.back, BLOCKING, 0).delay, 500}};
+     }},
+    {"on_route: the filling follows the bandwidth, and the rest the latency",
+     [](World& w) -> Pairs {
+       w.there.route = {60, 2};
+       const Trip trip = w.match(w.there, BLOCKING, 0);
+       return {{trip.delay, 60}, {trip.transfer, 500}};
+     }},
+    {"left_at_match: an eager message travels before its receive, and a detached one does not",
+     [](World& w) -> Pairs {
+       for (const double size : {EAGER, DETACHED}) w.messages.send(w.times, w.sender, w.there, size, false, 0);
+       return {{w.match(w.there, EAGER, 14).delay, 16}, {w.match(w.there, DETACHED, 500).delay, 116}};
+     }},
+    {"left_at_match: a host has its own eager threshold",
+     [](World& w) -> Pairs {
+       w.times.eager_bytes = EAGER;
+       w.messages.send(w.times, w.sender, w.there, EAGER, false, 0);
+       return {{w.match(w.there, EAGER, 500).delay, 26}};
+     }},
+    {"wait_for_turn: a sender's messages leave a gap apart",
+     [](World& w) -> Pairs {
+       w.times.gap = line(50);
+       return {{w.trip(w.there, EAGER, 0, w.sender), 26}, {w.trip(w.beside, EAGER, 4, w.sender), 26 + 50 - 4}};
+     }},
+    {"wait_for_turn: so do the blocking messages of a way",
+     [](World& w) -> Pairs { return {{w.match(w.there, BLOCKING, 0).delay, 20}, {w.match(w.there, BLOCKING, 0).delay, 1020}}; }},
+    {"wait_in_queues: the messages of many senders queue at a link that they share",
+     [](World& w) -> Pairs {
+       w.there.queues = w.beside.queues = {&w.link};
+       return {{w.trip(w.there, EAGER, 0, w.sender), 26}, {w.trip(w.beside, EAGER, 0, w.other), 26 + 10}};
+     }},
+    {"is_flow: a small message shares the link only while a flow is on it",
+     [](World& w) -> Pairs {
+       w.there.queues = w.beside.queues = {&w.link};
+       const double before = w.match(w.beside, EAGER, 0).transfer;
+       w.match(w.there, BLOCKING, 100);
+       return {{before, 0}, {w.match(w.beside, EAGER, 200).transfer, 10}, {w.match(w.beside, EAGER, 2000).transfer, 0}};
+     }},
+    {"wait_for_go_ahead: in a row of large exchanges, the directions take turns",
+     [](World& w) -> Pairs {
+       w.match(w.there, BLOCKING, 0);
+       const double first = w.match(w.back, BLOCKING, 2000).delay;
+       return {{first, 20}, {w.match(w.there, BLOCKING, 2000).delay, 20 + 0.5 * 1020}};
+     }},
+    {"receive_price: a receive straight after another costs less",
+     [](World& w) -> Pairs {
+       const double first = w.receive(0), next = w.receive(6);
+       w.receiver.compute(1, 9);
+       return {{first, 6}, {next, 2}, {w.receive(9), 6}};
+     }},
+    {"price_beyond_wait: a receive costs only what the rank has not waited already",
+     [](World& w) -> Pairs { return {{w.receive(4), 2}, {w.receive(100), 0}}; }},
+    {"after_computing: only the first call after computing takes longer",
+     [](World& w) -> Pairs {
+       w.times.after_computing = line(0, 0.5);
+       w.sender.compute(10, 10), w.receiver.compute(4, 4);
+       const auto send = [&w] { return w.messages.send(w.times, w.sender, w.there, EAGER, false, 10); };
+       return {{send(), 4 + 5}, {send(), 4}, {w.receive(4), 6 + 2}};
+     }},
+    {"beyond_call: a copy or a sum costs its time without that of a call",
+     [](World&) -> Pairs { return {{rules::beyond_call(line(7, 2), 100), 200}}; }},
+    {"poll_price: a poll is quicker in a job on one host, unless its cost was edited",
+     [](World&) -> Pairs {
+       const std::pair<double, double> costs = {9, 2};
+       return {{rules::poll_price(costs, 9, true), 2}, {rules::poll_price(costs, 2, false), 9},
+               {rules::poll_price(costs, 9, false), 9}, {rules::poll_price(costs, 5, true), 5}};
+     }},
+};
+
+}  // namespace
+
+int main() {
+  for (const auto& [title, run] : CASES) {
+    World world;
+    std::string misses;
+    for (const auto& [came, wanted] : run(world)) {
+      if (std::abs(came - wanted) > 1e-6) misses += " " + std::to_string(came) + " for " + std::to_string(wanted);
+    }
+    std::printf("%s %s%s\n", misses.empty() ? "ok" : "not ok", title, misses.c_str());
+  }
+}
