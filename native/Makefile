@@ -1,5 +1,5 @@
 # Builds the probe by hand, with warnings as errors: make -C native MPICC=mpicc.mpich
-# smpitune compiles the same files itself (src/build/programs.ts) and does not need make.
+# smpitune compiles the same files itself (src/mpi/build/programs.ts) and does not need make.
 MPICC ?= mpicc
 OUT ?= probe/probe
 CFLAGS ?= -O2 -Wall -Wextra -Wshadow -Wpedantic -Werror

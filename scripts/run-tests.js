@@ -1,13 +1,17 @@
-// Runs the tests in SimGrid side by side, then those of a real MPI one at a time, and ends with one total.
-// Usage: node scripts/run-tests.js [--quick]
+// Runs the linters and the tests, side by side wherever no clock decides, and ends with one total.
+// Usage: node scripts/run-tests.js [--quick | FILE... [-m TITLE]...]
 import { readdirSync, statSync } from 'node:fs';
+import { parseArgs } from 'node:util';
 import { execa } from 'execa';
 import pMap from 'p-map';
 
-const NEEDS_NOTHING = /^test\/(\w+\.test\.js|compare|files|fit|measure|search)/;
-const REAL_MPI = /^test\/mpi\//;
-/** These only compute in SimGrid, so they pass however little of a core they get. */
-const PATIENT = /^test\/simgrid\/(right-data|collectives)/;
+const NEEDS_NOTHING = /^test\/(\w+\.test\.js|files|fit|measure|check\/compare)/;
+/** These measure a real MPI, so each runs alone. */
+const TIMED = /^test\/mpi\/(calibrate|conda|known-answers|two-hosts)\./;
+/** These mostly wait for a launcher, and must get a core as soon as they want one. */
+const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
+/** These only compute, so they pass however little of a core they get. */
+const PATIENT = /^test\/(\w+\.test\.js|fit|measure|platform\/compiled\/(right-data|rules))/;
 
 /** Without these, each launch of Open MPI looks for cards that a test machine lacks, and each abort waits. */
 const env = {
@@ -17,58 +21,69 @@ const env = {
   OMPI_MCA_odls_base_sigkill_timeout: '0',
 };
 
-const isQuick = process.argv.includes('--quick');
-const files = readdirSync('test', { recursive: true })
-  .map((name) => `test/${name}`)
-  .filter((path) => path.endsWith('.test.js') && (!isQuick || NEEDS_NOTHING.test(path)));
-const totals = { passed: 0, failed: 0, skipped: 0 };
-const failures = [];
-
-/** Linux may share the cores out among sessions first, so its session gets the lowest priority too. */
-const yielding = (command) => `setsid --wait nice -n 19 sh -c 'echo 19 2>/dev/null >/proc/self/autogroup; ${command}'`;
-
-async function run(command, line = command) {
-  const { all, failed, durationMs } = await execa(line, {
-    env,
-    shell: true,
-    all: true,
-    reject: false,
-    stdin: 'ignore',
-    preferLocal: true,
-  });
-  const counts = Object.keys(totals).map((kind) =>
-    Number(new RegExp(`^ +(\\d+) tests? ${kind}$`, 'm').exec(all)?.[1] ?? 0),
-  );
-  // Where a test fails, ava prints no count of the others.
-  totals.passed += counts[0] || (all.match(/^ +✔ /gm)?.length ?? 0);
-  totals.failed += counts[1] || Number(failed);
-  totals.skipped += counts[2];
-  if (failed) failures.push(command);
-  console.log(`${command} (${Math.round(durationMs / 1000)} s)\n${failed ? all : all.replace(/\n +─[^]*/, '')}\n`);
-}
-
-const tests = (paths) => paths.map((path) => `ava ${path}`);
-// Starting the longest first leaves no core idle at the end.
-const weightOf = (path) => statSync(path).size * (path.includes('package') ? 10 : 1);
-const [simple, patient, real] = [NEEDS_NOTHING, PATIENT, REAL_MPI].map((kind) =>
-  files.filter((path) => kind.test(path)),
+const options = { quick: { type: 'boolean' }, match: { type: 'string', short: 'm', multiple: true, default: [] } };
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
+const all = readdirSync('test', { recursive: true }).flatMap((name) =>
+  name.endsWith('.test.js') ? `test/${name}` : [],
 );
-const others = files.filter((path) => ![...simple, ...patient, ...real].includes(path));
-const checks = [
-  'npm run --silent lint',
-  ...(isQuick ? [] : ['make --silent -C native check']),
-  ...tests([...patient, ...simple]),
+const files = positionals.length > 0 ? positionals : all.filter((path) => !values.quick || NEEDS_NOTHING.test(path));
+const linters = [
+  ['npm', 'run', '--silent', 'lint'],
+  ...(values.quick ? [] : [['make', '--silent', '-C', 'native', 'check']]),
+];
+const totals = { passed: 0, failed: 0 };
+const [failures, skipped] = [[], []];
+
+/** Linux may share the cores out among sessions first, so its session gets that priority too. */
+const yielding = (nice) => [
+  'setsid',
+  '--wait',
+  'nice',
+  '-n',
+  nice,
+  'sh',
+  '-c',
+  `echo ${nice} 2>/dev/null >/proc/self/autogroup; exec "$@"`,
+  'sh',
 ];
 
-await pMap(tests(others.sort((a, b) => weightOf(b) - weightOf(a))), (command) => run(command), { concurrency: 3 });
-// A test of a real MPI mostly waits. What has no clock to keep gets the cores then, and only then.
+async function run(job, nice) {
+  const isTest = typeof job === 'string';
+  const words = isTest
+    ? ['node', 'node_modules/ava/entrypoints/cli.mjs', job, ...values.match.map((title) => `--match=${title}`)]
+    : job;
+  const [file, ...args] = [...(nice ? yielding(nice) : []), ...words].map(String);
+  const {
+    all: output,
+    failed,
+    durationMs,
+  } = await execa(file, args, { env, all: true, reject: false, stdin: 'ignore' });
+  const name = isTest ? job : job.join(' ');
+  totals.passed += output.match(/^ +✔ /gm)?.length ?? 0;
+  totals.failed += output.match(/^ +✘ \[fail\]/gm)?.length ?? Number(failed);
+  skipped.push(...(output.match(/(?<=^ +- \[skip\] ).*/gm) ?? []).map((title) => `${name}: ${title}`));
+  if (failed) failures.push(name);
+  console.log(`${name} (${Math.round(durationMs / 1000)} s)\n${failed ? output : output.replace(/\n +─[^]*/, '')}\n`);
+}
+
+const lane = (jobs, concurrency, nice) => pMap(jobs, (job) => run(job, nice), { concurrency });
+const [timed, waiting, patient] = [TIMED, WAITING, PATIENT].map((kind) => files.filter((path) => kind.test(path)));
+// Starting the longest first leaves no core idle at the end.
+const weightOf = (path) => statSync(path).size * (/package|scale|executable/.test(path) ? 10 : 1);
+const others = files
+  .filter((path) => ![...timed, ...waiting, ...patient].includes(path))
+  .sort((a, b) => weightOf(b) - weightOf(a));
+
+// Or else the first tests would each compile the same programs.
+if (!values.quick) await run(['node', 'test/helpers/warm-up.js']);
 await Promise.all([
-  pMap(tests(real), (command) => run(command), { concurrency: 1 }),
-  pMap(checks, (command) => run(command, isQuick ? command : yielding(command)), { concurrency: isQuick ? 3 : 1 }),
+  lane([...(positionals.length > 0 ? [] : linters), ...patient], values.quick ? 2 : 1, 19),
+  Promise.all([lane(waiting, 1), lane(others, 3, 5)]).then(() => lane(timed, 1)),
 ]);
 
-for (const command of failures) console.log(`Failed: ${command}`);
+for (const title of skipped) console.log(`Skipped: ${title}`);
+for (const name of failures) console.log(`Failed: ${name}`);
 console.log(
-  `${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped, in ${Math.round(process.uptime())} s`,
+  `${totals.passed} passed, ${totals.failed} failed, ${skipped.length} skipped, in ${Math.round(process.uptime())} s`,
 );
 process.exitCode = failures.length > 0 ? 1 : 0;

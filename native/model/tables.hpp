@@ -1,4 +1,4 @@
-// What one run tells the model. src/compiled/tables.ts writes it: a word, and then its numbers or quoted texts.
+// What one run tells the model. src/platform/compiled/tables.ts writes it: a word, and then its numbers or quoted texts.
 #pragma once
 
 #include <algorithm>
@@ -48,7 +48,7 @@ struct Route {
   double bytes_per_second;
 };
 
-// Seconds by the size of a message, on one kind of route. src/compiled/times.ts says where each curve comes from.
+// Seconds by the size of a message, on one kind of route. src/platform/compiled/times.ts says where each curve comes from.
 struct Times {
   Curve one_way, both_ways, send, isend, recv, next_recv, gap, link;
   Curve after_computing;                         // by the seconds of computing
@@ -58,7 +58,7 @@ struct Times {
   double persistence = 0;                        // the chance that a draw also serves the next message
 };
 
-// What a collective is called with, as src/compiled/guards.ts defines it. Plain data is dense too.
+// What a collective is called with, as src/platform/compiled/guards.ts defines it. Plain data is dense too.
 enum Data { ANY_DATA = 0, PLAIN_DATA = 1, DENSE_DATA = 2 };
 
 // The algorithm of a collective from this many ranks and bytes.

@@ -15,7 +15,7 @@
 static const double FINALIZE_PATIENCE_SECONDS = 2;
 
 int main(int argc, char **argv) {
-  /* A copy that came on the command line is first tried, and then removes itself: see src/launch/delivery.ts. */
+  /* A copy that came on the command line is first tried, and then removes itself: see src/mpi/launch/delivery.ts. */
   if (argc == 1) return 0;
   const char *const copy = getenv("SMPITUNE_COPY");
   if (copy != NULL) remove(copy);

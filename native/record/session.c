@@ -61,7 +61,7 @@ static char *take_variable(const char *name) {
   return value;
 }
 
-/* Removes from a list with colons the item that src/record/recorder.ts added, which SMPITUNE_NAME holds. */
+/* Removes from a list with colons the item that src/mpi/record/recorder.ts added, which SMPITUNE_NAME holds. */
 static void restore_list(const char *name, const char *added_name) {
   char *const added = take_variable(added_name), *const list = added != NULL && *added != '\0' ? take_variable(name) : NULL;
   char *const item = list != NULL ? strstr(list, added) : NULL;
