@@ -24,6 +24,7 @@ check:
 	  $$compiler $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -I$$folder -fPIC -shared -o /dev/null record/*.c && rm -r $$folder || exit; \
 	done
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c probe/kernel.c
+	$(CC) $(STANDARD) $(CFLAGS) -fsyntax-only ../scripts/lib/switch.c
 	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c

@@ -25,9 +25,9 @@ export function makeHosts() {
     /** Options for the helpers in cli.js, to run on the first host after `more`. */
     onA: (...more) => ({ prefix: [tool, 'run', folder, 'node-a', ...more] }),
     openMpi: ['--', '-np', 2, '--hostfile', hostfile, '--map-by', 'node', ...reach],
-    /** Two more hosts: one on each side of the link, or all on a switch of this rate. Gives the arguments for the four, whose waiting ranks yield. */
-    grow(switchRate) {
-      control(...(switchRate ? ['switch', switchRate] : ['grow']));
+    /** Two more hosts, one on each side of the link. Gives the arguments for the four, whose waiting ranks yield. */
+    grow() {
+      control('grow');
       const yielding = ['--mca', 'mpi_yield_when_idle', 1, '--mca', 'plm_rsh_no_tree_spawn', 1];
       return ['--', '-np', 4, '--hostfile', hostfile, '--map-by', 'node', ...reach, ...yielding];
     },
@@ -53,6 +53,11 @@ export function makeHosts() {
       rmSync(folder, { recursive: true, force: true });
     },
   };
+}
+
+/** Options for the helpers in cli.js, to run on the first host of a cluster in slow motion that has these options. */
+export function onSlowCluster(options) {
+  return { prefix: [join(ROOT, 'scripts/slow-cluster'), ...Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)])] };
 }
 
 /** Gives a `test` whose functions get fresh hosts as their second argument. */
