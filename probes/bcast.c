@@ -8,5 +8,5 @@ static void step(const process *self, const request *asked, int turn) {
 }
 
 void probe_bcast(const process *self, const request *asked, outcome *out) {
-  loop_steady(self, asked, out, step);
+  loop_rooted(self, asked, out, step);
 }

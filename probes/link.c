@@ -1,4 +1,4 @@
-/* Round trips between two members, while the others wait. An untimed one opens the connection. */
+/* Round trips between two members. An untimed one opens the connection. */
 #include "../native/probe/experiments.h"
 
 void probe_link(const process *self, const request *asked, outcome *out) {
@@ -13,9 +13,7 @@ void probe_link(const process *self, const request *asked, outcome *out) {
     if (!starts) MPI_Send(self->buffer, asked->size_bytes, MPI_BYTE, other, TAG_DATA, MPI_COMM_WORLD);
     if (starts) took[call] = clock_now() - sent;
   }
-  for (int call = 1; call <= asked->calls; call++) {
-    const double end = start + team_max(self, took[call]);
-    outcome_add_row(out, start, end);
-    start = end;
-  }
+  if (starts && !self->leads) MPI_Send(took, asked->calls + 1, MPI_DOUBLE, self->leader, TAG_VALUE, MPI_COMM_WORLD);
+  if (self->leads && !starts) MPI_Recv(took, asked->calls + 1, MPI_DOUBLE, near, TAG_VALUE, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  for (int call = 1; call <= asked->calls; start += took[call++]) outcome_add_row(out, start, start + took[call]);
 }

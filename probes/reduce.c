@@ -1,4 +1,4 @@
-/* A step is two sums of doubles, to the last member and to the first, so that nobody runs ahead. */
+/* A step is two sums of doubles, to the last member and to the first, so that no root runs ahead. */
 #include "../native/probe/experiments.h"
 
 static void step(const process *self, const request *asked, int turn) {
@@ -9,5 +9,5 @@ static void step(const process *self, const request *asked, int turn) {
 }
 
 void probe_reduce(const process *self, const request *asked, outcome *out) {
-  loop_steady(self, asked, out, step);
+  loop_rooted(self, asked, out, step);
 }

@@ -1,6 +1,7 @@
 #include "clock.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <time.h>
 
 #if SIMULATED
@@ -54,4 +55,16 @@ void clock_spin(double seconds) {
   }
   const double end = clock_now() + seconds;
   while (clock_now() < end) continue;
+}
+
+void clock_await(double instant) {
+  const double YIELDING_SECONDS = 20e-6;
+  if (SIMULATED) {
+    const double left = instant - clock_now();
+    if (left > 0) clock_sleep(left);
+    return;
+  }
+  for (double left; (left = instant - clock_now()) > 0;) {
+    if (left > YIELDING_SECONDS) sched_yield();
+  }
 }

@@ -28,4 +28,7 @@ double clock_cpu(void);
 void clock_sleep(double seconds);
 void clock_spin(double seconds);
 
+/* Returns on time, and until just before lets any other rank on this core run. */
+void clock_await(double instant);
+
 #endif

@@ -43,12 +43,15 @@ static void number_hosts(int *of_rank, host_name *names, int ranks) {
 }
 
 /* For each host, its number among those that are used, or NOBODY. */
-static int *number_used(host_map *map, const char *left_out) {
+static int *number_used(host_map *map, const char *list, int half) {
   int *const numbers = allocate(map->count, sizeof(int));
-  for (char *end; *left_out == ':'; left_out = end) {
-    const long host = strtol(left_out + 1, &end, 10);
-    if (host >= 0 && host < map->count) numbers[host] = NOBODY;
+  for (int host = 0; half > 0 && host < map->count; host++) numbers[host] = NOBODY;
+  for (char *end; *list == ':'; list = end) {
+    const long host = strtol(list + 1, &end, 10);
+    if (host >= 0 && host < map->count) numbers[host] = half > 0 ? map->used++ : NOBODY;
   }
+  map->half = half;
+  if (half > 0) return numbers;
   for (int host = 0; host < map->count; host++) {
     if (numbers[host] != NOBODY) numbers[host] = map->used++;
     if (2 * host < map->count) map->half = map->used;
@@ -57,7 +60,7 @@ static int *number_used(host_map *map, const char *left_out) {
   return numbers;
 }
 
-void hosts_gather(host_map *map, const char *left_out) {
+void hosts_gather(host_map *map, const char *list, int half) {
   int rank, ranks;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
@@ -66,7 +69,7 @@ void hosts_gather(host_map *map, const char *left_out) {
   MPI_Bcast(map->of_rank, ranks, MPI_INT, 0, MPI_COMM_WORLD);
   for (int some = 0; some < ranks; some++) map->count += map->of_rank[some] == map->count;
 
-  int *const used = number_used(map, left_out);
+  int *const used = number_used(map, list, half);
   map->own = used[map->of_rank[rank]];
   map->starts = allocate(map->used, sizeof(int));
   map->ranks = allocate(ranks, sizeof(int));

@@ -20,8 +20,9 @@ typedef struct {
   int *ranks;
 } host_map;
 
-/* Collective over all ranks. `left_out` has ":NUMBER" for each such host. */
-void hosts_gather(host_map *map, const char *left_out);
+/* Collective over all ranks. `list` has ":NUMBER" for each host to leave out; or with a `half`, for each to use, in order. */
+void hosts_gather(host_map *map, const char *list, int half);
+
 /* For rank 0 and `partner` alone, who talk to no other rank. */
 void hosts_of_pair(host_map *map, int partner, int tag);
 

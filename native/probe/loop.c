@@ -4,28 +4,37 @@
 #include "clock.h"
 #include "team.h"
 
-/* Up to this size, how the ranks entered the loop shows in its first step, so that one is not timed. */
-enum { SETTLING_BYTES = 65536 };
+/* Up to this size a pair's steps follow each other. Larger ones would fall out of step, as far as there were many. */
+enum { STEADY_BYTES = 65536 };
 
-/* A simulation has few steps to average over, so it settles wherever that is cheap. A first collective also sets up. */
-enum { SETTLING_SIMULATED_MEMBERS = 32, SETTLING_SIMULATED_BYTES = 8 };
+void loop_add_rows(const process *self, outcome *out, const double *starts, double *took, int calls, summary wanted) {
+  team_summarise(self, took, calls, wanted);
+  for (int call = 0; call < calls; call++) outcome_add_row(out, starts[call], starts[call] + took[call]);
+}
 
-static int settles(const process *self, const request *asked) {
-  if (!SIMULATED) return asked->size_bytes <= SETTLING_BYTES;
-  return self->team.size <= SETTLING_SIMULATED_MEMBERS || asked->size_bytes <= SETTLING_SIMULATED_BYTES;
+/* Either the steps follow each other, and a row is the members' mean; or all start each at once, and it is the slowest's time. */
+static void loop_together(const process *self, const request *asked, outcome *out, loop_step *step, int is_steady) {
+  double starts[MAX_CALLS + 1], took[MAX_CALLS];
+  buffer_write(self, asked, asked->slots);
+  /* An untimed step opens the connections, and leaves the ranks as each later step will find them. */
+  if (is_steady) team_align(self);
+  if (is_steady || self->team.size > 2) step(self, asked, 1);
+  starts[0] = clock_now();
+  for (int call = 0; call < asked->calls; call++) {
+    if (!is_steady) team_align(self), starts[call] = clock_now();
+    step(self, asked, call % 2);
+    starts[call + 1] = clock_now();
+    took[call] = starts[call + 1] - starts[call];
+  }
+  loop_add_rows(self, out, starts, took, asked->calls, is_steady ? MEAN : LARGEST);
 }
 
 void loop_steady(const process *self, const request *asked, outcome *out, loop_step *step) {
-  buffer_write(self, asked, asked->slots);
-  team_align(self);
-  if (settles(self, asked)) step(self, asked, 1);
-  double start = clock_now();
-  for (int call = 0; call < asked->calls; call++) {
-    step(self, asked, call % 2);
-    const double end = clock_now();
-    outcome_add_row(out, start, end);
-    start = end;
-  }
+  loop_together(self, asked, out, step, self->team.size > 2 || asked->size_bytes <= STEADY_BYTES);
+}
+
+void loop_rooted(const process *self, const request *asked, outcome *out, loop_step *step) {
+  loop_together(self, asked, out, step, self->team.size == 2 && asked->size_bytes <= STEADY_BYTES);
 }
 
 static void loop_apart(const process *self, const request *asked, outcome *out, loop_step *step, int sends, int computes) {

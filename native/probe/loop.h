@@ -4,12 +4,22 @@
 
 #include "process.h"
 #include "request.h"
+#include "team.h"
 
 /* `turn` is 0 and 1 in turns, so that a step can send what the one before it received. */
 typedef void loop_step(const process *self, const request *asked, int turn);
 
-/* The steps follow each other with no pause. */
+/* Every member gives its own times, and the leader gets a row for each call. */
+void loop_add_rows(const process *self, outcome *out, const double *starts, double *took, int calls, summary wanted);
+
+/*
+ * For a step in which every member waits for another. Its time does not depend on how many steps there are: where ranks
+ * take turns at being ahead, each one's steps are long and short in turns, and their mean is not.
+ */
 void loop_steady(const process *self, const request *asked, outcome *out, loop_step *step);
+
+/* For a step in which a member that is no root could run ahead. */
+void loop_rooted(const process *self, const request *asked, outcome *out, loop_step *step);
 
 /* Before each step, untimed, the senders write their data and the team meets. For data that never comes back. */
 void loop_with_fresh_data(const process *self, const request *asked, outcome *out, loop_step *step, int sends);

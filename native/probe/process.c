@@ -12,7 +12,7 @@ void process_start(process *self, const char *pairing) {
   if (self->is_apart) {
     hosts_of_pair(&self->hosts, given, TAG_GROUP);
   } else {
-    hosts_gather(&self->hosts, pairing + strcspn(pairing, ":"));
+    hosts_gather(&self->hosts, pairing + strcspn(pairing, ":"), strncmp(pairing, "far=", 4) == 0 ? atoi(pairing + 4) : 0);
   }
 
   const host_map *const hosts = &self->hosts;
@@ -22,11 +22,12 @@ void process_start(process *self, const char *pairing) {
   if (self->partner == NOBODY) self->partner = self->ranks > 1 ? (self->leader + 1) % self->ranks : 0;
   self->leads = self->rank == self->leader;
   self->other = self->leads ? self->partner : self->leader;
+  self->one_ways = allocate(self->ranks, sizeof(double));
   self->team = (team){.name = -1, .comm = MPI_COMM_NULL};
 }
 
 void process_end(process *self) {
   for (int kept = 0; kept < self->comms; kept++) MPI_Comm_free(&self->kept_comms[kept]);
-  free(self->team.ranks);
+  free(self->team.ranks), free(self->one_ways);
   hosts_release(&self->hosts);
 }

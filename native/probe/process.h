@@ -30,6 +30,7 @@ typedef struct {
   int is_apart; /* the pair talks to no other rank before the end */
   host_map hosts;
   team team;
+  double *one_ways; /* by rank, as team_align has timed them; 0 until then */
   int comms; /* made so far, for the teams of these names */
   int comm_names[MAX_TEAMS];
   MPI_Comm kept_comms[MAX_TEAMS];
@@ -42,6 +43,8 @@ typedef struct {
  *
  * The leader is the first rank of the first host that is used. Its partner is the first rank of the next host; with
  * "far", that of the second half of the hosts; with "near", or where there is no other host, its own host's second.
+ *
+ * "far=COUNT" is followed by the hosts to use instead, in their order, of which the first half has that many.
  *
  * "near=RANK" pairs that rank with rank 0, and keeps them apart. Once a rank has a TCP connection, Open MPI polls it in
  * every wait, which makes a message through shared memory several times slower than in a job on one host.

@@ -1,9 +1,14 @@
 #include "team.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 #include "clock.h"
 #include "pair.h"
+#include "request.h"
+
+enum { TIMING_TRIPS = 3 };
+static const double COUNTDOWN_MARGIN = 1.5;
 
 static int compare_ranks(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
 
@@ -55,26 +60,42 @@ void team_connect(process *self) {
   }
 }
 
-/* Up a binomial tree, and down again. */
+/* In a binomial tree of the members, a member's children lie each power of two after it, up to this one. */
+static int reach_of(const team *own) {
+  int bit = 1;
+  while (own->member + bit < own->size && !(own->member & bit)) bit *= 2;
+  return bit / 2;
+}
+
+static int parent_of(const team *own) { return own->ranks[own->member & (own->member - 1)]; }
+
+static void tell(int rank, double value) { MPI_Send(&value, 1, MPI_DOUBLE, rank, TAG_TEAM, MPI_COMM_WORLD); }
+
+static double hear(int rank) {
+  double value;
+  MPI_Recv(&value, 1, MPI_DOUBLE, rank, TAG_TEAM, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return value;
+}
+
+static double larger(double a, double b) { return a > b ? a : b; }
+
 double team_max(const process *self, double value) {
   const team *const own = &self->team;
-  int bit = 1;
-  for (; bit < own->size && !(own->member & bit); bit *= 2) {
-    double theirs;
-    if (own->member + bit >= own->size) continue;
-    MPI_Recv(&theirs, 1, MPI_DOUBLE, own->ranks[own->member + bit], TAG_TEAM, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-    if (theirs > value) value = theirs;
-  }
-  if (!self->leads) {
-    const int parent = own->ranks[own->member - bit];
-    MPI_Send(&value, 1, MPI_DOUBLE, parent, TAG_TEAM, MPI_COMM_WORLD);
-    MPI_Recv(&value, 1, MPI_DOUBLE, parent, TAG_TEAM, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-  }
-  for (bit /= 2; bit > 0; bit /= 2) {
-    if (own->member + bit >= own->size) continue;
-    MPI_Send(&value, 1, MPI_DOUBLE, own->ranks[own->member + bit], TAG_TEAM, MPI_COMM_WORLD);
-  }
+  for (int bit = 1; bit <= reach_of(own); bit *= 2) value = larger(value, hear(own->ranks[own->member + bit]));
+  if (!self->leads) tell(parent_of(own), value), value = hear(parent_of(own));
+  for (int bit = reach_of(own); bit > 0; bit /= 2) tell(own->ranks[own->member + bit], value);
   return value;
+}
+
+void team_summarise(const process *self, double *values, int count, summary wanted) {
+  const team *const own = &self->team;
+  for (int bit = 1; bit <= reach_of(own); bit *= 2) {
+    double theirs[MAX_CALLS];
+    MPI_Recv(theirs, count, MPI_DOUBLE, own->ranks[own->member + bit], TAG_TEAM, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    for (int i = 0; i < count; i++) values[i] = wanted == MEAN ? values[i] + theirs[i] : larger(values[i], theirs[i]);
+  }
+  if (!self->leads) MPI_Send(values, count, MPI_DOUBLE, parent_of(own), TAG_TEAM, MPI_COMM_WORLD);
+  for (int i = 0; wanted == MEAN && i < count; i++) values[i] /= own->size;
 }
 
 void team_meet(const process *self) {
@@ -85,14 +106,36 @@ void team_meet(const process *self) {
   }
 }
 
+/* Both ranks call it, and the first time they time it. The one that `starts` gets the one-way time. */
+static double one_way_to(const process *self, int rank, int starts) {
+  double *const known = &self->one_ways[rank];
+  for (int trip = *known > 0 ? TIMING_TRIPS : 0; trip < TIMING_TRIPS; trip++) {
+    const double start = clock_now();
+    if (starts) tell(rank, 0);
+    hear(rank);
+    if (!starts) tell(rank, 0);
+    const double half = larger(DBL_MIN, (clock_now() - start) / 2);
+    if (trip == 0 || half < *known) *known = half;
+  }
+  return *known;
+}
+
+/* The hosts' clocks need not agree: each member says how long word takes to reach all below it, and hears how long is left. */
 void team_align(const process *self) {
-  team_meet(self);
-  if (!SIMULATED) return;
-  /* Simulated ranks share a clock. One meeting shows how far ahead to set the instant that the next one agrees on. */
-  const double start = clock_now();
-  team_max(self, 0);
-  const double now = clock_now();
-  const double instant = team_max(self, now + 3 * (now - start));
-  const double left = instant - clock_now();
-  if (left > 0) clock_sleep(left);
+  const team *const own = &self->team;
+  double needed = 0;
+  for (int bit = 1; bit <= reach_of(own); bit *= 2) {
+    const int child = own->ranks[own->member + bit];
+    const double below = hear(child);
+    needed = larger(needed, below + one_way_to(self, child, 1));
+  }
+  if (!self->leads) tell(parent_of(own), needed), one_way_to(self, parent_of(own), 0);
+  /* Simulated ranks share a clock, and hear the instant itself: there, a lead of a nanosecond can grow at every step. */
+  const double heard = self->leads ? COUNTDOWN_MARGIN * needed : hear(parent_of(own));
+  const double instant = SIMULATED && !self->leads ? heard : clock_now() + heard;
+  for (int bit = reach_of(own); bit > 0; bit /= 2) {
+    const int child = own->ranks[own->member + bit];
+    tell(child, SIMULATED ? instant : instant - clock_now() - self->one_ways[child]);
+  }
+  clock_await(instant);
 }

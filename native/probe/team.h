@@ -19,7 +19,11 @@ double team_max(const process *self, double value);
 /* The members meet. A partner leaves first, so it is ready when the leader starts its clock. */
 void team_meet(const process *self);
 
-/* The members meet, and simulated ones leave at the same instant: in SimGrid, a head start would last for ever. */
+/* The members meet, and all leave at the same instant. After team_meet they are a latency apart, and can stay so. */
 void team_align(const process *self);
+
+/* Every member gives up to MAX_CALLS numbers, and the leader gets the mean of each, or the largest. */
+typedef enum { MEAN, LARGEST } summary;
+void team_summarise(const process *self, double *values, int count, summary wanted);
 
 #endif

@@ -7,7 +7,7 @@ import { protocolAt, type FiniteThresholds } from '../base/protocols.js';
 import type { Model } from '../base/schema/model.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { predict, timeOn } from './line.js';
-import { boundedRoundTrip, sustainedRate } from './rate.js';
+import { boundedRoundTrip, linkRate } from './rate.js';
 
 /** What one message costs, in seconds. */
 export interface MessageTimes {
@@ -37,6 +37,9 @@ export interface MeasuredPair {
 /** No part of a message takes quite all of it, so that a round trip stays exact whatever SimGrid rounds. */
 export const MOST = 0.98;
 
+/** Of the two calls' time. Whatever an exchange takes beyond that is the link's, as a latency is, and no cost of a receive. */
+const MOST_UNTIMED = 2;
+
 /** A pattern's time at a size is the median of its nearest size and that one's neighbours, which one stall does not move. */
 const NEAREST = 3;
 
@@ -47,7 +50,7 @@ export function messageTimes(
   { model, thresholds }: MeasuredPair,
   simulated: MeasuredPair = { model, thresholds },
 ): (size: number) => MessageTimes {
-  const [roundTrip, rate, clock] = [boundedRoundTrip(model), sustainedRate(model), clockSeconds(simulated.model)];
+  const [roundTrip, rate, clock] = [boundedRoundTrip(model), linkRate(model), clockSeconds(simulated.model)];
   // The reading of the clock between Send and Recv delays a blocking echo. Otherwise it hides behind the flight.
   const oneWayAt = (size: number): number =>
     netOfClock(predict(roundTrip, size), (protocolAt(simulated.thresholds, size) === 'blocking' ? 2 : 1) * clock) / 2;
@@ -89,7 +92,8 @@ export function messageTimes(
     const send = protocol === 'blocking' ? isend : Math.min(MOST * oneWay, callOf('send'));
     // The receive of a detached message was timed with its transfer. An exchange shows what the two calls leave out.
     const timed = Math.max(0, callOf('recv') - (protocol !== 'blocking' && size < thresholds.asyncSmall ? 0 : oneWay));
-    const beyond = exchange === undefined ? 0 : exchange - Math.max(oneWay, isend + timed);
+    const beyond =
+      exchange === undefined ? 0 : Math.min(MOST_UNTIMED * (isend + timed), exchange - Math.max(oneWay, isend + timed));
     const recv = Math.min(MOST * oneWay, Math.max(0, timed + beyond));
     const wire = Math.min(oneWay, size / rate);
     const gap = Math.min(2 * MOST * oneWay, Math.max(wire, gapAt(size) ?? (blocks ? 0 : send)));

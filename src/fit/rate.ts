@@ -5,6 +5,9 @@ import type { Model } from '../base/schema/model.js';
 import { predict } from './line.js';
 import type { Segment } from './piecewise.js';
 
+/** Of the largest message's time. With more, that is too small to show the link. */
+const MOST_LATENCY = 0.25;
+
 /** The line beyond the range starts later by this many bytes: enough for SimGrid's envelope, which its latency must pay. */
 const MARGIN_BYTES = 32;
 
@@ -28,4 +31,11 @@ export function boundedRoundTrip(model: Model): Segment[] {
 
 function largest({ curves, range }: Model): Model['curves']['roundTrip']['points'] {
   return curves.roundTrip.points.filter(({ sizeBytes }) => sizeBytes >= range.toBytes / 4);
+}
+
+/** The same without the time of an empty message, in which the link is free for others. */
+export function linkRate(model: Model): number {
+  const rate = sustainedRate(model);
+  const latencyShare = (rate * predict(model.curves.roundTrip.segments, 0)) / 2 / model.range.toBytes;
+  return rate / (1 - Math.min(MOST_LATENCY, latencyShare));
 }

@@ -48,7 +48,7 @@ export function allocate(
     sizeBytes,
     callSeconds: experiments.reduce((sum, experiment) => sum + cost.call(experiment, sizeBytes), 0),
   }));
-  const burstSeconds = experiments.length * cost.burst(['PingPong', 0, 0]);
+  const burstSeconds = cost.bursts(experiments.map((experiment) => [experiment, 0, 0]));
   type Entry = (typeof entries)[number];
 
   // No size may take longer than the cap, unless its fewest calls do.

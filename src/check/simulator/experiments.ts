@@ -1,5 +1,4 @@
-// Repeats a run's experiments in a simulation. That has no noise, so a call or two of each is enough.
-import { mean } from 'simple-statistics';
+// Repeats a run's experiments in a simulation. That has no noise, so one call of each is enough.
 import { at, sortedUnique } from '../../base/lists.js';
 import { PATTERN_NAMES, type PatternName } from '../../base/experiments/table.js';
 import { perOperation, samplesOf, type Timings } from '../../base/experiments/timings.js';
@@ -12,9 +11,6 @@ import type { PatternPredictor, Predictor } from '../../platform/classic/formula
 
 /** SimGrid's default factors make a message up to 12 times slower than its links, and waiting is free. */
 const HOLD_MARGIN = 20;
-
-/** Where two ranks take turns at being ahead, one step is short and the next is long. */
-const PAIR_STEPS = 2;
 
 export async function simulateCalls(session: Session, model: Model, route: Route): Promise<Predictor> {
   const { roundTrip, isend, recv } = model.curves;
@@ -62,12 +58,12 @@ export class PatternSimulation {
 
   async run(session: Session): Promise<PatternPredictor> {
     const requests = this.#asked.map(({ name, sizeBytes, scale, holdSeconds }) =>
-      timingRequest([name, sizeBytes, scale === undefined ? PAIR_STEPS : 1, scale], holdSeconds),
+      timingRequest([name, sizeBytes, 1, scale], holdSeconds),
     );
     await session.run(requests, {
       onValues: (index, values) => {
         const [one, steps] = [at(this.#asked, index), timingsFrom(at(requests, index), values)];
-        this.#seconds.set(keyOf(one.name, one), mean(steps.map(({ seconds }) => seconds)));
+        this.#seconds.set(keyOf(one.name, one), at(steps, 0).seconds);
       },
     });
     return this.predict;
