@@ -7,7 +7,7 @@ import pMap from 'p-map';
 
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|files|fit|measure|check\/compare)/;
 /** These measure a real MPI, so each runs alone. */
-const TIMED = /^test\/mpi\/(calibrate|conda|known-answers|two-hosts)\./;
+const TIMED = /^test\/mpi\/(calibrate|conda|known-answers|slow-cluster|two-hosts)\./;
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
 const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
 /** These only compute, so they pass however little of a core they get. */

@@ -66,7 +66,7 @@ class Messages {
     Trip trip = rules::on_route(rules::wire_time(message, occupies && way.back->busy_until > now + PRECISION_SECONDS), filling, way);
 
     if (!rules::is_flow(way, blocks, now)) trip.delay += std::exchange(trip.transfer, 0);
-    double wait = rules::wait_in_queues(way, load_bytes, blocks, now);
+    double wait = rules::wait_in_queues(way, load_bytes, filling_here, blocks, now);
     if (blocks) {
       wait = std::max({wait, rules::wait_for_go_ahead(way, turns_, now), rules::wait_for_turn(way.flows_from, filling_here, now)});
     } else if (message.sender != nullptr) {

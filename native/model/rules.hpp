@@ -41,13 +41,15 @@ inline double wait_for_turn(double& next, double gap, double now) {
   return leaves - now;
 }
 
-// A message that does not block queues at each link, and the longest queue holds it up. A flow waits for those too.
-inline double wait_in_queues(const Way& way, double load_bytes, bool blocks, double now) {
+// A message that does not block queues at each link, and ends when the slowest has passed its last byte. A flow waits for
+// those too. `filling` is its time on its route alone.
+inline double wait_in_queues(const Way& way, double load_bytes, double filling, bool blocks, double now) {
   double wait = 0;
   for (Queue* queue : way.queues) {
-    wait = std::max(wait, queue->free_at - now);
+    const double passing = load_bytes / queue->bytes_per_second;
+    wait = std::max(wait, queue->free_at - now - std::max(0.0, filling - passing));
     double& until = blocks ? queue->flows_until : queue->free_at;
-    until = std::max({now, until, queue->free_at}) + load_bytes / queue->bytes_per_second;
+    until = std::max({now, until, queue->free_at}) + passing;
   }
   return wait;
 }

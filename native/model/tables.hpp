@@ -91,6 +91,7 @@ struct Tables {
   std::map<std::string, std::string> settings, selectors;
   double host_speed_ratio = 0;  // of the machine that simulates to the nodes
   PairRule pair;
+  std::optional<Route> home;  // of the measured pair on the hosts of `xml`, where that rule would not find it
   std::map<std::string, Times> times;  // "between", "within" and "self"
   std::map<std::string, std::pair<double, double>> polls;  // by setting: in a job on several hosts, and on one
   double turns = 0;                    // how much of a flow the way back waits for, in a row of blocking messages
@@ -138,6 +139,7 @@ inline Tables read_tables(const std::string& text) {
     else if (word == "selector") in >> std::quoted(tables.selectors[quoted()]);
     else if (word == "speed") in >> tables.host_speed_ratio;
     else if (word == "pair") in >> tables.pair.far >> tables.pair.bytes_per_second >> tables.pair.like_rate_factor;
+    else if (word == "home") in >> tables.home.emplace().latency >> tables.home->bytes_per_second;
     else if (word == "service") tables.pair.service_words.push_back(quoted());
     else if (word == "times") read_times(in, tables.times[quoted()]);
     else if (word == "poll") {

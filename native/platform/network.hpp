@@ -24,15 +24,17 @@ constexpr double INSTANT_SECONDS = 1e-13;
 
 class Network {
  public:
+  // Without a `measured` route, it is that of two of the candidates.
   // With `is_raised`, the user has made the hosts' links quicker, and is told if that has no effect.
-  Network(const s4u::Engine& engine, const Tables& tables, Thresholds thresholds, Hosts candidates, bool is_raised)
+  Network(const s4u::Engine& engine, const Tables& tables, Thresholds thresholds, Hosts candidates, std::optional<Route> measured, bool is_raised)
       : tables_(tables),
         between_(tables.times.at("between")),
         within_(tables.times.at("within")),
         self_(tables.times.at("self")),
         candidates_(std::move(candidates)),
         is_raised_(is_raised),
-        messages_(thresholds, tables.turns, seed()) {
+        messages_(thresholds, tables.turns, seed()),
+        measured_(measured) {
     // No factor makes a delay from a latency of 0, so such a link gets the least that SimGrid accepts.
     for (s4u::Link* link : engine.get_all_links()) {
       if (link->get_latency() > 0 || link->get_sharing_policy() == s4u::Link::SharingPolicy::WIFI) continue;

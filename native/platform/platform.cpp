@@ -38,14 +38,14 @@ static const Tables& own_tables() {
   return *tables;
 }
 
-static void install_model(const s4u::Engine& engine, const Hosts& candidates, const Names& unchosen, bool is_raised) {
+static void install_model(const s4u::Engine& engine, const Hosts& candidates, std::optional<Route> measured, const Names& unchosen, bool is_raised) {
   // SimGrid unloads a platform while its signals still point into it.
   dlopen(own_path().c_str(), RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
   xbt_assert(simgrid::config::get_value<int>("contexts/nthreads") == 1,
              "The compiled platform keeps state, and needs contexts/nthreads:1. Leave that out, or give the XML platform.");
   const Tables& tables = own_tables();
   set_settings(tables, candidates[0]);
-  (new Network(engine, tables, take_thresholds(), candidates, is_raised))->install(engine);
+  (new Network(engine, tables, take_thresholds(), candidates, measured, is_raised))->install(engine);
   price_polls(tables);
   watch_computing();
   keep_private_data();
@@ -56,7 +56,7 @@ static void install_model(const s4u::Engine& engine, const Hosts& candidates, co
 [[maybe_unused]] static void install(const s4u::Engine& engine, const char* a = nullptr, const char* b = nullptr) {
   const Tables& tables = own_tables();
   const Hosts hosts = a != nullptr && b != nullptr ? Hosts{engine.host_by_name(a), engine.host_by_name(b)} : compute_nodes(engine, tables.pair);
-  install_model(engine, hosts, unchosen_collectives(tables), false);
+  install_model(engine, hosts, std::nullopt, unchosen_collectives(tables), false);
 }
 
 }  // namespace smpitune
@@ -76,7 +76,7 @@ extern "C" void load_platform(const simgrid::s4u::Engine& engine) try {
   const Tables& tables = own_tables();
   const Names unchosen = unchosen_collectives(tables);
   const bool is_raised = load_xml(engine, tables, file.substr(0, file.rfind('/')));
-  install_model(engine, compute_nodes(engine, tables.pair), unchosen, is_raised);
+  install_model(engine, compute_nodes(engine, tables.pair), tables.home, unchosen, is_raised);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "smpitune: %s\n", error.what());
   std::_Exit(EXIT_FAILURE);

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { GROUP_NAMES } from '../../dist/base/experiments/table.js';
 import { formatHostfile, hostsFor } from '../../dist/platform/xml/write.js';
 import { offBy } from '../../dist/check/score/patterns.js';
 import { json, smpitune } from '../../test/helpers/cli.js';
@@ -13,7 +12,6 @@ import { cli, sideBySide, watched } from './bench.js';
 const EMPTY = '#include <mpi.h>\nint main(void) { MPI_Init(0, 0); return MPI_Finalize(); }\n';
 
 export default async function wholeCluster(bench) {
-  await fourHosts(bench);
   await manyRanks(bench);
 
   const [folder, layout] = [bench.folder(), Array(256).fill(1)];
@@ -41,18 +39,6 @@ export default async function wholeCluster(bench) {
     bench.folder(),
   ]);
   reportScales(bench, validation, 'WholeAlltoall', 'taurus: Alltoall, nodes', (nodes) => (nodes >= 8 ? 15 : undefined));
-}
-
-async function fourHosts(bench) {
-  const hosts = bench.hosts();
-  if (!hosts) return;
-  const launcherArgs = hosts.grow();
-  hosts.control('shape', '100mbit', '2k');
-  const result = await json(['calibrate', '--cluster', '-d', bench.folder(), ...launcherArgs], hosts.onA());
-  reportScales(bench, result.validation, 'Pairs', 'four hosts: one way, pairs', () => 10);
-  reportScales(bench, result.validation, 'PairsBothWays', 'four hosts: both ways, pairs', () => 10);
-  for (const group of ['cluster', 'collectives'])
-    bench.figure(`four hosts: ${GROUP_NAMES[group]}`, 100 * groupOf(result, group).typical, '%');
 }
 
 async function manyRanks(bench) {

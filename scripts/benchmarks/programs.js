@@ -13,6 +13,10 @@ import { Site, SITES } from './site.js';
 const NAS = join(process.env.SMPITUNE_SIMGRID_SOURCE ?? '', 'examples/smpi/NAS');
 const RECORDINGS = 3;
 
+export const signed = (ratio) => Math.sign(ratio - 1) * 100 * offBy(ratio);
+export const typical = (ratios) => 100 * typicalOffBy(ratios);
+export const worst = (ratios) => 100 * Math.max(...ratios.map(offBy));
+
 export default async function programs(bench) {
   for (const name of SITES) {
     const site = Site.open(bench, name);
@@ -28,19 +32,17 @@ async function scoreSite(bench, site) {
   await site.calibrate(after, '--no-report', '--no-validate');
 
   const [compiled, xml] = [await ratiosOf(recorded, [before, after]), await ratiosOf(recorded, [before, after], true)];
-  const signed = (ratio) => Math.sign(ratio - 1) * 100 * offBy(ratio);
   recorded.forEach(({ name, mpiShare }, index) => {
     const label = `${site.name}: ${name}, ${Math.round(100 * mpiShare)}% in MPI`;
     bench.figure(`${label}, compiled`, signed(compiled[index]), '%');
     bench.figure(`${label}, XML`, signed(xml[index]), '%');
   });
-  const [typical, worst] = [(ratios) => 100 * typicalOffBy(ratios), (ratios) => 100 * Math.max(...ratios.map(offBy))];
   bench.figure(`${site.name}: typical with XML`, typical(xml), '%');
   bench.figure(`${site.name}: worst with XML`, worst(xml), '%');
   const target = { 'within a host': 10, 'slow link': typical(xml) }[site.name] ?? (2 / 3) * typical(xml);
   bench.atMost(`${site.name}: typical`, typical(compiled), target, '%');
-  bench.atMost(`${site.name}: typical, against the goal`, typical(compiled), site.ranks > 2 ? 10 : 5, '%');
-  bench.atMost(`${site.name}: worst, against the goal`, worst(compiled), site.ranks > 2 ? 25 : 15, '%');
+  bench.atMost(`${site.name}: typical, against the goal`, typical(compiled), 5, '%');
+  bench.atMost(`${site.name}: worst, against the goal`, worst(compiled), 15, '%');
 }
 
 /** The programs take turns, so that a slow moment of the machine does not fall on one. */
@@ -52,6 +54,7 @@ export async function recordPrograms(bench, site, times) {
   return programs.map(({ name, runs }) => ({
     name,
     folders: runs.map(({ folder }) => folder),
+    seconds: runs.map(({ realSeconds }) => realSeconds),
     mpiShare: median(runs.map(({ mpiShare }) => mpiShare)),
   }));
 }
@@ -69,12 +72,12 @@ export function ratiosOf(recorded, runs, xml = false) {
 }
 
 /** Small enough that a fifth or more of their time is inside MPI, and with fewer steps where a step is long. */
-async function programsFor(bench, { name, folder, ranks }) {
-  const slowness = { 'slow link': 4, 'four hosts': 10 }[name] ?? 1;
+async function programsFor(bench, { name, folder, ranks, cluster }) {
+  const slowness = cluster ? 50 : name === 'slow link' ? 4 : 1;
   const steps = (count) => count / slowness;
   const [isShared, isQuick] = [['shared memory', 'within a host'].includes(name), slowness === 1];
   return {
-    // Its 2 MB messages would take the four hosts a quarter of an hour.
+    // Its 2 MB messages would take a cluster in slow motion hours.
     ...(ranks === 2 && { hpcc: hpcc(folder, ranks, 1000) }),
     'LAMMPS micelle': lammps(folder, 'micelle', steps(1000)),
     'LAMMPS crack': lammps(folder, 'crack', steps(600)),
@@ -83,7 +86,7 @@ async function programsFor(bench, { name, folder, ranks }) {
     'LAMMPS obstacle': lammps(folder, 'obstacle', steps(4000)),
     mpi4py: mpi4py(isShared ? 4 : 100, steps(isShared ? 4000 : 2000)),
     ...(existsSync(NAS)
-      ? { 'NAS IS': [await integerSort(folder), ranks, isShared ? 'S' : 'W'] }
+      ? { 'NAS IS': [await integerSort(folder), ranks, isShared || cluster ? 'S' : 'W'] }
       : bench.skip("NAS IS needs SimGrid's source; set SMPITUNE_SIMGRID_SOURCE")),
   };
 }

@@ -1,13 +1,14 @@
 // The set-ups that programs are recorded on.
 import { join } from 'node:path';
+import { sum } from 'simple-statistics';
 import { json } from '../../test/helpers/cli.js';
+import { CAN_MAKE_HOSTS, onSlowCluster } from '../../test/helpers/two-hosts.js';
 
 /** Each makes its hosts, and gives the launcher's arguments. */
 const SET_UPS = {
   'shared memory': null,
   TCP: (hosts) => hosts.openMpi,
   'slow link': (hosts) => (hosts.control('shape', '400mbit', '2k'), hosts.openMpi),
-  'four hosts': (hosts) => hosts.grow('50mbit'),
   'within a host': (hosts) => ranksOn(hosts, 2, 'node-a:2'),
 };
 
@@ -22,17 +23,39 @@ export const SITES = Object.keys(SET_UPS);
 
 export const PAIR_SITES = ['shared memory', 'TCP', 'slow link'];
 
+/** Clusters in slow motion: the hosts of each leaf, the ranks of each host, Mbit/s, and the microseconds of a switch. */
+const LINKS = { rate: 25, latency: 1000 };
+export const CLUSTERS = {
+  '8 hosts': { hosts: [8], ranks: 1, ...LINKS },
+  'three leaves': { hosts: [4, 2, 2], ranks: 1, ...LINKS, uplink: 50, shuffle: 5 },
+  '4 hosts of 2': { hosts: [4], ranks: 2, ...LINKS },
+  '16 hosts': { hosts: [16], ranks: 1, ...LINKS },
+};
+
 export class Site {
   /** Undefined if its hosts cannot be made. */
   static open(bench, name, folder = bench.folder()) {
+    const place = { name, folder, run: join(folder, 'run') };
+    const cluster = CLUSTERS[name];
+    if (cluster && !CAN_MAKE_HOSTS) return bench.skip('a cluster in slow motion needs root');
+    if (cluster) {
+      const ranks = cluster.ranks * sum(cluster.hosts);
+      const [launcherArgs, options] = [['--', '-np', ranks], { ...onSlowCluster(cluster), cwd: folder }];
+      return Object.assign(new Site(), {
+        ...place,
+        cluster,
+        launcherArgs,
+        calibratedArgs: launcherArgs,
+        ranks,
+        options,
+      });
+    }
     const hosts = SET_UPS[name] && bench.hosts();
     if (hosts === undefined) return undefined;
     const launcherArgs = SET_UPS[name]?.(hosts) ?? ['--', '-np', 2];
     const options = { ...hosts?.onA(), cwd: folder };
     return Object.assign(new Site(), {
-      name,
-      folder,
-      run: join(folder, 'run'),
+      ...place,
       launcherArgs,
       calibratedArgs: CALIBRATED[name]?.(hosts) ?? launcherArgs,
       ranks: launcherArgs[2],

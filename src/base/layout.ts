@@ -29,23 +29,28 @@ export function secondHalf(hosts: number): number {
   return Math.ceil(hosts / 2);
 }
 
+export interface Arrangement {
+  hostOfRank: readonly number[];
+  leftOut?: readonly number[];
+  /** Of the hosts that are used, where their switches decide. Otherwise their order does. */
+  halves?: [number[], number[]];
+}
+
 /** A layout, less the hosts that stood out. native/probe/hosts.c and native/probe/team.c follow the same rules. */
 export class UsedHosts {
   /** Their numbers among all the hosts. */
   readonly hosts: number[];
   readonly perHost: number[];
   readonly halves: [number[], number[]];
+  private readonly hostOfRank: readonly number[];
 
-  constructor(
-    private readonly hostOfRank: readonly number[],
-    leftOut: readonly number[] = [],
-  ) {
-    const all = ranksPerHost(hostOfRank);
-    this.hosts = [...all.keys()].filter((host) => !leftOut.includes(host));
+  constructor({ hostOfRank, leftOut = [], halves }: Arrangement) {
+    const all = ranksPerHost((this.hostOfRank = hostOfRank));
+    this.hosts = halves?.flat() ?? [...all.keys()].filter((host) => !leftOut.includes(host));
     this.perHost = this.hosts.map((host) => at(all, host));
     const own = this.hosts.filter((host) => host < secondHalf(all.length)).length;
     const half = own === 0 || own === this.hosts.length ? secondHalf(this.hosts.length) : own;
-    this.halves = [this.hosts.slice(0, half), this.hosts.slice(half)];
+    this.halves = halves ?? [this.hosts.slice(0, half), this.hosts.slice(half)];
   }
 
   get ranks(): number {

@@ -5,11 +5,13 @@ import { at, groupBy } from '../base/lists.js';
 import { firstRanks, ranksPerHost } from '../base/layout.js';
 import type { Warn } from '../base/progress.js';
 import type { Timings } from '../base/experiments/timings.js';
-import type { Cluster } from '../base/schema/model.js';
+import type { Trip } from '../base/schema/common.js';
+import { levelOf, type Levels } from '../base/tree.js';
+import type { Cluster, Switches } from '../base/schema/model.js';
 import type { HostLink, RankLayout } from '../base/schema/manifest.js';
 import { speedOf } from './speed.js';
 
-/** Against the median host. One that is alone on its switch has a longer round trip, and is healthy. */
+/** Against the median host. */
 const STANDS_OUT = { roundTrip: 2, rate: 1.3, speed: 1.25 };
 
 /** The most that the hosts' spread adds to that. Half the bandwidth always stands out. */
@@ -22,7 +24,8 @@ interface Finding {
   figure: string;
 }
 
-export function summariseHosts({ hostOfRank, names, links = [], leftOut = [] }: RankLayout, timings: Timings): Cluster {
+export function summariseHosts(layout: RankLayout, timings: Timings): Cluster {
+  const { hostOfRank, names, links = [], leftOut = [], halves } = layout;
   const [trips, computing] = [timings.HostTrip, timings.HostCompute].map((rows = []) =>
     groupBy(rows, ({ scale }) => scale),
   );
@@ -39,7 +42,27 @@ export function summariseHosts({ hostOfRank, names, links = [], leftOut = [] }: 
       leftOut: leftOut.includes(host),
     };
   });
-  return { hosts, hostOfRank };
+  return {
+    hosts,
+    hostOfRank,
+    ...(halves && { halves }),
+    ...(layout.levels && { switches: switchesOf(layout, layout.levels) }),
+  };
+}
+
+/** A run of an earlier release has only the round trips of its links. */
+function switchesOf(
+  { links = [], trips: timed, leftOut = [], leafGain = 1, isTreeGiven }: RankLayout,
+  levels: Levels,
+): Switches {
+  const trips = timed ?? links.map(({ hosts, roundTripSeconds }): Trip => [...hosts, roundTripSeconds]);
+  const healthy = trips.filter(([a, b]) => !leftOut.includes(a) && !leftOut.includes(b));
+  const byLevel = groupBy(healthy, ([a, b]) => levelOf(levels, a, b));
+  const roundTripSeconds = [...levels, 'top'].map((_, level) => {
+    const own = byLevel.get(level);
+    return own ? median(own.map(([, , seconds]) => seconds)) : null;
+  });
+  return { source: isTreeGiven ? 'topology' : 'measured', levels, roundTripSeconds, leafGain, trips };
 }
 
 /** The hosts whose best link is slow. They are fewer than half, since the median is the measure. */
@@ -58,7 +81,20 @@ export function standingOut(links: readonly HostLink[]): Finding[] {
     ].filter(Boolean);
     return figures.length > 0 ? { host, figure: figures.join('; ') } : [];
   });
-  return 2 * found.length < best.length ? found : [];
+  // A host that is alone on its switch is healthy if it does as well as the links between the others' switches.
+  const others = links.filter(({ hosts }) => !found.some(({ host }) => hosts.includes(host)));
+  const far = others.filter(({ roundTripSeconds }) => roundTripSeconds > STANDS_OUT.rate * trip);
+  const isAlone = ({ host }: Finding): boolean =>
+    best.some(
+      ([some, own]) =>
+        some === host &&
+        far.some(
+          (link) =>
+            Math.abs(Math.log(own.roundTripSeconds / link.roundTripSeconds)) < Math.log(STANDS_OUT.rate) &&
+            own.bytesPerSecond * STANDS_OUT.rate > link.bytesPerSecond,
+        ),
+    );
+  return 2 * found.length < best.length ? found.filter((finding) => !isAlone(finding)) : [];
 }
 
 export function warnOfFaultyLinks({ names, links = [] }: RankLayout, warn: Warn): void {

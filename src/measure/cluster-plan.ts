@@ -2,18 +2,18 @@
 import { max, sum } from 'simple-statistics';
 import { formatBytes } from '../base/format.js';
 import { at, sortedUnique } from '../base/lists.js';
-import { firstRanks, UsedHosts } from '../base/layout.js';
+import { firstRanks, UsedHosts, type Arrangement } from '../base/layout.js';
 import type { Warn } from '../base/progress.js';
 import type { FiniteThresholds } from '../base/protocols.js';
 import { canMeasure, MAX_FLOWS, MAX_SENDERS, mostRanksFor, teamOf } from '../base/experiments/capacity.js';
 import { KERNEL_FLOPS, ownSizes, PATTERNS, patternsIn, type PatternName } from '../base/experiments/table.js';
-import type { Burst, Plan, RankLayout } from '../base/schema/manifest.js';
+import type { Burst, Plan } from '../base/schema/manifest.js';
 import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
 import { CostModel } from './cost.js';
 import { plannedSizes, shuffleRound } from './plan.js';
 
 export interface ClusterChoices {
-  layout: Pick<RankLayout, 'hostOfRank' | 'leftOut'>;
+  layout: Arrangement;
   thresholds: FiniteThresholds;
   /** Of the whole run. */
   budgetSeconds: number | null;
@@ -26,7 +26,7 @@ const SHARES = { far: 0.45, sameHost: 0.2, cluster: 0.35 };
 const UNBUDGETED_SECONDS = 20;
 
 /** Of the cluster's share: what the estimates may fill with each part. The rest is a margin. */
-const FILLED = { hosts: 0.15, saturation: 0.3, collectives: 0.3 };
+const FILLED = { hosts: 0.1, saturation: 0.3, collectives: 0.4 };
 
 const SATURATION_SIZES = [2 ** 22, 2 ** 21, 2 ** 20, 2 ** 19, 2 ** 18];
 
@@ -48,8 +48,8 @@ interface Room {
   mostPerHost: number;
 }
 
-export function sharesFor({ hostOfRank, leftOut }: ClusterChoices['layout']): { far: number; sameHost: number } {
-  const [first = 0, second] = new UsedHosts(hostOfRank, leftOut).perHost;
+export function sharesFor(layout: Arrangement): { far: number; sameHost: number } {
+  const [first = 0, second] = new UsedHosts(layout).perHost;
   return second !== undefined && first > 1 ? SHARES : { far: SHARES.far + SHARES.sameHost, sameHost: 0 };
 }
 
@@ -57,7 +57,7 @@ export function sharesFor({ hostOfRank, leftOut }: ClusterChoices['layout']): { 
 export function withCluster(plan: Plan, choices: ClusterChoices, warn: Warn): Plan {
   const { layout, budgetSeconds, simulated } = choices;
   const seconds = budgetSeconds === null ? UNBUDGETED_SECONDS : SHARES.cluster * budgetSeconds;
-  const used = new UsedHosts(layout.hostOfRank, layout.leftOut);
+  const used = new UsedHosts(layout);
   const mostPerHost = Math.max(used.mostPerHost(mostRanksFor('Bcast')), Math.min(MAX_SENDERS, max(used.perHost)));
   const room = {
     used,

@@ -44,7 +44,7 @@ export class Execution {
     private readonly onProgress: (fraction: number, secondsLeft: number) => void,
   ) {
     const { plan, layout } = manifest;
-    this.#perHost = layout && new UsedHosts(layout.hostOfRank, layout.leftOut).perHost;
+    this.#perHost = layout && new UsedHosts(layout).perHost;
     // Releases 1.0 and 1.1 timed every call in a tight loop, and had no burst. Their runs go on as they began.
     this.#isTight = !plan.rounds.flat().some(([experiment]) => experiment === 'SendBurst');
     this.#cost = new CostModel(plan.pilot, finiteThresholds(manifest));

@@ -1,6 +1,6 @@
 // The bursts that time whole patterns, collectives and computing, for each launch.
 import { sum } from 'simple-statistics';
-import { at, groupBy, sortedUnique } from '../base/lists.js';
+import { at, sortedUnique } from '../base/lists.js';
 import type { FiniteThresholds } from '../base/protocols.js';
 import {
   COMPUTING_MICROSECONDS,
@@ -13,6 +13,7 @@ import {
 import type { Burst } from '../base/schema/manifest.js';
 import { allocate, CALLS_PER_BURST, spreadOverLaunches } from './budget.js';
 import type { CostModel } from './cost.js';
+import { thinned } from './sizes.js';
 
 export interface PatternChoices {
   names: readonly PatternName[];
@@ -74,9 +75,4 @@ function sizesFor(name: PatternName, { sizes, heldOut, thresholds }: PatternChoi
   const edges = [thresholds.asyncSmall, thresholds.sendIsDetached].flatMap((size) => [size - 1, size]);
   const fitted = [...thinned(seen, SIZES_PER_OCTAVE.fitted), ...seen.filter((size) => edges.includes(size))];
   return sortedUnique([...fitted, ...scored, ...seen.slice(-1)]);
-}
-
-/** The first size in each step of a logarithmic scale. */
-function thinned(sizes: readonly number[], perOctave: number): number[] {
-  return [...groupBy(sizes, (size) => Math.floor(perOctave * Math.log2(size))).values()].map((some) => at(some, 0));
 }

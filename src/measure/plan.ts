@@ -20,7 +20,7 @@ import { CostModel } from './cost.js';
 import { planPatterns } from './pattern-plan.js';
 import { seededRandom } from './random.js';
 import type { PlanRequest } from './request.js';
-import { chooseHeldOut, logUniformSizes, sizesForThresholds } from './sizes.js';
+import { chooseHeldOut, logUniformSizes, sizesForThresholds, thinned } from './sizes.js';
 
 /** Shares of the budget. The rest is for the pilot, placing jumps, and estimates that fall short. */
 const PLANNED_SHARE = 0.4;
@@ -32,6 +32,9 @@ const UNBUDGETED_PATTERN_SECONDS = 10;
 /** Nobody would take advice of a longer budget than this. The advice is then for a few times the present one. */
 const MAX_ADVISED_SECONDS = 1800;
 const ADVISED_FACTOR = 10;
+
+/** Where sizes would be dropped, those within this ratio of the first get fewer in each octave. */
+const THINNED = { ratio: 8, perOctave: 2 };
 
 const MIN_SIZES = 4;
 const MIN_LAUNCHES = 3;
@@ -64,12 +67,32 @@ export function makePlan(request: PlanRequest, thresholds: FiniteThresholds, pil
   const chosen =
     sizeList?.entries.map(({ sizeBytes }) => sizeBytes) ??
     logUniformSizes(request, request.sizesPerOctave, seededRandom(seed, 'sizes'));
-  const added = request.addsSizes ? sizesForThresholds(chosen, request, thresholds) : [];
-  const sizes = [...chosen, ...added].sort((a, b) => a - b);
   const { iterations } = request;
   const launches = Math.max(MIN_LAUNCHES, Math.min(request.launches, iterations));
   const workload = { experiments: SIZED_EXPERIMENTS, iterations, launches, minSizes: MIN_SIZES };
-  const allocation = allocate(sizes, workload, cost, PLANNED_SHARE * (budgetSeconds ?? Infinity));
+  const allocateFor = (time: number): Allocation => {
+    const among = (some: readonly number[]): Allocation => {
+      const added = request.addsSizes ? sizesForThresholds(some, request, thresholds) : [];
+      return allocate(
+        [...some, ...added].sort((a, b) => a - b),
+        workload,
+        cost,
+        time,
+      );
+    };
+    const dense = among(chosen);
+    if (sizeList || dense.droppedFromBytes === undefined) return dense;
+    // A few large sizes tell more than many that are a little smaller.
+    const from = dense.droppedFromBytes / THINNED.ratio;
+    return among([
+      ...chosen.filter((size) => size < from),
+      ...thinned(
+        chosen.filter((size) => size >= from),
+        THINNED.perOctave,
+      ),
+    ]);
+  };
+  const allocation = allocateFor(PLANNED_SHARE * (budgetSeconds ?? Infinity));
   const rounds = spreadOverLaunches(allocation, workload).map((round) => [
     ...Array<Burst[]>(CALL_REPEATS).fill(CALL_BURSTS).flat(),
     ...round,
@@ -83,7 +106,7 @@ export function makePlan(request: PlanRequest, thresholds: FiniteThresholds, pil
   if (rounds.flat().length > MAX_PLAN_BURSTS) {
     throw badOption(`The plan would exceed the limit of ${MAX_PLAN_BURSTS} bursts.`, 'Lower -n or --budget.');
   }
-  reportCuts(allocation, (time) => allocate(sizes, workload, cost, time), request, reporter);
+  reportCuts(allocation, allocateFor, request, reporter);
   const heldOut = chooseHeldOut(plannedSizes({ rounds }), thresholds);
   return {
     ...base,

@@ -1,5 +1,5 @@
 // Which sizes to measure.
-import { sortedUnique, spreadBetween } from '../base/lists.js';
+import { at, groupBy, sortedUnique, spreadBetween } from '../base/lists.js';
 import { protocolRanges, type FiniteThresholds } from '../base/protocols.js';
 import type { Random } from './random.js';
 
@@ -54,4 +54,9 @@ export function chooseHeldOut(sizes: readonly number[], thresholds: FiniteThresh
 
 function besideThresholds({ asyncSmall, sendIsDetached }: FiniteThresholds): number[] {
   return [asyncSmall, sendIsDetached].flatMap((size) => AROUND_THRESHOLD.map((offset) => size + offset));
+}
+
+/** The first size in each step of a logarithmic scale. */
+export function thinned(sizes: readonly number[], perOctave: number): number[] {
+  return [...groupBy(sizes, (size) => Math.floor(perOctave * Math.log2(size))).values()].map((some) => at(some, 0));
 }

@@ -24,7 +24,7 @@ import { publish } from './shared/publish.js';
 export async function calibrate(options: CalibrateOptions = {}): Promise<CalibrationResult> {
   const reporter = new Reporter(options);
   const calibration = await resolveCalibration(options, reporter.warn);
-  const { dir, prefix, writers, replaces, work, choices, outputs } = calibration;
+  const { dir, prefix, writers, replaces, work, choices, topology, outputs } = calibration;
   const parts =
     'recorded' in work
       ? await resumeRun(work.recorded, calibration, reporter)
@@ -45,7 +45,7 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
       await measure(parts, [run.timings, run.sameHost?.timings ?? {}], writers, reporter);
     }
     // Fitting what is on disk makes this result the same as that of a later `fit`.
-    const job = { run: await read(reporter.warn), thresholds: at(parts, 0).manifest.thresholds, choices };
+    const job = { run: await read(reporter.warn), thresholds: at(parts, 0).manifest.thresholds, choices, topology };
     const result = await publish({ ...job, flags: 'recorded' in work ? fitFlags(options) : [] }, outputs, reporter);
     dropReplaced(outputs.files);
     return result;

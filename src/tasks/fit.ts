@@ -6,7 +6,7 @@ import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../base/schema/result.js';
 import { openLoadTest, openSameHost } from './fit/open-extras.js';
-import { checkModelOptions, fitChoices, fitFlags, type ModelOptions } from './shared/model-options.js';
+import { checkModelOptions, fitChoices, fitFlags, loadTopology, type ModelOptions } from './shared/model-options.js';
 import { openBenchmark, openRun } from './shared/open-run.js';
 import { planOutputs, publish } from './shared/publish.js';
 
@@ -27,6 +27,7 @@ export async function fit(run: string, options: FitOptions = {}): Promise<Calibr
   const job = holdsRun(run)
     ? await openRun(await openSource(run), options, reporter)
     : await openBenchmark(run, options, reporter);
+  job.topology = loadTopology(options, job.run.manifest?.pairing === 'far');
   if (options.saturation !== undefined) job.load = await openLoadTest(options.saturation, job.run, reporter);
   if (options.sameHost !== undefined) job.sameHost = await openSameHost(options.sameHost, reporter);
   const files = new DerivedFiles(options.outputDir ?? (isFolder(run) ? run : `${parse(run).name}-fit`), job.run.prefix);

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { patternsIn } from '../../dist/base/experiments/table.js';
 import { formatHostfile, hostsFor } from '../../dist/platform/xml/write.js';
+import { hostsNamed, link, zone } from './apply.js';
 import { editedFixture, rowsOf, scratch } from './cli.js';
 import { platformXml, simulatePatterns, smpirunArgs } from './simgrid.js';
 import { writeFiles } from './synthetic.js';
@@ -51,4 +52,14 @@ export function wideFixture(t, hosts, ranksEach) {
 export async function simulateAlltoall(platform, layout, sizeBytes) {
   const hosts = hostsFor(layout);
   return (await simulatePatterns(platform, ['Alltoall'], [sizeBytes], { hosts, scale: hosts.length })).Alltoall[0];
+}
+
+/** Hosts on a perfect switch. `odd` has the links that differ, by host. */
+export function star(odd = {}, count = 16) {
+  const names = hostsFor(Array(count).fill(1));
+  const links = names.map((name, host) =>
+    link(name, `${odd[host] ?? 'bandwidth="1GBps" latency="3us"'} sharing_policy="SPLITDUPLEX"`),
+  );
+  const ends = names.map((name) => `<host_link id="${name}" up="${name}_UP" down="${name}_DOWN"/>`);
+  return zone(hostsNamed(...names) + links.join('') + ends.join(''), 'Cluster');
 }

@@ -57,7 +57,12 @@ export function makeHosts() {
 
 /** Options for the helpers in cli.js, to run on the first host of a cluster in slow motion that has these options. */
 export function onSlowCluster(options) {
-  return { prefix: [join(ROOT, 'scripts/slow-cluster'), ...Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)])] };
+  return {
+    prefix: [
+      join(ROOT, 'scripts/slow-cluster'),
+      ...Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]),
+    ],
+  };
 }
 
 /** Gives a `test` whose functions get fresh hosts as their second argument. */

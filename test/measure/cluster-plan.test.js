@@ -27,7 +27,7 @@ function plan(perHost, { bytesPerSecond = 1e10, latency = 2e-6, leftOut = [], ..
   const bursts = whole.rounds.flat().filter(([, , , scale]) => scale !== undefined);
   return {
     bursts,
-    used: new UsedHosts(layout.hostOfRank, leftOut),
+    used: new UsedHosts({ ...layout, leftOut }),
     seconds: new CostModel(pilot, thresholds).bursts(bursts),
     allowed: whole.budgetSeconds - pair.budgetSeconds,
     said: reporter.warnings.map(({ message }) => message).join(),

@@ -78,6 +78,12 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.there.queues = w.beside.queues = {&w.link};
        return {{w.trip(w.there, EAGER, 0, w.sender), 26}, {w.trip(w.beside, EAGER, 0, w.other), 26 + 10}};
      }},
+    {"wait_in_queues: a link that is twice as quick carries two at once",
+     [](World& w) -> Pairs {
+       w.link.bytes_per_second = 2;
+       w.there.queues = w.beside.queues = {&w.link};
+       return {{w.match(w.there, EAGER, 0).delay, 30}, {w.match(w.beside, EAGER, 0).delay, 30}, {w.match(w.beside, EAGER, 0).delay, 35}};
+     }},
     {"is_flow: a small message shares the link only while a flow is on it",
      [](World& w) -> Pairs {
        w.there.queues = w.beside.queues = {&w.link};

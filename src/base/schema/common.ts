@@ -35,3 +35,16 @@ export const siteShape = {
   mpiVersion: z.string(),
   command: z.array(z.string()).describe('The launcher and its arguments, without the probe.'),
 };
+
+export const tripSchema = z
+  .tuple([z.int(), z.int(), z.number()])
+  .describe('Two hosts by their numbers, and the seconds of their quickest empty round trip.');
+export type Trip = z.infer<typeof tripSchema>;
+
+export const levelsSchema = z
+  .array(z.array(z.int().min(0)))
+  .describe("From the leaves up, the number of each host's switch. Empty for one switch.");
+
+export const halvesSchema = z
+  .tuple([z.array(z.int()), z.array(z.int())])
+  .describe('The hosts between which the loads went, where their switches decided that.');

@@ -1,6 +1,16 @@
 import { z } from 'zod';
 import { EXPERIMENTS } from '../experiments/table.js';
-import { bytesSchema, formatSchema, hostOfRankSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
+import {
+  bytesSchema,
+  formatSchema,
+  halvesSchema,
+  hostOfRankSchema,
+  levelsSchema,
+  siteShape,
+  thresholdsSchema,
+  tripSchema,
+  warningSchema,
+} from './common.js';
 import { searchSchema } from './search.js';
 
 /** An experiment, its size in bytes, its number of calls, and any scale. A tuple, because a plan holds thousands. */
@@ -52,6 +62,12 @@ const layoutSchema = z.object({
   links: z.array(linkSchema).optional(),
   /** The hosts that stood out. Their ranks sleep through the run. */
   leftOut: z.array(z.int()).optional(),
+  trips: z.array(tripSchema).optional(),
+  levels: levelsSchema.optional(),
+  isTreeGiven: z.boolean().optional(),
+  halves: halvesSchema.optional(),
+  /** The rate of a flow within a leaf, over that of one across an uplink. */
+  leafGain: z.number().positive().optional(),
 });
 export type RankLayout = z.infer<typeof layoutSchema>;
 

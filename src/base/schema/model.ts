@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { PATTERN_NAMES } from '../experiments/table.js';
-import { bytesSchema, hostOfRankSchema } from './common.js';
+import { bytesSchema, halvesSchema, hostOfRankSchema, levelsSchema, tripSchema } from './common.js';
 
 const pointSchema = z.object({
   sizeBytes: bytesSchema,
@@ -59,7 +59,23 @@ const hostSchema = z.object({
   leftOut: z.boolean().default(false).describe('Its link stood out, so it took no part in the measurements.'),
 });
 
-const clusterSchema = z.object({ hosts: z.array(hostSchema).min(1), hostOfRank: hostOfRankSchema });
+const switchesSchema = z.object({
+  source: z.enum(['measured', 'topology']),
+  levels: levelsSchema,
+  roundTripSeconds: z
+    .array(z.number().nullable())
+    .describe('The median through a switch of each level, and last through the top. Null if none was timed.'),
+  leafGain: z.number().describe('The rate of a flow within a leaf, over that of one across an uplink.'),
+  trips: z.array(tripSchema),
+});
+export type Switches = z.infer<typeof switchesSchema>;
+
+const clusterSchema = z.object({
+  hosts: z.array(hostSchema).min(1),
+  hostOfRank: hostOfRankSchema,
+  halves: halvesSchema.optional(),
+  switches: switchesSchema.optional().describe('Absent if they were not looked for.'),
+});
 export type Cluster = z.infer<typeof clusterSchema>;
 
 export const modelSchema = z.object({

@@ -1,7 +1,17 @@
 import { z } from 'zod';
+import { levelsSchema } from './common.js';
 
 export const routeSchema = z.object({ bytesPerSecond: z.number().positive(), latencySeconds: z.number().positive() });
 export type Route = z.infer<typeof routeSchema>;
+
+const treeSchema = z.object({
+  levels: levelsSchema.describe('Of the measured hosts. Further ones get switches of their own.'),
+  hostLink: routeSchema,
+  uplinks: z
+    .array(z.object({ latencySeconds: z.number().min(0), bytesPerSecond: z.number().positive().nullable() }))
+    .describe('Of each level. One that no load filled has no rate, and carries all its hosts.'),
+});
+export type Tree = z.infer<typeof treeSchema>;
 
 export const platformSchema = z
   .object({
@@ -24,6 +34,7 @@ export const platformSchema = z
           ),
       })
       .nullable(),
+    tree: treeSchema.optional().describe('With several switches, in place of the backbone.'),
   })
   .describe('The platform that is written, besides its route and its settings.');
 export type Platform = z.infer<typeof platformSchema>;

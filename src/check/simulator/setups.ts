@@ -1,8 +1,9 @@
 // The simulations in which each part of a run is repeated.
 import { at, groupBy } from '../../base/lists.js';
-import { areOneHost, secondHalf, UsedHosts } from '../../base/layout.js';
+import { areOneHost, secondHalf, type UsedHosts } from '../../base/layout.js';
 import { canSimulate } from '../../base/experiments/capacity.js';
 import { PATTERN_NAMES, PATTERNS, type PatternName } from '../../base/experiments/table.js';
+import { usedHostsOf } from '../../platform/links/tree.js';
 import { formatPlatform, hostsFor } from '../../platform/xml/write.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import type { SimulatedPoints } from './experiments.js';
@@ -34,6 +35,11 @@ export class Setups {
   get pair(): Simulation {
     const { hosts, platform: size } = this.result;
     if (areOneHost(hosts) && size.cores > 1) return this.sameHost;
+    const { cluster } = this.result.model;
+    if (cluster && size.tree) {
+      const { platform, names } = this.#withNodes(cluster.hosts.length);
+      return { platform, hosts: usedHostsOf(cluster).halves.map((half) => at(names, at(half, 0) % names.length)) };
+    }
     const { platform, names } = this.#withNodes(2);
     return { platform, hosts: [at(names, 0), names[secondHalf(names.length)] ?? at(names, 0)] };
   }
@@ -48,22 +54,20 @@ export class Setups {
     const { cluster } = this.result.model;
     if (!cluster || scale === undefined) return this.pair;
     const { platform, names } = this.#withNodes(cluster.hosts.length);
-    const used = new UsedHosts(
-      cluster.hostOfRank,
-      cluster.hosts.flatMap(({ leftOut }, host) => (leftOut ? host : [])),
-    );
+    const used = usedHostsOf(cluster);
     const { counts } = PATTERNS[name];
     const hosts = !counts
       ? used.team(scale)
       : counts === 'senders'
         ? used.halves.flatMap((half) => Array<number>(scale).fill(at(half, 0)))
         : loadedHosts(used, counts === 'ring' ? 2 : scale);
-    // On a larger platform, each measured host stays in its half.
+    // On a larger platform of two halves, each measured host stays in its half.
     const [half, shift] = [
       secondHalf(cluster.hosts.length),
       secondHalf(names.length) - secondHalf(cluster.hosts.length),
     ];
-    const placeOf = (host: number): number => (host < half ? host : host + Math.max(0, shift)) % names.length;
+    const placeOf = (host: number): number =>
+      (host < half || this.result.platform.tree ? host : host + Math.max(0, shift)) % names.length;
     return { platform, hosts: hosts.map((host) => at(names, placeOf(host))) };
   }
 

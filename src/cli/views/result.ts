@@ -10,6 +10,7 @@ import { describeRoute } from '../../platform/links/nominal.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../report/wording/commands.js';
 import { describePlatform, factorTable, patternTable, scoreTable, summaryTable } from '../../report/wording/result.js';
+import { describeSwitches } from '../../report/wording/switches.js';
 import { allScores, describeClassic, describeTrust, leadingScores } from '../../report/wording/verdict.js';
 import { viewThresholds } from './breakpoints.js';
 import { formatTable } from './table.js';
@@ -35,7 +36,11 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags, spelled:
     labelledCommand('          ', spelled(replayCommand(result, folder || '.'))),
     flags.report === false ? `Settings  ${path(SUFFIXES.output)}` : `Report    ${path(SUFFIXES.report)}`,
   ];
-  const thresholds = [viewThresholds(result), sameHost && `Within a host: ${formatThresholds(sameHost.thresholds)}`];
+  const thresholds = [
+    viewThresholds(result),
+    sameHost && `Within a host: ${formatThresholds(sameHost.thresholds)}`,
+    wrapped(describeSwitches(result) ?? ''),
+  ];
   return [
     thresholds.filter(Boolean).join('\n'),
     viewValidation(result.validation, flags),

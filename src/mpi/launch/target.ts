@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { SmpituneError } from '../../base/errors.js';
+import type { Arrangement } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
 import type { Pairing } from '../../base/schema/manifest.js';
 import { buildProgram } from '../build/build.js';
@@ -21,6 +22,8 @@ export interface TargetOptions extends LaunchOptions {
   /** The leader's partner, in a run on all the ranks. */
   pairing?: Pairing;
   leftOut?: readonly number[];
+  /** For a far pair: the hosts to use, where their switches decide the halves. */
+  halves?: Arrangement['halves'];
   /** For a near pair: the rank to pair with rank 0, apart from all others. */
   partner?: number;
 }
@@ -38,6 +41,7 @@ export class Target {
   readonly pairing: Pairing | undefined;
   /** The hosts whose ranks only sleep. */
   leftOut: readonly number[];
+  halves: Arrangement['halves'];
   readonly partner: number | undefined;
   readonly #userArgs: string[];
   readonly #addedArgs: string[] = [];
@@ -66,6 +70,7 @@ export class Target {
     this.resident = !options.relaunch;
     this.pairing = options.pairing;
     this.leftOut = options.leftOut ?? [];
+    this.halves = options.halves;
     this.partner = options.partner;
     // With no count, a launcher fills the allocation.
     this.#userArgs = [
@@ -111,17 +116,23 @@ export class Target {
     }
   }
 
+  /** As native/probe/process.h reads them. */
+  get #pairingWords(): (string | number)[] {
+    if (this.partner) return [`near=${this.partner}`];
+    if (this.halves) return [`far=${this.halves[0].length}`, ...this.halves.flat()];
+    return this.pairing ? [this.pairing, ...this.leftOut] : [];
+  }
+
   #spawn(purpose: Purpose, batch: string | undefined): Launch {
     const { launcher, family } = this.toolchain;
     const given = this.command.slice(1);
     const allowed = allowancesFor(this.toolchain, given, this.reporter);
-    const pairing = this.partner ? [`near=${this.partner}`] : this.pairing ? [this.pairing, ...this.leftOut] : [];
     const args = [
       ...((purpose === 'program' ? undefined : family.leadingArgs) ?? []),
       ...allowed.args,
       ...given,
       ...(this.#packed ?? [this.probe]),
-      [Math.ceil(this.timeoutSeconds), ...pairing].join(':'),
+      [Math.ceil(this.timeoutSeconds), ...this.#pairingWords].join(':'),
       ...(batch === undefined ? [] : [batch]),
       ...((purpose === 'questions' ? family.questionArgs : undefined) ?? []),
     ];

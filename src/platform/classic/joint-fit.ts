@@ -10,6 +10,7 @@ import { assumedSplit } from './assume.js';
 import { clockSeconds, netOfClock } from '../../fit/clock.js';
 import { ENVELOPE_BYTES } from '../../base/simgrid.js';
 import { capacitiesOf, FITTED_PATTERNS, type Conditions } from './pattern-times.js';
+import { fitSaturation } from '../links/saturation.js';
 import { limiterFor, TWO_WAY_SLOWDOWN } from '../links/sharing.js';
 import { fitSpan, type Observation, type SpanFit } from './span-fit.js';
 import { MAX_CONTENDING, spansOf, type Span, type Split, type SplitSpan } from './spans.js';
@@ -57,7 +58,8 @@ export function fitJointly(model: Model, thresholds: FiniteThresholds, route: Ro
     for (const span of measured) fits.set(span, fitSpan(span, within(span), conditions, nearestFit(span, fits)));
     return { slowdown, conditions, fits, loss: sum([...fits.values()].map(({ loss }) => loss)) };
   };
-  const { slowdown, fits, conditions } = bestSlowdown(attempt);
+  const { slowdown, fits, conditions } =
+    fitSaturation(model)?.slowdown === TWO_WAY_SLOWDOWN.least ? attempt(TWO_WAY_SLOWDOWN.least) : bestSlowdown(attempt);
   const splitOf = (span: Span): Split => {
     const nearest = nearestFit(span, fits);
     return fits.get(span)?.split ?? (nearest ? fitSpan(span, [], conditions, nearest).split : assumedSplit(span));

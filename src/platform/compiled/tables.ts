@@ -41,7 +41,7 @@ export function runTables(result: CalibrationResult): (hardware: Hardware) => st
     ...CURVE_SETTINGS.map((name) => entry('drop', name, settings[name] ?? ANY_VALUE)),
     ...Object.entries(ALIASES).map(([alias, name]) => entry('drop', alias, settings[name] ?? ANY_VALUE)),
     entry('limiter', ...limiters),
-    entry('links', route.bytesPerSecond),
+    entry('links', (platform.tree?.hostLink ?? route).bytesPerSecond),
     entry('times', 'between') + referenceOf(lone(route)),
     ...['within', 'self'].flatMap((kind) =>
       platform.loopback ? entry('times', kind) + referenceOf(lone(platform.loopback)) : [],
@@ -75,6 +75,7 @@ export function exportedTables(result: CalibrationResult, spread: Spread | null)
     ...settingLines(without(settings, [HOST_SPEED])),
     entry('speed', hostSpeedRatio(settings, platform)),
     entry('pair', Number(isFarPair(result)), sustainedRate(model), LIKE_RATE_FACTOR),
+    ...(platform.tree ? [entry('home', route.latencySeconds, usableBandwidth(route))] : []),
     ...SERVICE_WORDS.map((word) => entry('service', word)),
   ])({ xml: formatPlatform(route, undefined, { ...platform, limiterBytesPerSecond: bothWays.limiter }) });
 }

@@ -10,6 +10,7 @@ import { predict } from '../../fit/line.js';
 import { loneFlow, timedLoneFlow } from '../../fit/load.js';
 import type { Model } from '../../base/schema/model.js';
 import type { Platform, Route } from '../../base/schema/platform.js';
+import { treeOf } from './tree.js';
 import { backboneLink, fitSaturation, totalRate } from './saturation.js';
 import { UNMEASURED_FLOPS_PER_SECOND } from '../settings/speed.js';
 
@@ -60,18 +61,22 @@ export function chooseHardware(fitted: Fitted, warn: Warn): Omit<Platform, 'limi
     warn({
       code: 'extrapolated',
       message: `The platform is extrapolated: it has ${describeSize({ nodes, cores })}, and ${describeSize(measured)} were measured.`,
-      remedy: saturation?.backbone
-        ? 'It keeps the backbone that was measured, which a larger cluster may exceed.'
-        : 'It has no backbone, though a larger cluster may fill one. Calibrate as many hosts as you can, with --cluster.',
+      remedy: model.cluster?.switches?.levels.length
+        ? 'Further hosts get leaves like the largest, under one switch that carries all. A larger cluster may have more levels.'
+        : saturation?.backbone
+          ? 'It keeps the backbone that was measured, which a larger cluster may exceed.'
+          : 'It has no backbone, though a larger cluster may fill one. Calibrate as many hosts as you can, with --cluster.',
     });
   }
   warnOfSlowLoneFlow(model, warn);
   warnOfSenders(model, warn);
+  const backbone = saturation?.backbone ? backboneLink(saturation.backbone, route) : null;
+  const tree = treeOf(fitted, route, backbone?.bytesPerSecond);
   return {
     flopsPerSecond: model.flopsPerSecond ?? UNMEASURED_FLOPS_PER_SECOND,
     nodes,
     cores,
-    backbone: saturation?.backbone ? backboneLink(saturation.backbone, route) : null,
+    ...(tree ? { backbone: null, tree } : { backbone }),
   };
 }
 

@@ -61,13 +61,15 @@ export function fitSaturation(model: Model): Saturation | undefined {
       margin: REACHED[hasPatterns(model) ? 'measured' : 'unknown'] + 2 * (noise ?? 0),
     }));
   const series = [loadsOf('Pairs'), loadsOf('PairsBothWays')];
-  const backbone = fitBackbone(series);
+  const backbone = fitBackbone(series, model.cluster?.halves !== undefined);
 
   // Sending to one host and receiving from another is what an Alltoall does, unless the backbone was what held that up.
   const [shift] = loadsOf('Shift').filter(
     (load) => !backbone || slowdownBy(backbone, load) * (1 + load.margin) < load.slowdown,
   );
-  const slowdown = (shift ?? series[1]?.[0])?.slowdown;
+  // A pair that sends both ways as quickly as one way has full-duplex links, whatever else slows a ring.
+  const pair = series[1]?.[0];
+  const slowdown = pair && pair.slowdown < SHARED_LOAD * (1 + pair.margin) ? SHARED_LOAD : (shift ?? pair)?.slowdown;
   return { backbone, slowdown: slowdown && boundedSlowdown(slowdown) };
 }
 
@@ -85,7 +87,7 @@ function pingPongAsLone({ patterns, curves, range }: Model): Sample | undefined 
 }
 
 /** Each series starts with its lightest load, which is what the hosts' own links allow. */
-function fitBackbone(series: readonly Load[][]): Backbone | undefined {
+function fitBackbone(series: readonly Load[][], isUplink: boolean): Backbone | undefined {
   const loads = series.flatMap((some) => some.map((load) => ({ ...load, unhindered: at(some, 0).slowdown })));
   const predicted = (backbone: Backbone, load: (typeof loads)[number]): number =>
     Math.max(load.unhindered, slowdownBy(backbone, load));
@@ -102,7 +104,10 @@ function fitBackbone(series: readonly Load[][]): Backbone | undefined {
     return leastBy(backbones, lossOf);
   };
   // One backbone for all flows is the simpler platform, so a duplex one must be clearly closer.
-  const backbone = leastBy([best(false), best(true)], (some) => lossOf(some) + (some.duplex ? REACHED.measured : 0));
+  const backbone = leastBy(
+    isUplink ? [best(true)] : [best(false), best(true)],
+    (some) => lossOf(some) + (some.duplex ? REACHED.measured : 0),
+  );
   return loads.some((load) => Math.min(predicted(backbone, load), load.typical) > (1 + load.margin) * load.unhindered)
     ? backbone
     : undefined;

@@ -17,5 +17,5 @@ export function boundedSlowdown(slowdown: number): number {
 /** A host's `limiter_link` for this slowdown; null where it needs none. */
 export function limiterFor(route: Route, slowdown: number): number | null {
   const limiter = significant((2 * SHARED_LOAD * usableBandwidth(route)) / slowdown, 7);
-  return limiter < 1.999 * route.bytesPerSecond ? limiter : null;
+  return limiter < 1.98 * route.bytesPerSecond ? limiter : null;
 }

@@ -88,6 +88,7 @@ export function ownPair(hosts: readonly Host[], measured: readonly string[]): Pa
 
 /** Did the run's pair span two switches? That of a load test, whose hosts have no names, did not. */
 export function isFarPair({ model: { cluster }, hosts, platform }: CalibrationResult): boolean {
+  if (cluster?.halves) return true;
   if (!cluster || cluster.hosts.length <= 2 || !cluster.hosts.some(({ name }) => name === hosts[0])) return false;
   const half = secondHalf(cluster.hosts.length);
   const [near = [], far = []] = [cluster.hosts.slice(0, half), cluster.hosts.slice(half)].map((some) =>

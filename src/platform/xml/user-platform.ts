@@ -48,7 +48,8 @@ export function readPlatform(path: string): UserPlatform {
     );
   }
   if (/^\s*SwitchName\s*=/im.test(file.text) && !/^\s*</.test(file.text)) {
-    const remedy = 'Describe those switches in an XML platform, as with a <cluster> for each leaf, and give that.';
+    const remedy =
+      'Give it to calibrate --cluster or to fit with --topology, which writes a platform with those switches.';
     throw badFile(
       path,
       "it is Slurm's topology.conf. Slurm reads that to place jobs, and SimGrid cannot load it.",

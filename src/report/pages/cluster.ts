@@ -8,6 +8,9 @@ import type { CalibrationResult } from '../../base/schema/result.js';
 import { totalRate } from '../../platform/links/saturation.js';
 import { describePlatform } from '../wording/result.js';
 import type { SimulatedPoint } from '../../check/simulator/experiments.js';
+import type { Switches } from '../../base/schema/model.js';
+import { inTreeOrder, levelOf } from '../../base/tree.js';
+import { describeSwitches } from '../wording/switches.js';
 import { linearAxis, type Axis } from './axes.js';
 import { section, table, type Markup } from './markup.js';
 import type { Colour } from './palette.js';
@@ -28,9 +31,13 @@ export function clusterSection(result: CalibrationResult): Markup | undefined {
     [
       `The platform has ${describePlatform(result.platform)}. `,
       sameHost ? `Within a host, the thresholds are ${formatThresholds(sameHost.thresholds)}. ` : '',
+      `${describeSwitches(result) ?? ''} `,
       remarks.map(({ message }) => `${message} `),
     ],
     plots([
+      ...(model.cluster?.switches?.trips.length
+        ? [latencyPlot(model.cluster.switches, model.cluster.hosts.length)]
+        : []),
       ...(loads.length > 0 ? [saturationPlot(result, loads)] : []),
       ...(sameHost ? [sameHostPlot(result, sameHost)] : []),
     ]),
@@ -51,6 +58,24 @@ export function clusterSection(result: CalibrationResult): Markup | undefined {
         1,
       ),
   );
+}
+
+/** Each timed pair is a dot at both of its hosts. */
+function latencyPlot({ levels, trips }: Switches, count: number): Plot {
+  const places = new Map(inTreeOrder(levels, [...Array<number>(count).keys()]).map((host, place) => [host, place + 1]));
+  const byLevel = [...groupBy(trips, ([a, b]) => levelOf(levels, a, b))].sort(([a], [b]) => a - b);
+  return {
+    id: 'latencies',
+    title: 'Round trips between the hosts',
+    x: linearAxis('Hosts, switch by switch', 0, count + 1, String),
+    y: linearAxis('Round trip', 0, 1.1 * max(trips.map(([, , seconds]) => seconds)), formatSeconds),
+    layers: byLevel.map(([level, some]) => ({
+      name: level === 0 ? 'one switch' : `${2 * level + 1} switches`,
+      colour: at(COLOURS, level % COLOURS.length),
+      width: 5,
+      dots: some.flatMap(([a, b, seconds]) => [a, b].map((host): XY => [places.get(host) ?? 0, seconds])),
+    })),
+  };
 }
 
 function saturationPlot(result: CalibrationResult, names: PatternName[]): Plot {

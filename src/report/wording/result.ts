@@ -10,7 +10,8 @@ import {
   formatSignedPercent,
   significant,
 } from '../../base/format.js';
-import { sortedUnique } from '../../base/lists.js';
+import { at, sortedUnique } from '../../base/lists.js';
+import { groupsOf, resized } from '../../base/tree.js';
 import { GROUP_NAMES, PATTERNS } from '../../base/experiments/table.js';
 import { OPERATION_NAMES } from '../../base/experiments/timings.js';
 import type { Platform } from '../../base/schema/platform.js';
@@ -124,10 +125,12 @@ export function describePlatform({
   limiterBytesPerSecond: limiter,
   loopback,
   backbone,
+  tree,
 }: Platform): string {
   const parts = [
     `${describeSize({ nodes, cores })} at ${formatFlops(flopsPerSecond)}`,
     limiter !== null && `a limiter of ${formatBandwidth(limiter)}`,
+    tree && `${groupsOf(at(resized(tree.levels, nodes), 0)).length} leaves`,
     loopback && `a loopback of ${formatBandwidth(loopback.bytesPerSecond)}`,
     backbone &&
       `a backbone of ${formatBandwidth(backbone.bytesPerSecond)}${backbone.duplex ? ' each way between two halves' : ''}`,

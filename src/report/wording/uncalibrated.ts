@@ -85,10 +85,12 @@ function saturationGaps({ model, platform }: CalibrationResult): Gaps {
   const loads = (['Pairs', 'PairsBothWays'] as const).flatMap(
     (name) => model.patterns[name]?.map((point) => totalRate(name, point, point.seconds)) ?? [],
   );
-  if (platform.backbone || loads.length === 0) return {};
+  if (platform.backbone || platform.tree?.uplinks[0]?.bytesPerSecond || loads.length === 0) return {};
   const load = `${counted(max(loads.map(([flows]) => flows)), 'flow')} at once and ${formatBandwidth(max(loads.map(([, rate]) => rate)))} in all`;
   return {
-    backbone: `A backbone: none was reached up to ${load}, so none is written.${hosts < 4 ? ' Several pairs at once need four hosts.' : ''}`,
+    backbone: platform.tree
+      ? `The uplinks: none was filled by up to ${load}, so each carries all its hosts.`
+      : `A backbone: none was reached up to ${load}, so none is written.${hosts < 4 ? ' Several pairs at once need four hosts.' : ''}`,
   };
 }
 

@@ -48,6 +48,7 @@ export function planFlags(options: CalibrateOptions, seed: number): string[] {
   return flagsOf({
     '--auto-breakpoints': options.autoBreakpoints,
     '--cluster': options.cluster,
+    '--topology': options.topology,
     '--quick': options.quick,
     '-m': options.minBytes,
     '-M': options.maxBytes,

@@ -5,6 +5,7 @@ import { badOption, SmpituneError } from '../../base/errors.js';
 import type { Warn } from '../../base/progress.js';
 import type { FiniteThresholds } from '../../base/protocols.js';
 import { DerivedFiles } from '../../files/derived.js';
+import type { Topology } from '../../files/foreign/topology.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
 import { chooseStem, parseManifest } from '../../files/run.js';
 import { RunWriter } from '../../files/run-writer.js';
@@ -16,7 +17,7 @@ import { planRequest, type PlanRequest } from '../../measure/request.js';
 import type { FitChoices, Manifest } from '../../base/schema/manifest.js';
 import { DEFAULT_SEARCH_BYTES } from '../../measure/search/inquiry.js';
 import { mergeConfig, planFlags, type CalibrateOptions } from './options.js';
-import { checkModelOptions, fitChoices, loadConfig } from '../shared/model-options.js';
+import { checkModelOptions, fitChoices, loadConfig, loadTopology } from '../shared/model-options.js';
 import { planOutputs, type Outputs } from '../shared/publish.js';
 
 export interface Calibration {
@@ -31,6 +32,7 @@ export interface Calibration {
   /** A new run, or the manifests of one to resume. */
   work: NewRun | { recorded: Manifest[] };
   choices: FitChoices;
+  topology: Topology | undefined;
   outputs: Outputs;
 }
 
@@ -58,6 +60,7 @@ export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Pro
     launch: { launcher, launcherArgs, mpicc, probeDir, timeoutSeconds, relaunch },
     given: { asyncSmall: options.eagerThreshold, sendIsDetached: options.detachedThreshold },
     choices: fitChoices(options, recorded?.[0]?.fit ?? {}, warn),
+    topology: loadTopology(options, recorded ? recorded[0]?.layout !== undefined : options.cluster === true),
     outputs: planOutputs(new DerivedFiles(dir, prefix), options, '-d'),
     work: recorded ? { recorded } : newRun(options, warn),
   };

@@ -50,6 +50,7 @@ async function resumeTarget(manifest: Manifest, options: LaunchOptions, reporter
       ...options,
       pairing: manifest.pairing,
       leftOut: manifest.layout?.leftOut,
+      halves: manifest.layout?.halves,
       partner: manifest.partner,
       launcher: options.launcher ?? recorded.launcher,
       launcherArgs: options.launcherArgs?.length ? options.launcherArgs : recorded.launcherArgs,

@@ -3,7 +3,8 @@ import { resolve } from 'node:path';
 import { describeLayout } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
 import { formatThresholds, finiteThresholds, type FiniteThresholds } from '../../base/protocols.js';
-import { standingOut, warnOfFaultyLinks } from '../../fit/hosts.js';
+import { levelsIn, type Topology } from '../../files/foreign/topology.js';
+import { warnOfFaultyLinks } from '../../fit/hosts.js';
 import { unusedHosts } from '../../mpi/launch/placement.js';
 import { askLayout, timingRequest } from '../../mpi/launch/requests.js';
 import { Session } from '../../mpi/launch/session.js';
@@ -29,16 +30,16 @@ export interface Part {
   target?: Target;
 }
 
-type Given = Pick<Calibration, 'given' | 'launch' | 'choices'>;
+type Given = Pick<Calibration, 'given' | 'launch' | 'choices' | 'topology'>;
 
 /** The run itself and then, on all the ranks, any pair within a host. */
 export async function startRun(work: NewRun, calibration: Given, reporter: Reporter): Promise<Part[]> {
   if (!work.request.cluster)
     return [await startPart(work, calibration, await Target.prepare(calibration.launch, reporter))];
   const far = await Target.prepare({ ...calibration.launch, pairing: 'far' }, reporter);
-  const layout = await surveyAllocation(far);
+  const layout = await surveyAllocation(far, calibration.topology);
   const { hostOfRank, names, leftOut = [] } = layout;
-  far.leftOut = leftOut;
+  Object.assign(far, { leftOut, halves: layout.halves });
   const main = await startPart(work, calibration, far, layout);
   if (sharesFor(layout).sameHost === 0) return [main];
   // Rank 0 reads the requests, and only a launch that sees all hosts can find out that it must spread the ranks.
@@ -53,18 +54,18 @@ export async function startRun(work: NewRun, calibration: Given, reporter: Repor
   ];
 }
 
-/** Where the ranks are, and which hosts to leave out. */
-async function surveyAllocation(target: Target): Promise<RankLayout> {
+/** Where the ranks are, what switches they share, and which hosts to leave out. */
+async function surveyAllocation(target: Target, topology: Topology | undefined): Promise<RankLayout> {
   const { reporter, toolchain } = target;
   reporter.stage('Checking the hosts');
   const layout = await Session.with(target, 'timings', async (session) => {
     const placed = await askLayout(session);
-    return { ...placed, links: await screenHosts(session, placed) };
+    return screenHosts(session, placed, topology && levelsIn(topology, placed.names));
   });
   reporter.notice(`Using ${describeLayout(layout.hostOfRank)}.`);
   unusedHosts(toolchain.family, target.command.slice(1), process.env, layout.names).forEach(reporter.warn);
   warnOfFaultyLinks(layout, reporter.warn);
-  return { ...layout, leftOut: standingOut(layout.links).map(({ host }) => host) };
+  return layout;
 }
 
 async function startPart(

@@ -7,6 +7,7 @@ import type { Reporter, Warn } from '../../base/progress.js';
 import { finiteThresholds, THRESHOLD_KEYS, type FiniteThresholds } from '../../base/protocols.js';
 import { isFinished, launchStartsOf } from '../../base/manifest.js';
 import type { LoadTest } from '../../files/foreign/load-test.js';
+import { levelsIn, type Topology } from '../../files/foreign/topology.js';
 import type { Run } from '../../files/run.js';
 import { withLoad } from '../../fit/load.js';
 import { fitModel } from '../../fit/model.js';
@@ -29,6 +30,8 @@ export interface FitJob {
   /** Those that the fit was given. */
   flags?: string[];
   load?: LoadTest;
+  /** In place of the switches that the run found. */
+  topology?: Topology;
   /** In place of the run's own. */
   sameHost?: SameHost;
 }
@@ -50,7 +53,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   const given = THRESHOLD_KEYS.filter(
     (key) => job.thresholds[key] !== manifest?.found?.[key] || job.flags?.includes(THRESHOLD_FLAGS[key]),
   );
-  const own = modelOf(run, thresholds, choices, (warning) => {
+  const own = modelOf(withTopology(run, job.topology), thresholds, choices, (warning) => {
     if (!given.some((key) => concernsThreshold(warning, key))) reporter.warn(warning);
   });
   const model = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
@@ -86,6 +89,13 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     sameHost,
     validation,
   };
+}
+
+function withTopology(run: Run, topology: Topology | undefined): Run {
+  const { manifest } = run;
+  if (!topology || !manifest?.layout) return run;
+  const layout = { ...manifest.layout, levels: levelsIn(topology, manifest.layout.names), isTreeGiven: true };
+  return { ...run, manifest: { ...manifest, layout } };
 }
 
 function modelOf(

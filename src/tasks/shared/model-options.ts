@@ -6,6 +6,7 @@ import { assertSize } from '../../base/units.js';
 import type { TaskOptions, Warn } from '../../base/progress.js';
 import { parseBreakpoints } from '../../files/breakpoints-file.js';
 import type { Config } from '../../files/foreign/config.js';
+import { parseTopology, type Topology } from '../../files/foreign/topology.js';
 import { assertPrefix } from '../../files/names.js';
 import { readText } from '../../files/text.js';
 import type { Thresholds } from '../../base/schema/common.js';
@@ -34,6 +35,8 @@ export interface ModelOptions extends TaskOptions {
   /** The hosts of the platform that is written, and the cores of each. Default: as measured. */
   nodes?: number;
   cores?: number;
+  /** Slurm's `topology.conf`, which gives the switches of a run on all the ranks. Default: as measured. */
+  topology?: string;
   /** Use the classic platform, and compile nothing. */
   xml?: boolean;
   /** Write the HTML report. Default: true. */
@@ -92,6 +95,17 @@ export async function loadConfig(path: string | undefined, warn: Warn): Promise<
   return { values: parseConfig(readText(path), warn), locate: (name) => findBesideConfig(path, name) };
 }
 
+/** `isCluster` says whether the run has the hosts that the file is to place. */
+export function loadTopology({ topology }: ModelOptions, isCluster: boolean): Topology | undefined {
+  if (topology === undefined) return undefined;
+  if (!isCluster)
+    throw badOption(
+      '--topology places the hosts of a run on all the ranks.',
+      'Calibrate with --cluster, or leave it out.',
+    );
+  return parseTopology(readText(topology));
+}
+
 /** The options, with the config's choices for the fit where none was given. */
 export function withConfig<T extends ModelOptions>(options: T, config: ConfigFile): T {
   const { values } = config;
@@ -135,6 +149,7 @@ export function fitFlags(options: ModelOptions & { saturation?: string; sameHost
     '--outliers': options.outliers,
     '--nodes': options.nodes,
     '--cores': options.cores,
+    '--topology': whole(options.topology),
     '--saturation': whole(options.saturation),
     '--same-host': whole(options.sameHost),
   });

@@ -5,25 +5,14 @@ import test from 'ava';
 import { randomLcg, randomUniform } from 'd3-random';
 import { apply, exportRun, fit, validate } from '../../../dist/index.js';
 import { formatHostfile, hostsFor } from '../../../dist/platform/xml/write.js';
-import { hostsNamed, link, zone } from '../../helpers/apply.js';
 import { assertFails, codes, copyOfFixture, json, rowsOf, scratch, script, smpitune } from '../../helpers/cli.js';
-import { simulateAlltoall, simulatedCluster, wideFixture } from '../../helpers/cluster.js';
+import { simulateAlltoall, simulatedCluster, star, wideFixture } from '../../helpers/cluster.js';
 import { compilePlatform } from '../../helpers/cpp.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips } from '../../helpers/simgrid.js';
 import { writeFiles } from '../../helpers/synthetic.js';
 
 const QUIET = ['--no-report', '--no-validate'];
 const SIXTEEN = Array(16).fill(1);
-
-/** Hosts on a perfect switch. `odd` has the links that differ, by host. */
-function star(odd = {}) {
-  const names = hostsFor(SIXTEEN);
-  const links = names.map((name, host) =>
-    link(name, `${odd[host] ?? 'bandwidth="1GBps" latency="3us"'} sharing_policy="SPLITDUPLEX"`),
-  );
-  const ends = names.map((name) => `<host_link id="${name}" up="${name}_UP" down="${name}_DOWN"/>`);
-  return zone(hostsNamed(...names) + links.join('') + ends.join(''), 'Cluster');
-}
 
 for (const [host, attributes, figure] of [
   [0, 'bandwidth="0.5GBps" latency="3us"', /node-0 \(a bandwidth of 4\d\d MB\/s, against 8\d\d MB\/s\)/],
