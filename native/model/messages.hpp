@@ -74,7 +74,7 @@ class Messages {
       wait = std::max(wait, rules::wait_for_turn(message.sender->sends_from[way.is_local()], gap, now));
     }
     trip.delay += wait;
-    way.is_in_row = blocks;
+    *way.last_flow = blocks ? &way : nullptr;
     if (occupies) way.busy_until = std::max(way.busy_until, now + trip.delay + trip.transfer);
     return trip;
   }

@@ -41,17 +41,17 @@ inline double wait_for_turn(double& next, double gap, double now) {
   return leaves - now;
 }
 
-// A message that does not block queues at each link, and ends when the slowest has passed its last byte. A flow waits for
-// those too. `filling` is its time on its route alone.
+// A message that does not block queues at one link after the other, and ends when the slowest has passed its last byte.
+// A flow waits for those too. `filling` is its time on its route alone.
 inline double wait_in_queues(const Way& way, double load_bytes, double filling, bool blocks, double now) {
-  double wait = 0;
+  double first_byte = now, last_byte = now;
   for (Queue* queue : way.queues) {
     const double passing = load_bytes / queue->bytes_per_second;
-    wait = std::max(wait, queue->free_at - now - std::max(0.0, filling - passing));
-    double& until = blocks ? queue->flows_until : queue->free_at;
-    until = std::max({now, until, queue->free_at}) + passing;
+    first_byte = queue->idle_from(first_byte, now);
+    if (blocks) queue->flows_until = std::max(first_byte, queue->flows_until) + passing;
+    last_byte = std::max(last_byte, blocks ? first_byte + passing : queue->book(first_byte, passing));
   }
-  return wait;
+  return std::max(0.0, last_byte - now - filling);
 }
 
 // A blocking message is a flow, and so is any that meets one.
@@ -60,9 +60,9 @@ inline bool is_flow(const Way& way, bool blocks, double now) {
   return blocks || std::any_of(way.queues.begin(), way.queues.end(), has_flow);
 }
 
-// In a row of large exchanges, the go-ahead for one message waits behind the data that goes the other way.
+// In a row of large exchanges with one partner, the go-ahead for one message waits behind the data that goes the other way.
 inline double wait_for_go_ahead(const Way& way, double turns, double now) {
-  return way.is_in_row ? turns * std::max(0.0, way.back->busy_until - now) : 0;
+  return *way.last_flow == &way ? turns * std::max(0.0, way.back->busy_until - now) : 0;
 }
 
 // An eager message travels before its receive is posted. If it has met a flow, it gets half of the link meanwhile.

@@ -22,10 +22,33 @@ struct Rank {
 };
 
 // Of a link that its messages share.
-struct Queue {
+class Queue {
+ public:
+  explicit Queue(double rate) : bytes_per_second(rate) {}
+
+  // The first instant from `from` on at which no message has booked it. Nobody will ask for one before `now`.
+  double idle_from(double from, double now) {
+    while (!booked_.empty() && booked_.begin()->second <= now) booked_.erase(booked_.begin());
+    const auto later = booked_.upper_bound(from);
+    return later == booked_.begin() ? from : std::max(from, std::prev(later)->second);
+  }
+
+  // Takes that much of its idle time, from an instant at which it is idle. Gives when the last of it ends.
+  double book(double start, double seconds) {
+    double end = start + seconds;
+    auto next = booked_.upper_bound(start);
+    for (; next != booked_.end() && next->first < end; next = booked_.erase(next)) end += next->second - next->first;
+    const double joined = next != booked_.end() && next->first == end ? booked_.extract(next++).mapped() : end;
+    if (next != booked_.begin() && std::prev(next)->second >= start) std::prev(next)->second = joined;
+    else booked_[start] = joined;
+    return end;
+  }
+
   double bytes_per_second;
-  double free_at = 0;      // of the messages that do not block
-  double flows_until = 0;  // of those that do
+  double flows_until = 0;  // blocking messages book nothing, since SimGrid shares the link among them
+
+ private:
+  std::map<double, double> booked_;  // ends by starts
 };
 
 // The rest of a message's time, once it has left its sender.
@@ -52,8 +75,9 @@ struct Way {
 
   std::multimap<std::pair<double, double>, Message> unmatched;  // by size, and then by when they leave
   double busy_until = 0;
-  double flows_from = 0;   // when its next blocking message may leave
-  bool is_in_row = false;  // its last message was a blocking one
+  double flows_from = 0;  // when its next blocking message may leave
+  const Way* own_last = nullptr;
+  const Way** last_flow = &own_last;  // of its first host: the way of its last message to another, if that was a blocking one
 
   double noise_place = -1;  // from 0 to below 1, once it is drawn
   std::optional<double> reply_size;

@@ -112,6 +112,7 @@ class Network {
     path.back = &paths_[{to, from}];
     path.reference = from == to ? within_.reference.value_or(path.route) : reference_between();
     if (from == to) return path;
+    path.last_flow = &last_flows_[from];
     for (const s4u::Link* link : links) {
       // Only flows meet a limiter.
       if (link->get_name().find("_limiter") != std::string::npos || link->get_sharing_policy() == s4u::Link::SharingPolicy::FATPIPE) continue;
@@ -158,6 +159,7 @@ class Network {
   std::unordered_set<const s4u::Link*> padded_;
   std::map<std::pair<const s4u::Host*, const s4u::Host*>, Path> paths_;
   std::unordered_map<const s4u::Link*, Queue> queues_;
+  std::unordered_map<const s4u::Host*, const Way*> last_flows_;
   std::unordered_map<const s4u::Host*, const s4u::Host*> last_matched_;  // the sender, by the receiver
 };
 

@@ -84,6 +84,15 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.there.queues = w.beside.queues = {&w.link};
        return {{w.match(w.there, EAGER, 0).delay, 30}, {w.match(w.beside, EAGER, 0).delay, 30}, {w.match(w.beside, EAGER, 0).delay, 35}};
      }},
+    {"wait_in_queues: a message that waits to leave comes to the next link late, and leaves that free until then",
+     [](World& w) -> Pairs {
+       Queue first(1);
+       Way own = w.there;
+       own.queues = {&first}, w.there.queues = {&first, &w.link}, w.beside.queues = {&w.link};
+       const auto wait_of = [](const Way& way, double bytes) { return rules::wait_in_queues(way, bytes, bytes, false, 0); };
+       return {{wait_of(own, 50), 0},      {wait_of(w.there, 10), 50},  {wait_of(w.beside, 30), 0},
+               {wait_of(w.beside, 30), 40}, {wait_of(w.there, 10), 70}, {wait_of(w.beside, 1), 80}};
+     }},
     {"is_flow: a small message shares the link only while a flow is on it",
      [](World& w) -> Pairs {
        w.there.queues = w.beside.queues = {&w.link};
@@ -96,6 +105,12 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.match(w.there, BLOCKING, 0);
        const double first = w.match(w.back, BLOCKING, 2000).delay;
        return {{first, 20}, {w.match(w.there, BLOCKING, 2000).delay, 20 + 0.5 * 1020}};
+     }},
+    {"wait_for_go_ahead: a message to another host ends the row",
+     [](World& w) -> Pairs {
+       w.beside.last_flow = w.there.last_flow;
+       w.match(w.there, BLOCKING, 0), w.match(w.beside, EAGER, 0), w.match(w.back, BLOCKING, 2000);
+       return {{w.match(w.there, BLOCKING, 2000).delay, 20}};
      }},
     {"receive_price: a receive straight after another costs less",
      [](World& w) -> Pairs {

@@ -22,6 +22,15 @@ const NO_ABORT: Rule[] = [
 /** The limits are those of each MPI's own table, as SimGrid has it. */
 const RULES: Record<'openMpi' | 'mpich' | 'unknown', Rules> = {
   openMpi: {
+    // SimGrid's copy of this table takes a chain for the flat tree. NTSB is the binary tree.
+    bcast: [
+      [16, 0, 'plain', 'binomial_tree'],
+      [8, 2 ** 15, 'plain', 'flattree'],
+      [8, 2 ** 14, 'plain', 'binomial_tree'],
+      [8, 2 ** 12, 'plain', 'NTSB'],
+      [8, 2 ** 6, 'plain', 'binomial_tree'],
+      [8, 2 ** 3, 'plain', 'NTSB'],
+    ],
     gather: [[0, 1, 'plain', 'ompi']],
     allgather: [[0, 1, 'plain', 'ompi']],
     alltoall: NO_ABORT,
