@@ -7,7 +7,7 @@ import pMap from 'p-map';
 
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|files|fit|measure|check\/compare)/;
 /** These measure a real MPI, so each runs alone. */
-const TIMED = /^test\/mpi\/(calibrate|conda|known-answers|slow-cluster|two-hosts)\./;
+const TIMED = /^test\/mpi\/(calibrate|conda|known-answers|netpipe|slow-cluster|two-hosts)\./;
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
 const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
 /** These only compute, so they pass however little of a core they get. */
@@ -78,7 +78,7 @@ const others = files
 if (!values.quick) await run(['node', 'test/helpers/warm-up.js']);
 await Promise.all([
   lane([...(positionals.length > 0 ? [] : linters), ...patient], values.quick ? 2 : 1, 19),
-  Promise.all([lane(waiting, 1), lane(others, 3, 5)]).then(() => lane(timed, 1)),
+  Promise.all([lane(waiting, 1), lane(others, 2, 5)]).then(() => lane(timed, 1)),
 ]);
 
 for (const title of skipped) console.log(`Skipped: ${title}`);
