@@ -40,8 +40,8 @@ static void run_request(const process *self, const request *asked, outcome *out,
   watchdog_feed(patience_seconds);
   out->count = 0;
   outcome_reserve(out, 3 * MAX_CALLS);
-  /* Empty messages between two named ranks disturb nobody, and a meeting of many would take most of their time. */
-  if (asked->ranks[1] == NOBODY || asked->size_bytes > 0) team_meet(self);
+  /* A few bytes between two named ranks disturb nobody, and a meeting of many would take most of their time. */
+  if (asked->ranks[1] == NOBODY || asked->size_bytes > (int)sizeof(double)) team_meet(self);
   EXPERIMENTS[asked->experiment].run(self, asked, out);
 }
 

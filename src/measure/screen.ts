@@ -12,7 +12,7 @@ import { findLevels, Trips, type Pair } from './switches.js';
 /** Of two hosts, either may be the slow one. */
 const MIN_HOSTS = 3;
 
-const SMALL = { sizeBytes: 0, calls: 10 };
+const SMALL = { sizeBytes: 8, calls: 10 };
 const LARGE = { least: 2 ** 16, most: 2 ** 22, calls: 3 };
 
 /** The large message is sized for this round trip, or for less where the hosts together would take longer. */

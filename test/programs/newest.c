@@ -36,9 +36,9 @@ static int sessions(void) {
 }
 #else
 /* As a binding does that serves many MPIs. */
-int MPI_Isendrecv(void) __attribute__((weak));
+int newer_call(void) __asm__("MPI_Isendrecv") __attribute__((weak));
 
-static void calls(void) { puts(MPI_Isendrecv != NULL ? "has it" : "lacks it"); }
+static void calls(void) { puts(newer_call != NULL ? "has it" : "lacks it"); }
 
 static int sessions(void) { return 1; }
 #endif

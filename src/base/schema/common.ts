@@ -38,7 +38,7 @@ export const siteShape = {
 
 export const tripSchema = z
   .tuple([z.int(), z.int(), z.number()])
-  .describe('Two hosts by their numbers, and the seconds of their quickest empty round trip.');
+  .describe('Two hosts by their numbers, and the seconds of their quickest short round trip.');
 export type Trip = z.infer<typeof tripSchema>;
 
 export const levelsSchema = z

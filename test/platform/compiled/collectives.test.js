@@ -3,7 +3,6 @@ import test from 'ava';
 import { fit } from '../../../dist/index.js';
 import { formatPlatform, hostsFor } from '../../../dist/platform/xml/write.js';
 import { SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../../../dist/platform/settings/selectors.js';
-import { without } from '../../../dist/platform/settings/syntax.js';
 import { advisedIn, buildProgram, editedFixture, smpitune } from '../../helpers/cli.js';
 import { compiledOf } from '../../helpers/cpp.js';
 import { simulatePatterns, simulateProgram } from '../../helpers/simgrid.js';
@@ -64,11 +63,11 @@ for (const [namesake, mpiVersion] of Object.entries(MPIS)) {
       return new Map([...stdout.matchAll(/^(\w+ \d+) (\S+)$/gm)].map(([, call, seconds]) => [call, Number(seconds)]));
     };
     // In SimGrid 4 the Scatter of ompi deadlocks. The default is as linear.
-    const own = { 'smpi/coll-selector': namesake, ...(namesake === 'ompi' && { 'smpi/scatter': 'default' }) };
-    const [ours, theirs] = [
-      await times(result.settings),
-      await times({ ...without(result.settings, SELECTOR_SETTINGS), ...own }),
-    ];
+    const own = {
+      ...Object.fromEntries(SELECTOR_SETTINGS.map((name) => [name, namesake])),
+      ...(namesake === 'ompi' && { 'smpi/scatter': 'default' }),
+    };
+    const [ours, theirs] = [await times(result.settings), await times({ ...result.settings, ...own })];
     const chosen = [...ours.keys()].filter((call) => SELECTOR_SETTINGS.includes(`smpi/${call.split(' ')[0]}`));
     t.true(chosen.length > 25);
     t.deepEqual(
