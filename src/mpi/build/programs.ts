@@ -1,6 +1,6 @@
 // The programs that smpitune compiles where it runs.
 import { basename } from 'node:path';
-import { readSources } from '../../base/package.js';
+import { platformSources, readSources } from '../../base/package.js';
 
 export interface Program {
   name: string;
@@ -40,8 +40,7 @@ export function replayProgram(): Program {
 /** The fixed part of the compiled platform. `places` are the flags that find this SimGrid's headers and library. */
 export function platformProgram(simgridVersion: string, places: readonly string[]): Program {
   const flags = ['-fPIC', '-shared', '-s', ...places, '-lsimgrid', '-ldl', '-Wl,-z,defs'];
-  const sources = new Map([...readSources('native/model'), ...readSources('native/platform')]);
-  return { name: 'platform', sources, flags, builtFor: simgridVersion };
+  return { name: 'platform', sources: platformSources(), flags, builtFor: simgridVersion };
 }
 
 /** The program in native/tools of that name, with the files of the probe that it needs. */

@@ -1,13 +1,11 @@
 // The compiled platform as one source file: native/model and native/platform joined, with a run's tables in it.
 import { posix } from 'node:path';
-import { readSources } from '../../base/package.js';
+import { platformSources } from '../../base/package.js';
 
 /** `origin` says where the times come from, for the reader. */
 export function formatSource(tables: string, origin: readonly string[]): string {
-  const [sources, seen] = [
-    new Map([...readSources('native/model'), ...readSources('native/platform')]),
-    new Set<string>(),
-  ];
+  const sources = platformSources();
+  const seen = new Set<string>();
   const joined = (path: string): string => {
     if (seen.has(path)) return '';
     seen.add(path);
