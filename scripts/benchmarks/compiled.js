@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { leastBy } from '../../dist/base/lists.js';
 import { offBy } from '../../dist/check/score/patterns.js';
-import { copyOfFixture, json, ROOT } from '../../test/helpers/cli.js';
-import { exportPlatform, noisyOf, percentileRatios, roundTripsIn } from '../../test/helpers/cpp.js';
+import { copyOfFixture, ROOT } from '../../test/helpers/cli.js';
+import { exportPlatform, noisyRatios } from '../../test/helpers/cpp.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../../test/helpers/public-data.js';
 import { cli, sideBySide } from './bench.js';
 
@@ -42,16 +42,9 @@ export default async function compiled(bench) {
   bench.atMost('exported, with noise', noisy / xml, 1.5, 'times');
 
   if (!HAS_PUBLIC_DATA) return bench.skip('the public runs are not there; set SMPITUNE_DATA');
-  for (const { name, folder, flags } of PUBLIC_RUNS) {
-    const fitted = bench.folder();
-    const result = await json(['fit', folder, '-o', fitted, '--no-report', '--no-validate', ...flags]);
-    const { prefix, model } = result;
-    const ratios = await percentileRatios(
-      await noisyOf(result),
-      await roundTripsIn(folder, prefix),
-      model.curves.roundTrip,
-    );
+  for (const publicRun of PUBLIC_RUNS) {
+    const ratios = await noisyRatios(publicRun, bench.folder());
     const { what, ratio } = leastBy(ratios, (some) => -offBy(some.ratio));
-    bench.atMost(`${name}: the worst percentile (${what})`, 100 * offBy(ratio), 15, '%');
+    bench.atMost(`${publicRun.name}: the worst percentile (${what})`, 100 * offBy(ratio), 15, '%');
   }
 }

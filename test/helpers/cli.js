@@ -171,3 +171,6 @@ export async function buildProgram(folder, compiler, source, ...flags) {
 
 /** Options under which the CLI finds no program. */
 export const WITHOUT_SIMGRID = { env: { PATH: '' } };
+
+/** For a fit whose report and check in SimGrid a test does not need. */
+export const QUIET = ['--no-report', '--no-validate'];

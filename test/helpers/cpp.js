@@ -15,7 +15,7 @@ import { buildCommand } from '../../dist/platform/xml/user-platform.js';
 import { formatPlatform } from '../../dist/platform/xml/write.js';
 import { buildFixedPart } from '../../dist/check/simulator/compile.js';
 import { exportRun } from '../../dist/tasks/export.js';
-import { scratch } from './cli.js';
+import { scratch, json, QUIET } from './cli.js';
 import { inSimgrid } from './simgrid.js';
 
 export const STRICT = ['-Wall', '-Wextra', '-Wshadow', '-Wpedantic', '-Werror'];
@@ -85,4 +85,11 @@ export async function percentileRatios(platform, measured, { segments }) {
 
 export async function roundTripsIn(folder, prefix) {
   return samplesOf((await readRun(await openSource(folder), prefix, () => {})).timings, 'roundTrip');
+}
+
+/** Fits a public run into `output`, and gives those ratios for its platform with noise. */
+export async function noisyRatios({ folder, flags }, output) {
+  const result = await json(['fit', folder, '-o', output, ...QUIET, ...flags]);
+  const { prefix, model } = result;
+  return percentileRatios(await noisyOf(result), await roundTripsIn(folder, prefix), model.curves.roundTrip);
 }

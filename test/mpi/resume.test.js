@@ -11,9 +11,8 @@ import {
   smpitune,
   waitFor,
   WITHOUT_SIMGRID,
+  QUIET,
 } from '../helpers/cli.js';
-
-const QUIET = ['--no-report', '--no-validate'];
 
 test('a killed run resumes with only what remains', async (t) => {
   const folder = scratch(t);

@@ -23,11 +23,11 @@ import {
   smpitune,
   withJson,
   withScripts,
+  QUIET,
 } from '../../helpers/cli.js';
 import { assertClose, platformXml, simulateRoundTrips, smpirunArgs } from '../../helpers/simgrid.js';
 import { oneWay, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../../helpers/synthetic.js';
 
-const QUIET = ['--no-report', '--no-validate'];
 const halved = (xml) => xml.replace(/ bw="([\d.]+)/, (_, rate) => ` bw="${rate / 2}`);
 
 /** Gives what runs a ping-pong with the command that fit has printed. */

@@ -16,7 +16,7 @@ import {
   compiledOf,
   compilePlatform,
   exportPlatform,
-  noisyOf,
+  noisyRatios,
   percentileRatios,
   roundTripsIn,
   simulateBursts,
@@ -129,16 +129,9 @@ test('noise comes from the timings of a run of the first release, and a table ha
   );
 });
 
-for (const { name, folder, flags } of PUBLIC_RUNS.filter((run) => ['taurus', 'graphene'].includes(run.name))) {
-  (HAS_PUBLIC_DATA ? test : test.skip)(`with noise, the percentiles of ${name} are within 15%`, async (t) => {
-    const run = scratch(t);
-    const result = await json(['fit', folder, '-o', run, '--no-report', '--no-validate', ...flags]);
-    const { prefix, model } = result;
-    const ratios = await percentileRatios(
-      await noisyOf(result),
-      await roundTripsIn(folder, prefix),
-      model.curves.roundTrip,
-    );
+for (const publicRun of PUBLIC_RUNS.filter((run) => ['taurus', 'graphene'].includes(run.name))) {
+  (HAS_PUBLIC_DATA ? test : test.skip)(`with noise, the percentiles of ${publicRun.name} are within 15%`, async (t) => {
+    const ratios = await noisyRatios(publicRun, scratch(t));
     t.deepEqual(
       ratios.filter(({ ratio }) => !(offBy(ratio) <= 0.15)),
       [],

@@ -27,12 +27,11 @@ import {
   smpitune,
   withJson,
   withScripts,
+  QUIET,
 } from '../../helpers/cli.js';
 import { assertClose, platformXml, simulateRoundTrips, smpirunArgs } from '../../helpers/simgrid.js';
 import { oneWay, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../../helpers/synthetic.js';
 import { CAN_MAKE_HOSTS } from '../../helpers/two-hosts.js';
-
-const QUIET = ['--no-report', '--no-validate'];
 
 async function compiledRun(t) {
   const run = writeFiles(scratch(t), runFiles());

@@ -6,12 +6,11 @@ import { calibrate } from '../../../dist/index.js';
 import { formatHostfile, formatPlatform, hostsFor } from '../../../dist/platform/xml/write.js';
 import { PLAIN_PLATFORM } from '../../../dist/base/schema/platform.js';
 import { fit } from '../../../dist/tasks/fit.js';
-import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune } from '../../helpers/cli.js';
+import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune, QUIET } from '../../helpers/cli.js';
 import { FEW_SIZES, simulateAlltoall, simulatedCluster } from '../../helpers/cluster.js';
 import { assertClose, cluster, simulatePatterns, simulateRoundTrips } from '../../helpers/simgrid.js';
 import { PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../../helpers/synthetic.js';
 
-const QUIET = ['--no-report', '--no-validate'];
 const LOOPBACK = 'core="2" loopback_bw="6GBps" loopback_lat="300ns"';
 const gapsOf = ({ uncalibrated }) => Object.fromEntries(uncalibrated.map(({ code, message }) => [code, message]));
 

@@ -5,13 +5,22 @@ import test from 'ava';
 import { randomLcg, randomUniform } from 'd3-random';
 import { apply, exportRun, fit, validate } from '../../../dist/index.js';
 import { formatHostfile, hostsFor } from '../../../dist/platform/xml/write.js';
-import { assertFails, codes, copyOfFixture, json, rowsOf, scratch, script, smpitune } from '../../helpers/cli.js';
+import {
+  assertFails,
+  codes,
+  copyOfFixture,
+  json,
+  rowsOf,
+  scratch,
+  script,
+  smpitune,
+  QUIET,
+} from '../../helpers/cli.js';
 import { simulateAlltoall, simulatedCluster, star, wideFixture } from '../../helpers/cluster.js';
 import { compilePlatform } from '../../helpers/cpp.js';
 import { assertClose, cluster, platformXml, simulateRoundTrips } from '../../helpers/simgrid.js';
 import { writeFiles } from '../../helpers/synthetic.js';
 
-const QUIET = ['--no-report', '--no-validate'];
 const SIXTEEN = Array(16).fill(1);
 
 for (const [host, attributes, figure] of [

@@ -3,7 +3,17 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { fit, replay } from '../../../dist/index.js';
-import { assertFails, codes, copyOfFixture, editFile, json, readJson, scratch, smpitune } from '../../helpers/cli.js';
+import {
+  assertFails,
+  codes,
+  copyOfFixture,
+  editFile,
+  json,
+  readJson,
+  scratch,
+  smpitune,
+  QUIET,
+} from '../../helpers/cli.js';
 import { simulateAlltoall, simulatedCluster } from '../../helpers/cluster.js';
 import { noisyOf } from '../../helpers/cpp.js';
 import { event, writeRecording } from '../../helpers/recordings.js';
@@ -11,7 +21,6 @@ import { assertClose, cluster, simulateRoundTrips } from '../../helpers/simgrid.
 import { writeFiles } from '../../helpers/synthetic.js';
 import { treeBody } from '../../helpers/trees.js';
 
-const QUIET = ['--no-report', '--no-validate'];
 /** The first host is not on the largest leaf, and the last is alone on its own. */
 const LEAVES = [0, 1, 2, 1, 1, 0, 2, 1, 2, 3];
 const ONE_EACH = LEAVES.map(() => 1);
