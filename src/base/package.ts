@@ -13,8 +13,3 @@ export function readSources(folder: string): Map<string, string> {
     names.sort().map((name) => [`${folder}/${name}`, readFileSync(`${PACKAGE_ROOT}${folder}/${name}`, 'utf8')]),
   );
 }
-
-/** The compiled platform's, which the library and the exported source are both made of. */
-export function platformSources(): Map<string, string> {
-  return new Map([...readSources('native/model'), ...readSources('native/platform')]);
-}

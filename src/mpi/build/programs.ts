@@ -1,6 +1,7 @@
 // The programs that smpitune compiles where it runs.
 import { basename } from 'node:path';
-import { platformSources, readSources } from '../../base/package.js';
+import { readSources } from '../../base/package.js';
+import { platformSources } from '../../base/platform-sources.js';
 
 export interface Program {
   name: string;

@@ -1,6 +1,6 @@
 // The compiled platform as one source file: native/model and native/platform joined, with a run's tables in it.
 import { posix } from 'node:path';
-import { platformSources } from '../../base/package.js';
+import { platformSources } from '../../base/platform-sources.js';
 
 /** `origin` says where the times come from, for the reader. */
 export function formatSource(tables: string, origin: readonly string[]): string {
