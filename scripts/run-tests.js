@@ -11,7 +11,7 @@ const TIMED = /^test\/mpi\/(calibrate|conda|known-answers|netpipe|slow-cluster|t
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
 const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
 /** These only compute, so they pass however little of a core they get. */
-const PATIENT = /^test\/(\w+\.test\.js|fit|measure|platform\/compiled\/(right-data|rules))/;
+const PATIENT = /^test\/(\w+\.test\.js|fit|measure|platform\/compiled\/(right-data|rules|schedules))/;
 
 /** Without these, each launch of Open MPI looks for cards that a test machine lacks, and each abort waits. */
 const env = {

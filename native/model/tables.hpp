@@ -58,20 +58,15 @@ struct Times {
   double persistence = 0;                        // the chance that a draw also serves the next message
 };
 
-// What a collective is called with, as src/platform/compiled/guards.ts defines it. Plain data is dense too.
-enum Data { ANY_DATA = 0, PLAIN_DATA = 1, DENSE_DATA = 2 };
+struct Collective {
+  std::string selector;  // the one that the XML has from us, if SimGrid has such a setting; any other is the user's choice
+  // From each number of ranks, and then from each size. The second is for ranks on several hosts, of which some share one.
+  std::map<int, std::map<double, std::string>> algorithms[2];
 
-// The algorithm of a collective from this many ranks and bytes.
-struct Rule {
-  int ranks;
-  double bytes;
-  int needs;  // the Data for which it is right
-  std::string algorithm;
-};
-
-struct Guard {
-  std::string selector;  // the one that we wrote; the rules apply unless the user has chosen another
-  std::vector<Rule> rules;
+  const std::string& algorithm(int ranks, double bytes, bool is_grouped) const {
+    const auto& by_size = std::prev(algorithms[is_grouped].upper_bound(std::max(2, ranks)))->second;
+    return std::prev(by_size.upper_bound(bytes))->second;
+  }
 };
 
 // What finds the measured pair among a platform's hosts.
@@ -80,6 +75,11 @@ struct PairRule {
   double bytes_per_second = 1;
   double like_rate_factor = 1;
   std::vector<std::string> service_words;
+};
+
+// What a send to another host took longer among so many ranks than between two.
+struct Crowd {
+  double ranks = 3, seconds = 0;
 };
 
 struct Tables {
@@ -95,8 +95,9 @@ struct Tables {
   std::map<std::string, Times> times;  // "between", "within" and "self"
   std::map<std::string, std::pair<double, double>> polls;  // by setting: in a job on several hosts, and on one
   double turns = 0;                    // how much of a flow the way back waits for, in a row of blocking messages
+  Crowd crowd;
   Curve sum;                           // a reduction's arithmetic
-  std::map<std::string, Guard> guards;
+  std::map<std::string, Collective> collectives;
 };
 
 inline void read_times(std::istream& in, Times& times) {
@@ -146,11 +147,15 @@ inline Tables read_tables(const std::string& text) {
       auto& [far, near] = tables.polls[quoted()];
       in >> far >> near;
     } else if (word == "turns") in >> tables.turns;
+    else if (word == "crowd") in >> tables.crowd.ranks >> tables.crowd.seconds;
     else if (word == "sum") in >> tables.sum;
-    else if (word == "guard") in >> std::quoted(tables.guards[quoted()].selector);
-    else if (word == "rule") {
-      Rule& rule = tables.guards[quoted()].rules.emplace_back();
-      in >> rule.ranks >> rule.bytes >> rule.needs >> std::quoted(rule.algorithm);
+    else if (word == "guard") in >> std::quoted(tables.collectives[quoted()].selector);
+    else if (word == "algorithms") {
+      Collective& collective = tables.collectives[quoted()];
+      bool is_grouped = false;
+      int ranks = 0, count = 0;
+      in >> is_grouped >> ranks >> count;
+      for (double bytes = 0; count-- > 0 && in >> bytes;) collective.algorithms[is_grouped][ranks][bytes] = quoted();
     } else in.setstate(std::ios::failbit);
     if (!in) throw std::runtime_error("The tables of this platform are damaged at '" + word + "'. Write it again with smpitune.");
   }

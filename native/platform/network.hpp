@@ -43,6 +43,10 @@ class Network {
   }
 
   void install(const s4u::Engine& engine) {
+    // The measured route is that of the platform as it was loaded, whatever is done to its links later.
+    s4u::Engine::on_time_advance_cb([this](double) {
+      if (candidates_.size() > 1) reference_between();
+    });
     for (const SmpiOperation operation : {SmpiOperation::SEND, SmpiOperation::ISEND, SmpiOperation::RECV}) {
       smpi_register_op_cost_callback(operation, [this, operation](size_t bytes, s4u::Host* from, s4u::Host* to) {
         return call(operation, static_cast<double>(bytes), from, to);
@@ -78,9 +82,13 @@ class Network {
     const Times& times = times_between(from, to);
     Process& process = own_process();
     Way& way = path_of(from, to);
-    return process.pay(operation == SmpiOperation::RECV
-                           ? Messages::receive(times, process, way, size, now())
-                           : messages_.send(times, process, way, size, operation == SmpiOperation::ISEND, now()));
+    const bool receives = operation == SmpiOperation::RECV;
+    const double start = process.clock() + (receives || way.is_local() ? 0 : rules::in_crowd(tables_.crowd, all_ranks));
+    const double seconds = receives ? Messages::receive(times, process, way, size, start)
+                                    : messages_.send(times, process, way, size, operation == SmpiOperation::ISEND, start);
+    if (!receives || !process.runs_ahead) return process.pay(start - now() + seconds);
+    process.ahead_until = start + seconds;
+    return 0;
   }
 
   // Gives what SimGrid is to multiply the route's bandwidth by, and keeps the same for its latency.
@@ -98,7 +106,7 @@ class Network {
 
   // SimGrid names only the hosts, so a message is known to be to oneself only where a rank is alone on its host.
   const Times& times_between(const s4u::Host* from, const s4u::Host* to) const {
-    return from != to ? between_ : from->get_actor_count() > 1 ? within_ : self_;
+    return from != to ? between_ : ranks_on(from) > 1 ? within_ : self_;
   }
 
   // Routes are looked up late, because they exist only in a finished platform.

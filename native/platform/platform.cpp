@@ -13,7 +13,7 @@
 // and end its load_platform with smpitune::install(engine). Two nodes that lie as the measured pair did then have its
 // times, and other routes differ as their links do. smpitune::install(engine, "a", "b") names the two.
 
-#include "guards.hpp"
+#include "collectives.hpp"
 #include "network.hpp"
 #include "xml.hpp"
 
@@ -39,17 +39,19 @@ static const Tables& own_tables() {
 }
 
 static void install_model(const s4u::Engine& engine, const Hosts& candidates, std::optional<Route> measured, const Names& unchosen, bool is_raised) {
-  // SimGrid unloads a platform while its signals still point into it.
-  dlopen(own_path().c_str(), RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+  // SimGrid unloads a platform while its signals still point into it. And the replayer looks for a function here.
+  dlopen(own_path().c_str(), RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE | RTLD_GLOBAL);
   xbt_assert(simgrid::config::get_value<int>("contexts/nthreads") == 1,
              "The compiled platform keeps state, and needs contexts/nthreads:1. Leave that out, or give the XML platform.");
   const Tables& tables = own_tables();
   set_settings(tables, candidates[0]);
-  (new Network(engine, tables, take_thresholds(), candidates, measured, is_raised))->install(engine);
+  const Thresholds thresholds = take_thresholds();
+  (new Network(engine, tables, thresholds, candidates, measured, is_raised))->install(engine);
   price_polls(tables);
   watch_computing();
   keep_private_data();
-  guards::install(tables, own_collectives(tables, unchosen));
+  if (!collectives::install(tables, own_collectives(tables, unchosen))) return;
+  early_bytes = std::min({thresholds.eager_bytes, thresholds.blocking_bytes, tables.times.at("within").eager_bytes.value_or(INFINITY)});
 }
 
 // Gives the platform's messages the measured times: exactly between hosts `a` and `b`, or else as measured_partner finds.
@@ -60,6 +62,15 @@ static void install_model(const s4u::Engine& engine, const Hosts& candidates, st
 }
 
 }  // namespace smpitune
+
+// For native/replay. The calling rank computes, and will then post messages of at most that size. Gives its own time.
+extern "C" double smpitune_run_ahead(double computing_seconds, double message_bytes) {
+  smpitune::Process& process = smpitune::own_process();
+  if (computing_seconds > 0) process.compute(computing_seconds, process.ahead_until = process.clock() + computing_seconds);
+  process.runs_ahead = message_bytes < smpitune::early_bytes;
+  if (!process.runs_ahead) process.catch_up();
+  return process.clock();
+}
 
 #ifndef SMPITUNE_MODEL_ONLY
 

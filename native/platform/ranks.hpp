@@ -17,7 +17,12 @@ inline double now() { return s4u::Engine::get_clock(); }
 struct Process : Rank {
   double slept_at = 0;
   bool pays = false;  // its next sleep is a cost of ours, and no computing
-  bool is_in_collective = false;
+  const s4u::Host* host = nullptr;
+  // A replayed rank puts off its sleeps for as long as no other rank can tell, and then takes them as one.
+  bool runs_ahead = false;
+  double ahead_until = 0;
+
+  double clock() const { return std::max(now(), ahead_until); }
 
   // Gives the time for which SimGrid is to put it to sleep.
   double pay(double seconds) {
@@ -25,7 +30,14 @@ struct Process : Rank {
     pays = payable > 0;
     return payable;
   }
+
+  void catch_up() {
+    if (const double seconds = pay(clock() - now())) s4u::this_actor::sleep_for(seconds);
+  }
 };
+
+// A smaller message travels by itself, so it does not matter how early its receive is posted.
+inline double early_bytes = 0;
 
 inline Process& process_of(aid_t number) {
   static std::deque<Process> processes;
@@ -34,6 +46,16 @@ inline Process& process_of(aid_t number) {
 }
 
 inline Process& own_process() { return process_of(s4u::this_actor::get_pid()); }
+
+// Of an actor that runs a rank's non-blocking collectives.
+constexpr char HELPER_NAME[] = "smpitune-helper";
+
+inline int all_ranks = 0;
+
+inline int& ranks_on(const s4u::Host* host) {
+  static std::unordered_map<const s4u::Host*, int> hosts;
+  return hosts[host];
+}
 
 // How many ranks of a host have woken at this very instant.
 inline int& woken_on(const s4u::Host* host) {
@@ -45,6 +67,10 @@ inline int& woken_on(const s4u::Host* host) {
 
 // A program computes by an execution and a replay by a sleep. SimGrid also sleeps for a poll and a reading of the clock.
 inline void watch_computing() {
+  s4u::Actor::on_creation_cb([](const s4u::Actor& actor) {
+    process_of(actor.get_pid()).host = actor.get_host();
+    if (actor.get_name() != HELPER_NAME) ranks_on(actor.get_host())++, all_ranks++;
+  });
   s4u::Exec::on_start_cb([](const s4u::Exec& exec) {
     if (s4u::this_actor::is_maestro() || exec.get_name() != "computation") return;
     const double seconds = exec.get_cost() / s4u::this_actor::get_host()->get_speed();

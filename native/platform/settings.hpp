@@ -18,8 +18,9 @@ inline void set_unless_given(const std::string& name, const std::string& value) 
 // Before any XML is loaded: the collectives for which no flag has chosen an algorithm.
 inline Names unchosen_collectives(const Tables& tables) {
   Names names;
-  for (const auto& [name, guard] : tables.guards) {
-    if (simgrid::config::is_default(("smpi/" + name).c_str())) names.insert(name);
+  for (const auto& [name, collective] : tables.collectives) {
+    if (collective.algorithms[0].empty()) continue;
+    if (collective.selector.empty() || simgrid::config::is_default(("smpi/" + name).c_str())) names.insert(name);
   }
   return names;
 }
@@ -28,8 +29,9 @@ inline Names unchosen_collectives(const Tables& tables) {
 inline Names own_collectives(const Tables& tables, const Names& unchosen) {
   Names names;
   for (const std::string& name : unchosen) {
-    const std::string set = text_of("smpi/" + name);
-    if (!set.empty() && set != tables.guards.at(name).selector) continue;
+    const std::string& written = tables.collectives.at(name).selector;
+    const std::string set = written.empty() ? "" : text_of("smpi/" + name);
+    if (!set.empty() && set != written) continue;
     if (simgrid::config::is_default("smpi/coll-selector")) names.insert(name);
     else if (!set.empty()) s4u::Engine::set_config("smpi/" + name + ":" + text_of("smpi/coll-selector"));
   }

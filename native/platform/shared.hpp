@@ -11,6 +11,14 @@ namespace smpitune {
 
 using Parts = std::vector<std::pair<size_t, size_t>>;
 
+enum Sharing { PRIVATE, PARTLY_SHARED, WHOLLY_SHARED };
+
+inline Sharing sharing_of(const void* address) {
+  size_t offset = 0;
+  Parts parts;
+  return !smpi_is_shared(address, parts, &offset) ? PRIVATE : parts.empty() ? WHOLLY_SHARED : PARTLY_SHARED;
+}
+
 // The length of the one private part of the shared memory that holds this address, or 0. SimGrid skips any copy of just
 // that length into or out of such memory.
 inline size_t private_bytes_around(const void* address) {

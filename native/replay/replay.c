@@ -1,46 +1,61 @@
 /*
- * Usage: replay FOLDER RANKS SECONDS whole|cut ask|go, under smpirun without privatization. Repeats each rank's
- * recording, which lasted SECONDS; of a cut one, only the calls that ended by then count. tally.h has what it prints.
+ * Usage: replay FOLDER RANKS SECONDS whole|cut ask|go LATENCY BANDWIDTH SPEED, under smpirun without privatization.
+ * Repeats each rank's recording, which lasted SECONDS; of a cut one, only the calls that ended by then count. The last
+ * three are factors on the links and on the processors. tally.h has what it prints.
  * Ranks beyond RANKS are helpers. With "ask" and no helpers, a recording that needs them only prints "@helpers".
  */
 #include <simgrid/actor.h>
-#include <simgrid/engine.h>
+#include <simgrid/host.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock.h"
 #include "helpers.h"
+#include "links.h"
 #include "perform.h"
-#include "tally.h"
+#include "timeline.h"
 
 /* A rank that is done stays, or SimGrid would drop what it has sent. */
 static const double FOR_EVER_SECONDS = 1e9;
 
-/* smpirun's: SimGrid would lengthen a shorter sleep. */
-static const double PRECISION_SECONDS = 1e-9;
+/* The first passes with the links as they were loaded, and the second once they are changed. No clock then reads 0. */
+static const double SETTLING_SECONDS = 1e-6;
 
-static void play(player *self, const recording *all, double seconds, int is_cut) {
+static void change_links(int ranks, int rank, double latency, double bandwidth) {
+  static table hosts;
+  if (rank < ranks) *ITEM(sg_host_t, &hosts, rank) = sg_host_self();
+  idle_for(SETTLING_SECONDS);
+  if (rank == 0 && (latency != 1 || bandwidth != 1)) links_scale(latency, bandwidth, hosts.items, ranks);
+  idle_for(SETTLING_SECONDS);
+}
+
+static void play(player *self, const recording *all, double seconds, int is_cut, double speed) {
   const rank_file file = all->files[self->rank];
-  const double origin = simgrid_get_clock();
+  const double origin = clock_read();
   int step = 0, counts = 1;
   times now = {0, 0};
+  slice open = {0};
+  watcher waits;
+  waits_start(&waits, self->rank, all->ranks);
   for (const event *next = (const event *)file.start; (const char *)next < file.end; next = event_after(next)) {
     const double real_end = now.real + next->computing + next->seconds;
     /* Past the cut it still plays on, since the others may need that to get there. */
-    if (counts && is_cut && real_end > seconds) counts = 0, tally_finish(step, now, all->ranks);
+    if (counts && is_cut && real_end > seconds) counts = 0, timeline_flush(&open), tally_finish(step, now, all->ranks);
 
-    if (next->computing > PRECISION_SECONDS) sg_actor_sleep_for(next->computing);
-    const times entered = {now.real + next->computing, simgrid_get_clock() - origin};
+    const double start = clock_compute(next->computing / speed, next);
+    waits_enter(&waits, next, start);
     perform(self, next);
-    const double left = entered.simulated + next->seconds - (simgrid_get_clock() - origin);
-    if ((next->flags & AS_RECORDED) && left > PRECISION_SECONDS) sg_actor_sleep_for(left);
-    const times ended = {real_end, simgrid_get_clock() - origin};
+    const double end = next->flags & AS_RECORDED ? clock_compute(start + next->seconds - clock_read(), NULL) : clock_read();
+    const lateness late = waits_leave(&waits, next, start, end);
+    const times entered = {now.real + next->computing, start - origin}, ended = {real_end, end - origin};
     if (counts) {
-      tally_event(next, list_of(next), (times){next->seconds, ended.simulated - entered.simulated}, all->events);
+      tally_event(all, self->rank, next, entered.simulated - now.simulated, (times){next->seconds, end - start}, late);
+      timeline_add(&open, self->rank, next, entered, ended, late.seconds);
       step = tally_steps(tally_steps(step, now, entered, seconds), entered, ended, seconds);
     }
     now = ended;
   }
-  if (counts) tally_finish(step, now, all->ranks);
+  if (counts) timeline_flush(&open), tally_finish(step, now, all->ranks);
 }
 
 int main(int argc, char **argv) {
@@ -53,10 +68,12 @@ int main(int argc, char **argv) {
   const int has_helpers = processes > all->ranks;
   if (all->has_immediate_collectives && !has_helpers && strcmp(argv[5], "ask") == 0) tally_exit("@helpers");
 
+  timeline_open(all->events, all->ranks, atof(argv[3]));
+  change_links(all->ranks, rank, atof(argv[6]), atof(argv[7]));
   helpers_prepare(all->ranks);
   if (rank >= all->ranks) helpers_serve(rank - all->ranks, all->ranks);
   player_start(&self, all, rank, has_helpers);
-  play(&self, all, atof(argv[3]), strcmp(argv[4], "cut") == 0);
+  play(&self, all, atof(argv[3]), strcmp(argv[4], "cut") == 0, atof(argv[8]));
   sg_actor_sleep_for(FOR_EVER_SECONDS);
   return MPI_Finalize();
 }

@@ -1,8 +1,10 @@
 #include "tally.h"
 
 #include <stdio.h>
+#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
+#include <xbt/config.h>
 
 /* Size class n holds the sizes below 4 to the n. */
 enum { SIZE_CLASSES = 22, STEPS = 200 };
@@ -10,7 +12,12 @@ enum { SIZE_CLASSES = 22, STEPS = 200 };
 static struct {
   double calls, bytes;
   times took;
+  double waiting;
 } by_call[MAX_CALLS][2][SIZE_CLASSES];
+typedef struct {
+  double computing, transferring, waiting, copied, holding_up;
+} shares;
+static table by_rank;
 static times along[STEPS + 1], slowest, strided;
 static long long unreceived;
 
@@ -40,20 +47,30 @@ static void show_progress(double events) {
   fflush(stdout);
 }
 
-void tally_event(const event *done, const int32_t *list, times took, double events) {
+static void share_out(int rank, const event *done, double computing, double seconds, lateness late) {
+  shares *const own = ITEM(shares, &by_rank, rank);
+  own->computing += computing, own->waiting += late.seconds;
+  *((done->flags & AS_RECORDED) || done->action == POLLS ? &own->copied : &own->transferring) += seconds - late.seconds;
+  for (int i = 0; i < 2; i++) {
+    if (late.causes[i] != NONE) ITEM(shares, &by_rank, late.causes[i])->holding_up += late.shares[i];
+  }
+}
+
+void tally_event(const recording *all, int rank, const event *done, double computing, times took, lateness late) {
   int size = 0;
   for (long long bytes = true_size(done->bytes); bytes > 0; bytes /= 4) size++;
   const int as_recorded = (done->flags & AS_RECORDED) != 0;
-  const int carries = done->action == WAIT ? done->peer != NONE : done->action != PROBE;
-  by_call[done->call][as_recorded][size].calls += done->action == POLLS ? done->tag : !(done->flags & CONTINUES);
-  by_call[done->call][as_recorded][size].bytes += carries ? (double)true_size(done->bytes) : 0;
+  by_call[done->call][as_recorded][size].calls += calls_in(done);
+  by_call[done->call][as_recorded][size].bytes += bytes_in(done);
+  by_call[done->call][as_recorded][size].waiting += late.seconds;
+  share_out(rank, done, computing, took.simulated, late);
   add(&by_call[done->call][as_recorded][size].took, took);
   if (done->flags & STRIDED) add(&strided, took);
 
   const int receives = done->action == RECV || (done->action == PROBE && done->slot != NONE);
   if (done->peer != NONE && (receives || (done->action >= SEND && done->action <= SENDRECV))) unreceived += receives ? -1 : 1;
-  if (done->action == SENDRECV && list[0] != NONE) unreceived--;
-  show_progress(events);
+  if (done->action == SENDRECV && list_of(done)[0] != NONE) unreceived--;
+  show_progress(all->events);
 }
 
 int tally_steps(int step, times from, times to, double seconds) {
@@ -77,9 +94,17 @@ void tally_finish(int step, times end, int ranks) {
       const times took = by_call[call][as_recorded][size].took;
       const double calls = by_call[call][as_recorded][size].calls, bytes = by_call[call][as_recorded][size].bytes;
       if (calls + bytes + took.simulated == 0) continue;
-      printf("@call %d %d %d %.0f %.0f %.9g %.9g\n", call, as_recorded, size, calls, bytes, took.real, took.simulated);
+      printf("@call %d %d %d %.0f %.0f %.9g %.9g %.9g\n", call, as_recorded, size, calls, bytes, took.real, took.simulated,
+             by_call[call][as_recorded][size].waiting);
     }
   }
+  for (int rank = 0; rank < ranks; rank++) {
+    const shares *const own = ITEM(shares, &by_rank, rank);
+    printf("@rank %.9g %.9g %.9g %.9g %.9g\n", own->computing, own->transferring, own->waiting, own->copied, own->holding_up);
+  }
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  printf("@needs %d %.0f\n", sg_cfg_get_int("smpi/send-is-detached-thresh"), 1024.0 * (double)usage.ru_maxrss);
   printf("@strided %.9g %.9g\n@unreceived %lld\n", strided.real, strided.simulated, unreceived);
   for (step = 0; step <= STEPS; step++) printf("@along %.9g %.9g\n", along[step].real, along[step].simulated);
   printf("@total %.9g %.9g", slowest.real, slowest.simulated);

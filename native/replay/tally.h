@@ -1,7 +1,9 @@
 /*
  * What a replay prints. The figures are sums over the ranks:
  *   @progress SHARE            of the events, now and then
- *   @call NUMBER AS-RECORDED SIZE-CLASS CALLS BYTES REAL SIMULATED
+ *   @call NUMBER AS-RECORDED SIZE-CLASS CALLS BYTES REAL SIMULATED WAITING
+ *   @rank COMPUTING TRANSFERRING WAITING COPIED HOLDING-UP   of each rank in turn, in simulated seconds
+ *   @needs BLOCKING-BYTES MEMORY-BYTES   SimGrid's threshold, and what the simulation took
  *   @strided REAL SIMULATED    of the calls whose datatype has gaps
  *   @unreceived MESSAGES
  *   @along REAL SIMULATED      for even steps of real time
@@ -11,7 +13,7 @@
 #ifndef SMPITUNE_TALLY_H
 #define SMPITUNE_TALLY_H
 
-#include "../record/events.h"
+#include "waits.h"
 
 enum { MAX_CALLS = 1024 };
 
@@ -19,7 +21,15 @@ typedef struct {
   double real, simulated;
 } times;
 
-void tally_event(const event *done, const int32_t *list, times took, double events);
+/* A row of failed polls is one event, and one call can be several. */
+static inline double calls_in(const event *done) { return done->action == POLLS ? done->tag : !(done->flags & CONTINUES); }
+
+static inline double bytes_in(const event *done) {
+  return (done->action == WAIT ? done->peer != NONE : done->action != PROBE) ? (double)true_size(done->bytes) : 0;
+}
+
+/* `computing` is what came before the event, as it was simulated. */
+void tally_event(const recording *all, int rank, const event *done, double computing, times took, lateness late);
 
 /* Notes the steps that a rank passes on its way from `from` to `to`, in a run of `seconds`. Gives its next step. */
 int tally_steps(int step, times from, times to, double seconds);

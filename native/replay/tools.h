@@ -14,6 +14,9 @@ void check_error(const char *name, int error);
 /* SimGrid takes a message of 2 GiB or more for a short one, so a larger one goes in parts of this size. */
 enum { PART_BYTES = 1 << 30 };
 
+/* smpirun's: SimGrid would lengthen a shorter sleep. */
+#define PRECISION_SECONDS 1e-9
+
 /* A table that grows to the numbers that the events use. New room is zeroed, which in SimGrid makes null requests. */
 typedef struct {
   void *items;

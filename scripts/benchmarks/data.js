@@ -1,6 +1,6 @@
 // The long draw of test/programs/checked.c: our platforms against SimGrid's defaults.
 import pMap from 'p-map';
-import { Checker, drawOf, failingForReal, MPIS, withoutKnown } from '../../test/helpers/checked.js';
+import { Checker, drawOf, failingForReal, MPIS, TURNS, withoutKnown } from '../../test/helpers/checked.js';
 
 const [SEEDS, CASES_EACH, SEEDS_FOR_REAL] = [100, 1000, 8];
 
@@ -21,6 +21,7 @@ export default async function data(bench) {
     const { length } = await checker.rightByDefault(draw);
     right += length;
     for (const mpi of MPIS.keys()) note('compiled', await checker.brokenOn(await checker.compiled(draw, mpi), draw));
+    note('compiled', await checker.brokenOn(await checker.compiled(draw, 0, Math.floor(draw.seed / 5) % TURNS), draw));
     for (const selectors of Checker.selectorsFor(draw)) note('xml', await checker.brokenBySelectors(draw, selectors));
   };
   await pMap(draws, check, { concurrency: 2 });

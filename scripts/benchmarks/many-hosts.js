@@ -8,13 +8,14 @@ import { PLAIN_PLATFORM } from '../../dist/base/schema/platform.js';
 import { readJson } from '../../test/helpers/cli.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
 import { ratiosOf, recordPrograms, signed, typical, worst } from './programs.js';
-import { CLUSTERS, Site } from './site.js';
+import { Site } from './site.js';
 
+const LAYOUTS = ['8 hosts', 'three leaves', '4 hosts of 2', '16 hosts'];
 const RECORDINGS = 2;
 const PATTERNS = ['Exchange', 'Halo', 'WholeHalo', 'PairsBothWays'];
 
 export default async function manyHosts(bench) {
-  for (const name of Object.keys(CLUSTERS)) {
+  for (const name of LAYOUTS) {
     const site = Site.open(bench, name);
     if (site)
       await score(
@@ -40,8 +41,8 @@ export async function score(bench, site, { validation }, recorded) {
     bench.figure(`${name}: typical with ${platform}`, typical(ratios), '%');
     bench.figure(`${name}: worst with ${platform}`, worst(ratios), '%');
   }
-  bench.atMost(`${name}: typical`, typical(compiled), Math.min(10, typical(nominal)), '%');
-  bench.figure(`${name}: worst`, worst(compiled), '%');
+  bench.atMost(`${name}: typical`, typical(compiled), Math.min(7, typical(nominal)), '%');
+  bench.atMost(`${name}: worst`, worst(compiled), 20, '%');
   for (const score of validation.patterns.filter(({ pattern }) => PATTERNS.includes(pattern)))
     bench.atMost(`${name}: ${score.pattern}`, 100 * score.typical, 10, '%');
   bench.figure(

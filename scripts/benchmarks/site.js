@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { sum } from 'simple-statistics';
 import { json } from '../../test/helpers/cli.js';
+import { condaMpi } from '../../test/helpers/conda.js';
 import { CAN_MAKE_HOSTS, onSlowCluster } from '../../test/helpers/two-hosts.js';
 
 /** Each makes its hosts, and gives the launcher's arguments. */
@@ -23,6 +24,16 @@ export const SITES = Object.keys(SET_UPS);
 
 export const PAIR_SITES = ['shared memory', 'TCP', 'slow link'];
 
+/** By Open MPI's numbers: none of them is its default on 8 ranks. */
+const FORCED = {
+  OMPI_MCA_coll_tuned_use_dynamic_rules: '1',
+  ...Object.fromEntries(
+    Object.entries({ bcast: 3, allreduce: 4, allgather: 4, alltoall: 2, scatter: 1, barrier: 1 }).map(
+      ([name, number]) => [`OMPI_MCA_coll_tuned_${name}_algorithm`, String(number)],
+    ),
+  ),
+};
+
 /** Clusters in slow motion: the hosts of each leaf, the ranks of each host, Mbit/s, and the microseconds of a switch. */
 const LINKS = { rate: 25, latency: 1000 };
 export const CLUSTERS = {
@@ -30,6 +41,10 @@ export const CLUSTERS = {
   'three leaves': { hosts: [4, 2, 2], ranks: 1, ...LINKS, uplink: 50, shuffle: 5 },
   '4 hosts of 2': { hosts: [4], ranks: 2, ...LINKS },
   '16 hosts': { hosts: [16], ranks: 1, ...LINKS },
+  '12 hosts': { hosts: [12], ranks: 1, ...LINKS },
+  'forced algorithms': { hosts: [8], ranks: 1, ...LINKS, env: FORCED },
+  'Open MPI 5': { hosts: [4], ranks: 2, ...LINKS, mpi: 'openmpi' },
+  'half the network': { hosts: [8], ranks: 1, rate: LINKS.rate / 2, latency: 2 * LINKS.latency },
 };
 
 export class Site {
@@ -40,7 +55,9 @@ export class Site {
     if (cluster && !CAN_MAKE_HOSTS) return bench.skip('a cluster in slow motion needs root');
     if (cluster) {
       const ranks = cluster.ranks * sum(cluster.hosts);
-      const [launcherArgs, options] = [['--', '-np', ranks], { ...onSlowCluster(cluster), cwd: folder }];
+      const { env, mpi, ...shape } = cluster;
+      const prefix = [...onSlowCluster(shape).prefix, ...(mpi ? condaMpi(mpi).options.prefix : [])];
+      const [launcherArgs, options] = [['--', '-np', ranks], { prefix, env, cwd: folder }];
       return Object.assign(new Site(), {
         ...place,
         cluster,
@@ -65,9 +82,8 @@ export class Site {
 
   /** What starts a program here, with no recorder. */
   get mpirun() {
-    return [...(this.options.prefix ?? []), 'mpirun.openmpi', '--allow-run-as-root', ...this.launcherArgs.slice(1)].map(
-      String,
-    );
+    const launcher = this.cluster?.mpi ? 'mpirun' : 'mpirun.openmpi';
+    return [...(this.options.prefix ?? []), launcher, '--allow-run-as-root', ...this.launcherArgs.slice(1)].map(String);
   }
 
   calibrate(run = this.run, ...flags) {

@@ -1,18 +1,24 @@
-// A single file that the user names with -o.
+// A single file that the user names, mostly with -o.
 import { readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { badOption, SmpituneError } from '../base/errors.js';
-import { assertWritable, makeFolder, writeWhole } from './write.js';
+import { assertWritable, makeFolder, writeWhole, type Contents } from './write.js';
 
 /** An existing file is replaced only by force, unless it already holds the text. `input` never is. */
-export function assertReplaceable(path: string, force = false, text?: string | Uint8Array, input?: string): void {
-  assertWritable(dirname(path), '-o');
+export function assertReplaceable(
+  path: string,
+  force = false,
+  text?: string | Uint8Array,
+  input?: string,
+  flag = '-o',
+): void {
+  assertWritable(dirname(path), flag);
   const existing = statSync(path, { throwIfNoEntry: false });
   const source = input === undefined ? undefined : statSync(input);
   if (existing && existing.dev === source?.dev && existing.ino === source.ino) {
     throw badOption('The output is the input platform, which is never changed.', 'Name a new file with -o.');
   }
-  if (existing && !existing.isFile()) throw badOption(`${path} is not a plain file.`, 'Name a new file with -o.');
+  if (existing && !existing.isFile()) throw badOption(`${path} is not a plain file.`, `Name a new file with ${flag}.`);
   if (
     existing &&
     !force &&
@@ -22,13 +28,13 @@ export function assertReplaceable(path: string, force = false, text?: string | U
       readFileSync(path).equals(Buffer.from(text))
     )
   ) {
-    const remedy = 'Name another file with -o, or replace it with --force.';
+    const remedy = `Name another file with ${flag}, or replace it with --force.`;
     throw new SmpituneError('input', 'would-overwrite', `${path} already exists.`, remedy);
   }
 }
 
-export function writeOutput(path: string, text: string | Uint8Array, force = false, input?: string): void {
-  assertReplaceable(path, force, text, input);
+export function writeOutput(path: string, text: Contents, force = false, input?: string): void {
+  assertReplaceable(path, force, typeof text === 'string' || text instanceof Uint8Array ? text : undefined, input);
   makeFolder(dirname(path));
   writeWhole(new Map([[path, text]]));
 }

@@ -1,21 +1,46 @@
 import { randomBytes } from 'node:crypto';
-import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { causeOf, SmpituneError } from '../base/errors.js';
 
+/** A generator gives a text that is too long to hold, in parts. */
+export type Contents = string | Uint8Array | Generator<string>;
+
 /** Writes files whole or not at all: every text is on disk before the first takes its name. */
-export function writeWhole(files: ReadonlyMap<string, string | Uint8Array>): void {
+export function writeWhole(files: ReadonlyMap<string, Contents>): void {
   const drafts = [...files].map(([path, text]) => ({
     path,
     text,
     draft: join(dirname(path), `.smpitune-${randomBytes(6).toString('hex')}`),
   }));
   try {
-    for (const { path, text, draft } of drafts)
-      writing(path, () => writeFileSync(draft, text, { flag: 'wx', flush: true }));
+    for (const { path, text, draft } of drafts) writing(path, () => writeDraft(draft, text));
     for (const { path, draft } of drafts) writing(path, () => renameSync(draft, path));
   } finally {
     for (const { draft } of drafts) if (existsSync(draft)) rmSync(draft);
+  }
+}
+
+function writeDraft(draft: string, text: Contents): void {
+  const file = openSync(draft, 'wx');
+  try {
+    for (const part of typeof text === 'string' || text instanceof Uint8Array ? [text] : text)
+      writeFileSync(file, part);
+    fsyncSync(file);
+  } finally {
+    closeSync(file);
   }
 }
 

@@ -4,7 +4,7 @@ import { significant } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../base/progress.js';
 import type { FiniteThresholds } from '../base/protocols.js';
-import { PATTERN_NAMES, PATTERNS, type PatternName } from '../base/experiments/table.js';
+import { PATTERN_NAMES, PATTERNS, TEAM_SIZES, type PatternName } from '../base/experiments/table.js';
 import {
   OPERATIONS,
   perOperation,
@@ -129,13 +129,20 @@ export function patternPoints(
   name: PatternName,
   { timings, outliers, launchStarts, heldOut, holdOf }: Omit<FitInput, 'thresholds' | 'limits'>,
 ): PatternPoint[] {
-  const { sizes: fixed, computes } = PATTERNS[name];
+  const { sizes: fixed, computes, group } = PATTERNS[name];
   const byScale = [...groupBy(timings[name] ?? [], ({ scale }) => scale)].sort(([a = 0], [b = 0]) => a - b);
   return byScale.flatMap(([scale, rows]) =>
     summarise(rows, outliers, launchStarts).map((summary) => ({
       sizeBytes: summary.sizeBytes,
       seconds: summary.seconds,
-      heldOut: !fixed && scale === undefined && heldOut.includes(summary.sizeBytes),
+      heldOut: (scale === undefined
+        ? fixed
+          ? []
+          : heldOut
+        : group === 'collectives'
+          ? TEAM_SIZES.heldOut
+          : []
+      ).includes(summary.sizeBytes),
       noise: launchNoise(summary),
       ...(scale !== undefined && { scale }),
       ...medianFlow(rows, summary),

@@ -1,12 +1,19 @@
 // What a run on all the ranks measures besides its pairs: each host, saturation, collectives and the score.
 import { max, sum } from 'simple-statistics';
 import { formatBytes } from '../base/format.js';
-import { at, sortedUnique } from '../base/lists.js';
+import { at, groupBy, sortedUnique } from '../base/lists.js';
 import { firstRanks, UsedHosts, type Arrangement } from '../base/layout.js';
 import type { Warn } from '../base/progress.js';
 import type { FiniteThresholds } from '../base/protocols.js';
 import { canMeasure, MAX_FLOWS, MAX_SENDERS, mostRanksFor, teamOf } from '../base/experiments/capacity.js';
-import { KERNEL_FLOPS, ownSizes, PATTERNS, patternsIn, type PatternName } from '../base/experiments/table.js';
+import {
+  KERNEL_FLOPS,
+  ownSizes,
+  PATTERNS,
+  patternsIn,
+  TEAM_SIZES,
+  type PatternName,
+} from '../base/experiments/table.js';
 import type { Burst, Plan } from '../base/schema/manifest.js';
 import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
 import { CostModel } from './cost.js';
@@ -22,18 +29,24 @@ export interface ClusterChoices {
 }
 
 /** Of the budget. Without a pair inside a host, the other pair gets that share too. */
-const SHARES = { far: 0.45, sameHost: 0.2, cluster: 0.35 };
+const SHARES = { far: 0.3, sameHost: 0.15, cluster: 0.55 };
 const UNBUDGETED_SECONDS = 20;
 
 /** Of the cluster's share: what the estimates may fill with each part. The rest is a margin. */
-const FILLED = { hosts: 0.1, saturation: 0.3, collectives: 0.4 };
+const FILLED = { hosts: 0.06, saturation: 0.19, collectives: 0.65 };
 
 const SATURATION_SIZES = [2 ** 22, 2 ** 21, 2 ** 20, 2 ** 19, 2 ** 18];
 
 /** A collective gives up ranks before it gives up sizes below this, since one size cannot choose an algorithm. */
 const WANTED_BYTES = 16_384;
 
-/** What one part of the block measures, with one call in each burst, and what it lacked the time for. */
+/** An MPI has other algorithms for few ranks and for odd numbers. Each of these gets that share of a collective's time. */
+const SMALL_TEAMS = { ranks: [3, 5, 17], share: 0.15, mostBytes: 65_536 };
+
+/** A short step costs little beside the ranks' meeting, and one stall would decide it. */
+const SHORT = { bytes: 512, calls: 3 };
+
+/** What one part of the block measures, with the fewest calls in each burst, and what it lacked the time for. */
 interface Part {
   bursts: Burst[];
   dropped: string[];
@@ -73,12 +86,17 @@ export function withCluster(plan: Plan, choices: ClusterChoices, warn: Warn): Pl
     const repeats = simulated ? [1] : repeatsOf(part.bursts, room, time, blocks.length);
     repeats.forEach((calls, index) => {
       at(blocks, blocks.length - 1 - index).push(
-        ...part.bursts.map(([name, size, , scale]): Burst => [name, size, calls, scale]),
+        ...part.bursts.map(([name, size, least, scale]): Burst => [
+          name,
+          size,
+          simulated ? 1 : Math.max(least, calls),
+          scale,
+        ]),
       );
     });
     return part.dropped;
   };
-  const wholes = patternsIn('collectives', 'cluster');
+  const wholes = patternsIn('crowd', 'collectives', 'cluster');
   const [forLoads, forEach] = [FILLED.saturation * seconds, (FILLED.collectives * seconds) / wholes.length];
   const dropped = [
     ...hosts.dropped,
@@ -105,7 +123,7 @@ function repeatsOf(bursts: readonly Burst[], room: Room, seconds: number, launch
   const fits = (calls: number): boolean =>
     count *
       secondsOf(
-        bursts.map(([name, size, , scale]) => [name, size, calls, scale]),
+        bursts.map(([name, size, least, scale]) => [name, size, Math.max(least, calls), scale]),
         room,
       ) <=
     seconds;
@@ -116,9 +134,9 @@ function repeatsOf(bursts: readonly Burst[], room: Room, seconds: number, launch
 
 /** The ranks of a host share its link, which the pair's times do not show. */
 function secondsOf(bursts: readonly Burst[], { used, cost }: Room): number {
-  const [name, , , scale = 2] = bursts[0] ?? [];
-  const isCollective = patternsIn('collectives', 'cluster').some((some) => some === name);
-  return cost.bursts(bursts) * (isCollective ? Math.sqrt(used.mostPerHost(scale)) : 1);
+  const isCollective = patternsIn('collectives', 'cluster').some((name) => name === bursts[0]?.[0]);
+  const byScale = [...groupBy(bursts, ([, , , scale = 2]) => (isCollective ? scale : 1))];
+  return sum(byScale.map(([scale, some]) => cost.bursts(some) * Math.sqrt(used.mostPerHost(scale))));
 }
 
 function hostChecks(hostOfRank: readonly number[], { used, cost }: Room, seconds: number): Part {
@@ -140,23 +158,33 @@ function hostChecks(hostOfRank: readonly number[], { used, cost }: Room, seconds
 /** On as many ranks as the memory and the time allow, and at each size that they allow there. */
 function collective(name: PatternName, room: Room, seconds: number): Part {
   const { title } = PATTERNS[name];
-  const sizes = ownSizes(name, room.top);
-  const fitting = (scale: number, time: number): Burst[] =>
-    sizes
+  const isChosen = PATTERNS[name].group === 'collectives';
+  const own = ownSizes(name, room.top);
+  const sizes =
+    isChosen && at(own, 0) > 0
+      ? sortedUnique(Object.values(TEAM_SIZES).flat()).filter((size) => size <= Math.max(room.top, 8))
+      : own;
+  const fitting = (scale: number, time: number, some = sizes): Burst[] =>
+    some
       .filter((sizeBytes) => canMeasure(name, { sizeBytes, scale }, room.mostPerHost))
-      .map((size): Burst => [name, size, 1, scale])
+      .map((size): Burst => [name, size, isChosen && size <= SHORT.bytes ? SHORT.calls : 1, scale])
       .filter((_, index, all) => MIN_BURSTS * secondsOf(all.slice(0, index + 1), room) <= time);
 
   const most = Math.min(room.used.ranks, mostRanksFor(name));
   const wanted = sizes.filter((size) => size <= WANTED_BYTES).length;
   const scale = doublingUpTo(most).findLast((some) => some > 2 && fitting(some, seconds).length >= wanted) ?? 2;
-  const bursts = fitting(scale, seconds);
+  const few = sizes.filter((size) => size <= SMALL_TEAMS.mostBytes && !TEAM_SIZES.heldOut.includes(size));
+  const left = seconds - MIN_BURSTS * secondsOf(fitting(scale, seconds).slice(0, wanted), room);
+  const small = SMALL_TEAMS.ranks
+    .filter((ranks) => isChosen && ranks < scale)
+    .flatMap((ranks, _, { length }) => fitting(ranks, Math.min(SMALL_TEAMS.share * seconds, left / length), few));
+  const bursts = fitting(scale, seconds - MIN_BURSTS * secondsOf(small, room));
   const next = fitting(scale, Infinity)[bursts.length]?.[1];
   const dropped = [
     ...(scale < most && fitting(most, Infinity).length >= wanted ? [`${title} on over ${scale} ranks`] : []),
     ...(next === undefined ? [] : [`${title} from ${formatBytes(next)}`]),
   ];
-  return { bursts, dropped };
+  return { bursts: [...small, ...bursts], dropped };
 }
 
 /** All at one size, the largest that the time allows, so that their rates compare. */

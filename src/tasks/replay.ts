@@ -1,5 +1,6 @@
+import { resolve } from 'node:path';
 import { badOption } from '../base/errors.js';
-import { adviceOn, adviceOnProgram, byCall, doubtsOn, largestGaps } from '../check/replay/gap.js';
+import { adviceOn, adviceOnProgram, adviceOnScores, byCall, doubtsOn, largestGaps } from '../check/replay/gap.js';
 import { assertTolerance } from '../check/compare/verdict.js';
 import { ignoredEdits } from '../platform/compiled/tables.js';
 import { hostsOf } from '../base/layout.js';
@@ -13,8 +14,11 @@ import type { Recording, ReplayResult } from '../base/schema/recording.js';
 import type { CalibrationResult } from '../base/schema/result.js';
 import { offBy } from '../check/score/patterns.js';
 import { replayRecording } from '../check/replay/play.js';
+import { MOST_SLICES, traceOf } from '../check/replay/trace.js';
+import { parseChange } from '../check/replay/what-if.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../check/simulator/simulate.js';
 import { unrecordedWarning } from '../report/wording/replay.js';
+import { replayOthers } from './replay/others.js';
 import { onPlatform, onRun, openPlatform } from './replay/place-recording.js';
 import { CLASSIC } from '../check/simulator/engine.js';
 import { openEngine } from './shared/open-engine.js';
@@ -34,6 +38,10 @@ export interface ReplayOptions extends TaskOptions, SimulatorOptions {
   tolerance?: number;
   /** An HTML page to write. */
   output?: string;
+  /** Each is `ideal`, or factors such as `latency=2,bandwidth=0.5,speed=2`. */
+  whatIf?: string[];
+  /** A JSON file to write, with the real and the simulated timeline. */
+  trace?: string;
   force?: boolean;
 }
 
@@ -44,7 +52,7 @@ export async function replay(
   options: ReplayOptions = {},
 ): Promise<ReplayResult> {
   checkOptions(run, options);
-  const { hostfile, tolerance = null, output = null } = options;
+  const { hostfile, tolerance = null, output = null, trace } = options;
   const reporter = new Reporter(options);
   const recording = await new RecordingFolder(folder).open();
   const loaded = run === undefined ? undefined : await loadResult(run, options.prefix, reporter);
@@ -55,7 +63,7 @@ export async function replay(
 
   const engine = loaded && result ? await openEngine(loaded, result, options, reporter) : CLASSIC;
 
-  const { platform, ...replayed } = await withSimulator(options, reporter, async (simulator) => {
+  const { played: replayed, ...simulated } = await withSimulator(options, reporter, async (simulator) => {
     const placed =
       result && path === undefined
         ? onRun(recording, result)
@@ -70,21 +78,38 @@ export async function replay(
     if (loaded && path !== undefined && engine.kind === 'compiled')
       ignoredEdits(loaded.result.settings, configEntries(parseXml(readText(path)))).forEach(reporter.warn);
     reporter.stage('Replaying in SimGrid');
-    return {
-      platform: typeof simulation.platform === 'string' ? ('xml' as const) : ('compiled' as const),
-      ...(await replayRecording(simulator, simulation, { ...recording, folder }, reporter)),
-    };
+    const [stored, timeline] = [{ ...recording, folder }, trace && resolve(simulator.scratch, 'timeline')];
+    const played = await replayRecording(simulator, simulation, { ...stored, timeline }, reporter);
+    const about = { replayedOn: run ?? options.platform ?? '', simgridVersion: simulator.version };
+    const unedited = result && path !== undefined ? engine.carry(onRun(recording, result)) : undefined;
+    const others = await replayOthers(
+      simulator,
+      { simulation, unedited, played },
+      stored,
+      options.whatIf ?? [],
+      reporter,
+    );
+    if (trace && timeline) {
+      const { realSeconds, simulatedSeconds, hasMergedCalls } = played;
+      const merged = hasMergedCalls && `The recording has over ${MOST_SLICES} events, so short calls share a slice.`;
+      const data = { program: recording.program, ...about, realSeconds, simulatedSeconds, merged };
+      writeOutput(trace, traceOf(timeline, recording, data), options.force);
+    }
+    const platform = typeof simulation.platform === 'string' ? ('xml' as const) : ('compiled' as const);
+    return { played, platform, ...about, ...others };
   });
 
   const { realSeconds, simulatedSeconds, calls, along } = replayed;
   if (result) adviceOn(replayed, recording, result).forEach(reporter.warn);
+  if (result && path === undefined && describes(result, recording))
+    adviceOnScores(replayed, result).forEach(reporter.warn);
   adviceOnProgram(replayed, recording).forEach(reporter.warn);
   const doubts = doubtsOn(replayed, recording);
   if (doubts.unrecordedProcesses > 0) reporter.warn(unrecordedWarning(doubts.unrecordedProcesses));
   const document: ReplayResult = {
     format: 1,
     program: recording.program,
-    platform,
+    ...simulated,
     ranks: recording.ranks.length,
     hosts: hostsOf(recording.ranks),
     realSeconds,
@@ -102,6 +127,8 @@ export async function replay(
     calls,
     along,
     strided: replayed.strided,
+    spent: replayed.spent,
+    trace: trace ? { path: trace, isMerged: replayed.hasMergedCalls } : null,
     output,
     warnings: reporter.warnings,
   };
@@ -110,7 +137,17 @@ export async function replay(
   return document;
 }
 
-function checkOptions(run: string | undefined, { platform, hostfile, tolerance, output, force }: ReplayOptions): void {
+function checkOptions(run: string | undefined, options: ReplayOptions): void {
+  const { platform, hostfile, tolerance, output, force, whatIf = [], trace, launcher = '' } = options;
+  whatIf.forEach(parseChange);
+  if (/\s(--?trace|--cfg=tracing)/.test(launcher))
+    throw badOption(
+      "A replay cannot write SimGrid's own trace.",
+      'Leave that out of --launcher, and give --trace FILE.json.',
+    );
+  if (trace === '' || (trace !== undefined && output !== undefined && resolve(trace) === resolve(output)))
+    throw badOption('The trace needs a file of its own.', 'Give --trace a name such as trace.json.');
+  if (trace !== undefined) assertReplaceable(trace, force, undefined, undefined, '--trace');
   if ((run === undefined) === (platform === undefined))
     throw badOption('A replay needs one platform.', "After the recording, give a run's folder or --platform FILE.");
   if (hostfile !== undefined && platform === undefined)

@@ -1,6 +1,8 @@
 // Runs test/programs/checked.c, which draws collectives and programs of messages, and checks their data.
 import { join } from 'node:path';
 import { execa } from 'execa';
+import { forced } from '../../dist/platform/compiled/algorithms.js';
+import { algorithmsOf, collectiveNames } from '../../dist/platform/compiled/catalogue.js';
 import { formatPlatform, hostsFor } from '../../dist/platform/xml/write.js';
 import { safeSelectors, SELECTOR_SETTINGS } from '../../dist/platform/settings/selectors.js';
 import { thresholdSettings, without } from '../../dist/platform/settings/syntax.js';
@@ -16,7 +18,9 @@ const KINDS = [
   'reduce_scatter reduce_scatter_block scan exscan messages messages messages',
 ].flatMap((names) => names.split(' '));
 
-export const MPIS = ['Open MPI v4.1.4', 'MPICH Version: 4.0.2', 'SMPI Version 3.32'];
+export const MPIS = ['Open MPI v4.1.4', 'MPICH Version: 4.0.2', 'SMPI Version 3.32', 'Open MPI v5.0.7'];
+
+export const TURNS = Math.max(...collectiveNames().map((name) => algorithmsOf(name, true).length));
 
 /** The program also draws communicators of one rank, of some ranks, and in another order. */
 const LAYOUTS = [
@@ -39,7 +43,7 @@ const THRESHOLDS = [
 
 /**
  * What SimGrid loses where no platform can reach, though its defaults get some of it right: non-blocking collectives in
- * place, and partly shared memory in the calls that no guard sees as the program made them. The manual has both.
+ * place, and partly shared memory in the calls that the platform does not see as the program made them. The manual has both.
  */
 export const isKnownFault = (what) =>
   /in-place=1 .* immediate=1/.test(what) || (what.includes('shares=1') && /scatterv|in-place=1|immediate=1/.test(what));
@@ -123,9 +127,14 @@ export class Checker {
     );
   }
 
-  compiled({ thresholds }, mpi) {
+  /** With a `turn`, each collective has that one of its algorithms at every size. */
+  compiled({ thresholds }, mpi, turn) {
     const result = this.results[mpi];
-    return compiledOf({ ...result, settings: { ...result.settings, ...thresholdSettings(thresholds) } });
+    const collectives = (turn === undefined ? [] : collectiveNames()).map((name) => {
+      const all = algorithmsOf(name, true);
+      return forced(name, all[turn % all.length].name);
+    });
+    return compiledOf({ ...result, collectives, settings: { ...result.settings, ...thresholdSettings(thresholds) } });
   }
 
   /** The cases of the draw that SimGrid's defaults get right. */

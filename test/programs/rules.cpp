@@ -129,6 +129,11 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
      }},
     {"beyond_call: a copy or a sum costs its time without that of a call",
      [](World&) -> Pairs { return {{rules::beyond_call(line(7, 2), 100), 200}}; }},
+    {"in_crowd: a send takes longer the more ranks are at work, up to as many as were measured",
+     [](World&) -> Pairs {
+       const Crowd crowd = {10, 4};
+       return {{rules::in_crowd(crowd, 2), 0}, {rules::in_crowd(crowd, 6), 2}, {rules::in_crowd(crowd, 1000), 4}};
+     }},
     {"poll_price: a poll is quicker in a job on one host, unless its cost was edited",
      [](World&) -> Pairs {
        const std::pair<double, double> costs = {9, 2};

@@ -147,8 +147,12 @@ test("a replay's page has its verdict and its plots, and its program's name stay
     copyOfFixture(t, 'format-1-patterns'),
     '-o',
     join(folder, 'page.html'),
+    '--what-if',
+    'ideal',
   ]);
   const page = await openPage(t, output);
+  t.is(await page.locator('.bars .rank').count(), 2 * 3);
+  t.regex(await page.innerText('body'), /in SimGrid \d[^]*unchanged[^]*ideal/);
   t.true((await page.title()).includes(MARKUP));
   t.is(await page.locator('img').count(), 0);
   t.regex(await page.innerText('body'), /Real .*simulated[^]*MPI_Sendrecv/);

@@ -7,6 +7,7 @@ export const GROUP_NAMES = {
   exchanges: 'Exchanges',
   streams: 'Streams',
   collectives: 'Collectives',
+  crowd: 'Sends on all ranks',
   unseen: 'Unseen patterns',
   saturation: 'Saturation',
   cluster: 'Unseen, on all ranks',
@@ -32,6 +33,8 @@ export interface Pattern {
   flows?: (scale: number) => number;
   /** The step computes for the request's hold. */
   computes?: true;
+  /** A run on two ranks leaves it out. */
+  needsTeam?: true;
   /** The sizes to measure, where they are not spread over the run's. */
   sizes?: readonly number[];
 }
@@ -41,6 +44,12 @@ export const WINDOW = { oneWay: 16, twoWay: 4 };
 
 /** Whole doubles, for the reductions. */
 const COLLECTIVE_SIZES = [8, 128, 2048, 16_384, 131_072, 1_048_576];
+
+/** On many ranks: the sizes on which the algorithms are chosen, and those that only score the choice. */
+export const TEAM_SIZES = {
+  chosen: [8, 64, 512, 4096, 16_384, 65_536, 262_144, 1_048_576],
+  heldOut: [192, 1536, 10_240, 40_960, 393_216],
+};
 
 function onPair(probe: string, title: string, group: Pattern['group'], slots: number, oneWays: number): Pattern {
   return { probe, title, group, slots: () => slots, oneWays: () => oneWays };
@@ -67,8 +76,8 @@ function saturation(probe: string, title: string, counts: Pattern['counts'], flo
   };
 }
 
-/** None of the collectives' own, so that no selector is chosen on them. */
-const UNSEEN_SIZES = [512, 8192, 49_152, 393_216, 2_097_152];
+/** None of the collectives' own, so that no algorithm is chosen on them. */
+const UNSEEN_SIZES = [768, 8192, 49_152, 327_680, 2_097_152];
 
 const PATTERN_TABLE = {
   Exchange: onPair('exchange', 'Exchange', 'exchanges', 2, 2),
@@ -93,10 +102,14 @@ const PATTERN_TABLE = {
   Allgather: collective('allgather', 'Allgather', 'all'),
   Alltoall: collective('alltoall', 'Alltoall', 'all'),
   Barrier: collective('barrier', 'Barrier', 'one', [0]),
+  Gather: { ...collective('gather', 'Gather', 'all'), needsTeam: true },
+  Scatter: { ...collective('scatter', 'Scatter', 'all'), needsTeam: true },
+  ReduceScatter: { ...collective('reduce-scatter', 'Reduce_scatter', 'one'), oneWays: Math.log2, needsTeam: true },
   Pairs: saturation('pairs', 'Pairs of hosts, one way', 'pairs'),
   PairsBothWays: saturation('pairs-both-ways', 'Pairs of hosts, both ways', 'pairs', 2),
   Shift: saturation('shift', 'Ring of hosts', 'ring'),
   Senders: saturation('senders', 'Ranks of one host', 'senders'),
+  Crowd: { ...onPair('halo', 'Short halo on all ranks', 'crowd', 4, 3), sizes: [8] },
   WholeAlltoall: { ...collective('alltoall', 'Alltoall on all ranks', 'all', UNSEEN_SIZES), group: 'cluster' },
   WholeHalo: { ...onPair('halo', 'Halo exchange on all ranks', 'cluster', 4, 3), sizes: UNSEEN_SIZES },
 } satisfies Record<string, Pattern>;
@@ -151,13 +164,20 @@ export function patternsIn(...groups: Group[]): PatternName[] {
   return PATTERN_NAMES.filter((name) => groups.includes(PATTERNS[name].group));
 }
 
+/** As SimGrid's settings spell it. */
+export function collectiveOf(name: PatternName): string {
+  return PATTERNS[name].probe.replace('-', '_');
+}
+
 /** Of a pattern's own sizes, those that a run's range reaches, and always the first. */
 export function ownSizes(name: PatternName, topBytes: number): number[] {
   return (PATTERNS[name].sizes ?? []).filter((size, index) => index === 0 || size <= topBytes);
 }
 
 /** Those that a run on two ranks has. */
-export const PAIR_PATTERNS = patternsIn('calls', 'exchanges', 'streams', 'unseen', 'self', 'collectives');
+export const PAIR_PATTERNS = patternsIn('calls', 'exchanges', 'streams', 'unseen', 'self', 'collectives').filter(
+  (name) => !PATTERNS[name].needsTeam,
+);
 
 /** The name of an experiment in the probe, and how many messages its buffer holds. */
 export function probeOf(experiment: Experiment, ranks = 2): { probe: string; slots: number; withRank?: boolean } {

@@ -50,6 +50,37 @@ export interface CallTimes extends Times {
   count: number;
   /** Sent, or by a receive received. Of a collective, one block, or the sum of those that differ. */
   bytes: number;
+  /** Of the simulated time: what it waits for a partner that is late. */
+  waitingSeconds: number;
+}
+
+/** Where one rank's simulated time goes. The first four add up to it. */
+export interface RankTimes {
+  computingSeconds: number;
+  transferringSeconds: number;
+  /** Until a partner enters its own call. */
+  waitingSeconds: number;
+  /** In failed polls, and in calls that are replayed as their real duration. */
+  asRecordedSeconds: number;
+  /** What other ranks wait because of it, also by way of a third. */
+  holdingUpSeconds: number;
+}
+
+/** The times are those of an average rank. */
+export interface TimeSpent extends Omit<RankTimes, 'holdingUpSeconds'> {
+  costliestCalls: { call: string; seconds: number; waitingSeconds: number }[];
+  /** Those that stand out, each with the share of all the waiting that it causes. */
+  lateRanks: { rank: number; share: number }[];
+  byRank: RankTimes[];
+}
+
+export interface WhatIf {
+  /** As it was given. */
+  change: string;
+  simulatedSeconds: number;
+  /** That time over the unchanged simulation's. */
+  ratio: number;
+  spent: TimeSpent;
 }
 
 /** The times are the slowest rank's, from the end of MPI_Init to MPI_Finalize. */
@@ -66,6 +97,9 @@ export interface ReplayResult extends Replayed {
   program: string;
   /** The kind of platform that it was replayed on. */
   platform: PlatformKind;
+  /** The run or the platform's file, as it was given. */
+  replayedOn: string;
+  simgridVersion: string;
   ranks: number;
   /** Where it was recorded. */
   hosts: string[];
@@ -88,6 +122,13 @@ export interface ReplayResult extends Replayed {
   largestGaps: CallTimes[];
   /** The calls that are not simulated, each with its share of the real time. */
   asRecorded: { call: string; share: number }[];
+  /** Where the run's platform was edited: the simulated time without that edit. */
+  uneditedSeconds: number | null;
+  spent: TimeSpent;
+  /** In the order given. */
+  whatIf: WhatIf[];
+  /** `isMerged`: the recording is so long that short calls share a slice. */
+  trace: { path: string; isMerged: boolean } | null;
   output: string | null;
   warnings: Warning[];
 }

@@ -1,9 +1,11 @@
 import { z } from 'zod';
-import { formatSchema, platformKindSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
+import { bytesSchema, formatSchema, platformKindSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
 import { modelSchema } from './model.js';
 import { PLAIN_PLATFORM, platformSchema, routeSchema } from './platform.js';
 import { searchSchema } from './search.js';
 import { validationSchema } from './validation.js';
+
+const ALGORITHM = /^[a-z][a-z -]*$/;
 
 const omissionSchema = z.object({ code: z.string(), message: z.string() });
 export type Omission = z.infer<typeof omissionSchema>;
@@ -15,6 +17,25 @@ const sameHostSchema = z.object({
   model: modelSchema,
 });
 export type SameHost = z.infer<typeof sameHostSchema>;
+
+const collectiveSchema = z.object({
+  collective: z.string(),
+  always: z
+    .string()
+    .regex(ALGORITHM)
+    .nullable()
+    .describe('An algorithm that explains every timing, as where a site has set it. It holds on any number of ranks.'),
+  teams: z.array(
+    z.object({
+      ranks: z.int().min(2),
+      isGrouped: z.boolean().describe('The ranks are on several hosts, and some share one.'),
+      ranges: z
+        .array(z.object({ fromBytes: bytesSchema, algorithm: z.string().regex(ALGORITHM), isDefault: z.boolean() }))
+        .min(1),
+    }),
+  ),
+});
+export type CollectiveChoice = z.infer<typeof collectiveSchema>;
 
 export const resultSchema = z
   .object({
@@ -37,6 +58,17 @@ export const resultSchema = z
     route: routeSchema.describe('The nominal values that the factors are relative to.'),
     settings: z.record(z.string(), z.string()).describe("SimGrid's settings by name."),
     platform: platformSchema.default(PLAIN_PLATFORM),
+    crowd: z
+      .object({ ranks: z.int().min(3), seconds: z.number().min(0) })
+      .nullable()
+      .default(null)
+      .describe('On the compiled platform: what a send to another host takes longer in a job of so many ranks.'),
+    collectives: z
+      .array(collectiveSchema)
+      .default([])
+      .describe(
+        "The compiled platform's algorithms on the measured teams. Any other collective has the MPI's default.",
+      ),
     simulateOn: platformKindSchema.describe('The platform of the printed command: PREFIX_platform.so, or the XML.'),
     uncalibrated: z.array(omissionSchema).default([]).describe('What the platform only assumes.'),
     validation: validationSchema,

@@ -1,11 +1,13 @@
 // Where a replay leaves the real run, and what would help.
 import { sum } from 'simple-statistics';
-import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
+import { collectiveOf, PATTERNS, type PatternName } from '../../base/experiments/table.js';
+import { formatBytes, formatMiss, formatOff, formatPercent, formatSeconds } from '../../base/format.js';
 import { groupBy } from '../../base/lists.js';
 import { areOneHost, hostsOf } from '../../base/layout.js';
 import type { Warning } from '../../base/schema/common.js';
 import type { CallTimes, Recording, Replayed, ReplayResult, Times } from '../../base/schema/recording.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
+import type { PatternScore } from '../../base/schema/validation.js';
 import { offBy } from '../score/patterns.js';
 
 /** The calls that are shown make up this share of all the calls' differences, in at most so many rows. */
@@ -82,6 +84,31 @@ export function adviceOnProgram({ strided, realSeconds }: Replayed, { stoppedAtL
     },
   ];
   return advice.filter((some) => some !== false);
+}
+
+/** The calibration's patterns that are like a call, beside the collective of its own name. */
+const LIKE_MESSAGES: PatternName[] = ['Exchange', 'SendExchange', 'Halo', 'WholeHalo', 'IsendStream', 'SendStream'];
+
+/** By how much a call or a pattern is far off, and what share of the run that must be. */
+const FAR_OFF = { by: 0.15, share: 0.05 };
+
+/** Where the replay is far off in a kind of call that the calibration did not get back either. */
+export function adviceOnScores({ calls, realSeconds }: Replayed, { validation }: CalibrationResult): Warning[] {
+  return byCall(calls).flatMap((own) => {
+    const off = offBy(own.simulatedSeconds / own.realSeconds);
+    const name = own.call.toLowerCase().replace(/^mpi_i?|(v|w|_block)?(_c)?$/g, '');
+    const isLike = ({ pattern }: PatternScore): boolean =>
+      /send|recv|wait/.test(name) ? LIKE_MESSAGES.includes(pattern) : collectiveOf(pattern) === name;
+    const [worst] = validation.patterns.filter(isLike).sort((a, b) => b.typical - a.typical);
+    if (!worst || Math.min(off, worst.typical) < FAR_OFF.by || Math.abs(gapOf(own)) < FAR_OFF.share * realSeconds)
+      return [];
+    return {
+      code: 'scored-badly',
+      message: `${own.call} is ${formatMiss(off, gapOf(own) < 0)}, and the calibration was ${formatOff(worst.typical)} off in its own test of that kind (${PATTERNS[worst.pattern].title}).`,
+      remedy:
+        'So the platform is the likely cause, and not the recording. Calibrate again on quiet hosts, with a larger --budget.',
+    };
+  });
 }
 
 export function adviceOn({ calls, realSeconds }: Replayed, { ranks }: Recording, run: CalibrationResult): Warning[] {

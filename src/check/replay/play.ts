@@ -7,11 +7,14 @@ import { Reporter } from '../../base/progress.js';
 import { lastLines } from '../../mpi/launch/diagnose.js';
 import { replayProgram } from '../../mpi/build/programs.js';
 import type { Warning } from '../../base/schema/common.js';
-import type { Recording, Replayed, Times } from '../../base/schema/recording.js';
+import type { Recording, Replayed, Times, TimeSpent } from '../../base/schema/recording.js';
 import { SAFE_ALLTOALL } from '../../platform/settings/selectors.js';
 import { FLAT_POLLS } from '../../platform/classic/settings.js';
 import { thresholdSettings, type Settings } from '../../platform/settings/syntax.js';
 import type { Simulation, Simulator } from '../simulator/simulate.js';
+import { timeSpentIn } from './spent.js';
+import { MOST_SLICES } from './trace.js';
+import { UNCHANGED, type Change } from './what-if.js';
 
 /** The computing is in the recording. The replayer checks what each call returns. */
 const SETTINGS = {
@@ -30,7 +33,17 @@ const SIZE_CLASS_FACTOR = 4;
 /** A shorter replay needs no progress. */
 const QUIET_SECONDS = 2;
 
-type Stored = Recording & { folder: string };
+/** With `timeline`, the replayer writes each call to that file. */
+export type Stored = Recording & { folder: string; change?: Change; timeline?: string };
+
+export interface Played extends Replayed {
+  spent: TimeSpent;
+  /** The platform's threshold. */
+  blockingBytes: number;
+  /** What the simulation took of this machine. */
+  memoryBytes: number;
+  hasMergedCalls: boolean;
+}
 
 /** Who makes the non-blocking collectives: helpers, if the recording turns out to have any; helpers; or SimGrid's own. */
 type Immediates = 'ask' | 'helpers' | 'own';
@@ -40,7 +53,7 @@ export async function replayRecording(
   simulation: Simulation,
   recording: Stored,
   reporter: Reporter,
-): Promise<Replayed> {
+): Promise<Played> {
   let [immediates, settings] = ['ask' as Immediates, { ...simulation.settings, ...SETTINGS } as Settings];
   const attempt = (more: Settings): Promise<string[]> =>
     play(simulator, { ...simulation, settings: { ...settings, ...more } }, recording, immediates, reporter);
@@ -78,13 +91,14 @@ async function play(
   immediates: Immediates,
   reporter: Reporter,
 ): Promise<string[]> {
-  const { folder, realSeconds, stoppedAtLimit, ranks } = recording;
+  const { folder, realSeconds, stoppedAtLimit, ranks, change = UNCHANGED, timeline } = recording;
   const args = [
     'input',
     String(ranks.length),
     String(realSeconds),
     stoppedAtLimit ? 'cut' : 'whole',
     immediates === 'ask' ? 'ask' : 'go',
+    ...[change.latency, change.bandwidth, change.speed].map(String),
   ];
   const hosts = immediates === 'helpers' ? [...simulation.hosts, ...simulation.hosts] : simulation.hosts;
   let firstSeconds: number | undefined;
@@ -94,21 +108,21 @@ async function play(
     const seconds = performance.now() / 1000 - (firstSeconds ??= performance.now() / 1000);
     if (seconds >= QUIET_SECONDS) reporter.progress('replaying', fraction, (seconds * (1 - fraction)) / fraction);
   };
-  return (
-    await simulator.runTool(replayProgram(), { ...simulation, hosts }, { args, folder, seconds: Infinity, onLine })
-  ).lines;
+  const env = { SMPITUNE_TIMELINE: timeline ?? '', SMPITUNE_SLICES: String(MOST_SLICES) };
+  const run = { args, env, folder, seconds: Infinity, onLine };
+  return (await simulator.runTool(replayProgram(), { ...simulation, hosts }, run)).lines;
 }
 
 function rowsOf(lines: readonly string[], kind: string): number[][] {
   return lines.filter((line) => line.startsWith(`@${kind} `)).map((line) => line.split(' ').slice(1).map(Number));
 }
 
-function replayedFrom(lines: readonly string[], { callNames, ranks }: Recording): Replayed {
+function replayedFrom(lines: readonly string[], { callNames, ranks }: Recording): Played {
   const timesOf = ([real = 0, simulated = 0]: number[], count = ranks.length): Times => ({
     realSeconds: real / count,
     simulatedSeconds: simulated / count,
   });
-  return {
+  const replayed = {
     ...timesOf(at(rowsOf(lines, 'total'), 0), 1),
     calls: rowsOf(lines, 'call').map(([call = 0, asRecorded, size = 0, count = 0, bytes = 0, ...times]) => ({
       call: callNames[call] ?? `call ${call}`,
@@ -118,10 +132,21 @@ function replayedFrom(lines: readonly string[], { callNames, ranks }: Recording)
       count,
       bytes,
       ...timesOf(times),
+      waitingSeconds: at(times, 2) / ranks.length,
     })),
     along: rowsOf(lines, 'along').map((times) => timesOf(times)),
     strided: timesOf(at(rowsOf(lines, 'strided'), 0)),
   };
+  const byRank = rowsOf(lines, 'rank').map((row) => ({
+    computingSeconds: at(row, 0),
+    transferringSeconds: at(row, 1),
+    waitingSeconds: at(row, 2),
+    asRecordedSeconds: at(row, 3),
+    holdingUpSeconds: at(row, 4),
+  }));
+  const [blockingBytes = 0, memoryBytes = 0] = at(rowsOf(lines, 'needs'), 0);
+  const hasMergedCalls = lines.includes('@merged');
+  return { ...replayed, spent: timeSpentIn(replayed, byRank), blockingBytes, memoryBytes, hasMergedCalls };
 }
 
 const LINEAR_COLLECTIVES: Warning = {

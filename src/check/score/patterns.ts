@@ -7,7 +7,6 @@ import { predict } from '../../fit/line.js';
 import type { Model, Point } from '../../base/schema/model.js';
 import type { GroupScore, Validation } from '../../base/schema/validation.js';
 import type { PatternPredictor, Predictor } from '../../platform/classic/formula.js';
-import { MIN_RANKS_TO_CHOOSE } from '../../platform/settings/selectors.js';
 
 interface Ratio {
   title: string;
@@ -29,7 +28,7 @@ export function typicalOffBy(ratios: readonly number[]): number {
 /** Did any setting rest on the pattern? */
 export function isFitted(pattern: PatternName, [point]: readonly { scale?: number }[]): boolean {
   const { group, counts } = PATTERNS[pattern];
-  if (group === 'collectives') return (point?.scale ?? 2) >= MIN_RANKS_TO_CHOOSE;
+  if (group === 'collectives') return (point?.scale ?? 2) > 2;
   return group !== 'unseen' && group !== 'cluster' && counts !== 'senders';
 }
 

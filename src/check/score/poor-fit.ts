@@ -21,7 +21,7 @@ const CAUSES: Partial<Record<Group, string>> = {
   exchanges: NO_SETTING,
   streams: NO_SETTING,
   saturation: `a load met a slow host or link, or ${DISTURBED}`,
-  collectives: "the MPI's algorithm is none of SimGrid's safe ones. Check your program with smpitune record.",
+  collectives: "the MPI's algorithm is none of the platform's. Check your program with smpitune record.",
 };
 
 /** A pattern counts by its typical size. Each load counts alone, since one can set a link's rate. */

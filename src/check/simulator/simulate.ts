@@ -27,6 +27,10 @@ export interface Simulation extends PlatformFile {
 }
 
 export interface Simulator {
+  /** Such as "SimGrid 3.32". */
+  version: string;
+  /** A folder that goes away with it. */
+  scratch: string;
   run<T>(simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<T>): Promise<T>;
   /** Runs another program than the probe: on one rank, unless there are hosts. It finds `folder` as `input`. */
   runTool(program: Program, simulation: PlatformFile & Partial<Simulation>, run: ToolRun): ReturnType<typeof runJob>;
@@ -34,6 +38,7 @@ export interface Simulator {
 
 interface ToolRun {
   args: string[];
+  env?: Record<string, string>;
   folder?: string;
   /** Default: the timeout. */
   seconds?: number;
@@ -59,6 +64,8 @@ export async function withSimulator<T>(
   const env = { TMPDIR: '.' };
   let target: Promise<Target> | undefined;
   const simulator: Simulator = {
+    version: `SimGrid ${/\d+\.[\d.]+/.exec(toolchain.version)?.[0] ?? toolchain.version}`,
+    scratch: root,
     async run(simulation, purpose, task) {
       const { cwd, args } = writeInputs(root, simulation);
       return Session.with(
@@ -67,12 +74,17 @@ export async function withSimulator<T>(
         task,
       );
     },
-    async runTool(program, simulation, { args: own, folder, seconds = timeout, onLine }) {
+    async runTool(program, simulation, { args: own, env: more, folder, seconds = timeout, onLine }) {
       const { launcher: smpirun, compiler } = toolchain;
       const { cwd, args } = writeInputs(root, simulation);
       symlinkSync(await buildProgram(program, compiler, probeDir, reporter), join(cwd, program.name));
       if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'input'));
-      const command = { file: smpirun.file, args: [...smpirun.args, ...args, `./${program.name}`, ...own], cwd, env };
+      const command = {
+        file: smpirun.file,
+        args: [...smpirun.args, ...args, `./${program.name}`, ...own],
+        cwd,
+        env: { ...env, ...more },
+      };
       return runJob(command, seconds, reporter.signal, onLine);
     },
   };
@@ -153,9 +165,13 @@ export function ignoreAbort(error: unknown): undefined {
 }
 
 /** A simulation takes one core. After a failure, those under way end first: their folder is about to go. */
-export async function inParallel<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+export async function inParallel<T, R>(
+  items: readonly T[],
+  work: (item: T) => Promise<R>,
+  concurrency = Math.min(4, availableParallelism()),
+): Promise<R[]> {
   try {
-    return await pMap(items, work, { concurrency: Math.min(4, availableParallelism()), stopOnError: false });
+    return await pMap(items, work, { concurrency, stopOnError: false });
   } catch (error) {
     throw error instanceof AggregateError ? error.errors[0] : error;
   }

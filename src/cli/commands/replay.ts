@@ -12,13 +12,20 @@ export function defineReplay(command: Command, { terminal }: Context): void {
   command.option('--hostfile <file>', 'with --platform: where the ranks go (default: as recorded)');
   command.option('--tolerance <share>', 'exit with 3 if the times are further apart', tolerance);
   command.option('-o, --output <html>', 'write a page with plots');
-  command.option('--force', 'replace the page if it exists');
+  command.option(
+    '--what-if <change>',
+    'also replay with a change: ideal, or factors such as latency=2,bandwidth=0.5,speed=2 (repeatable)',
+    (change: string, earlier: string[] = []) => [...earlier, change],
+  );
+  command.option('--trace <json>', 'write the real and the simulated timeline, for Perfetto');
+  command.option('--force', 'replace the page or the trace if it exists');
   xmlFlag(command);
   prefixFlag(command);
   toolFlags(command, 'smpirun');
   jsonFlag(command);
   examples(command, [
     'smpitune replay recording my-run -o replay.html',
+    'smpitune replay recording my-run --what-if latency=2 --what-if ideal',
     'smpitune replay recording my-run --tolerance 10%',
     'smpitune replay recording --platform other.xml --hostfile other-hosts',
   ]);

@@ -10,6 +10,7 @@ import { describeRoute } from '../../platform/links/nominal.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../report/wording/commands.js';
 import { describePlatform, factorTable, patternTable, scoreTable, summaryTable } from '../../report/wording/result.js';
+import { ABOUT_COLLECTIVES, collectivesTable } from '../../report/wording/collectives.js';
 import { describeSwitches } from '../../report/wording/switches.js';
 import { allScores, describeClassic, describeTrust, leadingScores } from '../../report/wording/verdict.js';
 import { viewThresholds } from './breakpoints.js';
@@ -62,6 +63,7 @@ function viewSettings(result: CalibrationResult): string {
     `The classic settings' factors are relative to a route of ${describeRoute(route)}.`,
     formatTable(factorTable(settings), 0),
     formatTable(single),
+    ...(result.collectives.length > 0 ? [formatTable(collectivesTable(result), 3), wrapped(ABOUT_COLLECTIVES)] : []),
     ...viewUncertainty(result),
   ].join('\n');
 }

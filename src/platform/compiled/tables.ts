@@ -16,7 +16,8 @@ import { SELECTOR_SETTINGS } from '../settings/selectors.js';
 import { HOST_SPEED, hostSpeedRatio } from '../settings/speed.js';
 import { OVERHEAD_SETTINGS, without, type Settings } from '../settings/syntax.js';
 import { bothWaysOf, type BothWays } from '../links/both-ways.js';
-import { DATA, guardsFor } from './guards.js';
+import { rangesByRanks, type Choices } from './algorithms.js';
+import { collectiveNames } from './catalogue.js';
 import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
 
 /** What the measured curves take the place of. */
@@ -92,10 +93,16 @@ export function ignoredEdits(written: Settings, found: readonly [name: string, v
 /** The tables of a library that lay in `folder`, for use in any other. */
 export function movedTables(tables: string, folder: string): string {
   const hardware = /^(xml "(?:[^"\\]+(?![^"\\])|\\.)*"\n)beside "((?:[^"\\]|\\.)*)"/;
-  return tables.replace(
-    hardware,
-    (_, xml: string, path: string) => xml + entry('beside', resolve(folder, path.replace(/\\(.)/g, '$1'))),
-  );
+  // Release 1.3 had no algorithms, and only the selector of its Barrier names the MPI.
+  const mpiVersion = tables.includes(entry('guard', 'barrier', 'ompi')) ? 'Open MPI' : null;
+  const unguarded = SELECTOR_SETTINGS.filter((name) => !tables.includes(entry('guard', name.replace('smpi/', ''))));
+  const added = tables.includes('\nalgorithms "') ? [] : algorithmLines({ mpiVersion, collectives: [] }, unguarded);
+  return [tables.replace(/^rule ".*\n/gm, ''), ...added]
+    .join('\n')
+    .replace(
+      hardware,
+      (_, xml: string, path: string) => xml + entry('beside', resolve(folder, path.replace(/\\(.)/g, '$1'))),
+    );
 }
 
 /** Any hardware, then the `own` lines of one use, and then the model. */
@@ -108,7 +115,7 @@ function tablesWith(
   }: { bothWays?: BothWays; spread?: Spread | null; chosen?: readonly string[] },
   own: readonly string[],
 ): (hardware: Hardware) => string {
-  const { model, sameHost, hosts, mpiVersion, settings } = result;
+  const { model, sameHost, hosts, settings, crowd } = result;
   const far = { model, thresholds: finiteThresholds(result) };
   const near = sameHost
     ? { model: sameHost.model, thresholds: finiteThresholds(sameHost) }
@@ -131,13 +138,28 @@ function tablesWith(
     ...(sameHost ? [`${entry('times', 'within')} ${entry('eager', finiteThresholds(sameHost).asyncSmall)}`] : []),
     ...timesLines('self', self, null),
     `sum ${formatPoints(netPoints(model.patterns.LocalSum ?? [], model))}`,
-    ...guardsFor(mpiVersion, settings, chosen).flatMap(({ collective, selector, rules }) => [
-      entry('guard', collective, selector),
-      ...rules.map(([ranks, bytes, data, algorithm]) => entry('rule', collective, ranks, bytes, DATA[data], algorithm)),
-    ]),
+    ...(crowd ? [entry('crowd', crowd.ranks, crowd.seconds)] : []),
+    ...SELECTOR_SETTINGS.filter((name) => !chosen.includes(name)).map((name) =>
+      entry('guard', name.replace('smpi/', ''), settings[name] ?? 'default'),
+    ),
+    ...algorithmLines(result, chosen),
   ];
   return ({ xml, beside }) =>
     [entry('xml', xml), beside === undefined ? [] : entry('beside', beside), lines, ''].flat().join('\n');
+}
+
+/** For each collective but those whose setting is `usersOwn`. */
+function algorithmLines(choices: Choices, usersOwn: readonly string[]): string[] {
+  return collectiveNames()
+    .filter((collective) => !usersOwn.includes(`smpi/${collective}`))
+    .flatMap((collective) =>
+      [false, true].flatMap((isGrouped) =>
+        rangesByRanks(choices, collective, isGrouped).map(([ranks, ranges]) => {
+          const limits = ranges.flatMap(({ fromBytes, algorithm }) => [fromBytes, algorithm]);
+          return entry('algorithms', collective, Number(isGrouped), ranks, ranges.length, ...limits);
+        }),
+      ),
+    );
 }
 
 function timesLines(kind: string, times: Times, spread: Spread | null): string[] {

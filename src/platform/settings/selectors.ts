@@ -1,4 +1,4 @@
-// The algorithms that we give SimGrid for its collectives. Each gives the right data wherever SimGrid's default does, and
+// The algorithms that the XML gives SimGrid for its collectives. Each gives the right data wherever SimGrid's default does, and
 // runs at every size and layout: test/platform/compiled/right-data.test.js checks all that are named here.
 import type { Warning } from '../../base/schema/common.js';
 import type { Settings } from './syntax.js';
@@ -7,7 +7,7 @@ interface Choices {
   /** The MPI's own selector where that is safe, or else the safe algorithm that is closest to it on many ranks. */
   openMpi: string | undefined;
   mpich: string | undefined;
-  /** Also safe, and tried where enough ranks were measured. */
+  /** Also safe. */
   others?: string[];
 }
 
@@ -34,9 +34,6 @@ export const SELECTOR_SETTINGS = Object.keys(CHOICES);
 
 /** One setting for all the collectives. */
 export const COMMON_SELECTOR = 'smpi/coll-selector';
-
-/** On fewer ranks the algorithms hardly differ, so the closest there says nothing of many. */
-export const MIN_RANKS_TO_CHOOSE = 8;
 
 /** What SimGrid's default Alltoall takes on 3 to 15 ranks, except where it aborts. */
 export const SAFE_ALLTOALL = { 'smpi/alltoall': 'basic_linear' };

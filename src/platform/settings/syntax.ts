@@ -3,7 +3,6 @@ import { escapeXml, significant } from '../../base/format.js';
 import { MAX_MESSAGE_BYTES } from '../../base/limits.js';
 import { at } from '../../base/lists.js';
 import { THRESHOLD_SETTINGS, type FiniteThresholds } from '../../base/protocols.js';
-import { PATTERNS, type PatternName } from '../../base/experiments/table.js';
 
 /** Values by name, such as `smpi/os`. */
 export type Settings = Record<string, string>;
@@ -16,10 +15,6 @@ export interface Step {
 
 /** A host can have these as properties of its own, which win. */
 export const OVERHEAD_SETTINGS = ['smpi/os', 'smpi/or', 'smpi/ois'];
-
-export function selectorSetting(collective: PatternName): string {
-  return `smpi/${PATTERNS[collective].probe}`;
-}
 
 export function without(settings: Settings, names: readonly string[]): Settings {
   return Object.fromEntries(Object.entries(settings).filter(([name]) => !names.includes(name)));

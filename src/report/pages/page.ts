@@ -21,6 +21,9 @@ section { margin-top: 20px; border-top: 1px solid var(--grid); }
 .card { background: var(--panel); border-radius: 6px; padding: 10px 14px; font-size: 13px; }
 .value { font-size: 20px; font-weight: 600; }
 .pair { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 8px 24px; }
+.bars { display: grid; grid-template-columns: repeat(auto-fit, minmax(240px, 1fr)); gap: 8px 24px; }
+.bars svg { max-width: 480px; }
+.key { border-left: 12px solid; padding: 0 12px 0 4px; }
 ul { list-style: none; margin: 0; padding: 0; }
 li { border-left: 3px solid var(--red); padding-left: 10px; margin-bottom: 8px; }
 pre { background: var(--panel); border-radius: 6px; padding: 10px; margin: 0; overflow: auto; max-height: 56px; font-size: 12px; }

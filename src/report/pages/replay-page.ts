@@ -3,10 +3,12 @@ import { counted, formatSeconds } from '../../base/format.js';
 import { byCall, gapOf } from '../../check/replay/gap.js';
 import type { CallTimes, ReplayResult, Times } from '../../base/schema/recording.js';
 import { callTable, caveatsOf, headlinesOf } from '../wording/replay.js';
+import { culpritTable, describeLeftAlone, describeSpent, scenariosOf, whatIfTable } from '../wording/what-if.js';
 import { linearAxis, logAxis, sizeAxis } from './axes.js';
 import { card, list, markup, section, table } from './markup.js';
 import { page } from './page.js';
 import { plots, type Plot, type XY } from './plot.js';
+import { rankBars } from './rank-bars.js';
 
 const MAX_PLOTTED_CALLS = 8;
 
@@ -17,13 +19,21 @@ export function renderReplay(result: ReplayResult): string {
   const sized = calls.filter(({ toBytes, asRecorded }) => toBytes > 0 && !asRecorded);
   const plotted = byCall(sized).slice(0, MAX_PLOTTED_CALLS);
   return page(title, [
-    markup`<header><h1>${title}</h1><p class="muted">${counted(ranks, 'rank')} on ${counted(hosts.length, 'host')}</p></header>
+    markup`<header><h1>${title}</h1><p class="muted">${counted(ranks, 'rank')} on ${counted(hosts.length, 'host')}, replayed on ${result.replayedOn} (${result.platform === 'xml' ? 'XML' : 'compiled'}) in ${result.simgridVersion}</p></header>
 <p>${headlinesOf(result).join(' ')}</p>
 <div class="cards">${card('Real', formatSeconds(realSeconds), 'From the end of MPI_Init to MPI_Finalize.')}${card('Simulated', formatSeconds(simulatedSeconds), 'With the recorded computing.')}</div>`,
+    result.whatIf.length > 0 &&
+      section(
+        'What if',
+        `The ratio is to the unchanged simulation, and the parts are an average rank's. ${describeLeftAlone(result)}`,
+        table(whatIfTable(result), 1),
+        table(culpritTable(result, 3), 3),
+      ),
+    section('Where the time goes', describeSpent(result.spent).join(' '), rankBars(scenariosOf(result))),
     section(
       'Most of the gap',
-      caveatsOf(result).join(' '),
-      table(callTable(largestGaps, realSeconds), 2),
+      ['For an average rank.', ...caveatsOf(result)].join(' '),
+      table(callTable(largestGaps, result), 2),
       warnings.length > 0 && list(warnings),
     ),
     section(
@@ -45,7 +55,7 @@ export function renderReplay(result: ReplayResult): string {
       table(
         callTable(
           calls.toSorted((a, b) => a.call.localeCompare(b.call)),
-          realSeconds,
+          result,
         ),
         2,
       ),

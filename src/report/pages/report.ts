@@ -6,6 +6,7 @@ import { measuredIn } from '../../fit/model.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import type { Manifest } from '../../base/schema/manifest.js';
 import { describeProtocolChecks } from '../../check/protocols.js';
+import { ABOUT_COLLECTIVES, collectivesTable } from '../wording/collectives.js';
 import { describeScoredOn, patternTable, scoreTable } from '../wording/result.js';
 import { clusterSection, ranksPlot } from './cluster.js';
 import { section, table } from './markup.js';
@@ -14,7 +15,7 @@ import { page } from './page.js';
 import { plots } from './plot.js';
 import { provenanceTable } from './provenance.js';
 import { evidencePlots, timelinePlot } from './run-plots.js';
-import { operationPlot, patternPlot } from './simulation-plots.js';
+import { isByRanks, operationPlot, patternPlot } from './simulation-plots.js';
 import { spreadPlot } from './spread-plot.js';
 import { summary, titleOf } from './summary.js';
 import { callsTable, evidenceTable, segmentsTable } from './tables.js';
@@ -37,13 +38,11 @@ export function renderReport(
         plots(
           validation.patterns
             .filter(({ group }) => group !== 'saturation')
-            .map((score) =>
-              new Set(score.predictions.map(({ scale }) => scale)).size > 1
-                ? ranksPlot(result, score.pattern)
-                : patternPlot(result, score),
-            ),
+            .map((score) => (isByRanks(score) ? ranksPlot(result, score.pattern) : patternPlot(result, score))),
         ),
       ),
+    result.collectives.length > 0 &&
+      section("The collectives' algorithms", ABOUT_COLLECTIVES, table(collectivesTable(result), 3)),
     clusterSection(result),
     section(
       'Measurements and fit',

@@ -16,8 +16,17 @@ export function operationPlot(result: CalibrationResult, operation: Operation): 
   return simulationPlot(result, operation, OPERATION_NAMES[operation], result.model.curves[operation].points, own);
 }
 
+/** As for a barrier, or the old tool's load test. */
+export function isByRanks({ predictions }: PatternScore): boolean {
+  const count = (key: 'scale' | 'sizeBytes'): number => new Set(predictions.map((some) => some[key])).size;
+  return count('scale') > 1 && count('scale') >= count('sizeBytes');
+}
+
+/** On the most ranks that it was timed on. */
 export function patternPlot(result: CalibrationResult, { pattern, predictions }: PatternScore): Plot {
-  return simulationPlot(result, pattern, PATTERNS[pattern].title, result.model.patterns[pattern] ?? [], predictions);
+  const isLargest = ({ scale }: { scale?: number }): boolean => scale === predictions.at(-1)?.scale;
+  const points = result.model.patterns[pattern]?.filter(isLargest) ?? [];
+  return simulationPlot(result, pattern, PATTERNS[pattern].title, points, predictions.filter(isLargest));
 }
 
 export function sameHostPlot(result: CalibrationResult, sameHost: SameHost): Plot {

@@ -2,15 +2,17 @@
 import {
   formatBytes,
   formatMiss,
-  formatOff,
   formatPercent,
   formatSeconds,
   formatSignedPercent,
+  significant,
 } from '../../base/format.js';
 import { at } from '../../base/lists.js';
 import { byCall, gapOf } from '../../check/replay/gap.js';
 import type { Warning } from '../../base/schema/common.js';
 import type { CallTimes, ReplayResult } from '../../base/schema/recording.js';
+import { offBy } from '../../check/score/patterns.js';
+import { formatRatio } from './what-if.js';
 
 const MAX_NAMED = 6;
 
@@ -21,25 +23,28 @@ const NOTABLE_SHARE = 0.05;
 export function headlinesOf(result: ReplayResult): string[] {
   const { realSeconds, simulatedSeconds, asRecordedShare, unrecordedProcesses, unrecordedShare, cancellingShare } =
     result;
-  const [real, simulated, isQuick] = [
-    formatSeconds(realSeconds),
-    formatSeconds(simulatedSeconds),
-    simulatedSeconds < realSeconds,
-  ];
-  const gap = (off: number): string =>
-    result.isRecordedCluster ? formatMiss(off, isQuick) : `${formatOff(off)} ${isQuick ? 'quicker' : 'slower'}`;
+  const { uneditedSeconds, isRecordedCluster } = result;
+  const calibrated = uneditedSeconds ?? simulatedSeconds;
+  const [real, simulated] = [formatSeconds(realSeconds), formatSeconds(calibrated)];
+  // Against another cluster's time a gap is no error, and a percentage could be read both ways.
+  const gap = (ratio: number): string =>
+    isRecordedCluster ? formatMiss(offBy(ratio) || 0, ratio < 1) : `${formatRatio(ratio || 1)} times as long`;
+  const restRatio = (1 + result.simulatedOffBy) ** Math.sign(gapOf(result));
   const gaps = byCall(result.calls).sort((a, b) => gapOf(a) - gapOf(b));
   const named = (index: number): string =>
     `${at(gaps, index).call} (${formatSignedPercent(gapOf(at(gaps, index)) / realSeconds)})`;
   const lines = [
-    result.isRecordedCluster
-      ? `Real ${real}, simulated ${simulated}: ${gap(result.offBy)}.`
-      : `Real ${real} where it was recorded, simulated ${simulated} on this platform: ${gap(result.offBy)}.`,
+    isRecordedCluster
+      ? `Real ${real}, simulated ${simulated}: ${gap(calibrated / realSeconds)}.`
+      : `Real ${real} where it was recorded, simulated ${simulated} on this platform: ${gap(calibrated / realSeconds)}.`,
+    uneditedSeconds !== null &&
+      `That is without the edit to the platform. With it: ${formatSeconds(simulatedSeconds)}, which is ${formatRatio(simulatedSeconds / uneditedSeconds || 1)} times that simulated time.`,
     unrecordedProcesses > 0 &&
       `That says little: ${formatPercent(unrecordedShare)} of the program's processes were not recorded, and their work is not simulated.`,
     asRecordedShare > NOTABLE_SHARE &&
-      `${formatPercent(asRecordedShare)} of the run is not simulated, but taken at its real duration. The rest is ${gap(result.simulatedOffBy)}.`,
-    cancellingShare > Math.max(NOTABLE_SHARE, Math.abs(gapOf(result)) / realSeconds) &&
+      `${formatPercent(asRecordedShare)} of the run is not simulated, but taken at its real duration.${uneditedSeconds === null ? ` The rest is ${gap(restRatio)}.` : ''}`,
+    uneditedSeconds === null &&
+      cancellingShare > Math.max(NOTABLE_SHARE, Math.abs(gapOf(result)) / realSeconds) &&
       `Errors cancel in that total: ${named(0)} is too quick, and ${named(-1)} too slow, in shares of the run.`,
   ];
   return lines.filter((line) => line !== false);
@@ -68,14 +73,14 @@ export function caveatsOf({ asRecorded }: ReplayResult): string[] {
   ];
 }
 
-/** A header and its rows. The first two columns are names. */
-export function callTable(calls: readonly CallTimes[], realSeconds: number): string[][] {
+/** A header and its rows. The first two columns are names, and the figures are those of an average rank. */
+export function callTable(calls: readonly CallTimes[], { realSeconds, ranks }: ReplayResult): string[][] {
   return [
     ['Call', 'Sizes', 'Calls', 'Real', 'Simulated', 'Gap, of the run'],
     ...calls.map((call) => [
       call.call,
       call.toBytes === 0 ? '-' : `${formatBytes(call.fromBytes)} to ${formatBytes(call.toBytes + 1)}`,
-      String(call.count),
+      String(call.count < 100 * ranks ? significant(call.count / ranks, 3) : Math.round(call.count / ranks)),
       formatSeconds(call.realSeconds),
       formatSeconds(call.simulatedSeconds),
       formatSignedPercent(gapOf(call) / realSeconds),

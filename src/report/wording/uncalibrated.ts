@@ -2,7 +2,6 @@
 import { max } from 'simple-statistics';
 import { counted, formatBandwidth, formatBytes } from '../../base/format.js';
 import { groupBy } from '../../base/lists.js';
-import { canSimulate } from '../../base/experiments/capacity.js';
 import { patternsIn } from '../../base/experiments/table.js';
 import { OPERATION_NAMES, OPERATIONS } from '../../base/experiments/timings.js';
 import { ASSUMED_CALL_SHARE, measuredIn } from '../../fit/model.js';
@@ -10,7 +9,7 @@ import type { CalibrationResult, Omission } from '../../base/schema/result.js';
 import { hasPatterns } from '../../fit/message-times.js';
 import { whereLoopbackStrays } from '../../platform/classic/loopback.js';
 import { fitSaturation, loneFlowOf, totalRate } from '../../platform/links/saturation.js';
-import { MIN_RANKS_TO_CHOOSE, SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../../platform/settings/selectors.js';
+import { SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../../platform/settings/selectors.js';
 import { formatFlags } from '../../platform/settings/syntax.js';
 
 type Gaps = Record<string, string | false | undefined>;
@@ -42,21 +41,22 @@ export function uncalibratedIn(result: CalibrationResult): Omission[] {
   return Object.entries(gaps).flatMap(([code, message]) => (message ? { code, message } : []));
 }
 
-function collectiveGaps({ model, settings, simulateOn }: CalibrationResult): Gaps {
+function collectiveGaps({ model, settings, simulateOn, collectives }: CalibrationResult): Gaps {
   const timed = patternsIn('collectives').flatMap((name) => {
-    const points = model.patterns[name] ?? [];
-    const last = points.at(-1);
-    return last
-      ? { name, ranks: last.scale ?? 2, top: last.sizeBytes, tried: points.some((point) => canSimulate(name, point)) }
-      : [];
+    const last = model.patterns[name]?.at(-1);
+    return last ? { name, ranks: last.scale ?? 2, top: last.sizeBytes } : [];
   });
   const sized = timed.filter(({ top }) => top > 0);
   const extents = [...groupBy(sized, ({ ranks, top }) => `on ${ranks} ranks up to ${formatBytes(top)}`)].map(
     ([extent, some], _, all) => (all.length > 1 ? `${some.map(({ name }) => name).join(', ')} ${extent}` : extent),
   );
   const hasAny = SELECTOR_SETTINGS.some((name) => name in settings);
-  const unchosen = timed.length === 0 || timed.some(({ ranks, tried }) => ranks < MIN_RANKS_TO_CHOOSE || !tried);
-  const fallback = hasAny ? "the algorithms are those closest to this MPI's own" : "SimGrid's defaults apply";
+  const unchosen = collectives.length === 0;
+  const fallback = hasAny
+    ? "the algorithms are those closest to this MPI's own"
+    : simulateOn === 'xml'
+      ? "SimGrid's defaults apply"
+      : "the algorithms are MPICH's defaults";
   const how = extents.length > 0 ? `timed only ${extents.join('; ')}` : 'not measured';
   return {
     collectives: `Collectives: ${how}${unchosen ? `, so ${fallback}` : ''}.`,

@@ -22,6 +22,9 @@ import { buildFixedPart } from '../../check/simulator/compile.js';
 import type { Simulation, Simulator, SimulatorOptions } from '../../check/simulator/simulate.js';
 import { surveyHosts } from '../../check/simulator/survey.js';
 
+/** Of a speed, as the XML writes it. */
+const ROUNDING = 0.01;
+
 /** The run's platform, grown to the recording if it is smaller. Hosts that the run measured keep their places. */
 export function onRun(recording: Recording, result: CalibrationResult): Simulation {
   const { route, settings, platform, model } = result;
@@ -74,6 +77,16 @@ export async function onPlatform(
   const known = await surveyHosts(simulator, file, path);
   if (platform.xml)
     unsafeSelectorsIn(configuredIn(platform.xml.root), 'Remove them from its <config>.').forEach(reporter.warn);
+  if (
+    result &&
+    known.some(({ flopsPerSecond }) => Math.abs(flopsPerSecond / result.platform.flopsPerSecond - 1) > ROUNDING)
+  ) {
+    reporter.warn({
+      code: 'edit-ignored',
+      message: "The edit to the hosts' speed has no effect on a replay, which takes the computing as it was recorded.",
+      remedy: 'For processors that are twice as fast, add --what-if speed=2.',
+    });
+  }
   if (hostfile !== undefined) {
     const [slots, names] = [parseHostfile(readText(hostfile)), new Set(known.map(({ name }) => name))];
     const unknown = slots.find((name) => !names.has(name));

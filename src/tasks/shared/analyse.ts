@@ -75,6 +75,8 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     thresholds: job.thresholds,
     route,
     ...tuning,
+    crowd: null,
+    collectives: [],
     uncalibrated: [],
     simulateOn: 'xml',
     warnings: reporter.warnings,

@@ -33,7 +33,7 @@ export async function allowForThisMachine(
   });
 }
 
-/** Chooses the collectives' selectors, and replaces the formula's validation by the simulator's. */
+/** Chooses the collectives' algorithms, and replaces the formula's validation by the simulator's. */
 export async function completeInSimgrid(
   result: CalibrationResult,
   fixedPart: Buffer | undefined,
@@ -48,15 +48,15 @@ export async function completeInSimgrid(
       );
     return;
   }
-  if (result.model.cluster) {
+  if (result.model.cluster && fixedPart) {
     const failure = {
       code: 'selectors-failed',
       message: 'The collectives could not be tried in SimGrid.',
       remedy: 'Mend SimGrid, and fit again.',
     };
     await orWarn(failure, reporter, async () => {
-      const { chooseSelectors } = await import('../../check/simulator/selectors.js');
-      Object.assign(result.settings, await chooseSelectors(result, fixedPart, options, reporter));
+      const { chooseCollectives } = await import('../../check/collectives/choose.js');
+      Object.assign(result, await chooseCollectives(result, fixedPart, options, reporter));
     });
   }
   if (!validates) return;

@@ -1,11 +1,14 @@
 // The collectives run at every size and layout, and stay close to the MPI's own on many ranks.
+import { join } from 'node:path';
 import test from 'ava';
-import { fit } from '../../../dist/index.js';
+import { fit, replay } from '../../../dist/index.js';
+import { tablesIn, withTables } from '../../../dist/platform/compiled/library.js';
 import { formatPlatform, hostsFor } from '../../../dist/platform/xml/write.js';
 import { SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../../../dist/platform/settings/selectors.js';
-import { advisedIn, buildProgram, editedFixture, smpitune } from '../../helpers/cli.js';
+import { advisedIn, buildProgram, editedFixture, RECORDING, scratch, smpitune } from '../../helpers/cli.js';
 import { compiledOf } from '../../helpers/cpp.js';
-import { simulatePatterns, simulateProgram } from '../../helpers/simgrid.js';
+import { assertClose, simulatePatterns, simulateProgram } from '../../helpers/simgrid.js';
+import { writeFiles } from '../../helpers/synthetic.js';
 
 const MPIS = { ompi: 'Open MPI v4.1.4', mpich: 'MPICH Version: 4.0.2' };
 
@@ -24,10 +27,10 @@ const LAYOUTS = [
   [0, 1, 2, 0, 1, 2].map((host) => `node-${host}`),
 ];
 
-async function fitted(t, mpiVersion) {
+async function fitted(t, mpiVersion, source = 'collectives.c') {
   const run = editedFixture(t, 'format-1-patterns', { mpiVersion });
   const result = await fit(run, { nodes: 65, cores: 16, report: false, validate: false, xml: true });
-  return { result, program: await buildProgram(run, 'smpicc', 'collectives.c') };
+  return { result, program: await buildProgram(run, 'smpicc', source) };
 }
 
 const xmlOf = ({ route, settings, platform }, more) => formatPlatform(route, { ...settings, ...more }, platform);
@@ -97,4 +100,23 @@ test("only the XML's printed command needs a flag against an Alltoall that abort
     advisedIn((await smpitune(['fit', run, '--nodes', 3, '--no-validate', '--no-report', ...flags])).stdout).simulate;
   t.regex(await printed('--xml'), /--cfg=smpi\/alltoall:basic_linear/);
   t.notRegex(await printed(), /--cfg/);
+});
+
+test('a non-blocking collective takes what the blocking one does, beside computing, and ends in every kind of wait', async (t) => {
+  const { result, program } = await fitted(t, MPIS.ompi, 'immediate.c');
+  for (const hosts of [ones(16), [3, 3, 1]].map(hostsFor)) {
+    const { stdout, stderr, exitCode } = await simulateProgram(t, await compiledOf(result), hosts, [program]);
+    const [, blocking, ...others] = /^(\S+) (\S+) (\S+) right$/m.exec(stdout) ?? [];
+    t.true(exitCode === 0 && others.length === 2, stdout + stderr);
+    assertClose(t, ['alone', 'beside computing'], others, [blocking, blocking], 0.1);
+  }
+});
+
+test("a library of release 1.3, whose tables have no algorithms, replays with its MPI's defaults", async (t) => {
+  const { platform } = await compiledOf((await fitted(t, MPIS.ompi)).result);
+  const tables = tablesIn(platform).replace(/^algorithms .*\n/gm, '') + 'rule "gather" 0 1 1 "ompi"\n';
+  const cwd = writeFiles(scratch(t), { 'new.so': platform, 'old.so': withTables(platform, tables) });
+  const secondsOn = async (name) =>
+    (await replay(RECORDING, undefined, { platform: join(cwd, name) })).simulatedSeconds;
+  t.is(await secondsOn('old.so'), await secondsOn('new.so'));
 });

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import test from 'ava';
 import { apply, exportRun, replay, validate } from '../../../dist/index.js';
-import { Checker, drawOf, failingForReal, isKnownFault, MPIS, withoutKnown } from '../../helpers/checked.js';
+import { Checker, drawOf, failingForReal, isKnownFault, MPIS, TURNS, withoutKnown } from '../../helpers/checked.js';
 import { codes, copyOfFixture, editFile, paste, readJson, RECORDING, scratch, smpitune } from '../../helpers/cli.js';
 import { cluster, platformXml } from '../../helpers/simgrid.js';
 import { writeFiles } from '../../helpers/synthetic.js';
@@ -34,6 +34,16 @@ MPIS.forEach((mpiVersion, mpi) => {
     for (const draw of DRAWS)
       t.deepEqual(withoutKnown(await checker.brokenOn(await checker.compiled(draw, mpi), draw)), []);
   });
+});
+
+test('so it is with each of its algorithms forced in turn', async (t) => {
+  for (let turn = 0; turn < TURNS; turn++) {
+    // On ranks that share hosts, and on a power of two.
+    for (const draw of [DRAWS[turn % 2 ? 2 : 4], DRAWS[turn % 2 ? 3 : 1]]) {
+      const broken = await checker.brokenOn(await checker.compiled(draw, 0, turn), draw, (kind) => kind !== 'messages');
+      t.deepEqual(withoutKnown(broken), [], `turn ${turn}`);
+    }
+  }
 });
 
 test('the draw finds each selector that an earlier release should not have written', async (t) => {

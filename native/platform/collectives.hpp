@@ -1,0 +1,120 @@
+// Puts our collectives in the place of SimGrid's.
+#pragma once
+
+#include "immediate.hpp"
+#include "settings.hpp"
+
+namespace smpitune::collectives {
+
+// Each gives SimGrid's arguments in one form. Those that count only at the root may be anything elsewhere.
+namespace arguments {
+
+using In = const void*;
+using Counts = const int*;
+using Type = MPI_Datatype;
+
+inline Typed at_root(int root, MPI_Comm comm, const Typed& typed) { return rank_in(comm) == root ? typed : Typed{}; }
+
+inline Arguments barrier(MPI_Comm comm) { return {BARRIER, comm}; }
+inline Arguments bcast(void* buffer, int count, Type type, int root, MPI_Comm comm) { return {BCAST, comm, {}, {buffer, type, 1, count}, root}; }
+inline Arguments gather(In in, int count, Type type, void* out, int room, Type kind, int root, MPI_Comm comm) {
+  return {GATHER, comm, {in, type, 1, count}, at_root(root, comm, {out, kind, size_of(comm), room}), root};
+}
+inline Arguments gatherv(In in, int count, Type type, void* out, Counts rooms, Counts places, Type kind, int root, MPI_Comm comm) {
+  return {GATHERV, comm, {in, type, 1, count}, at_root(root, comm, {out, kind, size_of(comm), 0, rooms, places}), root};
+}
+inline Arguments scatter(In in, int count, Type type, void* out, int room, Type kind, int root, MPI_Comm comm) {
+  return {SCATTER, comm, at_root(root, comm, {in, type, size_of(comm), count}), {out, kind, 1, room}, root};
+}
+inline Arguments scatterv(In in, Counts counts, Counts starts, Type type, void* out, int room, Type kind, int root, MPI_Comm comm) {
+  return {SCATTERV, comm, at_root(root, comm, {in, type, size_of(comm), 0, counts, starts}), {out, kind, 1, room}, root};
+}
+inline Arguments allgather(In in, int count, Type type, void* out, int room, Type kind, MPI_Comm comm) {
+  return {ALLGATHER, comm, {in, type, 1, count}, {out, kind, size_of(comm), room}};
+}
+inline Arguments allgatherv(In in, int count, Type type, void* out, Counts rooms, Counts places, Type kind, MPI_Comm comm) {
+  return {ALLGATHERV, comm, {in, type, 1, count}, {out, kind, size_of(comm), 0, rooms, places}};
+}
+inline Arguments alltoall(In in, int count, Type type, void* out, int room, Type kind, MPI_Comm comm) {
+  return {ALLTOALL, comm, {in, type, size_of(comm), count}, {out, kind, size_of(comm), room}};
+}
+inline Arguments alltoallv(In in, Counts counts, Counts starts, Type type, void* out, Counts rooms, Counts places, Type kind, MPI_Comm comm) {
+  return {ALLTOALLV, comm, {in, type, size_of(comm), 0, counts, starts}, {out, kind, size_of(comm), 0, rooms, places}};
+}
+inline Arguments reduce(In in, void* out, int count, Type type, MPI_Op op, int root, MPI_Comm comm) {
+  return {REDUCE, comm, {in, type, 1, count}, at_root(root, comm, {out, type, 1, count}), root, op};
+}
+template <Kind kind>
+Arguments reduce_for_each(In in, void* out, int count, Type type, MPI_Op op, MPI_Comm comm) {
+  return {kind, comm, {in, type, 1, count}, {out, type, 1, count}, 0, op};
+}
+inline Arguments reduce_scatter(In in, void* out, Counts counts, Type type, MPI_Op op, MPI_Comm comm) {
+  return {REDUCE_SCATTER, comm, {in, type, size_of(comm), 0, counts}, {out, type, 1, counts[rank_in(comm)]}, 0, op};
+}
+
+}  // namespace arguments
+
+// An operation must see the layout of its type, which is the same on every rank.
+inline bool can_serve(const Arguments& call) { return call.kind < REDUCE || is_dense(call.given.type); }
+
+template <auto read>
+struct Hook;
+
+template <class... Parameters, Arguments (*read)(Parameters...)>
+struct Hook<read> {
+  static inline int (*simgrids)(Parameters...);
+  static inline int (*simgrids_immediate)(Parameters..., MPI_Request*, int is_programs);
+
+  static int immediate(Parameters... parameters, MPI_Request* request, int is_programs) {
+    const Arguments call = read(parameters...);
+    if (!is_programs || !can_serve(call) || !allows_helpers()) return simgrids_immediate(parameters..., request, is_programs);
+    *request = start_beside(call);
+    return MPI_SUCCESS;
+  }
+
+  static int blocking(Parameters... parameters) {
+    const Arguments call = read(parameters...);
+    if (!can_serve(call)) return simgrids(parameters...);
+    Execution(call, TAG, true).run();
+    return MPI_SUCCESS;
+  }
+
+  // SimGrid sets its algorithms after the platform is loaded, and again as the first ranks are made.
+  static bool install(Kind kind, const Names& own) {
+    if (own.count(NAMES[kind]) == 0) return false;
+    void** const setting = internals::setting_of(NAMES[kind]);
+    auto* const entry = reinterpret_cast<decltype(&simgrids)>(setting != nullptr ? setting : internals::linkage_of(NAMES[kind]));
+    s4u::Actor::on_creation_cb([entry](const s4u::Actor&) {
+      if (entry != nullptr && *entry != nullptr && *entry != blocking) simgrids = std::exchange(*entry, blocking);
+    });
+    auto* const other = reinterpret_cast<decltype(&simgrids_immediate)>(internals::linkage_of("i" + NAMES[kind]));
+    if (other != nullptr) simgrids_immediate = std::exchange(*other, immediate);
+    return entry != nullptr;
+  }
+};
+
+// `own` are the collectives for which the user has chosen no algorithm. Gives whether all are now ours.
+inline bool install(const Tables& given, const Names& own) {
+  tables = &given;
+  if (!internals::is_whole) return false;
+  const bool installed[KINDS] = {
+      Hook<arguments::barrier>::install(BARRIER, own),
+      Hook<arguments::bcast>::install(BCAST, own),
+      Hook<arguments::gather>::install(GATHER, own),
+      Hook<arguments::gatherv>::install(GATHERV, own),
+      Hook<arguments::scatter>::install(SCATTER, own),
+      Hook<arguments::scatterv>::install(SCATTERV, own),
+      Hook<arguments::allgather>::install(ALLGATHER, own),
+      Hook<arguments::allgatherv>::install(ALLGATHERV, own),
+      Hook<arguments::alltoall>::install(ALLTOALL, own),
+      Hook<arguments::alltoallv>::install(ALLTOALLV, own),
+      Hook<arguments::reduce>::install(REDUCE, own),
+      Hook<arguments::reduce_for_each<ALLREDUCE>>::install(ALLREDUCE, own),
+      Hook<arguments::reduce_scatter>::install(REDUCE_SCATTER, own),
+      Hook<arguments::reduce_for_each<SCAN>>::install(SCAN, own),
+      Hook<arguments::reduce_for_each<EXSCAN>>::install(EXSCAN, own),
+  };
+  return std::count(installed, installed + KINDS, true) == KINDS;
+}
+
+}  // namespace smpitune::collectives

@@ -1,0 +1,79 @@
+// What the collectives need of SimGrid that is exported, but not public. Each is looked up by its name, and may be missing.
+#pragma once
+
+#include <dlfcn.h>
+#include <link.h>
+#include <smpi/smpi.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <string>
+
+namespace smpitune::internals {
+
+// Without one of the functions below, SimGrid's own collectives serve.
+inline bool is_whole = true;
+
+template <class Function>
+Function* find(const std::string& name) {
+  void* const found = dlsym(RTLD_DEFAULT, name.c_str());
+  is_whole = is_whole && found != nullptr;
+  return reinterpret_cast<Function*>(found);
+}
+
+// MPI's own calls would count as the program's, and refuse a tag that the program cannot receive.
+using Prepare = MPI_Request(const void* buffer, int count, MPI_Datatype, int peer, int tag, MPI_Comm);
+inline auto* const prepare_send = find<Prepare>("_ZN7simgrid4smpi7Request10isend_initEPKviPNS0_8DatatypeEiiPNS0_4CommE");
+inline auto* const prepare_receive = find<Prepare>("_ZN7simgrid4smpi7Request10irecv_initEPviPNS0_8DatatypeEiiPNS0_4CommE");
+inline auto* const receive = find<Prepare>("_ZN7simgrid4smpi7Request5irecvEPviPNS0_8DatatypeEiiPNS0_4CommE");
+inline auto* const start = find<void(MPI_Request)>("_ZN7simgrid4smpi7Request5startEv");
+inline auto* const wait = find<int(MPI_Request*, MPI_Status*)>("_ZN7simgrid4smpi7Request4waitEPPS1_P10MPI_Status");
+inline auto* const release = find<void(MPI_Request*)>("_ZN7simgrid4smpi7Request5unrefEPPS1_");
+inline auto* const copy = find<int(const void*, int, MPI_Datatype, void*, int, MPI_Datatype)>("_ZN7simgrid4smpi8Datatype4copyEPKviPS1_PviS4_");
+inline auto* const apply = find<void(MPI_Op, const void*, void*, const int*, MPI_Datatype)>("_ZNK7simgrid4smpi2Op5applyEPKvPvPKiPNS0_8DatatypeE");
+inline auto* const id_of = find<int(MPI_Comm)>("_ZNK7simgrid4smpi4Comm2idEv");
+inline auto* const group_of = find<MPI_Group(MPI_Comm)>("_ZN7simgrid4smpi4Comm5groupEv");
+inline auto* const actor_in = find<long(MPI_Group, int rank)>("_ZNK7simgrid4smpi5Group5actorEi");
+
+// SimGrid's replay of its own traces has no data, and buffers that are too short.
+inline bool has_data() {
+  char from = 1, to = 0;
+  copy(&from, 1, MPI_BYTE, &to, 1, MPI_BYTE);
+  return to == 1;
+}
+
+inline std::string collective_symbol(const std::string& name) { return "_ZN7simgrid4smpi5colls" + std::to_string(name.size()) + name + "E"; }
+
+// The pointer that a setting such as smpi/bcast sets.
+inline void** setting_of(const std::string& collective) { return static_cast<void**>(dlsym(RTLD_DEFAULT, collective_symbol(collective).c_str())); }
+
+// For a collective that has no setting: the entry through which SimGrid's library calls it, made writable. A library that
+// was linked to call its own functions directly has none.
+inline void** linkage_of([[maybe_unused]] const std::string& collective) {
+#if __ELF_NATIVE_CLASS == 64
+  Dl_info symbol;
+  link_map* library = nullptr;
+  if (dladdr1(reinterpret_cast<void*>(start), &symbol, reinterpret_cast<void**>(&library), RTLD_DL_LINKMAP) == 0) return nullptr;
+  Elf64_Addr values[DT_NUM] = {};
+  for (const Elf64_Dyn* entry = library->l_ld; entry->d_tag != DT_NULL; entry++) {
+    if (entry->d_tag < DT_NUM) values[entry->d_tag] = entry->d_un.d_ptr;
+  }
+  if (values[DT_PLTREL] != DT_RELA || values[DT_JMPREL] < library->l_addr) return nullptr;
+  const std::string wanted = collective_symbol(collective);
+  const auto* const first = reinterpret_cast<const Elf64_Rela*>(values[DT_JMPREL]);
+  for (const Elf64_Rela* entry = first; entry < first + values[DT_PLTRELSZ] / sizeof *first; entry++) {
+    const Elf64_Sym& called = reinterpret_cast<const Elf64_Sym*>(values[DT_SYMTAB])[ELF64_R_SYM(entry->r_info)];
+    const char* const name = reinterpret_cast<const char*>(values[DT_STRTAB]) + called.st_name;
+    if (std::strncmp(name, wanted.c_str(), wanted.size()) != 0) continue;
+    const Elf64_Addr address = library->l_addr + entry->r_offset, page = static_cast<Elf64_Addr>(getpagesize());
+    if (mprotect(reinterpret_cast<void*>(address - address % page), page, PROT_READ | PROT_WRITE) != 0) return nullptr;
+    // One that is bound lazily would write itself back at its first call.
+    *reinterpret_cast<void**>(address) = dlsym(RTLD_DEFAULT, name);
+    return reinterpret_cast<void**>(address);
+  }
+#endif
+  return nullptr;
+}
+
+}  // namespace smpitune::internals

@@ -1,0 +1,12 @@
+/* A rank's time. A compiled platform lets it run ahead of SimGrid's, which saves most of the calls into SimGrid's kernel. */
+#ifndef SMPITUNE_CLOCK_H
+#define SMPITUNE_CLOCK_H
+
+#include "../record/events.h"
+
+/* Computes for so long, and gets ready for that event, or with NULL for anything. Gives the rank's time. */
+double clock_compute(double seconds, const event *next);
+
+double clock_read(void);
+
+#endif
