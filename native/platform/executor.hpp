@@ -110,7 +110,7 @@ class Execution {
   void prepare(internals::Prepare* make, const Span& span, int peer, int tag) {
     for (Bytes part = 0; part < parts_of(span); part++) {
       const auto bytes = static_cast<int>(std::min(PART_BYTES, span.length - part * PART_BYTES));
-      requests_.push_back(make(address_of(span) + part * PART_BYTES, bytes, MPI_BYTE, peer, tag, call_.comm));
+      requests_.push_back(make(is_folded(span) && make == internals::prepare_send ? nullptr : address_of(span) + part * PART_BYTES, bytes, MPI_BYTE, peer, tag, call_.comm));
     }
   }
 

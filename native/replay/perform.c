@@ -7,6 +7,7 @@
 
 #include "collectives.h"
 #include "helpers.h"
+#include "messages.h"
 
 /* A probe looks again after this share of its wait so far. SimGrid's own would take seconds for each simulated one. */
 static const double PROBE_PAUSE_SHARE = 0.02;
@@ -84,11 +85,11 @@ static void transfer(const player *self, action kind, int peer, int tag, int32_t
   const long long whole = true_size(stored) < self->room || stored < 0 ? true_size(stored) : self->room;
   for (long long left = whole, is_first = 1; peer != NONE && (left > 0 || is_first); is_first = 0) {
     const int part = stored < 0 && left > PART_BYTES ? PART_BYTES : (int)left, bytes = kind == RECV ? self->room : part;
-#define MESSAGE shared_buffer((size_t)bytes, kind == RECV), bytes, MPI_BYTE, rank_of(peer), tag_of(tag), comm
-    if (kind == RECV && request == NULL) CHECKED(MPI_Recv, MESSAGE, MPI_STATUS_IGNORE);
-    else if (kind == RECV) CHECKED(MPI_Irecv, MESSAGE, next_part(request));
-    else if (request == NULL) check_error("MPI_Send", (kind == SSEND ? PMPI_Ssend : kind == BSEND ? PMPI_Bsend : PMPI_Send)(MESSAGE));
-    else check_error("MPI_Isend", (kind == SSEND ? PMPI_Issend : kind == BSEND ? PMPI_Ibsend : PMPI_Isend)(MESSAGE, next_part(request)));
+#define MESSAGE shared_buffer((size_t)bytes, 0), bytes, MPI_BYTE, rank_of(peer), tag_of(tag), comm
+    MPI_Request *const own = request == NULL ? NULL : next_part(request);
+    if (kind == RECV || kind == SEND) messages_post(kind == RECV, bytes, rank_of(peer), tag_of(tag), comm, own);
+    else if (own == NULL) check_error("MPI_Send", (kind == SSEND ? PMPI_Ssend : PMPI_Bsend)(MESSAGE));
+    else check_error("MPI_Isend", (kind == SSEND ? PMPI_Issend : PMPI_Ibsend)(MESSAGE, own));
     left -= part;
   }
 }
@@ -118,8 +119,7 @@ static int take_parts(slot *request, table *into, int end) {
 static void wait_for(player *self, const int32_t *slots, int count) {
   int parts = 0;
   for (int i = 0; i < count; i++) parts = take_parts(ITEM(slot, &self->slots, slots[i]), &self->scratch, parts);
-  if (parts == 1) CHECKED(MPI_Wait, self->scratch.items, MPI_STATUS_IGNORE);
-  if (parts > 1) CHECKED(MPI_Waitall, parts, self->scratch.items, MPI_STATUSES_IGNORE);
+  messages_wait(parts, self->scratch.items);
   for (int i = 0; i < count; i++) {
     slot *const request = ITEM(slot, &self->slots, slots[i]);
     if (request->job != NULL) helpers_wait(request->job);

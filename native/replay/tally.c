@@ -7,7 +7,7 @@
 #include <xbt/config.h>
 
 /* Size class n holds the sizes below 4 to the n. */
-enum { SIZE_CLASSES = 22, STEPS = 200 };
+enum { SIZE_CLASSES = 22, STEPS = 200, EVENTS_PER_LOOK = 256 };
 
 static struct {
   double calls, bytes;
@@ -35,15 +35,15 @@ void tally_fail(const char *why) {
 static void add(times *sum, times more) { sum->real += more.real, sum->simulated += more.simulated; }
 
 static void show_progress(double events) {
-  static double done;
+  static long long done;
   static time_t shown;
   struct timespec now;
+  if (++done % EVENTS_PER_LOOK != 1) return;
   /* The brackets keep smpicc's macro off, which would give the simulated time. */
   (clock_gettime)(CLOCK_MONOTONIC, &now);
-  done++;
   if (now.tv_sec == shown) return;
   shown = now.tv_sec;
-  printf("@progress %.6g\n", done / events);
+  printf("@progress %.6g\n", (double)done / events);
   fflush(stdout);
 }
 
