@@ -20,7 +20,7 @@ struct Algorithm {
 };
 
 inline const Algorithm CATALOGUE[] = {
-    {BARRIER, "doubling", allreduce_doubling},
+    {BARRIER, "doubling", barrier_doubling},
     {BARRIER, "dissemination", disseminate},
     {BARRIER, "linear", up_and_down<flat_tree>},
     {BARRIER, "binomial", up_and_down<k_nomial_tree<2>>},

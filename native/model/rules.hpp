@@ -10,8 +10,10 @@ namespace smpitune::rules {
 // The first message after computing takes longer.
 inline double after_computing(const Times& times, Rank& rank) { return times.after_computing(std::exchange(rank.computed, 0)); }
 
-// A send to another host takes longer the more ranks are at work, up to as many as were measured.
-inline double in_crowd(const Crowd& crowd, int ranks) { return crowd.seconds * std::clamp((ranks - 2) / (crowd.ranks - 2), 0.0, 1.0); }
+// A send to another host takes longer the more ranks are at work, up to as many as were measured. One that fans out pays once.
+inline double in_crowd(const Crowd& crowd, int ranks, bool fans_out) {
+  return fans_out ? 0 : crowd.seconds * std::clamp((ranks - 2) / (crowd.ranks - 2), 0.0, 1.0);
+}
 
 // A receive straight after another costs less.
 inline double receive_price(const Times& times, Rank& rank, double size) {

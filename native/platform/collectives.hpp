@@ -42,7 +42,9 @@ inline Arguments alltoallv(In in, Counts counts, Counts starts, Type type, void*
   return {ALLTOALLV, comm, {in, type, size_of(comm), 0, counts, starts}, {out, kind, size_of(comm), 0, rooms, places}};
 }
 inline Arguments reduce(In in, void* out, int count, Type type, MPI_Op op, int root, MPI_Comm comm) {
-  return {REDUCE, comm, {in, type, 1, count}, at_root(root, comm, {out, type, 1, count}), root, op};
+  // SimGrid lets any rank reduce in place.
+  const Typed result = {out, type, 1, count};
+  return {REDUCE, comm, {in, type, 1, count}, in == MPI_IN_PLACE ? result : at_root(root, comm, result), root, op};
 }
 template <Kind kind>
 Arguments reduce_for_each(In in, void* out, int count, Type type, MPI_Op op, MPI_Comm comm) {

@@ -68,6 +68,7 @@ class Execution {
     int commutes = 1;
     if (call.op != MPI_OP_NULL) PMPI_Op_commutative(call.op, &commutes);
     shape.commutes = commutes;
+    only_gives_ = call.kind == BCAST && shape.rank == call.root;
     if (call.kind >= REDUCE) item_bytes_ = shape.item_bytes = std::max<Bytes>(1, size_of(call.given.type));
     schedule_ = schedule_of(shape, layout_of(call.comm), chooser);
 
@@ -83,12 +84,16 @@ class Execution {
   void run() {
     Process& process = own_process();
     size_t started = 0, ended = 0;
+    bool receives = false;
     for (const auto& [verb, peer, from, to] : schedule_.actions) {
       if (verb == Action::SEND || verb == Action::RECEIVE) {
+        receives |= verb == Action::RECEIVE;
         if (verb == Action::RECEIVE && static_cast<double>(to.length) >= early_bytes) process.catch_up();
         for (Bytes part = parts_of(verb == Action::SEND ? from : to); part > 0; part--) internals::start(requests_[started++]);
+        process.fans_out = !receives;
       } else if (verb == Action::WAIT) {
         for (; ended < started; ended++) internals::wait(&requests_[ended], MPI_STATUS_IGNORE), internals::release(&requests_[ended]);
+        process.fans_out = receives = false;
       } else {
         if (verb != Action::COPY) charge(process, verb == Action::SUM ? tables->sum : tables->times.at("self").one_way, to.length);
         if (!has_data_ || is_folded(from) || is_folded(to)) continue;
@@ -97,7 +102,7 @@ class Execution {
         else if (call_.op != MPI_OP_NULL) internals::apply(call_.op, address_of(from), address_of(to), &items, call_.given.type);
       }
     }
-    if (has_data_) taken_.unpack();
+    if (has_data_ && !only_gives_) taken_.unpack();
     if (!process.runs_ahead) process.catch_up();
   }
 
@@ -131,6 +136,7 @@ class Execution {
   const bool has_data_ = internals::has_data();
   Dense given_, taken_;
   Bytes item_bytes_ = 1;
+  bool only_gives_;  // and its buffer may be read-only
   Schedule schedule_;
   std::unique_ptr<char[]> own_;
   std::vector<MPI_Request> requests_;

@@ -52,8 +52,13 @@ inline MPI_Request start_beside(const Arguments& call) {
   const auto execution = std::make_shared<Execution>(call, tag, false);
   MPI_Request done = internals::prepare_send(nullptr, 0, MPI_BYTE, rank, tag, call.comm);
   const MPI_Request request = internals::receive(nullptr, 0, MPI_BYTE, rank, tag, call.comm);
-  run_beside([execution, done]() mutable {
+  // The program may free these while the call is under way.
+  internals::hold_type(call.taken.type), internals::hold_type(call.given.type);
+  if (call.op != MPI_OP_NULL) internals::hold_op(call.op);
+  run_beside([execution, done, held = call]() mutable {
     execution->run();
+    internals::release_type(held.taken.type), internals::release_type(held.given.type);
+    if (held.op != MPI_OP_NULL) internals::release_op(&held.op);
     internals::start(done), internals::wait(&done, MPI_STATUS_IGNORE), internals::release(&done);
   });
   return request;

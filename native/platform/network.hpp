@@ -83,7 +83,7 @@ class Network {
     Process& process = own_process();
     Way& way = path_of(from, to);
     const bool receives = operation == SmpiOperation::RECV;
-    const double start = process.clock() + (receives || way.is_local() ? 0 : rules::in_crowd(tables_.crowd, all_ranks));
+    const double start = process.clock() + (receives || way.is_local() ? 0 : rules::in_crowd(tables_.crowd, all_ranks, process.fans_out));
     const double seconds = receives ? Messages::receive(times, process, way, size, start)
                                     : messages_.send(times, process, way, size, operation == SmpiOperation::ISEND, start);
     if (!receives || !process.runs_ahead) return process.pay(start - now() + seconds);

@@ -16,6 +16,7 @@ enum { SENDER, RECEIVER, NOBODY, ROOT = SENDER, LAST = RECEIVER };
 typedef struct meeting {
   struct meeting *next;
   arrival sides[2];
+  double first_left; /* of a collective; 0 until a rank has */
   int holders;
 } meeting;
 
@@ -153,8 +154,28 @@ static void take_latest(arrival *latest, const part *own, double now) {
   if (other->at > latest->at && other->at <= now) *latest = *other;
 }
 
+static lateness blame(watcher *self, arrival latest, double entered) {
+  const double seconds = latest.at - entered;
+  if (seconds <= 0) return (lateness){0, {NONE, NONE}, {0, 0}};
+  /* A wait of the partner's that ended before this rank's last one has been passed on already. */
+  const double passed_on = latest.waited_until < self->waited_until ? 0 : latest.waited < seconds ? latest.waited : seconds;
+  const lateness late = {seconds, {latest.rank, latest.cause == self->rank ? NONE : latest.cause}, {seconds - passed_on, passed_on}};
+  self->cause = late.causes[2 * passed_on > seconds];
+  self->waited = seconds, self->waited_until = latest.at;
+  return late;
+}
+
+/* A collective lets some ranks go later than others, which is no fault of theirs. After one that joins all, only that counts. */
+static void excuse(watcher *self, action kind, double seconds, double waited, double now) {
+  const int joins = kind == BARRIER || kind == ALLGATHER || kind == ALLGATHERV || kind == ALLTOALL || kind == ALLREDUCE;
+  if (joins || seconds > waited) self->cause = NONE, self->waited = seconds, self->waited_until = now;
+}
+
 lateness waits_leave(watcher *self, const event *done, double entered, double now) {
   arrival latest = {.at = entered};
+  meeting *const collective = done->action >= BARRIER && self->owned > 0 ? ITEM(part, &self->own, 0)->meeting : NULL;
+  if (collective != NULL && (collective->first_left == 0 || now < collective->first_left)) collective->first_left = now;
+  const double first_left = collective != NULL ? collective->first_left : 0;
   for (int i = 0; i < (done->action == WAIT ? done->listed : self->owned); i++) {
     part *const own = done->action == WAIT ? ITEM(part, &self->slots, list_of(done)[i]) : ITEM(part, &self->own, i);
     take_latest(&latest, own, now), release(own);
@@ -165,13 +186,7 @@ lateness waits_leave(watcher *self, const event *done, double entered, double no
     const part probed = done->slot != NONE ? *ITEM(part, &self->slots, done->slot) : (part){channel != NULL ? channel->first : NULL, SENDER};
     take_latest(&latest, &probed, now);
   }
-
-  const double seconds = latest.at - entered;
-  if (seconds <= 0) return (lateness){0, {NONE, NONE}, {0, 0}};
-  /* A wait of the partner's that ended before this rank's last one has been passed on already. */
-  const double passed_on = latest.waited_until < self->waited_until ? 0 : latest.waited < seconds ? latest.waited : seconds;
-  const lateness late = {seconds, {latest.rank, latest.cause == self->rank ? NONE : latest.cause}, {seconds - passed_on, passed_on}};
-  self->cause = late.causes[2 * passed_on > seconds];
-  self->waited = seconds, self->waited_until = latest.at;
+  const lateness late = blame(self, latest, entered);
+  if (first_left > 0) excuse(self, done->action, now - (first_left > latest.at ? first_left : latest.at), late.seconds, now);
   return late;
 }

@@ -4,9 +4,15 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { geometricMean } from 'simple-statistics';
+import { TEAM_SIZES } from '../../dist/base/experiments/table.js';
 import { groupBy } from '../../dist/base/lists.js';
+import { Reporter } from '../../dist/base/progress.js';
+import { chooseCollectives } from '../../dist/check/collectives/choose.js';
+import { buildFixedPart } from '../../dist/check/simulator/compile.js';
 import { fit } from '../../dist/index.js';
+import { forced } from '../../dist/platform/compiled/algorithms.js';
 import { formatHostfile, hostsFor } from '../../dist/platform/xml/write.js';
+import { timedOn } from '../../test/helpers/collectives.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
 import { signed, typical, worst } from './programs.js';
 import { CLUSTERS, Site } from './site.js';
@@ -24,6 +30,7 @@ export const CASES = [
 ];
 
 export default async function collectives(bench) {
+  await choosing(bench);
   if (!existsSync(join(IMB, 'smpi'))) return bench.skip("this needs Intel's benchmark; set SMPITUNE_IMB");
   for (const [calibrated, cases] of groupBy(CASES, ([name]) => name)) {
     const site = Site.open(bench, calibrated);
@@ -33,6 +40,28 @@ export default async function collectives(bench) {
       const place = Site.open(bench, one[1]);
       await score(bench, one, site.run, place, [await timeForReal(place), await timeForReal(place)]);
     }
+  }
+}
+
+/** On timings that are made up in SimGrid, with the MPI's defaults and with a site's own algorithms. */
+export async function choosing(bench) {
+  const fixedPart = await buildFixedPart({}, new Reporter());
+  const site = Object.entries({ bcast: 'binary', allreduce: 'doubling', allgather: 'ring', barrier: 'linear' });
+  for (const choices of [[], site]) {
+    const collectives = choices.map((choice) => forced(...choice));
+    const result = await timedOn(bench, Array(256).fill(1), TEAM_SIZES.chosen, { collectives });
+    const start = performance.now();
+    const chosen = await chooseCollectives(result, fixedPart, {}, new Reporter());
+    bench.atMost(`choosing on 256 ranks, ${choices.length} forced`, (performance.now() - start) / 1000, 5, 's');
+    const wrong = chosen.collectives.filter(
+      ({ collective, always }) => always !== (new Map(choices).get(collective) ?? null),
+    );
+    bench.atMost(
+      `of those, chosen wrongly (${wrong.map(({ collective }) => collective)})`,
+      wrong.length,
+      0,
+      'collectives',
+    );
   }
 }
 

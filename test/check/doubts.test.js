@@ -95,7 +95,7 @@ test('what is taken at its real duration is said first, and left out of the tole
   t.true(result.offBy < 0.01 && result.simulatedOffBy > 3);
   const { exitCode, stdout } = await smpitune(['replay', folder, '--platform', platform, '--tolerance', '10%']);
   t.is(exitCode, 3);
-  t.regex(stdout, /^Real .*\n99\.0% of the run is not simulated.* The rest is [\d.]+ times quicker/);
+  t.regex(stdout, /^Real .*\n99\.0% of the run is not simulated.* The rest is 0\.1\d times as long/);
 });
 
 test('errors that cancel are said in the first lines', async (t) => {

@@ -132,7 +132,8 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
     {"in_crowd: a send takes longer the more ranks are at work, up to as many as were measured",
      [](World&) -> Pairs {
        const Crowd crowd = {10, 4};
-       return {{rules::in_crowd(crowd, 2), 0}, {rules::in_crowd(crowd, 6), 2}, {rules::in_crowd(crowd, 1000), 4}};
+       return {{rules::in_crowd(crowd, 2, false), 0}, {rules::in_crowd(crowd, 6, false), 2}, {rules::in_crowd(crowd, 1000, false), 4},
+               {rules::in_crowd(crowd, 6, true), 0}};
      }},
     {"poll_price: a poll is quicker in a job on one host, unless its cost was edited",
      [](World&) -> Pairs {

@@ -14,6 +14,7 @@ import {
   script,
   withScripts,
 } from '../helpers/cli.js';
+import { findProgram } from '../../dist/mpi/process/find-command.js';
 import { compilePlatform } from '../helpers/cpp.js';
 import { platformXml, smpirunArgs } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
@@ -35,9 +36,17 @@ test('a SimGrid and a compiler that fail cost their checks, and not the fit', as
   );
   t.deepEqual(
     codes(result).filter((code) => code.endsWith('-failed')),
-    ['speed-failed', 'selectors-failed', 'validation-failed'],
+    ['speed-failed', 'validation-failed'],
   );
   t.is(result.validation.method, 'formula');
+});
+
+test("a SimGrid that fails to simulate costs the choice of the collectives, and they keep the MPI's defaults", async (t) => {
+  const smpirun = `[ "$1" = --version ] && exec ${findProgram('smpirun')} "$@"; exit 1`;
+  const run = copyOfFixture(t, 'format-1-collectives');
+  const result = await json(['fit', run, '--no-report', '--no-validate'], withScripts(t, { smpirun }));
+  t.true(codes(result).includes('selectors-failed'));
+  t.like(result, { collectives: [], crowd: null, simulateOn: 'compiled' });
 });
 
 test('several senders that beat a lone flow show that it does not fill the link', async (t) => {

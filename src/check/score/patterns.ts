@@ -75,9 +75,12 @@ export function scorePatterns(
     summary: [
       { group: 'roundTrip', ...offsOf(ratiosOf('roundTrip')) },
       ...GROUPS.flatMap((group) => {
+        const own = scored.filter((some) => some.group === group);
+        // A barrier has no size to hold out, and would flatter the choice of the algorithms.
+        const heldOut = own.filter(({ scoredPoints }) => group === 'collectives' && scoredPoints[0]?.heldOut);
         const ratios = [
           ...(group === 'calls' ? calls : []),
-          ...scored.flatMap((some) => (some.group === group ? some.ratios : [])),
+          ...(heldOut.length > 0 ? heldOut : own).flatMap((some) => some.ratios),
         ];
         return ratios.length === 0 ? [] : { group, ...offsOf(ratios) };
       }),

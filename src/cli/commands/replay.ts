@@ -15,7 +15,7 @@ export function defineReplay(command: Command, { terminal }: Context): void {
   command.option(
     '--what-if <change>',
     'also replay with a change: ideal, or factors such as latency=2,bandwidth=0.5,speed=2 (repeatable)',
-    (change: string, earlier: string[] = []) => [...earlier, change],
+    (change: string, earlier?: string[]) => [...(earlier ?? []), change],
   );
   command.option('--trace <json>', 'write the real and the simulated timeline, for Perfetto');
   command.option('--force', 'replace the page or the trace if it exists');

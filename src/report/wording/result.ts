@@ -93,6 +93,7 @@ function sizesOfGroup({ scoredOn, patterns, programs, sameHost }: Validation, sc
     ...(score.group === 'roundTrip' || score.group === 'calls' ? [scoredOn === 'fitted' ? 'fitted' : 'held out'] : []),
     ...patterns.filter(({ group }) => group === score.group).map(sizesOfPattern),
   ];
+  if (score.group === 'collectives' && kinds.includes('held out')) return 'held out';
   return ['fitted', 'held out'].find((kind) => kinds.includes(kind)) ?? 'unseen';
 }
 

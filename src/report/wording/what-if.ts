@@ -47,13 +47,9 @@ export function culpritTable(result: ReplayResult, most: number): string[][] {
 }
 
 export function describeSpent(spent: TimeSpent): string[] {
-  const [computing, transferring, waiting] = [
-    spent.computingSeconds,
-    spent.transferringSeconds,
-    spent.waitingSeconds,
-  ].map(formatSeconds);
+  const time = (part: Part): string => formatSeconds(spent[part]);
   return [
-    `An average simulated rank computes for ${computing ?? ''}, transfers for ${transferring ?? ''}, and waits for a late partner for ${waiting ?? ''}.`,
+    `An average simulated rank computes for ${time('computingSeconds')}, transfers for ${time('transferringSeconds')}, and waits for a late partner for ${time('waitingSeconds')}.`,
     ...(spent.costliestCalls.length > 0 ? [`The calls that cost most: ${costliestCalls(spent)}.`] : []),
     ...(spent.lateRanks.length > 0
       ? [`By their share of the waiting, these hold the others up: ${lateRanks(spent)}.`]

@@ -163,7 +163,8 @@ test("a reduction's arithmetic and a message after computing cost what was measu
     t,
     ['sum', 'cold'],
     charged.map((seconds, index) => seconds - plain[index]),
-    [3e-4, 2e-5],
+    // Each of the two ranks sums half of the vector.
+    [3e-4 / 2, 2e-5],
     0.15,
   );
 });
