@@ -29,16 +29,16 @@ export interface ClusterChoices {
 }
 
 /** Of the budget. Without a pair inside a host, the other pair gets that share too. */
-const SHARES = { far: 0.3, sameHost: 0.15, cluster: 0.55 };
+const SHARES = { far: 0.38, sameHost: 0.17, cluster: 0.45 };
 const UNBUDGETED_SECONDS = 20;
 
 /** Of the cluster's share: what the estimates may fill with each part. The rest is a margin. */
-const FILLED = { hosts: 0.06, saturation: 0.19, collectives: 0.65 };
+const FILLED = { hosts: 0.07, saturation: 0.24, collectives: 0.61 };
 
 const SATURATION_SIZES = [2 ** 22, 2 ** 21, 2 ** 20, 2 ** 19, 2 ** 18];
 
-/** A collective gives up ranks before it gives up sizes below this, since one size cannot choose an algorithm. */
-const WANTED_BYTES = 16_384;
+/** A collective gives up any other size before it gives up ranks. These it keeps, since one size cannot choose an algorithm. */
+const WANTED_SIZES = [0, 8, 512, 768, 1536, 8192, 16_384];
 
 /** An MPI has other algorithms for few ranks and for odd numbers. Each of these gets that share of a collective's time. */
 const SMALL_TEAMS = { ranks: [3, 5, 17], share: 0.15, mostBytes: 65_536 };
@@ -157,31 +157,32 @@ function hostChecks(hostOfRank: readonly number[], { used, cost }: Room, seconds
 
 /** On as many ranks as the memory and the time allow, and at each size that they allow there. */
 function collective(name: PatternName, room: Room, seconds: number): Part {
-  const { title } = PATTERNS[name];
-  const isChosen = PATTERNS[name].group === 'collectives';
+  const { title, group } = PATTERNS[name];
+  const isChosen = group === 'collectives';
   const own = ownSizes(name, room.top);
-  const sizes =
-    isChosen && at(own, 0) > 0
-      ? sortedUnique(Object.values(TEAM_SIZES).flat()).filter((size) => size <= Math.max(room.top, 8))
-      : own;
-  const fitting = (scale: number, time: number, some = sizes): Burst[] =>
+  const ofTeam = sortedUnique(Object.values(TEAM_SIZES).flat()).filter((size, index) => !index || size <= room.top);
+  const sizes = isChosen && at(own, 0) > 0 ? ofTeam : own;
+  const wanted = sizes.filter((size) => WANTED_SIZES.includes(size));
+  const fitting = (scale: number, time: number, some: readonly number[]): Burst[] =>
     some
       .filter((sizeBytes) => canMeasure(name, { sizeBytes, scale }, room.mostPerHost))
       .map((size): Burst => [name, size, isChosen && size <= SHORT.bytes ? SHORT.calls : 1, scale])
       .filter((_, index, all) => MIN_BURSTS * secondsOf(all.slice(0, index + 1), room) <= time);
+  const hasWanted = (scale: number, time: number): boolean => fitting(scale, time, wanted).length === wanted.length;
+  const leftBeside = (bursts: Burst[]): number => seconds - MIN_BURSTS * secondsOf(bursts, room);
 
   const most = Math.min(room.used.ranks, mostRanksFor(name));
-  const wanted = sizes.filter((size) => size <= WANTED_BYTES).length;
-  const scale = doublingUpTo(most).findLast((some) => some > 2 && fitting(some, seconds).length >= wanted) ?? 2;
-  const few = sizes.filter((size) => size <= SMALL_TEAMS.mostBytes && !TEAM_SIZES.heldOut.includes(size));
-  const left = seconds - MIN_BURSTS * secondsOf(fitting(scale, seconds).slice(0, wanted), room);
+  const scale = doublingUpTo(most).findLast((some) => some > 2 && hasWanted(some, seconds)) ?? 2;
+  const inTurn = [...new Set([...wanted, ...sizes])];
+  const few = inTurn.filter((size) => size <= SMALL_TEAMS.mostBytes && !TEAM_SIZES.heldOut.includes(size));
+  const left = leftBeside(fitting(scale, seconds, wanted));
   const small = SMALL_TEAMS.ranks
     .filter((ranks) => isChosen && ranks < scale)
     .flatMap((ranks, _, { length }) => fitting(ranks, Math.min(SMALL_TEAMS.share * seconds, left / length), few));
-  const bursts = fitting(scale, seconds - MIN_BURSTS * secondsOf(small, room));
-  const next = fitting(scale, Infinity)[bursts.length]?.[1];
+  const bursts = fitting(scale, leftBeside(small), inTurn);
+  const next = fitting(scale, Infinity, sizes).find(([, size]) => bursts.every(([, kept]) => kept < size))?.[1];
   const dropped = [
-    ...(scale < most && fitting(most, Infinity).length >= wanted ? [`${title} on over ${scale} ranks`] : []),
+    ...(scale < most && hasWanted(most, Infinity) ? [`${title} on over ${scale} ranks`] : []),
     ...(next === undefined ? [] : [`${title} from ${formatBytes(next)}`]),
   ];
   return { bursts: [...small, ...bursts], dropped };

@@ -13,12 +13,10 @@ import { configEntries } from '../platform/xml/edit.js';
 import type { Recording, ReplayResult } from '../base/schema/recording.js';
 import type { CalibrationResult } from '../base/schema/result.js';
 import { offBy } from '../check/score/patterns.js';
-import { replayRecording } from '../check/replay/play.js';
-import { MOST_SLICES, traceOf } from '../check/replay/trace.js';
 import { parseChange } from '../check/replay/what-if.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../check/simulator/simulate.js';
 import { unrecordedWarning } from '../report/wording/replay.js';
-import { replayOthers } from './replay/others.js';
+import { replayAll } from './replay/replay-all.js';
 import { onPlatform, onRun, openPlatform } from './replay/place-recording.js';
 import { CLASSIC } from '../check/simulator/engine.js';
 import { openEngine } from './shared/open-engine.js';
@@ -52,18 +50,18 @@ export async function replay(
   options: ReplayOptions = {},
 ): Promise<ReplayResult> {
   checkOptions(run, options);
-  const { hostfile, tolerance = null, output = null, trace } = options;
+  const { hostfile, tolerance = null, output = null } = options;
   const reporter = new Reporter(options);
   const recording = await new RecordingFolder(folder).open();
   const loaded = run === undefined ? undefined : await loadResult(run, options.prefix, reporter);
   assertSimgrid(options.launcher);
   const result = loaded && (await withCurrentSettings(loaded, options.probeDir, reporter));
   const path = loaded ? editedPlatform(loaded) : options.platform;
-  if (loaded && path) reporter.notice(`${path} was edited; it is simulated as it is now.`);
+  if (loaded && path) reporter.notice(`${path} was edited; it is simulated as it is now, and as it was.`);
 
   const engine = loaded && result ? await openEngine(loaded, result, options, reporter) : CLASSIC;
 
-  const { played: replayed, ...simulated } = await withSimulator(options, reporter, async (simulator) => {
+  const { played: replayed, ...answers } = await withSimulator(options, reporter, async (simulator) => {
     const placed =
       result && path === undefined
         ? onRun(recording, result)
@@ -77,26 +75,9 @@ export async function replay(
     const simulation = engine.carry(placed);
     if (loaded && path !== undefined && engine.kind === 'compiled')
       ignoredEdits(loaded.result.settings, configEntries(parseXml(readText(path)))).forEach(reporter.warn);
-    reporter.stage('Replaying in SimGrid');
-    const [stored, timeline] = [{ ...recording, folder }, trace && resolve(simulator.scratch, 'timeline')];
-    const played = await replayRecording(simulator, simulation, { ...stored, timeline }, reporter);
-    const about = { replayedOn: run ?? options.platform ?? '', simgridVersion: simulator.version };
     const unedited = result && path !== undefined ? engine.carry(onRun(recording, result)) : undefined;
-    const others = await replayOthers(
-      simulator,
-      { simulation, unedited, played },
-      stored,
-      options.whatIf ?? [],
-      reporter,
-    );
-    if (trace && timeline) {
-      const { realSeconds, simulatedSeconds, hasMergedCalls } = played;
-      const merged = hasMergedCalls && `The recording has over ${MOST_SLICES} events, so short calls share a slice.`;
-      const data = { program: recording.program, ...about, realSeconds, simulatedSeconds, merged };
-      writeOutput(trace, traceOf(timeline, recording, data), options.force);
-    }
-    const platform = typeof simulation.platform === 'string' ? ('xml' as const) : ('compiled' as const);
-    return { played, platform, ...about, ...others };
+    const platforms = { simulation, unedited, replayedOn: run ?? options.platform ?? '' };
+    return replayAll(simulator, platforms, { ...recording, folder }, options, reporter);
   });
 
   const { realSeconds, simulatedSeconds, calls, along } = replayed;
@@ -109,7 +90,7 @@ export async function replay(
   const document: ReplayResult = {
     format: 1,
     program: recording.program,
-    ...simulated,
+    ...answers,
     ranks: recording.ranks.length,
     hosts: hostsOf(recording.ranks),
     realSeconds,
@@ -127,8 +108,6 @@ export async function replay(
     calls,
     along,
     strided: replayed.strided,
-    spent: replayed.spent,
-    trace: trace ? { path: trace, isMerged: replayed.hasMergedCalls } : null,
     output,
     warnings: reporter.warnings,
   };
