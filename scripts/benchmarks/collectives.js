@@ -57,7 +57,7 @@ export async function choosing(bench) {
       ({ collective, always }) => always !== (new Map(choices).get(collective) ?? null),
     );
     bench.atMost(
-      `of those, chosen wrongly (${wrong.map(({ collective }) => collective)})`,
+      `of those, chosen wrongly (${wrong.map(({ collective, always }) => `${collective} ${always}`)})`,
       wrong.length,
       0,
       'collectives',

@@ -41,7 +41,7 @@ const SATURATION_SIZES = [2 ** 22, 2 ** 21, 2 ** 20, 2 ** 19, 2 ** 18];
 const WANTED_SIZES = [0, 8, 512, 768, 1536, 8192, 16_384];
 
 /** An MPI has other algorithms for few ranks and for odd numbers. Each of these gets that share of a collective's time. */
-const SMALL_TEAMS = { ranks: [3, 5, 17], share: 0.15, mostBytes: 65_536 };
+const SMALL_TEAMS = { ranks: [3, 5, 18], share: 0.15, mostBytes: 65_536 };
 
 /** A short step costs little beside the ranks' meeting, and one stall would decide it. */
 const SHORT = { bytes: 512, calls: 3 };

@@ -16,7 +16,7 @@ export async function timedOn(t, perHost, sizes, truth) {
   const [platform, ranks] = [await compiledOf({ ...result, ...truth }), perHost.length * perHost[0]];
   const points = patternsIn('crowd', 'collectives').flatMap((name) => {
     const own = PATTERNS[name].sizes.length > 1 ? sizes : PATTERNS[name].sizes;
-    const small = [3, 5, 17].filter((some) => some < ranks && name !== 'Crowd');
+    const small = [3, 5, 18].filter((some) => some < ranks && name !== 'Crowd');
     return [...small, Math.min(ranks, mostRanksFor(name))]
       .flatMap((scale) => own.map((sizeBytes) => ({ name, scale, sizeBytes, heldOut: false, noise: null })))
       .filter((point) => canSimulate(name, point));

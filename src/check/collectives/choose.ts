@@ -23,11 +23,18 @@ const COMPOSED: PatternName[] = ['Allreduce', 'Allgather', 'ReduceScatter'];
 /** A larger team tries only what has won on a smaller one, and never an algorithm that costs the square of its ranks. */
 const MOST_RANKS_FOR_ALL = 32;
 
+/** A larger team's longer messages would take SimGrid seconds to copy. They only score the choice. */
+const MOST_BYTES_ON_MANY = 16_384;
+
 type Timed = Trial & { name: PatternName; points: PatternPoint[] };
 
 /** On two ranks the algorithms hardly differ. Releases that timed no Gather timed the others from a staggered start. */
 function canChooseOn({ patterns }: Model, name: PatternName): PatternPoint[] {
-  const counts = (point: PatternPoint): boolean => (point.scale ?? 2) > 2 && !point.heldOut && canSimulate(name, point);
+  const counts = ({ scale = 2, sizeBytes, heldOut }: PatternPoint): boolean =>
+    scale > 2 &&
+    !heldOut &&
+    (scale <= MOST_RANKS_FOR_ALL || sizeBytes <= MOST_BYTES_ON_MANY) &&
+    canSimulate(name, { scale, sizeBytes });
   return patterns.Gather ? (patterns[name]?.filter(counts) ?? []) : [];
 }
 
