@@ -56,8 +56,21 @@ inline Arguments reduce_scatter(In in, void* out, Counts counts, Type type, MPI_
 
 }  // namespace arguments
 
-// An operation must see the layout of its type, which is the same on every rank.
-inline bool can_serve(const Arguments& call) { return call.kind < REDUCE || is_dense(call.given.type); }
+// An operation must see the layout of its type, which is the same on every rank. A rank that is alone may need no copy, and
+// SimGrid packs some types wrongly.
+inline bool can_serve(const Arguments& call) {
+  const auto is_plain = [](const Typed& typed) { return typed.buffer == MPI_IN_PLACE || is_dense(typed.type); };
+  if (own_process().is_left_to_simgrid) return false;
+  return call.kind >= REDUCE ? is_dense(call.given.type) : size_of(call.comm) > 1 || (is_plain(call.given) && is_plain(call.taken));
+}
+
+template <class Work>
+int leave_to_simgrid(const Work& work) {
+  const bool before = std::exchange(own_process().is_left_to_simgrid, true);
+  const int error = work();
+  own_process().is_left_to_simgrid = before;
+  return error;
+}
 
 template <auto read>
 struct Hook;
@@ -69,14 +82,16 @@ struct Hook<read> {
 
   static int immediate(Parameters... parameters, MPI_Request* request, int is_programs) {
     const Arguments call = read(parameters...);
-    if (!is_programs || !can_serve(call) || !allows_helpers()) return simgrids_immediate(parameters..., request, is_programs);
+    if (!is_programs || !can_serve(call) || !allows_helpers()) {
+      return leave_to_simgrid([&] { return simgrids_immediate(parameters..., request, is_programs); });
+    }
     *request = start_beside(call);
     return MPI_SUCCESS;
   }
 
   static int blocking(Parameters... parameters) {
     const Arguments call = read(parameters...);
-    if (!can_serve(call)) return simgrids(parameters...);
+    if (!can_serve(call)) return leave_to_simgrid([&] { return simgrids(parameters...); });
     Execution(call, TAG, true).run();
     return MPI_SUCCESS;
   }

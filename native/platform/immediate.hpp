@@ -2,7 +2,6 @@
 #pragma once
 
 #include <simgrid/s4u/Semaphore.hpp>
-#include <simgrid/version.h>
 
 #include "executor.hpp"
 
@@ -34,11 +33,7 @@ inline void run_beside(std::function<void()> work) {
   const auto serve = [helper, host] {
     for (;; idle[host].push_back(helper)) helper->has_work->acquire(), std::exchange(helper->work, nullptr)();
   };
-#if SIMGRID_VERSION < 40000
-  s4u::Actor::create(HELPER_NAME, host, serve)->daemonize();
-#else
-  host->add_actor(HELPER_NAME, serve)->daemonize();
-#endif
+  s4u::Actor::init(HELPER_NAME, host)->start(std::function<void()>(serve))->daemonize();
 }
 
 // The program gets a receive from itself, which the helper sends at the end. So every kind of wait and test knows it.

@@ -18,6 +18,7 @@ struct Process : Rank {
   double slept_at = 0;
   bool pays = false;  // its next sleep is a cost of ours, and no computing
   const s4u::Host* host = nullptr;
+  bool is_left_to_simgrid = false;  // its collective is, and so are any that this calls
   bool fans_out = false;  // it has sent already in this step of a collective, and receives nothing in it
   // A replayed rank puts off its sleeps for as long as no other rank can tell, and then takes them as one.
   bool runs_ahead = false;

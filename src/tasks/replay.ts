@@ -81,8 +81,10 @@ export async function replay(
   });
 
   const { realSeconds, simulatedSeconds, calls, along } = replayed;
-  if (result) adviceOn(replayed, recording, result).forEach(reporter.warn);
-  if (result && path === undefined && describes(result, recording))
+  const advice = result ? adviceOn(replayed, recording, result) : [];
+  advice.forEach(reporter.warn);
+  // What was never measured explains a gap better than a score does.
+  if (result && path === undefined && describes(result, recording) && advice.length === 0)
     adviceOnScores(replayed, result).forEach(reporter.warn);
   adviceOnProgram(replayed, recording).forEach(reporter.warn);
   const doubts = doubtsOn(replayed, recording);

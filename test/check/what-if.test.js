@@ -102,7 +102,6 @@ test("ideal never beats the slowest rank's computing, and each rank's parts add 
     const result = await replay(await recorded(t, times.length, eventsOf), run, { whatIf: ['ideal'] });
     const [ideal] = result.whatIf;
     t.true(ideal.simulatedSeconds >= 0.999_999e-6 * max(times.map(sum)) && ideal.ratio <= 1);
-    t.true(ideal.spent.transferringSeconds < 1e-3 * ideal.simulatedSeconds || !reduces || bytes > 1e5);
     for (const { spent, simulatedSeconds } of [result, ideal]) {
       const totals = spent.byRank.map((own) => own.computingSeconds + own.transferringSeconds + own.waitingSeconds);
       assertAll(t, [max(totals)], [simulatedSeconds], 1e-6);

@@ -117,7 +117,7 @@ function rowsOf(lines: readonly string[], kind: string): number[][] {
   return lines.filter((line) => line.startsWith(`@${kind} `)).map((line) => line.split(' ').slice(1).map(Number));
 }
 
-function replayedFrom(lines: readonly string[], { callNames, ranks }: Recording): Played {
+function replayedFrom(lines: readonly string[], { callNames, ranks, change }: Stored): Played {
   const timesOf = ([real = 0, simulated = 0]: number[], count = ranks.length): Times => ({
     realSeconds: real / count,
     simulatedSeconds: simulated / count,
@@ -137,10 +137,11 @@ function replayedFrom(lines: readonly string[], { callNames, ranks }: Recording)
     along: rowsOf(lines, 'along').map((times) => timesOf(times)),
     strided: timesOf(at(rowsOf(lines, 'strided'), 0)),
   };
+  // Where messages are free, what is left of a call is a wait for a rank that a collective passes through.
   const byRank = rowsOf(lines, 'rank').map((row) => ({
     computingSeconds: at(row, 0),
-    transferringSeconds: at(row, 1),
-    waitingSeconds: at(row, 2),
+    transferringSeconds: change?.isIdeal ? 0 : at(row, 1),
+    waitingSeconds: at(row, 2) + (change?.isIdeal ? at(row, 1) : 0),
     asRecordedSeconds: at(row, 3),
     holdingUpSeconds: at(row, 4),
   }));

@@ -11,6 +11,9 @@ export const PARTS = {
 } as const;
 export type Part = keyof typeof PARTS;
 
+/** Of a run. Less is SimGrid's rounding. */
+const NEGLIGIBLE = 1e-5;
+
 export function formatRatio(ratio: number): string {
   return ratio >= 0.1 && ratio < 100 ? ratio.toFixed(2) : String(significant(ratio, 2));
 }
@@ -29,7 +32,7 @@ export function whatIfTable(result: ReplayResult): string[][] {
       change,
       formatSeconds(simulatedSeconds),
       formatRatio(ratio),
-      ...parts.map((part) => formatSeconds(spent[part])),
+      ...parts.map((part) => formatSeconds(spent[part] < NEGLIGIBLE * simulatedSeconds ? 0 : spent[part])),
     ]),
   ];
 }

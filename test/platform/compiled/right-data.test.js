@@ -115,3 +115,13 @@ test('release 1.1 chose its selectors on two ranks, so none of them is kept', as
   t.like(exported.settings, { 'smpi/alltoall': undefined, 'smpi/grow-injected-times': 'no' });
   t.deepEqual(codes(exported), ['unsafe-selector']);
 });
+
+test('a rank that is alone with an odd type, and what SimGrid calls in our stead, stay with SimGrid', async (t) => {
+  for (const [seed, number] of [
+    [6, 587],
+    [7, 273],
+  ]) {
+    const draw = { ...drawOf(seed, 0), cases: [number] };
+    t.deepEqual(await checker.brokenOn(await checker.compiled(draw, 0), draw), []);
+  }
+});
