@@ -1,4 +1,4 @@
-/* A rank's time. A compiled platform lets it run ahead of SimGrid's, which saves most of the calls into SimGrid's kernel. */
+/* A rank's time. A compiled platform lets it run ahead of SimGrid's, which joins its sleeps into fewer. */
 #ifndef SMPITUNE_CLOCK_H
 #define SMPITUNE_CLOCK_H
 

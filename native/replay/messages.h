@@ -1,6 +1,6 @@
 /*
  * The commonest calls, without SimGrid's bindings. Those check, trace and read the processor's clock twice, which takes
- * a fifth of a replay's time. Where SimGrid lacks one of the names, MPI's call serves.
+ * over a tenth of a replay's time. Where SimGrid lacks one of the names, MPI's call serves.
  */
 #ifndef SMPITUNE_MESSAGES_H
 #define SMPITUNE_MESSAGES_H

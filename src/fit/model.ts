@@ -130,19 +130,14 @@ export function patternPoints(
   { timings, outliers, launchStarts, heldOut, holdOf }: Omit<FitInput, 'thresholds' | 'limits'>,
 ): PatternPoint[] {
   const { sizes: fixed, computes, group } = PATTERNS[name];
+  const heldOutOfPair = fixed ? [] : heldOut;
+  const heldOutOfTeam = group === 'collectives' ? TEAM_SIZES.heldOut : [];
   const byScale = [...groupBy(timings[name] ?? [], ({ scale }) => scale)].sort(([a = 0], [b = 0]) => a - b);
   return byScale.flatMap(([scale, rows]) =>
     summarise(rows, outliers, launchStarts).map((summary) => ({
       sizeBytes: summary.sizeBytes,
       seconds: summary.seconds,
-      heldOut: (scale === undefined
-        ? fixed
-          ? []
-          : heldOut
-        : group === 'collectives'
-          ? TEAM_SIZES.heldOut
-          : []
-      ).includes(summary.sizeBytes),
+      heldOut: (scale === undefined ? heldOutOfPair : heldOutOfTeam).includes(summary.sizeBytes),
       noise: launchNoise(summary),
       ...(scale !== undefined && { scale }),
       ...medianFlow(rows, summary),

@@ -63,10 +63,10 @@ export async function chooseCollectives(
       await tryEach(() => ['']);
       await tryEach((team) => (team.ranks <= MOST_RANKS_FOR_ALL ? candidates(team).map(({ name }) => name) : []));
       await tryEach((team) => {
+        if (team.ranks <= MOST_RANKS_FOR_ALL) return [];
         const won = choiceOf(team).teams.flatMap(({ ranges }) => ranges.filter(({ isDefault }) => !isDefault));
         const hasWon = (name: string): boolean => won.some(({ algorithm }) => name.endsWith(algorithm));
-        const untried = team.ranks > MOST_RANKS_FOR_ALL ? candidates(team) : [];
-        return untried.flatMap(({ name, isSquare }) => (hasWon(name) && !isSquare ? name : []));
+        return candidates(team).flatMap(({ name, isSquare }) => (hasWon(name) && !isSquare ? name : []));
       });
       result.collectives.push(...[...groupBy(wave, ({ name }) => name).values()].map((some) => choiceOf(at(some, 0))));
     }

@@ -12,6 +12,7 @@ export interface Algorithm {
 /** Before a name, or alone for the algorithm that as many ranks have as there are hosts. */
 export const TWO_LEVEL = 'two-level';
 
+let sources: Map<string, string> | undefined;
 let rows: Algorithm[] | undefined;
 
 export function catalogue(): Algorithm[] {
@@ -41,5 +42,5 @@ export function onOneLevel(name: string): string {
 }
 
 function sourceOf(file: string): string {
-  return readSources('native/collectives').get(`native/collectives/${file}.hpp`) ?? '';
+  return (sources ??= readSources('native/collectives')).get(`native/collectives/${file}.hpp`) ?? '';
 }
