@@ -24,7 +24,7 @@ static void stay_out_until(double instant) {
 static int send_blocking(const process *self, const request *asked, int stays_out) {
   const double start = pair_start_hold(self);
   const double begun = clock_now();
-  pair_send(self, asked->size_bytes);
+  pair_send_in_question(self, asked->size_bytes, asked->scale);
   const int returned = clock_now() - start < asked->hold_seconds;
   if (stays_out) stay_out_until(begun + asked->hold_seconds + 2 * MATCHING_SECONDS);
   return returned;

@@ -1,5 +1,5 @@
 /*
- * Does MPI_Send return before the receive is posted?
+ * Does MPI_Send, or the wait for an MPI_Isend, return before the receive is posted?
  *
  * The partner sends the message and then a token. The leader looks for the token during the hold, and
  * only then receives. A token seen is proof; a token missed may be a late process. The leader polls
@@ -11,7 +11,7 @@
 
 void probe_send_returns(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {
-    pair_send(self, asked->size_bytes);
+    pair_send_in_question(self, asked->size_bytes, asked->scale);
     MPI_Send(NULL, 0, MPI_BYTE, self->other, TAG_TOKEN, MPI_COMM_WORLD);
     return;
   }

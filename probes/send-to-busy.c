@@ -8,7 +8,7 @@
 void probe_send_to_busy(const process *self, const request *asked, outcome *out) {
   if (!self->leads) {
     const double start = pair_start_hold(self);
-    pair_send(self, asked->size_bytes);
+    pair_send_in_question(self, asked->size_bytes, asked->scale);
     pair_swap(self, clock_now() - start < asked->hold_seconds);
     return;
   }

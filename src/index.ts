@@ -14,7 +14,7 @@ export { SmpituneError } from './base/errors.js';
 
 export type { LaunchOptions } from './mpi/launch/options.js';
 export type { ProgressEvent } from './base/progress.js';
-export type { Protocol, Thresholds, Warning } from './base/schema/common.js';
+export type { Protocol, SendCall, Thresholds, Warning } from './base/schema/common.js';
 export type { ReplayResult } from './base/schema/recording.js';
 export type { CalibrationResult } from './base/schema/result.js';
 export type { BreakpointsResult } from './base/schema/search.js';

@@ -41,7 +41,8 @@ jobs:
           name: smpitune-linux-x64
           path: smpitune
 
-  # The smoke test on two real nodes. The runner needs Node.js, Open MPI, and ssh to both.
+  # The manual's check of two real nodes, against a baseline that the runner keeps.
+  # The runner needs Node.js, Open MPI, and ssh to both.
   two-real-nodes:
     if: inputs.hostfile != ''
     runs-on: [self-hosted, cluster]
@@ -51,4 +52,4 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: npm ci
-      - run: scripts/smoke --hostfile "$HOSTFILE"
+      - run: SMPITUNE_BASELINES=~/smpitune-baselines scripts/smoke --hostfile "$HOSTFILE"

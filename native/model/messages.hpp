@@ -7,13 +7,11 @@
 
 namespace smpitune {
 
-struct Thresholds {
-  double eager_bytes, blocking_bytes;
-};
+
 
 class Messages {
  public:
-  Messages(Thresholds thresholds, double turns, const std::string& seed) : thresholds_(thresholds), turns_(turns), noise_(seed) {}
+  Messages(double turns, const std::string& seed) : turns_(turns), noise_(seed) {}
 
   // The time of the sender's call.
   double send(const Times& times, Rank& rank, Way& way, double size, bool is_immediate, double now) {
@@ -23,7 +21,7 @@ class Messages {
     rank.busy_until = now + cold + ratio * times.isend(size);
     rank.has_just_received = false;
     Message& message = way.unmatched.emplace(std::pair(size, now + call), Message{&times, &rank, size, ratio, paid, now + call})->second;
-    if (size < std::min(times.eager_bytes.value_or(thresholds_.eager_bytes), thresholds_.blocking_bytes)) {
+    if (size < *times.eager_bytes) {
       eager_.emplace(message.leaves, std::pair(&message, &way));
     }
     return call;
@@ -60,7 +58,7 @@ class Messages {
 
   Trip start(const Message& message, Way& way, double now) const {
     const Times& times = *message.times;
-    const bool blocks = !way.is_local() && message.size >= thresholds_.blocking_bytes, occupies = blocks || way.is_local();
+    const bool blocks = !way.is_local() && message.size >= *times.rendezvous_bytes, occupies = blocks || way.is_local();
     const double filling = message.ratio * times.link(message.size), load_bytes = filling * way.reference.bytes_per_second;
     const double filling_here = load_bytes / way.route.bytes_per_second;
     Trip trip = rules::on_route(rules::wire_time(message, occupies && way.back->busy_until > now + PRECISION_SECONDS), filling, way);
@@ -79,7 +77,7 @@ class Messages {
     return trip;
   }
 
-  const Thresholds thresholds_;
+  
   const double turns_;
   Noise noise_;
   // Those that have yet to enter the queues, which they must do in the order in which they leave.

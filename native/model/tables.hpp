@@ -53,7 +53,7 @@ struct Times {
   Curve one_way, both_ways, send, isend, recv, next_recv, gap, link;
   Curve after_computing;                         // by the seconds of computing
   std::optional<Route> reference;                // on which these times hold
-  std::optional<double> eager_bytes;             // smaller messages are eager, where that differs from the XML's threshold
+  std::optional<double> eager_bytes, rendezvous_bytes;  // the thresholds; the tables lack those that are the XML's
   std::map<double, std::vector<double>> spread;  // of measured over fitted times, from each size; empty without noise
   double persistence = 0;                        // the chance that a draw also serves the next message
 };
@@ -92,7 +92,7 @@ struct Tables {
   double host_speed_ratio = 0;  // of the machine that simulates to the nodes
   PairRule pair;
   std::optional<Route> home;  // of the measured pair on the hosts of `xml`, where that rule would not find it
-  std::map<std::string, Times> times;  // "between", "within" and "self"
+  std::map<std::string, Times> times;  // "between", "within" and "self"; and "between-isend" and so on, where those differ
   std::map<std::string, std::pair<double, double>> polls;  // by setting: in a job on several hosts, and on one
   double turns = 0;                    // how much of a flow the way back waits for, in a row of blocking messages
   Crowd crowd;
@@ -111,6 +111,8 @@ inline void read_times(std::istream& in, Times& times) {
     in >> times.reference.emplace().latency >> times.reference->bytes_per_second;
   } else if (word == "eager") {
     in >> times.eager_bytes.emplace();
+  } else if (word == "rendezvous") {
+    in >> times.rendezvous_bytes.emplace();
   } else if (word == "spread") {
     double from = 0;
     size_t count = 0;

@@ -99,13 +99,19 @@ struct Hook<read> {
   // SimGrid sets its algorithms after the platform is loaded, and again as the first ranks are made.
   static bool install(Kind kind, const Names& own) {
     if (own.count(NAMES[kind]) == 0) return false;
+    if (!internals::is_whole) {
+      internals::unserved += NAMES[kind] + " i" + NAMES[kind] + " ";
+      return false;
+    }
     void** const setting = internals::setting_of(NAMES[kind]);
-    auto* const entry = reinterpret_cast<decltype(&simgrids)>(setting != nullptr ? setting : internals::linkage_of(NAMES[kind]));
+    auto* const entry = reinterpret_cast<decltype(&simgrids)>(setting != nullptr ? setting : internals::linkage_of(internals::collective_symbol(NAMES[kind])));
     s4u::Actor::on_creation_cb([entry](const s4u::Actor&) {
       if (entry != nullptr && *entry != nullptr && *entry != blocking) simgrids = std::exchange(*entry, blocking);
     });
-    auto* const other = reinterpret_cast<decltype(&simgrids_immediate)>(internals::linkage_of("i" + NAMES[kind]));
+    auto* const other = reinterpret_cast<decltype(&simgrids_immediate)>(internals::linkage_of(internals::collective_symbol("i" + NAMES[kind])));
     if (other != nullptr) simgrids_immediate = std::exchange(*other, immediate);
+    if (entry == nullptr) internals::unserved += NAMES[kind] + " ";
+    if (other == nullptr) internals::unserved += "i" + NAMES[kind] + " ";
     return entry != nullptr;
   }
 };
@@ -113,7 +119,6 @@ struct Hook<read> {
 // `own` are the collectives for which the user has chosen no algorithm. Gives whether all are now ours.
 inline bool install(const Tables& given, const Names& own) {
   tables = &given;
-  if (!internals::is_whole) return false;
   const bool installed[KINDS] = {
       Hook<arguments::barrier>::install(BARRIER, own),
       Hook<arguments::bcast>::install(BCAST, own),

@@ -7,8 +7,7 @@
 
 namespace smpitune::collectives {
 
-// A program receives no negative tag, and SimGrid's own collectives have others. Those below are for non-blocking calls.
-constexpr int TAG = -20000;
+constexpr int TAG = FIRST_OWN_TAG;
 
 // SimGrid's traces know only of ranks, and with mmap a rank's globals are there only while it runs itself.
 inline bool allows_helpers() {

@@ -15,6 +15,9 @@ namespace smpitune::internals {
 // Without one of the functions below, SimGrid's own collectives serve.
 inline bool is_whole = true;
 
+// What the platform could not take over from this SimGrid, as words with a space after each.
+inline std::string unserved;
+
 template <class Function>
 Function* find(const std::string& name) {
   void* const found = dlsym(RTLD_DEFAULT, name.c_str());
@@ -52,31 +55,33 @@ inline std::string collective_symbol(const std::string& name) { return "_ZN7simg
 // The pointer that a setting such as smpi/bcast sets.
 inline void** setting_of(const std::string& collective) { return static_cast<void**>(dlsym(RTLD_DEFAULT, collective_symbol(collective).c_str())); }
 
-// For a collective that has no setting: the entry through which SimGrid's library calls it, made writable. A library that
-// was linked to call its own functions directly has none.
-inline void** linkage_of([[maybe_unused]] const std::string& collective) {
-#if __ELF_NATIVE_CLASS == 64
+// The entry through which SimGrid's library calls the function whose name starts so, made writable. A library that was
+// linked to call its own functions directly has none.
+inline void** linkage_of(const std::string& wanted) {
   Dl_info symbol;
   link_map* library = nullptr;
-  if (dladdr1(reinterpret_cast<void*>(start), &symbol, reinterpret_cast<void**>(&library), RTLD_DL_LINKMAP) == 0) return nullptr;
+  if (sizeof(void*) != sizeof(Elf64_Addr)) return nullptr;
+  if (dladdr1(dlsym(RTLD_DEFAULT, "sg_version_get"), &symbol, reinterpret_cast<void**>(&library), RTLD_DL_LINKMAP) == 0) return nullptr;
   Elf64_Addr values[DT_NUM] = {};
-  for (const Elf64_Dyn* entry = library->l_ld; entry->d_tag != DT_NULL; entry++) {
+  for (const auto* entry = library->l_ld; entry->d_tag != DT_NULL; entry++) {
     if (entry->d_tag < DT_NUM) values[entry->d_tag] = entry->d_un.d_ptr;
   }
-  if (values[DT_PLTREL] != DT_RELA || values[DT_JMPREL] < library->l_addr) return nullptr;
-  const std::string wanted = collective_symbol(collective);
-  const auto* const first = reinterpret_cast<const Elf64_Rela*>(values[DT_JMPREL]);
-  for (const Elf64_Rela* entry = first; entry < first + values[DT_PLTRELSZ] / sizeof *first; entry++) {
-    const Elf64_Sym& called = reinterpret_cast<const Elf64_Sym*>(values[DT_SYMTAB])[ELF64_R_SYM(entry->r_info)];
-    const char* const name = reinterpret_cast<const char*>(values[DT_STRTAB]) + called.st_name;
-    if (std::strncmp(name, wanted.c_str(), wanted.size()) != 0) continue;
-    const Elf64_Addr address = library->l_addr + entry->r_offset, page = static_cast<Elf64_Addr>(getpagesize());
-    if (mprotect(reinterpret_cast<void*>(address - address % page), page, PROT_READ | PROT_WRITE) != 0) return nullptr;
-    // One that is bound lazily would write itself back at its first call.
-    *reinterpret_cast<void**>(address) = dlsym(RTLD_DEFAULT, name);
-    return reinterpret_cast<void**>(address);
+  // A library that was built with -fno-plt has these entries among its other relocations.
+  for (const auto& [table, bytes] : {std::pair(DT_JMPREL, DT_PLTRELSZ), {DT_RELA, DT_RELASZ}}) {
+    if (values[DT_RELA] == 0 || values[table] < library->l_addr) continue;
+    const auto* const first = reinterpret_cast<const Elf64_Rela*>(values[table]);
+    for (const Elf64_Rela* entry = first; entry < first + values[bytes] / sizeof *first; entry++) {
+      const Elf64_Sym& called = reinterpret_cast<const Elf64_Sym*>(values[DT_SYMTAB])[ELF64_R_SYM(entry->r_info)];
+      const char* const name = reinterpret_cast<const char*>(values[DT_STRTAB]) + called.st_name;
+      if (std::strncmp(name, wanted.c_str(), wanted.size()) != 0) continue;
+      const Elf64_Addr address = library->l_addr + entry->r_offset;
+      const auto page = static_cast<Elf64_Addr>(getpagesize());
+      if (mprotect(reinterpret_cast<void*>(address - address % page), page, PROT_READ | PROT_WRITE) != 0) return nullptr;
+      // One that is bound lazily would write itself back at its first call.
+      *reinterpret_cast<void**>(address) = dlsym(RTLD_DEFAULT, name);
+      return reinterpret_cast<void**>(address);
+    }
   }
-#endif
   return nullptr;
 }
 

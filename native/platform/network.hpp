@@ -12,7 +12,7 @@
 #include <cstdlib>
 #include <unordered_set>
 
-#include "ranks.hpp"
+#include "thresholds.hpp"
 
 namespace smpitune {
 
@@ -26,14 +26,12 @@ class Network {
  public:
   // Without a `measured` route, it is that of two of the candidates.
   // With `is_raised`, the user has made the hosts' links quicker, and is told if that has no effect.
-  Network(const s4u::Engine& engine, const Tables& tables, Thresholds thresholds, Hosts candidates, std::optional<Route> measured, bool is_raised)
+  Network(const s4u::Engine& engine, const Tables& tables, const TimesByCall& times, Hosts candidates, std::optional<Route> measured, bool is_raised)
       : tables_(tables),
-        between_(tables.times.at("between")),
-        within_(tables.times.at("within")),
-        self_(tables.times.at("self")),
+        times_(times),
         candidates_(std::move(candidates)),
         is_raised_(is_raised),
-        messages_(thresholds, tables.turns, seed()),
+        messages_(tables.turns, seed()),
         measured_(measured) {
     // No factor makes a delay from a latency of 0, so such a link gets the least that SimGrid accepts.
     for (s4u::Link* link : engine.get_all_links()) {
@@ -79,7 +77,7 @@ class Network {
   double call(SmpiOperation operation, double size, const s4u::Host* from, const s4u::Host* to) {
     // SimGrid names no sender that had ended before its message was asked for.
     if (from == nullptr) from = last_matched_.at(to);
-    const Times& times = times_between(from, to);
+    const Times& times = times_.on(from, to, operation == SmpiOperation::ISEND);
     Process& process = own_process();
     Way& way = path_of(from, to);
     const bool receives = operation == SmpiOperation::RECV;
@@ -96,7 +94,7 @@ class Network {
     Path& path = path_of(from, to);
     last_matched_[to] = from;
     const bool may_be_posting = woken_on(to) > (from == to);
-    Trip trip = messages_.match(times_between(from, to), path, std::max(0.0, bytes - ENVELOPE_BYTES), may_be_posting, now());
+    Trip trip = messages_.match(times_.on(from, to, false), path, std::max(0.0, bytes - ENVELOPE_BYTES), may_be_posting, now());
     // A link that came after install, or a wireless one, may still have no latency.
     if (path.padded_latency == 0) trip.transfer += trip.delay;
     latency_factor_ = path.padded_latency > 0 ? std::max(INSTANT_SECONDS, trip.delay) / path.padded_latency : 1;
@@ -104,10 +102,7 @@ class Network {
     return std::max(1.0, bytes) / (std::max(INSTANT_SECONDS, trip.transfer) * rate);
   }
 
-  // SimGrid names only the hosts, so a message is known to be to oneself only where a rank is alone on its host.
-  const Times& times_between(const s4u::Host* from, const s4u::Host* to) const {
-    return from != to ? between_ : ranks_on(from) > 1 ? within_ : self_;
-  }
+  
 
   // Routes are looked up late, because they exist only in a finished platform.
   Path& path_of(const s4u::Host* from, const s4u::Host* to) {
@@ -118,7 +113,7 @@ class Network {
     path.padded_latency = path.route.latency;
     path.route.latency = unpadded(path.route.latency, links);
     path.back = &paths_[{to, from}];
-    path.reference = from == to ? within_.reference.value_or(path.route) : reference_between();
+    path.reference = from == to ? times_.within().reference.value_or(path.route) : reference_between();
     if (from == to) return path;
     path.last_flow = &last_flows_[from];
     for (const s4u::Link* link : links) {
@@ -136,7 +131,7 @@ class Network {
   }
 
   const Route& reference_between() {
-    if (between_.reference) return *between_.reference;
+    if (times_.between().reference) return *times_.between().reference;
     if (!measured_) {
       Links links;
       measured_ = route_between(candidates_[0], measured_partner(candidates_, tables_.pair), links);
@@ -158,7 +153,7 @@ class Network {
   }
 
   const Tables& tables_;
-  const Times &between_, &within_, &self_;
+  const TimesByCall& times_;
   const Hosts candidates_;
   bool is_raised_;
   Messages messages_;

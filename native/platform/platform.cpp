@@ -38,27 +38,35 @@ static const Tables& own_tables() {
   return *tables;
 }
 
-static void install_model(const s4u::Engine& engine, const Hosts& candidates, std::optional<Route> measured, const Names& unchosen, bool is_raised) {
+// What the user has not decided with a flag.
+struct Unchosen {
+  Names collectives = unchosen_collectives(own_tables());
+  bool thresholds = !is_threshold_given();
+};
+
+static void install_model(const s4u::Engine& engine, const Hosts& candidates, std::optional<Route> measured, const Unchosen& unchosen, bool is_raised) {
   // SimGrid unloads a platform while its signals still point into it. And the replayer looks for a function here.
   dlopen(own_path().c_str(), RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE | RTLD_GLOBAL);
   xbt_assert(simgrid::config::get_value<int>("contexts/nthreads") == 1,
              "The compiled platform keeps state, and needs contexts/nthreads:1. Leave that out, or give the XML platform.");
   const Tables& tables = own_tables();
   set_settings(tables, candidates[0]);
-  const Thresholds thresholds = take_thresholds();
-  (new Network(engine, tables, thresholds, candidates, measured, is_raised))->install(engine);
+  if (!SendModes::is_possible()) internals::unserved += "thresholds ";
+  const bool has_own_thresholds = unchosen.thresholds && SendModes::is_possible();
+  const TimesByCall& times = *new TimesByCall(tables, has_own_thresholds);
+  if (has_own_thresholds) SendModes::install(times);
+  (new Network(engine, tables, times, candidates, measured, is_raised))->install(engine);
   price_polls(tables);
   watch_computing();
   keep_private_data();
-  if (!collectives::install(tables, own_collectives(tables, unchosen))) return;
-  early_bytes = std::min({thresholds.eager_bytes, thresholds.blocking_bytes, tables.times.at("within").eager_bytes.value_or(INFINITY)});
+  if (collectives::install(tables, own_collectives(tables, unchosen.collectives))) early_bytes = times.early_bytes();
 }
 
 // Gives the platform's messages the measured times: exactly between hosts `a` and `b`, or else as measured_partner finds.
 [[maybe_unused]] static void install(const s4u::Engine& engine, const char* a = nullptr, const char* b = nullptr) {
   const Tables& tables = own_tables();
   const Hosts hosts = a != nullptr && b != nullptr ? Hosts{engine.host_by_name(a), engine.host_by_name(b)} : compute_nodes(engine, tables.pair);
-  install_model(engine, hosts, std::nullopt, unchosen_collectives(tables), false);
+  install_model(engine, hosts, std::nullopt, Unchosen(), false);
 }
 
 }  // namespace smpitune
@@ -71,6 +79,14 @@ extern "C" double smpitune_run_ahead(double computing_seconds, double message_by
   if (!process.runs_ahead) process.catch_up();
   return process.clock();
 }
+
+// For native/replay. Whether the calling rank's last standard send was a rendezvous, or -1 if SimGrid's threshold decides.
+extern "C" int smpitune_last_send_waited() {
+  return smpitune::SendModes::is_installed() ? smpitune::own_process().last_send_waited : -1;
+}
+
+// For native/tools/survey.c.
+extern "C" const char* smpitune_unserved() { return smpitune::internals::unserved.c_str(); }
 
 #ifndef SMPITUNE_MODEL_ONLY
 
@@ -85,7 +101,7 @@ extern "C" void load_platform(const simgrid::s4u::Engine& engine) try {
   const std::string file = path == nullptr ? "./" : path;
   std::free(path);
   const Tables& tables = own_tables();
-  const Names unchosen = unchosen_collectives(tables);
+  const Unchosen unchosen;
   const bool is_raised = load_xml(engine, tables, file.substr(0, file.rfind('/')));
   install_model(engine, compute_nodes(engine, tables.pair), tables.home, unchosen, is_raised);
 } catch (const std::exception& error) {

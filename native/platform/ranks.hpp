@@ -18,6 +18,7 @@ struct Process : Rank {
   double slept_at = 0;
   bool pays = false;  // its next sleep is a cost of ours, and no computing
   const s4u::Host* host = nullptr;
+  bool last_send_waited = false;
   bool is_left_to_simgrid = false;  // its collective is, and so are any that this calls
   bool fans_out = false;  // it has sent already in this step of a collective, and receives nothing in it
   // A replayed rank puts off its sleeps for as long as no other rank can tell, and then takes them as one.
@@ -48,6 +49,9 @@ inline Process& process_of(aid_t number) {
 }
 
 inline Process& own_process() { return process_of(s4u::this_actor::get_pid()); }
+
+// A program receives no negative tag, and SimGrid's own collectives have others. The platform's are from here down.
+constexpr int FIRST_OWN_TAG = -20000;
 
 // Of an actor that runs a rank's non-blocking collectives.
 constexpr char HELPER_NAME[] = "smpitune-helper";

@@ -48,13 +48,8 @@ inline void set_settings(const Tables& tables, const s4u::Host* node) {
   }
 }
 
-// With an eager threshold, SimGrid has two mailboxes for a rank and loses the order between them. So the model takes it.
-inline Thresholds take_thresholds() {
-  const auto bytes = [](const char* name) { return static_cast<double>(simgrid::config::get_value<int>(name)); };
-  const Thresholds thresholds = {bytes("smpi/async-small-thresh"), bytes("smpi/send-is-detached-thresh")};
-  s4u::Engine::set_config("smpi/async-small-thresh:0");
-  return thresholds;
-}
+// Before any XML is loaded. A flag holds for every call and route.
+inline bool is_threshold_given() { return !simgrid::config::is_default("smpi/send-is-detached-thresh"); }
 
 inline void price_polls(const Tables& tables) {
   s4u::Actor::on_creation_cb([&tables](const s4u::Actor& actor) {

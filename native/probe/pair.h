@@ -28,6 +28,20 @@ static inline void pair_send(const process *self, int size_bytes) {
   MPI_Send(self->buffer, size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD);
 }
 
+/* The scale of a question that is asked of MPI_Isend, and not of MPI_Send. */
+enum { OF_ISEND = 1 };
+
+/* The send that a question is about. It returns when the buffer is free again. */
+static inline void pair_send_in_question(const process *self, int size_bytes, int scale) {
+  if (scale != OF_ISEND) {
+    pair_send(self, size_bytes);
+    return;
+  }
+  MPI_Request send;
+  MPI_Isend(self->buffer, size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, &send);
+  MPI_Wait(&send, MPI_STATUS_IGNORE);
+}
+
 static inline void pair_receive(const process *self, int size_bytes) {
   MPI_Recv(self->buffer, size_bytes, MPI_BYTE, self->other, TAG_DATA, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }

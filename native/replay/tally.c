@@ -104,7 +104,8 @@ void tally_finish(int step, times end, int ranks) {
   }
   struct rusage usage;
   getrusage(RUSAGE_SELF, &usage);
-  printf("@needs %d %.0f\n", sg_cfg_get_int("smpi/send-is-detached-thresh"), 1024.0 * (double)usage.ru_maxrss);
+  printf("@needs %d %.0f %d\n", sg_cfg_get_int("smpi/send-is-detached-thresh"), 1024.0 * (double)usage.ru_maxrss,
+         waits_has_own_thresholds());
   printf("@strided %.9g %.9g\n@unreceived %lld\n", strided.real, strided.simulated, unreceived);
   for (step = 0; step <= STEPS; step++) printf("@along %.9g %.9g\n", along[step].real, along[step].simulated);
   printf("@total %.9g %.9g", slowest.real, slowest.simulated);

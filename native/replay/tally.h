@@ -3,7 +3,7 @@
  *   @progress SHARE            of the events, now and then
  *   @call NUMBER AS-RECORDED SIZE-CLASS CALLS BYTES REAL SIMULATED WAITING
  *   @rank COMPUTING TRANSFERRING WAITING COPIED HOLDING-UP   of each rank in turn, in simulated seconds
- *   @needs BLOCKING-BYTES MEMORY-BYTES   SimGrid's threshold, and what the simulation took
+ *   @needs BLOCKING-BYTES MEMORY-BYTES OWN   SimGrid's threshold, what the simulation took, and whether each call had its own
  *   @strided REAL SIMULATED    of the calls whose datatype has gaps
  *   @unreceived MESSAGES
  *   @along REAL SIMULATED      for even steps of real time

@@ -1,5 +1,6 @@
 #include "waits.h"
 
+#include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <xbt/config.h>
@@ -127,9 +128,27 @@ static void hold(watcher *self, int slot, part own) {
   *place = own;
 }
 
+/* Whether the rank's last standard send waited for its receiver, as native/platform/platform.cpp says; or else -1. */
+static int last_send_waited(void) {
+  static int is_first = 1;
+  static int (*ask)(void);
+  if (is_first) *(void **)&ask = dlsym(dlopen(NULL, RTLD_LAZY), "smpitune_last_send_waited");
+  is_first = 0;
+  return ask != NULL ? ask() : -1;
+}
+
+int waits_has_own_thresholds(void) { return last_send_waited() >= 0; }
+
+/* A send depends on its receiver only if it is a rendezvous, which is known once it is made. */
+static void settle_send(watcher *self, const event *done) {
+  static int rendezvous_bytes = -1;
+  if (rendezvous_bytes < 0) rendezvous_bytes = sg_cfg_get_int("smpi/send-is-detached-thresh");
+  const int waited = last_send_waited();
+  if (waited >= 0 ? waited : true_size(done->bytes) >= rendezvous_bytes) return;
+  (done->slot == NONE ? ITEM(part, &self->own, 0) : ITEM(part, &self->slots, done->slot))->awaited = NOBODY;
+}
+
 void waits_enter(watcher *self, const event *next, double now) {
-  static int blocking_bytes = -1;
-  if (blocking_bytes < 0) blocking_bytes = sg_cfg_get_int("smpi/send-is-detached-thresh");
   const arrival own = {now, self->rank, self->cause, self->waited, self->waited_until};
   const int32_t *const list = list_of(next);
   const action kind = next->action;
@@ -139,8 +158,8 @@ void waits_enter(watcher *self, const event *next, double now) {
 
   if (kind >= BARRIER) hold(self, next->slot, meet_collective(comm, next, own));
   if (kind >= SEND && kind <= SENDRECV && kind != RECV && next->peer >= 0) {
-    const int blocks = kind == SSEND || (kind != BSEND && true_size(next->bytes) >= blocking_bytes);
-    hold(self, next->slot, (part){meet_message(channel_of(comm, SENDER, next->peer, next->tag), SENDER, own), blocks ? RECEIVER : NOBODY});
+    meeting *const message = meet_message(channel_of(comm, SENDER, next->peer, next->tag), SENDER, own);
+    hold(self, next->slot, (part){message, kind == BSEND ? NOBODY : RECEIVER});
   }
   if (kind == RECV || kind == SENDRECV || (kind == PROBE && next->slot != NONE)) {
     const int peer = kind == SENDRECV ? list[0] : next->peer, tag = kind == SENDRECV ? list[1] : next->tag;
@@ -172,6 +191,7 @@ static void excuse(watcher *self, action kind, double seconds, double waited, do
 }
 
 lateness waits_leave(watcher *self, const event *done, double entered, double now) {
+  if ((done->action == SEND || done->action == SENDRECV) && done->peer >= 0 && done->comm != NONE) settle_send(self, done);
   arrival latest = {.at = entered};
   meeting *const collective = done->action >= BARRIER && self->owned > 0 ? ITEM(part, &self->own, 0)->meeting : NULL;
   if (collective != NULL && (collective->first_left == 0 || now < collective->first_left)) collective->first_left = now;

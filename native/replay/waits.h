@@ -20,6 +20,9 @@ typedef struct {
   double shares[2];
 } lateness;
 
+/* Whether the platform gives each call and route a threshold of its own. */
+int waits_has_own_thresholds(void);
+
 void waits_start(watcher *self, int rank, int ranks);
 
 void waits_enter(watcher *self, const event *next, double now);

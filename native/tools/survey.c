@@ -2,7 +2,9 @@
  * Runs under smpirun, and asks SimGrid about its platform.
  *   survey             prints "@host CORES SPEED NAME" for each host
  *   survey FROM TO...  prints "@route FROM TO LATENCY BANDWIDTH" for each pair of hosts, by number, that has a route
+ *   survey unserved    prints "@unserved WORD..." for what a compiled platform could not take over from SimGrid
  */
+#include <dlfcn.h>
 #include <mpi.h>
 #include <simgrid/host.h>
 #include <stdio.h>
@@ -35,6 +37,9 @@ int main(int argc, char **argv) {
   for (size_t i = 0, count = argc == 1 ? sg_host_count() : 0; i < count; i++) {
     printf("@host %d %.12g %s\n", sg_host_core_count(hosts[i]), sg_host_get_speed(hosts[i]), sg_host_get_name(hosts[i]));
   }
+  const char *(*unserved)(void);
+  *(void **)&unserved = dlsym(dlopen(NULL, RTLD_LAZY), "smpitune_unserved");
+  if (argc == 2 && unserved != NULL) printf("@unserved %s\n", unserved());
   fflush(stdout);
   for (int i = 1; i + 1 < argc; i += 2) print_route(hosts, atoi(argv[i]), atoi(argv[i + 1]));
   return MPI_Finalize();

@@ -17,6 +17,7 @@ export function formatSeconds(seconds: number): string {
 }
 
 export function formatPercent(fraction: number): string {
+  if (Math.abs(fraction) === Infinity) return '-';
   const percent = Math.abs(fraction) * 100;
   const digits = percent.toFixed(percent >= 100 ? 0 : 1);
   return `${fraction < 0 && Number(digits) > 0 ? '-' : ''}${digits}%`;
@@ -27,8 +28,12 @@ export function formatSignedPercent(fraction: number): string {
   return text.startsWith('-') ? text : `+${text}`;
 }
 
+/** What a time of 0 is off by, so that no figure is infinite. */
+export const MOST_OFF_BY = 1e6;
+
 /** `offBy` is the larger of two times over the smaller, minus 1. Beyond a factor of two, a percentage is hard to read. */
 export function formatOff(offBy: number): string {
+  if (offBy >= MOST_OFF_BY) return 'over a million times';
   return offBy > 1 ? `${significant(1 + offBy, 2)} times` : formatPercent(offBy);
 }
 

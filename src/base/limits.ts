@@ -19,3 +19,6 @@ export const MAX_CORES = 2_000_000;
 export const MAX_BREAKPOINTS = 1000;
 export const MAX_ITERATIONS = 10_000;
 export const MAX_PLAN_BURSTS = 1_000_000;
+
+/** Of a core. A rank that shares its core gets about half of it. */
+export const MIN_CPU_SHARE = 0.75;

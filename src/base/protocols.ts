@@ -1,10 +1,18 @@
 import { MAX_MESSAGE_BYTES } from './limits.js';
-import type { Protocol, Thresholds } from './schema/common.js';
+import type { Protocol, SendCall, Thresholds } from './schema/common.js';
 
 /** Thresholds as SimGrid takes them: plain numbers, with one that was never seen put past the search. */
 export interface FiniteThresholds {
   asyncSmall: number;
   sendIsDetached: number;
+  /** Those of MPI_Isend, where they differ. */
+  isend?: FiniteThresholds;
+}
+
+/** The thresholds of both calls, as the documents hold them. */
+export interface CallThresholds {
+  thresholds: Thresholds;
+  isendThresholds?: Thresholds | null;
 }
 
 export interface ProtocolRange {
@@ -21,15 +29,55 @@ export const THRESHOLD_SETTINGS = {
   sendIsDetached: 'smpi/send-is-detached-thresh',
 } as const;
 
-export function finiteThresholds({
-  thresholds,
-  search,
-}: {
-  thresholds: Thresholds;
-  search: { maxBytes: number } | null;
-}): FiniteThresholds {
-  const sendIsDetached = thresholds.sendIsDetached ?? Math.min((search?.maxBytes ?? Infinity) + 1, MAX_MESSAGE_BYTES);
-  return { asyncSmall: thresholds.asyncSmall ?? sendIsDetached, sendIsDetached };
+/** SimGrid has no settings for these. */
+export const ISEND_THRESHOLD_NAMES = {
+  asyncSmall: 'MPI_Isend, eager below',
+  sendIsDetached: 'MPI_Isend, rendezvous from',
+} as const;
+
+export function finiteThresholds(known: CallThresholds & { search: { maxBytes: number } | null }): FiniteThresholds {
+  const finite = (some: Thresholds): FiniteThresholds => {
+    const sendIsDetached = some.sendIsDetached ?? Math.min((known.search?.maxBytes ?? Infinity) + 1, MAX_MESSAGE_BYTES);
+    return { asyncSmall: some.asyncSmall ?? sendIsDetached, sendIsDetached };
+  };
+  const isend = differingIsend(known);
+  return { ...finite(known.thresholds), ...(isend && { isend: finite(isend) }) };
+}
+
+/** Undefined unless MPI_Isend is known to have other thresholds than MPI_Send. */
+export function differingIsend({ thresholds, isendThresholds: own }: CallThresholds): Thresholds | undefined {
+  return own && THRESHOLD_KEYS.some((key) => own[key] !== thresholds[key]) ? own : undefined;
+}
+
+/** For a run that is to have `thresholds`: what was `given` by hand, or else what was `found`. Calls that were alike stay so. */
+export function settleIsend(
+  thresholds: Thresholds,
+  found: CallThresholds | undefined,
+  given: number | undefined,
+): Thresholds | null {
+  if (given === undefined) return found?.isendThresholds ? (differingIsend(found) ?? thresholds) : null;
+  const hasDetachedSizes = thresholds.asyncSmall !== thresholds.sendIsDetached;
+  return {
+    asyncSmall: Math.min(given, (hasDetachedSizes ? thresholds.asyncSmall : null) ?? given),
+    sendIsDetached: given,
+  };
+}
+
+/** Those of one call alone. */
+export function thresholdsOf(call: SendCall, { isend, ...send }: FiniteThresholds): FiniteThresholds {
+  return call === 'isend' ? (isend ?? send) : send;
+}
+
+/** Every size at which either call changes protocol. */
+export function switchSizes({ asyncSmall, sendIsDetached, isend }: FiniteThresholds): number[] {
+  return [asyncSmall, sendIsDetached, ...(isend ? switchSizes(isend) : [])];
+}
+
+/** The ranges in which neither call changes protocol, each with MPI_Send's. */
+export function steadyRanges(thresholds: FiniteThresholds, minBytes: number, maxBytes: number): ProtocolRange[] {
+  return protocolRanges(thresholds, minBytes, maxBytes).flatMap(({ protocol, fromBytes, toBytes }) =>
+    protocolRanges(thresholdsOf('isend', thresholds), fromBytes, toBytes).map((range) => ({ ...range, protocol })),
+  );
 }
 
 export function protocolAt(thresholds: FiniteThresholds, sizeBytes: number): Protocol {
@@ -55,6 +103,11 @@ export function protocolRanges(thresholds: FiniteThresholds, minBytes: number, m
 
 export function formatThreshold(threshold: number | null): string {
   return threshold === null ? 'none found' : `${threshold} B`;
+}
+
+export function formatCallThresholds(known: CallThresholds): string {
+  const isend = differingIsend(known);
+  return formatThresholds(known.thresholds) + (isend ? `, and for MPI_Isend ${formatThresholds(isend)}` : '');
 }
 
 export function formatThresholds({ asyncSmall, sendIsDetached }: Thresholds): string {

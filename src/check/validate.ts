@@ -1,7 +1,7 @@
 import { SmpituneError } from '../base/errors.js';
 import { counted } from '../base/format.js';
 import type { Reporter } from '../base/progress.js';
-import { finiteThresholds } from '../base/protocols.js';
+import { finiteThresholds, thresholdsOf } from '../base/protocols.js';
 import type { Session } from '../mpi/launch/session.js';
 import type { Purpose } from '../mpi/launch/target.js';
 import { formatPlatform, hostsFor } from '../platform/xml/write.js';
@@ -22,6 +22,7 @@ import {
 } from './simulator/simulate.js';
 import { checkProtocols, describeProtocolChecks, protocolsAsExpected } from './protocols.js';
 import { CLASSIC, type Engine } from './simulator/engine.js';
+import { surveyUnserved } from './simulator/survey.js';
 
 interface Simulated {
   sizes: Predictor;
@@ -97,7 +98,17 @@ export async function checkInSimgrid(
       simulate,
     );
     const programs = later('the programs', engine.carry(pair), 'program', (session) => scorePrograms(session, model));
-    const checks = later(null, engine.carry(pair), 'questions', (session) => checkProtocols(session, thresholds));
+    const unserved = engine.kind === 'compiled' ? await surveyUnserved(simulator, engine.carry(pair)) : [];
+    const hasOwnThresholds = engine.kind === 'compiled' && !unserved.includes('thresholds');
+    const checks = later(null, engine.carry(pair), 'questions', (session) =>
+      checkProtocols(session, hasOwnThresholds ? thresholds : thresholdsOf('send', thresholds)),
+    );
+    const checksWithin =
+      sameHost && hasOwnThresholds
+        ? later('the thresholds within a host', engine.carry(setups.sameHost), 'questions', (session) =>
+            checkProtocols(session, finiteThresholds(sameHost)),
+          )
+        : {};
     await inParallel(tasks, (task) => task());
 
     const [far, defaults] = [ours.far.value, plain.value];
@@ -117,7 +128,11 @@ export async function checkInSimgrid(
         ? scoresOf(classic.far.value, classic.far.value.patterns, classic.near.value).summary
         : [],
       simgridVersion: far.version,
-      protocolChecks: checks.value ?? [],
+      unserved,
+      protocolChecks: [
+        ...(checks.value ?? []),
+        ...(checksWithin.value ?? []).map((check) => ({ ...check, isWithinHost: true })),
+      ],
       programs: programs.value ?? [],
       ...scoreModel(model, thresholds, far.sizes, defaults?.sizes),
       ...scoresOf(far, patterns, ours.near.value),

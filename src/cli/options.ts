@@ -30,6 +30,8 @@ export const tolerance = parser(
 /** Beyond a tolerance. */
 export const EXIT_DIFFERENT = 3;
 
+export const EXIT_CANNOT_TELL = 4;
+
 /** An option whose value is stored under another name than its flag's. */
 class NamedOption extends Option {
   constructor(
@@ -105,6 +107,7 @@ export function modelFlags(command: Command): void {
   command.option('--auto-breakpoints', "find the thresholds (live only) and the segment limits, overriding a config's");
   command.option('--eager-threshold <size>', 'give smpi/async-small-thresh', size);
   command.option('--detached-threshold <size>', 'give smpi/send-is-detached-thresh', size);
+  command.option('--isend-threshold <size>', 'give the size from which MPI_Isend waits for its receiver', size);
   flag(command, 'breakpointsFile', '--breakpoints <file>', 'give the segment limits');
   routeFlags(command, 'estimated');
   command.option(

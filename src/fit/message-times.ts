@@ -3,7 +3,8 @@ import { median } from 'simple-statistics';
 import { ownSizes, WINDOW, type PatternName } from '../base/experiments/table.js';
 import type { Sample } from '../base/experiments/timings.js';
 import { leastBy } from '../base/lists.js';
-import { protocolAt, type FiniteThresholds } from '../base/protocols.js';
+import { protocolAt, thresholdsOf, type FiniteThresholds } from '../base/protocols.js';
+import type { SendCall } from '../base/schema/common.js';
 import type { Model } from '../base/schema/model.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { predict, timeOn } from './line.js';
@@ -46,20 +47,24 @@ const NEAREST = 3;
 /** Where a rank's message to itself was not timed, it is taken for a memory copy. */
 const MEMORY_COPY = { seconds: 1e-7, secondsPerByte: 1e-10 };
 
+/** For the messages of one call. `clock` is what a simulated reading of the clock takes. */
 export function messageTimes(
-  { model, thresholds }: MeasuredPair,
-  simulated: MeasuredPair = { model, thresholds },
+  { model, thresholds: both }: MeasuredPair,
+  call: SendCall,
+  clock = clockSeconds(model),
 ): (size: number) => MessageTimes {
-  const [roundTrip, rate, clock] = [boundedRoundTrip(model), linkRate(model), clockSeconds(simulated.model)];
+  const [roundTrip, rate, thresholds] = [boundedRoundTrip(model), linkRate(model), thresholdsOf(call, both)];
+  const followsCall = (other: SendCall, size: number): boolean =>
+    protocolAt(thresholdsOf(other, both), size) === protocolAt(thresholds, size);
   // The reading of the clock between Send and Recv delays a blocking echo. Otherwise it hides behind the flight.
   const oneWayAt = (size: number): number =>
-    netOfClock(predict(roundTrip, size), (protocolAt(simulated.thresholds, size) === 'blocking' ? 2 : 1) * clock) / 2;
+    netOfClock(predict(roundTrip, size), (protocolAt(both, size) === 'blocking' ? 2 : 1) * clock) / 2;
   const patternAt = (name: PatternName, timeOf: (step: Sample) => number): ((size: number) => number | undefined) => {
     const points = (model.patterns[name] ?? []).filter(({ heldOut, sizeBytes }) => !heldOut && sizeBytes > 0);
     return (size) => {
       const distance = ({ sizeBytes }: Sample): number => Math.abs(Math.log(sizeBytes / Math.max(1, size)));
-      const alike = points.filter(
-        ({ sizeBytes }) => protocolAt(thresholds, sizeBytes) === protocolAt(thresholds, size),
+      const alike = points.filter(({ sizeBytes }) =>
+        [both, thresholdsOf('isend', both)].every((some) => protocolAt(some, sizeBytes) === protocolAt(some, size)),
       );
       if (alike.length === 0) return undefined;
       const first = Math.max(0, Math.min(alike.indexOf(leastBy(alike, distance)) - 1, alike.length - NEAREST));
@@ -71,27 +76,37 @@ export function messageTimes(
       return Math.max(0, median(ratios)) * oneWayAt(size);
     };
   };
-  const exchangeAt = patternAt('Exchange', ({ seconds }) => seconds);
-  const gapAt = patternAt(
-    'IsendStream',
-    ({ sizeBytes, seconds }) => (seconds - oneWayAt(sizeBytes) - oneWayAt(0)) / (WINDOW.oneWay - 1),
-  );
-
-  const bothWaysGapAt = patternAt(
-    'TwoWayStream',
-    ({ sizeBytes, seconds }) => (seconds - (exchangeAt(sizeBytes) ?? 0)) / (WINDOW.twoWay - 1),
+  // All but one of these patterns send with MPI_Isend, so they say nothing of an MPI_Send that has another protocol.
+  const ofIsend =
+    (timeAt: (size: number) => number | undefined) =>
+    (size: number): number | undefined =>
+      followsCall('isend', size) ? timeAt(size) : undefined;
+  const gapIn = ({ sizeBytes, seconds }: Sample): number =>
+    (seconds - oneWayAt(sizeBytes) - oneWayAt(0)) / (WINDOW.oneWay - 1);
+  const exchangeAt = ofIsend(patternAt('Exchange', ({ seconds }) => seconds));
+  const [isendGapAt, sendGapAt] = [patternAt('IsendStream', gapIn), patternAt('SendStream', gapIn)];
+  const gapAt = (size: number): number | undefined => (followsCall('isend', size) ? isendGapAt : sendGapAt)(size);
+  const bothWaysGapAt = ofIsend(
+    patternAt(
+      'TwoWayStream',
+      ({ sizeBytes, seconds }) => (seconds - (exchangeAt(sizeBytes) ?? 0)) / (WINDOW.twoWay - 1),
+    ),
   );
 
   return (size) => {
-    const [oneWay, exchange, protocol] = [oneWayAt(size), exchangeAt(size), protocolAt(simulated.thresholds, size)];
-    const callOf = (call: 'send' | 'isend' | 'recv'): number =>
-      netOfClock(predict(model.curves[call].segments, size), clock);
-    const blocks = protocolAt(thresholds, size) === 'blocking';
+    const [exchange, blocks] = [exchangeAt(size), protocolAt(thresholds, size) === 'blocking'];
+    // The ping-pong is of MPI_Send. A rendezvous that only MPI_Isend makes adds a handshake, and is no slower than an exchange.
+    const oneWay =
+      blocks && !followsCall('send', size)
+        ? Math.min(oneWayAt(size) + 2 * oneWayAt(0), exchange ?? Infinity)
+        : oneWayAt(size);
+    const callOf = (timed: 'send' | 'isend' | 'recv'): number =>
+      netOfClock(predict(model.curves[timed].segments, size), clock);
     // MPI_Isend is timed after computing, which is charged apart. It does no more than an MPI_Send that returns.
     const isend = Math.min(MOST * oneWay, callOf('isend'), blocks ? Infinity : callOf('send'));
-    const send = protocol === 'blocking' ? isend : Math.min(MOST * oneWay, callOf('send'));
+    const send = blocks ? isend : Math.min(MOST * oneWay, callOf('send'));
     // The receive of a detached message was timed with its transfer. An exchange shows what the two calls leave out.
-    const timed = Math.max(0, callOf('recv') - (protocol !== 'blocking' && size < thresholds.asyncSmall ? 0 : oneWay));
+    const timed = Math.max(0, callOf('recv') - (size < both.asyncSmall ? 0 : oneWay));
     const beyond =
       exchange === undefined ? 0 : Math.min(MOST_UNTIMED * (isend + timed), exchange - Math.max(oneWay, isend + timed));
     const recv = Math.min(MOST * oneWay, Math.max(0, timed + beyond));

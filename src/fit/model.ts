@@ -3,7 +3,7 @@ import { SmpituneError } from '../base/errors.js';
 import { significant } from '../base/format.js';
 import { at, groupBy } from '../base/lists.js';
 import type { Warn } from '../base/progress.js';
-import type { FiniteThresholds } from '../base/protocols.js';
+import { thresholdsOf, type FiniteThresholds } from '../base/protocols.js';
 import { PATTERN_NAMES, PATTERNS, TEAM_SIZES, type PatternName } from '../base/experiments/table.js';
 import {
   OPERATIONS,
@@ -57,7 +57,12 @@ export function fitModel(input: FitInput, warn: Warn): Model {
       [],
     )[0]?.seconds ?? null;
   const curves = perOperation((operation) =>
-    summaries[operation].length > 0 ? fitCurve(summaries[operation], input) : assumedCurve(summaries.roundTrip),
+    summaries[operation].length > 0
+      ? fitCurve(summaries[operation], {
+          ...input,
+          thresholds: thresholdsOf(operation === 'isend' ? 'isend' : 'send', input.thresholds),
+        })
+      : assumedCurve(summaries.roundTrip),
   );
   const cluster = input.layout ? summariseHosts(input.layout, timings) : null;
   const speeds = cluster?.hosts.flatMap(({ flopsPerSecond }) => flopsPerSecond ?? []) ?? [];

@@ -1,7 +1,7 @@
 // The bursts that time whole patterns, collectives and computing, for each launch.
 import { sum } from 'simple-statistics';
 import { at, sortedUnique } from '../base/lists.js';
-import type { FiniteThresholds } from '../base/protocols.js';
+import { switchSizes, type FiniteThresholds } from '../base/protocols.js';
 import {
   COMPUTING_MICROSECONDS,
   KERNEL_FLOPS,
@@ -72,7 +72,7 @@ function sizesFor(name: PatternName, { sizes, heldOut, thresholds }: PatternChoi
     SIZES_PER_OCTAVE.scored,
   );
   if (group === 'unseen') return scored;
-  const edges = [thresholds.asyncSmall, thresholds.sendIsDetached].flatMap((size) => [size - 1, size]);
+  const edges = switchSizes(thresholds).flatMap((size) => [size - 1, size]);
   const fitted = [...thinned(seen, SIZES_PER_OCTAVE.fitted), ...seen.filter((size) => edges.includes(size))];
   return sortedUnique([...fitted, ...scored, ...seen.slice(-1)]);
 }

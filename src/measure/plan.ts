@@ -2,7 +2,7 @@ import { shuffle } from 'simple-statistics';
 import { badOption } from '../base/errors.js';
 import { formatBytes } from '../base/format.js';
 import { MAX_PLAN_BURSTS } from '../base/limits.js';
-import { at, sortedUnique } from '../base/lists.js';
+import { at, sortedUnique, spreadBetween } from '../base/lists.js';
 import type { Reporter } from '../base/progress.js';
 import type { FiniteThresholds } from '../base/protocols.js';
 import {
@@ -35,6 +35,9 @@ const ADVISED_FACTOR = 10;
 
 /** Where sizes would be dropped, those within this ratio of the first get fewer in each octave. */
 const THINNED = { ratio: 8, perOctave: 2 };
+
+/** Up to this many of the shortest round trips, the time says little about the link's rate. */
+const FLAT_RATIO = 2;
 
 const MIN_SIZES = 4;
 const MIN_LAUNCHES = 3;
@@ -82,6 +85,17 @@ export function makePlan(request: PlanRequest, thresholds: FiniteThresholds, pil
     };
     const dense = among(chosen);
     if (sizeList || dense.droppedFromBytes === undefined) return dense;
+    // Where every call is slow, as on a busy host, dropping the large sizes would save no more than dropping any others.
+    if (cost.roundTrip(dense.droppedFromBytes) < FLAT_RATIO * cost.roundTrip(0)) {
+      const all = sortedUnique(chosen);
+      const picks = [0, ...spreadBetween(0, all.length - 1, dense.repetitions.length - 2), all.length - 1];
+      return allocate(
+        picks.map((index) => at(all, index)),
+        workload,
+        cost,
+        time,
+      );
+    }
     // A few large sizes tell more than many that are a little smaller.
     const from = dense.droppedFromBytes / THINNED.ratio;
     return among([

@@ -1,6 +1,6 @@
 // Which sizes to measure.
 import { at, groupBy, sortedUnique, spreadBetween } from '../base/lists.js';
-import { protocolRanges, type FiniteThresholds } from '../base/protocols.js';
+import { steadyRanges, switchSizes, type FiniteThresholds } from '../base/protocols.js';
 import type { Random } from './random.js';
 
 export interface SizeRange {
@@ -33,7 +33,7 @@ export function sizesForThresholds(
   { minBytes, maxBytes }: SizeRange,
   thresholds: FiniteThresholds,
 ): number[] {
-  const filling = protocolRanges(thresholds, minBytes, maxBytes).flatMap(({ fromBytes, toBytes }) => {
+  const filling = steadyRanges(thresholds, minBytes, maxBytes).flatMap(({ fromBytes, toBytes }) => {
     const present = new Set(sizes.filter((size) => size >= fromBytes && size <= toBytes)).size;
     return spreadBetween(fromBytes, toBytes, Math.max(0, MIN_SIZES_IN_RANGE - present));
   });
@@ -46,14 +46,14 @@ export function sizesForThresholds(
 /** Every fifth size of each range, never one at its ends or beside a threshold: the fit needs those. */
 export function chooseHeldOut(sizes: readonly number[], thresholds: FiniteThresholds): number[] {
   const needed = new Set(besideThresholds(thresholds));
-  return protocolRanges(thresholds, 0, Infinity).flatMap(({ fromBytes, toBytes }) => {
+  return steadyRanges(thresholds, 0, Infinity).flatMap(({ fromBytes, toBytes }) => {
     const inside = sortedUnique(sizes).filter((size) => size >= fromBytes && size <= toBytes && !needed.has(size));
     return inside.slice(0, -2).filter((_, index) => index % HOLD_OUT_EVERY === HOLD_OUT_EVERY - 2);
   });
 }
 
-function besideThresholds({ asyncSmall, sendIsDetached }: FiniteThresholds): number[] {
-  return [asyncSmall, sendIsDetached].flatMap((size) => AROUND_THRESHOLD.map((offset) => size + offset));
+function besideThresholds(thresholds: FiniteThresholds): number[] {
+  return switchSizes(thresholds).flatMap((size) => AROUND_THRESHOLD.map((offset) => size + offset));
 }
 
 /** The first size in each step of a logarithmic scale. */

@@ -4,6 +4,7 @@ import { countHosts } from '../base/layout.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { writeOutput } from '../files/output.js';
 import { sustainedRate } from '../fit/rate.js';
+import { describeIsendOnXml } from '../measure/search/warnings.js';
 import { beyondMeasured, misleadingIn, missingLoopback } from '../platform/xml/misleading.js';
 import { isFarPair } from '../platform/xml/pairs.js';
 import { chosenCollectives, configure, readPlatform } from '../platform/xml/user-platform.js';
@@ -96,7 +97,7 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   if (checked) beyondMeasured(result, checked.nodes).forEach(reporter.warn);
 
   const loopback = missingLoopback(result, platform, route);
-  if (loopback && !options.compiled) reporter.notice(loopback);
+  for (const lost of [loopback, describeIsendOnXml(result)]) if (lost && !options.compiled) reporter.notice(lost);
 
   const settings = settingsFor(route);
   const { text, replaced } = outputOf(route, settings);

@@ -5,6 +5,7 @@ import { flagsOf, formatCommand } from '../base/format.js';
 import { at } from '../base/lists.js';
 import { Reporter, type Warn } from '../base/progress.js';
 import type { Timings } from '../base/experiments/timings.js';
+import { settleIsend } from '../base/protocols.js';
 import { DEFAULT_PREFIX } from '../files/names.js';
 import { dropReplaced, replacedFolder, setAside } from '../files/replaced.js';
 import type { RunWriter } from '../files/run-writer.js';
@@ -45,7 +46,9 @@ export async function calibrate(options: CalibrateOptions = {}): Promise<Calibra
       await measure(parts, [run.timings, run.sameHost?.timings ?? {}], writers, reporter);
     }
     // Fitting what is on disk makes this result the same as that of a later `fit`.
-    const job = { run: await read(reporter.warn), thresholds: at(parts, 0).manifest.thresholds, choices, topology };
+    const { manifest } = at(parts, 0);
+    const isendThresholds = settleIsend(manifest.thresholds, manifest, calibration.given.isend);
+    const job = { run: await read(reporter.warn), thresholds: manifest.thresholds, isendThresholds, choices, topology };
     const result = await publish({ ...job, flags: 'recorded' in work ? fitFlags(options) : [] }, outputs, reporter);
     dropReplaced(outputs.files);
     return result;

@@ -1,3 +1,4 @@
+import { differingIsend } from '../base/protocols.js';
 import { compareSides, DEFAULT_TOLERANCE, type Comparison, type Side } from '../check/compare/compare.js';
 import { assertTolerance } from '../check/compare/verdict.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
@@ -11,11 +12,33 @@ import { loadResult } from './shared/load-result.js';
 
 /** What both kinds of saved output have. */
 const sideSchema = resultSchema
-  .pick({ format: true, thresholds: true, mpiVersion: true, model: true, sameHost: true })
-  .partial({ model: true })
+  .pick({
+    format: true,
+    thresholds: true,
+    isendThresholds: true,
+    mpiVersion: true,
+    hosts: true,
+    model: true,
+    sameHost: true,
+    warnings: true,
+  })
+  .partial({ model: true, hosts: true, warnings: true })
   .extend({
     search: breakpointsResultSchema.shape.search.nullable(),
   });
+
+/** Of a side's own warnings, those that put its thresholds or its round trips in doubt. */
+const TELLING = [
+  'partial-run',
+  'oversubscribed',
+  'budget-cut',
+  'budget-exceeded',
+  'noisy-launches',
+  'drift',
+  'hosts-changed',
+  'unstable-threshold',
+  'implausible-times',
+];
 
 export interface CompareOptions extends TaskOptions {
   /** The change in time to accept on top of the runs' noise. Default: 0.1. */
@@ -33,15 +56,23 @@ export async function compare(first: string, second: string, options: CompareOpt
   const { tolerance = DEFAULT_TOLERANCE } = options;
   assertTolerance(tolerance);
   const reporter = new Reporter(options);
-  // A run's own warnings belong to its fit, not to the comparison.
-  const quiet = new Reporter({ signal: options.signal });
-  const load = async (path: string): Promise<Side> =>
+  const load = async (path: string): Promise<Side & { warnings?: Warning[] }> =>
     !holdsRun(path)
       ? parseJson(readText(path), sideSchema, 'a result, or the output of find-breakpoints --json')
-      : (await loadResult(path, options.prefix, quiet)).result;
+      : (await loadResult(path, options.prefix, new Reporter({ signal: options.signal }))).result;
   const [a, b] = [await load(first), await load(second)];
 
   const comparison = compareSides(a, b, tolerance);
+  for (const [label, { warnings = [] }] of Object.entries({ A: a, B: b })) {
+    warnings.filter(({ code }) => TELLING.includes(code)).forEach(reporter.within(`In ${label}`).warn);
+  }
+  if (!a.isendThresholds !== !b.isendThresholds && (differingIsend(a) ?? differingIsend(b))) {
+    reporter.warn({
+      code: 'parts-not-compared',
+      message: "Only one side knows MPI_Isend's thresholds, so those are not compared.",
+      remedy: 'Measure the other again with this release.',
+    });
+  }
   if ((a.model ?? b.model) && comparison.timeChanges.length === 0) {
     reporter.warn({
       code: 'times-not-compared',

@@ -1,5 +1,6 @@
 import { isAbsolute, join } from 'node:path';
 import { badOption, quote } from '../base/errors.js';
+import { describeIsendOnXml } from '../measure/search/warnings.js';
 import { formatSource } from '../platform/compiled/source.js';
 import { exportedTables } from '../platform/compiled/tables.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
@@ -55,6 +56,8 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
       ? formatSource(exportedTables(result, noise ? await requireSpread(run, result) : null), originOf(result))
       : `${format === 'cfg' ? formatFlags(settings).join(' ') : formatConfig(settings)}\n`;
   if (format !== 'cpp') {
+    const lost = describeIsendOnXml(result);
+    if (lost) reporter.notice(lost);
     reporter.notice(
       `These hold for a route of ${describeRoute(route)}, and hosts of ${formatSpeed(platform.flopsPerSecond)}. smpitune apply rescales them to a platform.`,
     );

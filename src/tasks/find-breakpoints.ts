@@ -18,6 +18,6 @@ export async function findBreakpoints(options: FindBreakpointsOptions = {}): Pro
   assertSize('--max-size', maxBytes);
   const reporter = new Reporter(options);
   const result = await searchOn(await Target.prepare(options, reporter), maxBytes);
-  searchWarnings(result.thresholds, result.search).forEach(reporter.warn);
+  searchWarnings(result.thresholds, result.search, result.isendThresholds).forEach(reporter.warn);
   return { format: 1, ...result, warnings: reporter.warnings };
 }

@@ -4,7 +4,7 @@ import { Reporter } from '../base/progress.js';
 import type { LaunchOptions } from '../mpi/launch/options.js';
 import { Session } from '../mpi/launch/session.js';
 import { Target } from '../mpi/launch/target.js';
-import type { Protocol, Warning } from '../base/schema/common.js';
+import type { Protocol, SendCall, Warning } from '../base/schema/common.js';
 import { Inquiry } from '../measure/search/inquiry.js';
 import { oracleOf, siteOf } from '../measure/search/on-target.js';
 
@@ -13,8 +13,8 @@ export interface Prober {
   readonly hosts: string[];
   readonly mpiVersion: string;
   readonly warnings: Warning[];
-  /** Calls that overlap are answered in turn. */
-  classify(sizeBytes: number): Promise<Protocol>;
+  /** How `MPI_Send` sends it, or with `isend` how `MPI_Isend` does. Calls that overlap are answered in turn. */
+  classify(sizeBytes: number, call?: SendCall): Promise<Protocol>;
   /** Ends the ranks. Until then, the prober keeps the program running. */
   close(): Promise<void>;
 }
@@ -23,7 +23,7 @@ export async function openProber(options: LaunchOptions = {}): Promise<Prober> {
   const reporter = new Reporter(options);
   const target = await Target.prepare(options, reporter);
   const session = await Session.open(target, 'questions');
-  const inquiry = new Inquiry(oracleOf(session));
+  const [send, isend] = [new Inquiry(oracleOf(session)), new Inquiry(oracleOf(session), undefined, 'isend')];
   let queue: Promise<unknown> = Promise.resolve();
   let closed = false;
   const inTurn = <T>(task: () => Promise<T>): Promise<T> => {
@@ -37,10 +37,10 @@ export async function openProber(options: LaunchOptions = {}): Promise<Prober> {
     hosts,
     mpiVersion,
     warnings: reporter.warnings,
-    async classify(sizeBytes) {
+    async classify(sizeBytes, call) {
       assertSize('The size', sizeBytes);
       if (closed) throw new SmpituneError('input', 'closed', 'The prober is closed.', 'Open another with openProber.');
-      return inTurn(() => inquiry.classify(sizeBytes));
+      return inTurn(() => (call === 'isend' ? isend : send).classify(sizeBytes));
     },
     close() {
       closed = true;

@@ -1,6 +1,14 @@
 import { resolve } from 'node:path';
 import { badOption } from '../base/errors.js';
-import { adviceOn, adviceOnProgram, adviceOnScores, byCall, doubtsOn, largestGaps } from '../check/replay/gap.js';
+import {
+  adviceOn,
+  adviceOnIsend,
+  adviceOnProgram,
+  adviceOnScores,
+  byCall,
+  doubtsOn,
+  largestGaps,
+} from '../check/replay/gap.js';
 import { assertTolerance } from '../check/compare/verdict.js';
 import { ignoredEdits } from '../platform/compiled/tables.js';
 import { hostsOf } from '../base/layout.js';
@@ -81,7 +89,9 @@ export async function replay(
   });
 
   const { realSeconds, simulatedSeconds, calls, along } = replayed;
-  const advice = result ? adviceOn(replayed, recording, result) : [];
+  const advice = result
+    ? [...adviceOn(replayed, recording, result), ...adviceOnIsend(replayed, result, replayed.hasOwnThresholds)]
+    : [];
   advice.forEach(reporter.warn);
   // What was never measured explains a gap better than a score does.
   if (result && path === undefined && describes(result, recording) && advice.length === 0)

@@ -26,6 +26,7 @@ export interface ValidateOptions extends TaskOptions, SimulatorOptions {
 export interface ValidationResult {
   format: 1;
   thresholds: Thresholds;
+  isendThresholds: Thresholds | null;
   validation: Validation;
   warnings: Warning[];
 }
@@ -58,5 +59,11 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   if (engine.kind === 'compiled') ignoredEdits(result.settings, configured).forEach(reporter.warn);
   const validation = await checkInSimgrid(result, engine, written, options, reporter);
   poorFits(validation).forEach(reporter.warn);
-  return { format: 1, thresholds: result.thresholds, validation, warnings: reporter.warnings };
+  return {
+    format: 1,
+    thresholds: result.thresholds,
+    isendThresholds: result.isendThresholds ?? null,
+    validation,
+    warnings: reporter.warnings,
+  };
 }

@@ -75,8 +75,10 @@ export function onTwoHosts(test) {
     });
 }
 
-/** Starts two busy loops. Returns what stops them. */
-export function busyLoops() {
-  const loops = [1, 2].map(() => spawn('sh', ['-c', 'while kill -0 $PPID; do :; done'], { stdio: 'ignore' }));
+/** Starts busy loops. Returns what stops them. */
+export function busyLoops(length = 2) {
+  const loops = Array.from({ length }, () =>
+    spawn('sh', ['-c', 'while kill -0 $PPID; do :; done'], { stdio: 'ignore' }),
+  );
   return () => loops.forEach((loop) => loop.kill('SIGKILL'));
 }

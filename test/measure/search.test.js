@@ -12,10 +12,10 @@ function fakeMpi({ has, delay = () => 0, batched = false }) {
   const cost = { launches: 0, calls: 0, seconds: 0 };
   const withOracle = (use) => {
     const launch = ++cost.launches;
-    const answer = ({ question, sizeBytes, holdSeconds }) => {
+    const answer = ({ question, sizeBytes, holdSeconds, call }) => {
       const lagSeconds = Math.max(0, delay(sizeBytes) - holdSeconds);
       cost.seconds += holdSeconds + lagSeconds;
-      return { yes: lagSeconds === 0 && has(question, sizeBytes, launch), lagSeconds };
+      return { yes: lagSeconds === 0 && has(question, sizeBytes, launch, call), lagSeconds };
     };
     return use({ batched, roundTripSeconds: 1e-6, ask: async (questions) => (cost.calls++, questions.map(answer)) });
   };
@@ -138,4 +138,20 @@ test('reports an MPI that answers at random in a band, and still ends soon', asy
     t.true(fake.cost.seconds < 12, `${fake.cost.seconds} s`);
   });
   await fc.assert(property, { seed: 2, numRuns: 100 });
+});
+
+test("finds MPI_Isend's own thresholds, and bisects only where MPI_Send's do not hold for it", async (t) => {
+  const pair = fc.tuple(threshold, threshold).map((sizes) => sizes.toSorted((a, b) => a - b));
+  const property = fc.asyncProperty(pair, fc.option(pair, { freq: 3 }), async (send, own) => {
+    const truth = { send, isend: own ?? send };
+    const fake = fakeMpi({ has: (question, size, _, call) => below(...truth[call])(question, size) });
+    const { thresholds, isendThresholds, search } = await fake.search();
+    t.deepEqual(
+      [thresholds, isendThresholds].map(Object.values),
+      Object.values(truth).map((sizes) => sizes.map((size) => (size > MAX ? null : size))),
+    );
+    if (!own) t.is(fake.cost.launches, 2);
+    if (!own) t.true(new Set(search.isend.evidence.map(({ sizeBytes }) => sizeBytes)).size <= 4);
+  });
+  await fc.assert(property, { seed: 4, numRuns: 100 });
 });

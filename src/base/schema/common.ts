@@ -13,6 +13,15 @@ export const thresholdsSchema = z
   .describe('The smallest size without the behaviour: 0 if no size has it, null if every size searched has it.');
 export type Thresholds = z.infer<typeof thresholdsSchema>;
 
+export const isendThresholdsSchema = thresholdsSchema
+  .nullish()
+  .describe(
+    "Those of MPI_Isend. Null or absent where they were neither searched for nor given: MPI_Send's then serve.",
+  );
+
+export const sendCallSchema = z.enum(['send', 'isend']);
+export type SendCall = z.infer<typeof sendCallSchema>;
+
 export const warningSchema = z.object({
   code: z.string().describe('A stable name for the kind of warning.'),
   message: z.string(),

@@ -5,6 +5,7 @@ import {
   formatSchema,
   halvesSchema,
   hostOfRankSchema,
+  isendThresholdsSchema,
   levelsSchema,
   siteShape,
   thresholdsSchema,
@@ -95,9 +96,11 @@ export const manifestSchema = z.object({
   partner: z.int().min(1).optional(),
   layout: layoutSchema.optional(),
   thresholds: thresholdsSchema,
+  isendThresholds: isendThresholdsSchema,
   search: searchSchema.nullable(),
   /** What the search found, which differs from `thresholds` when one of them was given by hand. */
   found: thresholdsSchema.nullable(),
+  foundForIsend: isendThresholdsSchema,
   warnings: z.array(warningSchema),
   /** A row belongs to the last launch that started before it. */
   launches: z.array(z.object({ round: z.int(), startSeconds: z.number(), cpuShare: z.number() })),

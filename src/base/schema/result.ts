@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { bytesSchema, formatSchema, platformKindSchema, siteShape, thresholdsSchema, warningSchema } from './common.js';
+import {
+  bytesSchema,
+  formatSchema,
+  isendThresholdsSchema,
+  platformKindSchema,
+  siteShape,
+  thresholdsSchema,
+  warningSchema,
+} from './common.js';
 import { modelSchema } from './model.js';
 import { PLAIN_PLATFORM, platformSchema, routeSchema } from './platform.js';
 import { searchSchema } from './search.js';
@@ -12,6 +20,7 @@ export type Omission = z.infer<typeof omissionSchema>;
 
 const sameHostSchema = z.object({
   thresholds: thresholdsSchema,
+  isendThresholds: isendThresholdsSchema,
   search: searchSchema.nullable(),
   hosts: siteShape.hosts,
   model: modelSchema,
@@ -52,6 +61,7 @@ export const resultSchema = z
       .default(null)
       .describe('How to repeat the fit. Releases before 1.4 did not keep it.'),
     thresholds: thresholdsSchema,
+    isendThresholds: isendThresholdsSchema,
     search: searchSchema.nullable().describe('Null if the thresholds were given.'),
     model: modelSchema,
     sameHost: sameHostSchema.nullable().default(null).describe('A pair of ranks within one host.'),

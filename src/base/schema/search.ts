@@ -16,24 +16,31 @@ const unstableRangeSchema = z
   .describe('The threshold lies in this range; toBytes is null if it reaches past the search.');
 export type UnstableRange = z.infer<typeof unstableRangeSchema>;
 
+const unstableSchema = z
+  .object({ asyncSmall: unstableRangeSchema.nullable(), sendIsDetached: unstableRangeSchema.nullable() })
+  .describe('Null for a threshold that was the same at every check. Otherwise it lies in this range.');
+
 export const searchSchema = z.object({
   maxBytes: bytesSchema.describe('The largest size that the search covers.'),
-  unstable: z
-    .object({ asyncSmall: unstableRangeSchema.nullable(), sendIsDetached: unstableRangeSchema.nullable() })
-    .describe('Null for a threshold that was the same at every check. Otherwise it lies in this range.'),
+  unstable: unstableSchema,
   waitsForBusyReceiver: z
     .object({ fromBytes: bytesSchema, toBytes: bytesSchema })
     .nullish()
     .describe(
-      'The sizes, inclusive, that do not block, but whose MPI_Send waits for a receiver that stays outside MPI.',
+      'The sizes, inclusive, below the rendezvous threshold whose MPI_Send waits for a receiver that stays outside MPI.',
     ),
   evidence: z.array(observationSchema),
+  isend: z
+    .object({ unstable: unstableSchema, evidence: z.array(observationSchema) })
+    .optional()
+    .describe('The same for MPI_Isend. Releases before 1.5 did not ask it.'),
 });
 export type Search = z.infer<typeof searchSchema>;
 
 export const breakpointsResultSchema = z.object({
   format: formatSchema,
   thresholds: thresholdsSchema,
+  isendThresholds: thresholdsSchema,
   search: searchSchema,
   ...siteShape,
   warnings: z.array(warningSchema),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { GROUPS, PATTERN_NAMES } from '../experiments/table.js';
 import { OPERATIONS } from '../experiments/timings.js';
-import { bytesSchema, platformKindSchema, protocolSchema, warningSchema } from './common.js';
+import { bytesSchema, platformKindSchema, protocolSchema, sendCallSchema, warningSchema } from './common.js';
 
 const errorsSchema = z
   .object({ median: z.number(), mean: z.number(), p95: z.number(), bias: z.number() })
@@ -48,7 +48,13 @@ const patternScoreSchema = groupScoreSchema.extend({
 });
 export type PatternScore = z.infer<typeof patternScoreSchema>;
 
-const protocolCheckSchema = z.object({ sizeBytes: bytesSchema, expected: protocolSchema, simulated: protocolSchema });
+const protocolCheckSchema = z.object({
+  sizeBytes: bytesSchema,
+  expected: protocolSchema,
+  simulated: protocolSchema,
+  call: sendCallSchema.optional().describe('Absent for MPI_Send.'),
+  isWithinHost: z.boolean().optional(),
+});
 export type ProtocolCheck = z.infer<typeof protocolCheckSchema>;
 
 export const validationSchema = z.object({
@@ -64,6 +70,10 @@ export const validationSchema = z.object({
     .array(warningSchema)
     .default([])
     .describe('The protocols with too few sizes for the scores to speak of them.'),
+  unserved: z
+    .array(z.string())
+    .default([])
+    .describe('What the compiled platform could not take over from this SimGrid: "thresholds", or a collective.'),
   summary: z.array(groupScoreSchema).default([]),
   programs: z
     .array(groupScoreSchema)

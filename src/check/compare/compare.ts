@@ -1,22 +1,21 @@
 // Has the cluster changed between two results?
-import { mean } from 'simple-statistics';
-import { neighbours, sortedUnique } from '../../base/lists.js';
-import { THRESHOLD_KEYS } from '../../base/protocols.js';
-import { predict, segmentAt } from '../../fit/line.js';
+import { countHosts } from '../../base/layout.js';
+import { THRESHOLD_KEYS, type CallThresholds } from '../../base/protocols.js';
 import type { Thresholds } from '../../base/schema/common.js';
-import type { Model, StoredSegment } from '../../base/schema/model.js';
+import type { Model } from '../../base/schema/model.js';
 import type { SameHost } from '../../base/schema/result.js';
 import type { Search } from '../../base/schema/search.js';
+import { mayBeEqual, searchedIsend, type Searched } from '../../measure/search/ranges.js';
 import { compareClusters, type ClusterChange } from './cluster.js';
-import { verdictOn, type Verdict } from './verdict.js';
+import { compareTimes, sizesNotJudged, whyBlind, type NotJudged, type TimeChange } from './times.js';
 
 export const DEFAULT_TOLERANCE = 0.1;
 
 /** A run's result, or a search's, which has no model. */
-export interface Side {
-  thresholds: Thresholds;
+export interface Side extends CallThresholds {
   search: Search | null;
   mpiVersion: string | null;
+  hosts?: string[];
   model?: Model;
   sameHost?: SameHost | null;
 }
@@ -28,34 +27,30 @@ export interface ThresholdChange {
   differs: boolean;
 }
 
-/** Of the predicted round trip. Times are geometric means over the range. */
-export interface TimeChange extends Verdict {
-  fromBytes: number;
-  toBytes: number;
-  aSeconds: number;
-  bSeconds: number;
-}
-
 export interface PairChanges {
   thresholdChanges: ThresholdChange[];
+  /** Empty unless both sides know MPI_Isend's. */
+  isendThresholdChanges: ThresholdChange[];
   timeChanges: TimeChange[];
+  notJudged: NotJudged[];
 }
 
 export interface Comparison extends PairChanges {
   format: 1;
+  answer: 'agree' | 'differ' | 'cannot-tell';
   differs: boolean;
+  /** Null for the other two answers. */
+  whyCannotTell: string | null;
   tolerance: number;
   thresholds: { a: Thresholds; b: Thresholds };
   mpiVersions: { a: string | null; b: string | null };
+  /** On how many hosts each pair ran. Null unless both sides say. */
+  pairHosts: { a: number; b: number; differs: boolean } | null;
   /** The pairs within a host, if both sides have one. */
   sameHost: PairChanges | null;
   /** Empty unless both sides measured a cluster. */
   clusterChanges: ClusterChange[];
 }
-
-/** Ranges are cut every four octaves: wide enough that the exact place of a limit does not decide. */
-const RANGE_EDGES = [2 ** 8, 2 ** 12, 2 ** 16, 2 ** 20, 2 ** 24, 2 ** 28];
-const SIZES_PER_RANGE = 32;
 
 type PairSide = Omit<Side, 'mpiVersion'>;
 
@@ -63,15 +58,25 @@ export function compareSides(a: Side, b: Side, tolerance: number): Comparison {
   const pair = comparePairs(a, b, tolerance);
   const sameHost = a.sameHost && b.sameHost ? comparePairs(a.sameHost, b.sameHost, tolerance) : null;
   const clusterChanges = a.model && b.model ? compareClusters(a.model, b.model, tolerance) : [];
+  const [first, second] = [countHosts(a.hosts ?? []), countHosts(b.hosts ?? [])];
+  const pairHosts = first > 0 && second > 0 ? { a: first, b: second, differs: first !== second } : null;
+  const differs = [
+    ...[pair, sameHost].flatMap((some) =>
+      some ? [...some.thresholdChanges, ...some.isendThresholdChanges, ...some.timeChanges] : [],
+    ),
+    ...clusterChanges,
+    pairHosts,
+  ].some((change) => change?.differs);
+  const whyCannotTell = (!differs && a.model && b.model ? whyBlind(pair.timeChanges) : undefined) ?? null;
   return {
     format: 1,
-    differs:
-      [pair, sameHost]
-        .flatMap((some) => (some ? [...some.thresholdChanges, ...some.timeChanges] : []))
-        .some(({ differs }) => differs) || clusterChanges.some(({ differs }) => differs),
+    answer: differs ? 'differ' : whyCannotTell === null ? 'agree' : 'cannot-tell',
+    differs,
+    whyCannotTell,
     tolerance,
     thresholds: { a: a.thresholds, b: b.thresholds },
     mpiVersions: { a: a.mpiVersion, b: b.mpiVersion },
+    pairHosts,
     ...pair,
     sameHost,
     clusterChanges,
@@ -79,62 +84,21 @@ export function compareSides(a: Side, b: Side, tolerance: number): Comparison {
 }
 
 function comparePairs(a: PairSide, b: PairSide, tolerance: number): PairChanges {
-  const thresholdChanges = THRESHOLD_KEYS.map((name) => {
-    const [first, second] = [possibleValues(a, name), possibleValues(b, name)];
-    return {
-      name,
-      a: a.thresholds[name],
-      b: b.thresholds[name],
-      differs: first.low > second.high || second.low > first.high,
-    };
-  });
-  return { thresholdChanges, timeChanges: a.model && b.model ? compareTimes(a.model, b.model, tolerance) : [] };
-}
-
-/** An unstable threshold is anywhere in its range, and one that was not found is anywhere past the search. */
-function possibleValues(
-  { thresholds, search }: PairSide,
-  name: ThresholdChange['name'],
-): { low: number; high: number } {
-  const [value, unstable] = [thresholds[name], search?.unstable[name]];
-  if (unstable) return { low: unstable.fromBytes, high: unstable.toBytes ?? Infinity };
-  return value === null ? { low: (search?.maxBytes ?? 0) + 1, high: Infinity } : { low: value, high: value };
-}
-
-function compareTimes(a: Model, b: Model, tolerance: number): TimeChange[] {
-  const low = Math.max(1, a.range.fromBytes, b.range.fromBytes);
-  const high = Math.min(a.range.toBytes, b.range.toBytes);
-  if (low > high) return [];
-  // An edge close to either end would leave a sliver of a range.
-  const edges = sortedUnique([low, high + 1, ...RANGE_EDGES.filter((edge) => edge > 2 * low && edge < high / 2)]);
-  return neighbours(edges).map(([fromBytes, end]) => {
-    const sizes = Array.from(
-      { length: SIZES_PER_RANGE },
-      (_, step) => fromBytes * ((end - 1) / fromBytes) ** ((step + 0.5) / SIZES_PER_RANGE),
-    );
-    const first = summarise(a.curves.roundTrip.segments, sizes);
-    const second = summarise(b.curves.roundTrip.segments, sizes);
-    const noise =
-      first.uncertainty === null && second.uncertainty === null
-        ? null
-        : Math.hypot(first.uncertainty ?? 0, second.uncertainty ?? 0);
-    return {
-      fromBytes,
-      toBytes: end - 1,
-      aSeconds: first.seconds,
-      bSeconds: second.seconds,
-      ...verdictOn(first.seconds, second.seconds, tolerance, noise),
-    };
-  });
-}
-
-function summarise(
-  segments: readonly StoredSegment[],
-  sizes: number[],
-): { seconds: number; uncertainty: number | null } {
-  const uncertainties = sizes.flatMap((size) => segmentAt(segments, size).uncertainty ?? []);
+  const timeChanges = a.model && b.model ? compareTimes(a.model, b.model, tolerance) : [];
   return {
-    seconds: Math.exp(mean(sizes.map((size) => Math.log(predict(segments, size))))),
-    uncertainty: uncertainties.length > 0 ? mean(uncertainties) : null,
+    thresholdChanges: compareThresholds(a, b),
+    isendThresholdChanges: compareThresholds(searchedIsend(a), searchedIsend(b)),
+    timeChanges,
+    notJudged: a.model && b.model ? sizesNotJudged(a.model, b.model, timeChanges) : [],
   };
+}
+
+function compareThresholds(a: Searched | undefined, b: Searched | undefined): ThresholdChange[] {
+  if (!a || !b) return [];
+  return THRESHOLD_KEYS.map((name) => ({
+    name,
+    a: a.thresholds[name],
+    b: b.thresholds[name],
+    differs: !mayBeEqual(a, b, name),
+  }));
 }

@@ -1,9 +1,10 @@
 // Where a replay leaves the real run, and what would help.
-import { sum } from 'simple-statistics';
+import { max, min, sum } from 'simple-statistics';
 import { collectiveOf, PATTERNS, type PatternName } from '../../base/experiments/table.js';
 import { formatBytes, formatMiss, formatOff, formatPercent, formatSeconds } from '../../base/format.js';
 import { groupBy } from '../../base/lists.js';
 import { areOneHost, hostsOf } from '../../base/layout.js';
+import { finiteThresholds } from '../../base/protocols.js';
 import type { Warning } from '../../base/schema/common.js';
 import type { CallTimes, Recording, Replayed, ReplayResult, Times } from '../../base/schema/recording.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
@@ -92,6 +93,8 @@ const LIKE_MESSAGES: PatternName[] = ['Exchange', 'SendExchange', 'Halo', 'Whole
 /** By how much a call or a pattern is far off, and what share of the run that must be. */
 const FAR_OFF = { by: 0.15, share: 0.05 };
 
+const LEAST_ISEND_BYTES = 1024;
+
 /** Where the replay is far off in a kind of call that the calibration did not get back either. */
 export function adviceOnScores({ calls, realSeconds }: Replayed, { validation }: CalibrationResult): Warning[] {
   return byCall(calls).flatMap((own) => {
@@ -109,6 +112,36 @@ export function adviceOnScores({ calls, realSeconds }: Replayed, { validation }:
         'So the platform is the likely cause, and not the recording. Calibrate again on quiet hosts, with a larger --budget.',
     };
   });
+}
+
+/** Where the waits of a program of MPI_Isend are far off, on a platform that gives that call MPI_Send's threshold. */
+export function adviceOnIsend(
+  { calls, realSeconds }: Replayed,
+  run: CalibrationResult,
+  hasOwnThresholds: boolean,
+): Warning[] {
+  const { sendIsDetached, isend } = finiteThresholds(run);
+  if (run.isendThresholds && (hasOwnThresholds || !isend)) return [];
+  // Where an MPI has a threshold of its own for MPI_Isend, it is the lower one, but not among the smallest sizes.
+  const limits = [sendIsDetached, isend?.sendIsDetached ?? Math.min(sendIsDetached, LEAST_ISEND_BYTES)];
+  const inDoubt = calls.filter(({ fromBytes, toBytes }) => toBytes >= min(limits) && fromBytes < max(limits));
+  const waits = byCall(inDoubt).filter(({ call }) => /^MPI_(Wait|Test)/.test(call));
+  const isOff = (own: Times): boolean =>
+    offBy(own.simulatedSeconds / own.realSeconds) > 1 && Math.abs(gapOf(own)) > FAR_OFF.share * realSeconds;
+  const off = waits.find(isOff);
+  if (!off || !inDoubt.some(({ call }) => /^MPI_(Isend|Start)/.test(call))) return [];
+  const cause = isend
+    ? `MPI_Isend waits for its receiver from ${isend.sendIsDetached} B`
+    : 'The run did not ask from which size MPI_Isend waits for its receiver';
+  return [
+    {
+      code: 'isend-threshold',
+      message: `${off.call} is ${formatMiss(offBy(off.simulatedSeconds / off.realSeconds), gapOf(off) < 0)}. ${cause}, and this platform has only MPI_Send's ${sendIsDetached} B.`,
+      remedy: isend
+        ? 'Use the compiled platform, on a SimGrid for which smpitune validate names nothing that it lacks.'
+        : 'On UCX the two differ. Run smpitune find-breakpoints, and give its size to fit with --isend-threshold.',
+    },
+  ];
 }
 
 export function adviceOn({ calls, realSeconds }: Replayed, { ranks }: Recording, run: CalibrationResult): Warning[] {

@@ -40,6 +40,8 @@ export interface Played extends Replayed {
   spent: TimeSpent;
   /** The platform's threshold. */
   blockingBytes: number;
+  /** Whether the platform gave each call and route its own. */
+  hasOwnThresholds: boolean;
   /** What the simulation took of this machine. */
   memoryBytes: number;
   hasMergedCalls: boolean;
@@ -145,9 +147,16 @@ function replayedFrom(lines: readonly string[], { callNames, ranks, change }: St
     asRecordedSeconds: at(row, 3),
     holdingUpSeconds: at(row, 4),
   }));
-  const [blockingBytes = 0, memoryBytes = 0] = at(rowsOf(lines, 'needs'), 0);
+  const [blockingBytes = 0, memoryBytes = 0, ownThresholds] = at(rowsOf(lines, 'needs'), 0);
   const hasMergedCalls = lines.includes('@merged');
-  return { ...replayed, spent: timeSpentIn(replayed, byRank), blockingBytes, memoryBytes, hasMergedCalls };
+  return {
+    ...replayed,
+    spent: timeSpentIn(replayed, byRank),
+    blockingBytes,
+    hasOwnThresholds: ownThresholds === 1,
+    memoryBytes,
+    hasMergedCalls,
+  };
 }
 
 const LINEAR_COLLECTIVES: Warning = {

@@ -1,5 +1,6 @@
 // Predicted against measured time for whole patterns, with too quick and too slow counted alike.
 import { mean, median } from 'simple-statistics';
+import { MOST_OFF_BY } from '../../base/format.js';
 import { at, leastBy } from '../../base/lists.js';
 import { GROUP_NAMES, GROUPS, PATTERN_NAMES, PATTERNS, type PatternName } from '../../base/experiments/table.js';
 import { OPERATION_NAMES, type Operation } from '../../base/experiments/timings.js';
@@ -17,7 +18,7 @@ interface Ratio {
 
 /** The larger of two times over the smaller, minus 1: twice too quick is 100%, like twice too slow. */
 export function offBy(ratio: number): number {
-  return Math.max(ratio, 1 / ratio) - 1;
+  return Math.min(MOST_OFF_BY, Math.max(ratio, 1 / ratio) - 1);
 }
 
 /** By the geometric mean. */

@@ -46,6 +46,12 @@ export async function surveyHosts(simulator: Simulator, platform: PlatformFile, 
   throw new SmpituneError('run', 'no-start', `SimGrid did not load ${name} in time.`, 'Raise --timeout.');
 }
 
+/** What a compiled platform, once it is loaded, says that it could not take over from this SimGrid. */
+export async function surveyUnserved(simulator: Simulator, { platform, folder }: PlatformFile): Promise<string[]> {
+  const { lines } = await simulator.runTool(toolProgram('survey'), { platform, folder }, { args: ['unserved'] });
+  return lines.flatMap((line) => (line.startsWith('@unserved ') ? line.split(' ').slice(1).filter(Boolean) : []));
+}
+
 function notLoaded(name: string, lines: readonly string[]): SmpituneError {
   const complaint = lines.filter(
     (line) => !/--cfg=|^Execution failed|^Aborted|backtrace|^\s*->|^ {2,}\S+: \(/i.test(line),

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { CompareOptions } from '../../tasks/compare.js';
 import type { Context } from '../context.js';
-import { examples, jsonFlag, EXIT_DIFFERENT, prefixFlag, tolerance } from '../options.js';
+import { examples, EXIT_CANNOT_TELL, EXIT_DIFFERENT, jsonFlag, prefixFlag, tolerance } from '../options.js';
 
 export function defineCompare(command: Command, { terminal }: Context): void {
-  command.description('Say what changed between two runs. Exits with 3 on a difference');
+  command.description('Say what changed between two runs. Exits with 3 if they differ, and 4 if it cannot tell');
   command.argument('<a>', 'a run, or a saved output of find-breakpoints --json').argument('<b>', 'another');
   command.option(
     '--tolerance <share>',
@@ -23,5 +23,6 @@ export function defineCompare(command: Command, { terminal }: Context): void {
     const result = await terminal.run((task) => compare(a, b, { ...flags, ...task }));
     terminal.print(result, () => viewComparison(result));
     if (result.differs) process.exitCode = EXIT_DIFFERENT;
+    if (result.answer === 'cannot-tell') process.exitCode = EXIT_CANNOT_TELL;
   });
 }

@@ -28,11 +28,15 @@ export function defineFindBreakpoints(command: Command, context: Context): void 
       throw badOption(`--json and --format ${format} ask for different outputs.`, 'Give only one of them.');
     }
     terminal.json ||= format === 'json';
-    const [{ findBreakpoints }, { viewBreakpoints }] = await Promise.all([
+    const [{ findBreakpoints }, { viewBreakpoints }, { describeIsendOnXml }] = await Promise.all([
       import('../../tasks/find-breakpoints.js'),
       import('../views/breakpoints.js'),
+      import('../../measure/search/warnings.js'),
     ]);
     const result = await terminal.run((task) => findBreakpoints({ ...flags, ...task, launcherArgs }));
+    // These forms have room for MPI_Send's thresholds alone.
+    const lost = !terminal.json && format !== undefined && format !== 'text' && describeIsendOnXml(result);
+    if (lost) terminal.note(lost);
     terminal.print(result, () => viewBreakpoints(result, format));
   });
 }

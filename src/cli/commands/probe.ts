@@ -23,7 +23,11 @@ export function defineProbe(command: Command, context: Context): void {
       const prober = await openProber({ ...flags, ...task, launcherArgs });
       try {
         const answers = await Promise.all(
-          sizes.map(async (sizeBytes) => ({ sizeBytes, protocol: await prober.classify(sizeBytes) })),
+          sizes.map(async (sizeBytes) => ({
+            sizeBytes,
+            protocol: await prober.classify(sizeBytes),
+            isendProtocol: await prober.classify(sizeBytes, 'isend'),
+          })),
         );
         return {
           format: 1,
@@ -37,7 +41,13 @@ export function defineProbe(command: Command, context: Context): void {
       }
     });
     terminal.print(result, () =>
-      formatTable(result.sizes.map(({ sizeBytes, protocol }) => [String(sizeBytes), protocol])),
+      formatTable(
+        result.sizes.map(({ sizeBytes, protocol, isendProtocol }) => [
+          String(sizeBytes),
+          protocol,
+          isendProtocol === protocol ? '' : `with MPI_Isend: ${isendProtocol}`,
+        ]),
+      ),
     );
   });
 }

@@ -1,11 +1,21 @@
 import { formatBytes, formatRange } from '../../base/format.js';
-import { protocolRanges, finiteThresholds, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../base/protocols.js';
+import {
+  differingIsend,
+  finiteThresholds,
+  ISEND_THRESHOLD_NAMES,
+  protocolRanges,
+  THRESHOLD_KEYS,
+  THRESHOLD_SETTINGS,
+  type CallThresholds,
+} from '../../base/protocols.js';
 import { formatLegacy } from '../../files/foreign/legacy-thresholds.js';
 import type { Thresholds } from '../../base/schema/common.js';
 import type { BreakpointsResult, Search } from '../../base/schema/search.js';
-import { describeUnstable, describeWaiting } from '../../measure/search/warnings.js';
+import { searchedIsend, type Searched } from '../../measure/search/ranges.js';
+import { describeIsendOnXml, describeUnstable, describeWaiting } from '../../measure/search/warnings.js';
 import { formatConfig, formatFlags, formatProps, thresholdSettings } from '../../platform/settings/syntax.js';
 import { formatTable } from './table.js';
+import { wrapped } from './text.js';
 
 const MEANINGS = {
   eager: 'MPI_Send returns at once, and the data moves at once',
@@ -22,18 +32,26 @@ export function viewBreakpoints(result: BreakpointsResult, format = 'text'): str
     ['Hosts', result.hosts.join(', ')],
     ['MPI', result.mpiVersion],
   ]);
-  const ranges = [viewRanges(result), describeWaiting(result.search) ?? []].flat().join('\n');
+  const ranges = [
+    viewRanges(result),
+    describeWaiting(result.search) ?? [],
+    wrapped(describeIsendOnXml(result) ?? '') || [],
+  ]
+    .flat()
+    .join('\n');
   return [viewThresholds(result), ranges, site, formatProps(settings).join('\n')].join('\n\n');
 }
 
-export function viewThresholds({ thresholds, search }: { thresholds: Thresholds; search: Search | null }): string {
-  return formatTable(
+/** MPI_Isend has lines only where it differs. */
+export function viewThresholds(known: CallThresholds & { search: Search | null }): string {
+  const rowsOf = ({ thresholds, search }: Searched, names: Record<keyof Thresholds, string>): string[][] =>
     THRESHOLD_KEYS.map((key) => {
       const unstable = search?.unstable[key];
       const value = thresholds[key] ?? (search ? `none up to ${formatBytes(search.maxBytes)}` : 'none found');
-      return [THRESHOLD_SETTINGS[key], `${value}${unstable ? `  (unstable: ${describeUnstable(unstable)})` : ''}`];
-    }),
-  );
+      return [names[key], `${value}${unstable ? `  (unstable: ${describeUnstable(unstable)})` : ''}`];
+    });
+  const isend = differingIsend(known) && searchedIsend(known);
+  return formatTable([...rowsOf(known, THRESHOLD_SETTINGS), ...(isend ? rowsOf(isend, ISEND_THRESHOLD_NAMES) : [])]);
 }
 
 function viewRanges(result: BreakpointsResult): string {

@@ -1,4 +1,5 @@
 import {
+  counted,
   formatBandwidth,
   formatBytes,
   formatFlops,
@@ -6,22 +7,23 @@ import {
   formatSeconds,
   formatSignedPercent,
 } from '../../base/format.js';
-import type { Comparison, PairChanges } from '../../check/compare/compare.js';
+import type { Comparison, PairChanges, ThresholdChange } from '../../check/compare/compare.js';
 import type { Verdict } from '../../check/compare/verdict.js';
-import { formatThreshold, THRESHOLD_SETTINGS } from '../../base/protocols.js';
+import { formatThreshold, ISEND_THRESHOLD_NAMES, THRESHOLD_SETTINGS } from '../../base/protocols.js';
 import { formatTable } from './table.js';
+import { wrapped } from './text.js';
 
 const FORMATS = { count: String, flopsPerSecond: formatFlops, bytesPerSecond: formatBandwidth, seconds: formatSeconds };
 
 export function viewComparison(comparison: Comparison): string {
-  const { timeChanges, sameHost, clusterChanges, mpiVersions, tolerance, differs } = comparison;
+  const { sameHost, clusterChanges, mpiVersions, pairHosts } = comparison;
   const cluster = clusterChanges.map((change) => [
     change.what,
     FORMATS[change.unit](change.a),
     FORMATS[change.unit](change.b),
     ...verdictCells(change),
   ]);
-  const allowed = timeChanges.length > 0 ? ` (times may differ by ${formatPercent(tolerance)} plus their noise)` : '';
+
   return [
     ...viewPair(comparison, ''),
     ...(sameHost ? viewPair(sameHost, ' within a host') : []),
@@ -29,17 +31,38 @@ export function viewComparison(comparison: Comparison): string {
     ...(mpiVersions.a === mpiVersions.b
       ? []
       : [`MPI: ${mpiVersions.a ?? 'unknown'} in A, ${mpiVersions.b ?? 'unknown'} in B`]),
-    `${differs ? 'The two differ' : 'The two agree'}${allowed}.`,
+    ...(pairHosts?.differs
+      ? [`The pair ran on ${counted(pairHosts.a, 'host')} in A, and on ${counted(pairHosts.b, 'host')} in B: DIFFERENT`]
+      : []),
+    viewAnswer(comparison),
   ].join('\n\n');
 }
 
-function viewPair({ thresholdChanges, timeChanges }: PairChanges, where: string): string[] {
-  const thresholds = thresholdChanges.map(({ name, a, b, differs }) => [
-    THRESHOLD_SETTINGS[name],
-    formatThreshold(a),
-    formatThreshold(b),
-    word(differs),
-  ]);
+function viewAnswer({ timeChanges, tolerance, differs, whyCannotTell }: Comparison): string {
+  if (whyCannotTell !== null)
+    return wrapped(`Cannot tell: ${whyCannotTell}. Measure again on quiet hosts, or with a larger --budget.`);
+  const allowed = timeChanges.length > 0 ? ` (times may differ by ${formatPercent(tolerance)} plus their noise)` : '';
+  return `${differs ? 'The two differ' : 'The two agree'}${allowed}.`;
+}
+
+const CAUSES = { noise: 'too noisy', 'only-in-a': 'only in A', 'only-in-b': 'only in B' };
+
+function viewPair(
+  { thresholdChanges, isendThresholdChanges, timeChanges, notJudged }: PairChanges,
+  where: string,
+): string[] {
+  const rowsOf = (changes: ThresholdChange[], names: Record<ThresholdChange['name'], string>): string[][] =>
+    changes.map(({ name, a, b, differs }) => [names[name], formatThreshold(a), formatThreshold(b), word(differs)]);
+  const showsIsend = isendThresholdChanges.some(
+    ({ a, b }, index) => a !== thresholdChanges[index]?.a || b !== thresholdChanges[index].b,
+  );
+  const thresholds = [
+    ...rowsOf(thresholdChanges, THRESHOLD_SETTINGS),
+    ...(showsIsend ? rowsOf(isendThresholdChanges, ISEND_THRESHOLD_NAMES) : []),
+  ];
+  const notJudgedRanges = notJudged.map(
+    ({ fromBytes, toBytes, cause }) => `${formatBytes(fromBytes)} to ${formatBytes(toBytes)} (${CAUSES[cause]})`,
+  );
   const times = timeChanges.map((range) => [
     `${formatBytes(range.fromBytes)} to ${formatBytes(range.toBytes)}`,
     formatSeconds(range.aSeconds),
@@ -49,6 +72,7 @@ function viewPair({ thresholdChanges, timeChanges }: PairChanges, where: string)
   return [
     formatTable([[`Threshold${where}`, 'A', 'B', ''], ...thresholds], 1),
     ...changesTable(`Predicted round trip${where}`, times),
+    ...(notJudgedRanges.length > 0 ? [wrapped(`Not judged${where}: ${notJudgedRanges.join(', ')}.`)] : []),
   ];
 }
 
@@ -56,8 +80,12 @@ function changesTable(title: string, rows: string[][]): string[] {
   return rows.length > 0 ? [formatTable([[title, 'A', 'B', 'Change', 'Noise', ''], ...rows], 1)] : [];
 }
 
-function verdictCells({ change, noise, differs }: Verdict): string[] {
-  return [formatSignedPercent(change), noise === null ? '-' : formatPercent(noise), word(differs)];
+function verdictCells({ change, noise, differs, isJudged = true }: Verdict & { isJudged?: boolean }): string[] {
+  return [
+    formatSignedPercent(change),
+    noise === null ? '-' : formatPercent(noise),
+    differs || isJudged ? word(differs) : 'cannot tell',
+  ];
 }
 
 function word(differs: boolean): string {

@@ -1,11 +1,12 @@
 import { join, relative } from 'node:path';
 import { formatBytes, formatPercent, formatSeconds } from '../../base/format.js';
 import { at } from '../../base/lists.js';
-import { formatThresholds } from '../../base/protocols.js';
+import { formatCallThresholds } from '../../base/protocols.js';
 import { describeProtocolChecks } from '../../check/protocols.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import type { Validation } from '../../base/schema/validation.js';
+import { describeIsendOnXml } from '../../measure/search/warnings.js';
 import { describeRoute } from '../../platform/links/nominal.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../report/wording/commands.js';
@@ -39,7 +40,8 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags, spelled:
   ];
   const thresholds = [
     viewThresholds(result),
-    sameHost && `Within a host: ${formatThresholds(sameHost.thresholds)}`,
+    sameHost && wrapped(`Within a host: ${formatCallThresholds(sameHost)}`),
+    wrapped(describeIsendOnXml(result) ?? ''),
     wrapped(describeSwitches(result) ?? ''),
   ];
   return [

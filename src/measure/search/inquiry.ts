@@ -1,5 +1,5 @@
 import { at } from '../../base/lists.js';
-import type { Protocol } from '../../base/schema/common.js';
+import type { Protocol, SendCall } from '../../base/schema/common.js';
 import { LONGEST_HOLD_SECONDS, Notebook } from './notebook.js';
 import type { Answer, Oracle, Question, QuestionKind } from './oracle.js';
 
@@ -21,11 +21,12 @@ const HOLD_FACTORS: Record<Effort, readonly number[]> = {
   firm: [1, 2, Infinity, Infinity],
 };
 
-/** Asks questions in one launch, and makes up for the unreliable no. */
+/** Asks questions about one call in one launch, and makes up for the unreliable no. */
 export class Inquiry {
   constructor(
     private readonly oracle: Oracle,
     readonly notebook: Notebook = new Notebook(),
+    private readonly call: SendCall = 'send',
   ) {
     notebook.launch++;
   }
@@ -83,7 +84,7 @@ export class Inquiry {
   }
 
   async #ask(questions: readonly Question[]): Promise<Answer[]> {
-    const answers = await this.oracle.ask(questions);
+    const answers = await this.oracle.ask(questions.map((question) => ({ ...question, call: this.call })));
     const { evidence, launch } = this.notebook;
     evidence.push(
       ...answers.map(({ yes, lagSeconds }, index) => ({ ...at(questions, index), launch, lagSeconds, answer: yes })),

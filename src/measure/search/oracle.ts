@@ -1,7 +1,8 @@
+import type { SendCall } from '../../base/schema/common.js';
 import type { Observation } from '../../base/schema/search.js';
 
 export type QuestionKind = Observation['question'];
-export type Question = Pick<Observation, 'question' | 'sizeBytes' | 'holdSeconds'>;
+export type Question = Pick<Observation, 'question' | 'sizeBytes' | 'holdSeconds'> & { call?: SendCall };
 
 export interface Answer {
   /** A yes is proof. A no may only mean that the hold was too short. */

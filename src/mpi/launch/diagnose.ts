@@ -1,6 +1,7 @@
 // Turns a failed launch into a cause and a remedy.
 import { SmpituneError } from '../../base/errors.js';
-import { formatBytes } from '../../base/format.js';
+import { formatBytes, formatRange } from '../../base/format.js';
+import { at, sortedUnique } from '../../base/lists.js';
 import type { Warning } from '../../base/schema/common.js';
 import { missingCompiler, type Toolchain } from '../process/toolchain.js';
 
@@ -129,6 +130,18 @@ export function oneRank(lines: readonly string[]): SmpituneError {
 export function outOfMemory(sizeBytes: number, lines: readonly string[]): SmpituneError {
   const message = `A rank has too little memory for a message of ${formatBytes(sizeBytes)}.`;
   return failure(['out-of-memory', message, MEMORY_REMEDY], lines);
+}
+
+/** A silence during larger messages than any that went through may be about their size. Any other error stays as it is. */
+export function withHungSize(error: unknown, sizes: readonly number[], passedBytes: number): unknown {
+  const larger = sortedUnique(sizes).filter((size) => size > passedBytes);
+  if (!(error instanceof SmpituneError) || error.code !== 'no-answer' || passedBytes === 0 || larger.length === 0)
+    return error;
+  const hung =
+    larger.length === 1 ? `${at(larger, 0)} B` : formatRange({ fromBytes: at(larger, 0), toBytes: at(larger, -1) });
+  const message = `${error.message} It was sending ${hung}, and messages of up to ${passedBytes} B had gone through.`;
+  const remedy = `If only large messages hang, check that the hosts and switches have one MTU. --max-size ${passedBytes} keeps below them.\n${error.remedy}`;
+  return new SmpituneError('run', error.code, message, remedy, error.lastLines);
 }
 
 export function garbled(lines: readonly string[]): SmpituneError {

@@ -5,6 +5,7 @@ import { firstRanks } from '../../base/layout.js';
 import { teamOf } from '../../base/experiments/capacity.js';
 import { probeOf } from '../../base/experiments/table.js';
 import type { Timing } from '../../base/experiments/timings.js';
+import type { SendCall } from '../../base/schema/common.js';
 import type { Burst, RankLayout } from '../../base/schema/manifest.js';
 import type { Observation } from '../../base/schema/search.js';
 import type { Request } from './protocol.js';
@@ -15,6 +16,9 @@ const CPU_SHARE_SECONDS = 0.03;
 
 /** Before anything is known of a link, a message may travel as slowly as 10 Mbit/s. */
 const SLOWEST_BYTES_PER_SECOND = 1.25e6;
+
+/** As in native/probe/pair.h. */
+const OF_ISEND = 1;
 
 /** `perHost` is the ranks on each host that is used. Without it, the ranks that were launched are the team. */
 export function timingRequest(burst: Burst, holdSeconds = 0, perHost?: readonly number[]): Request {
@@ -65,9 +69,14 @@ export async function quickestMedians(session: Session, bursts: readonly Burst[]
 
 export async function askQuestions(
   session: Session,
-  questions: readonly Pick<Observation, 'question' | 'sizeBytes' | 'holdSeconds'>[],
+  questions: readonly (Pick<Observation, 'question' | 'sizeBytes' | 'holdSeconds'> & { call?: SendCall })[],
 ): Promise<{ yes: boolean; lagSeconds: number }[]> {
-  const requests = questions.map(({ question, ...rest }) => ({ experiment: question, calls: 1, ...rest }));
+  const requests = questions.map(({ question, call, ...rest }) => ({
+    experiment: question,
+    calls: 1,
+    scale: call === 'isend' ? OF_ISEND : 0,
+    ...rest,
+  }));
   const longestSeconds = Math.max(...questions.map(({ sizeBytes }) => sizeBytes)) / SLOWEST_BYTES_PER_SECOND / 3;
   const answers = await session.run(requests, { longestSeconds });
   return answers.map((values) => ({ yes: at(values, 0) === 1, lagSeconds: at(values, 1) }));

@@ -1,5 +1,5 @@
 import { at } from '../../base/lists.js';
-import { garbled, outOfMemory } from './diagnose.js';
+import { garbled, outOfMemory, withHungSize } from './diagnose.js';
 import type { Launch } from './launch.js';
 import { encodeBatch, type Hello, type Request } from './protocol.js';
 import type { Purpose, Target } from './target.js';
@@ -25,6 +25,7 @@ export interface RunOptions {
 /** Runs requests on fresh ranks: in one resident launch, or in one launch a batch where input is not forwarded. */
 export class Session {
   #nextId = 1;
+  #largestAnsweredBytes = 0;
 
   static async open(target: Target, purpose: Purpose): Promise<Session> {
     if (!target.resident && target.hello) return new Session(target, purpose, target.hello);
@@ -82,6 +83,7 @@ export class Session {
         const index = indexOf.get(id);
         if (index === undefined || index in answers) return;
         answers[index] = values;
+        this.#largestAnsweredBytes = Math.max(this.#largestAnsweredBytes, at(requests, index).sizeBytes);
         onValues?.(index, values);
       });
       const left = waiting.filter((index) => !(index in answers));
@@ -122,7 +124,11 @@ export class Session {
       }
     } catch (error) {
       await launch.kill();
-      throw error;
+      throw withHungSize(
+        error,
+        [...batch.values()].map(({ sizeBytes }) => sizeBytes),
+        this.#largestAnsweredBytes,
+      );
     }
     if (!this.launch) await launch.close();
     return launch.lines;

@@ -1,12 +1,13 @@
 // The text that tells native/platform about one run. native/model/tables.hpp reads it.
 import { resolve } from 'node:path';
 import { areOneHost } from '../../base/layout.js';
-import { finiteThresholds } from '../../base/protocols.js';
+import { finiteThresholds, type FiniteThresholds } from '../../base/protocols.js';
+import type { MeasuredPair } from '../../fit/message-times.js';
 import { sustainedRate } from '../../fit/rate.js';
 import { ALIASES } from '../xml/edit.js';
 import { isFarPair, LIKE_RATE_FACTOR, SERVICE_WORDS } from '../xml/pairs.js';
 import { formatPlatform, limiterAttribute } from '../xml/write.js';
-import type { Warning } from '../../base/schema/common.js';
+import type { SendCall, Warning } from '../../base/schema/common.js';
 import type { Spread } from '../../base/schema/model.js';
 import type { Route } from '../../base/schema/platform.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
@@ -123,6 +124,15 @@ function tablesWith(
       ? far
       : undefined;
   const self = timesToSelf(model);
+  const pairLines = (kind: string, pair: MeasuredPair, noise: Spread | null, added?: number): string[] => {
+    const linesOf = (name: string, call: SendCall): string[] =>
+      timesLines(name, timesOf(pair, call, clockSeconds(model), added), noise);
+    const { isend } = pair.thresholds;
+    return [
+      ...linesOf(kind, 'send'),
+      ...(isend ? [...linesOf(`${kind}-isend`, 'isend'), ...thresholdLines(`${kind}-isend`, isend)] : []),
+    ];
+  };
   const lines = [
     ...own,
     entry('turns', turns),
@@ -132,10 +142,10 @@ function tablesWith(
         ? entry('poll', `smpi/${call}`, Number(setting), netOfClock(alone, clockSeconds(model)))
         : [];
     }),
-    ...timesLines('between', timesOf(far, far, slowdown), spread),
+    ...pairLines('between', far, spread, slowdown),
     // Where it was not measured, a message within a host is taken for a copy too.
-    ...timesLines('within', near ? timesOf(near, far) : self, spread && (near?.model.spread ?? null)),
-    ...(sameHost ? [`${entry('times', 'within')} ${entry('eager', finiteThresholds(sameHost).asyncSmall)}`] : []),
+    ...(near ? pairLines('within', near, spread && near.model.spread) : timesLines('within', self, null)),
+    ...(sameHost ? thresholdLines('within', finiteThresholds(sameHost)) : []),
     ...timesLines('self', self, null),
     `sum ${formatPoints(netPoints(model.patterns.LocalSum ?? [], model))}`,
     ...(crowd ? [entry('crowd', crowd.ranks, crowd.seconds)] : []),
@@ -169,6 +179,13 @@ function timesLines(kind: string, times: Times, spread: Spread | null): string[]
       entry('spread', spread.persistence, fromBytes, ratios.length, ...ratios),
     ) ?? []),
   ].map((line) => `${entry('times', kind)} ${line}`);
+}
+
+/** Times without these lines have the thresholds of SimGrid's settings. */
+function thresholdLines(kind: string, { asyncSmall, sendIsDetached }: FiniteThresholds): string[] {
+  return [entry('eager', asyncSmall), entry('rendezvous', sendIsDetached)].map(
+    (line) => `${entry('times', kind)} ${line}`,
+  );
 }
 
 function settingLines(settings: Settings): string[] {

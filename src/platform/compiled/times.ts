@@ -2,6 +2,8 @@
 import type { Sample } from '../../base/experiments/timings.js';
 import { MAX_MESSAGE_BYTES } from '../../base/limits.js';
 import { at, sortedUnique } from '../../base/lists.js';
+import { switchSizes } from '../../base/protocols.js';
+import type { SendCall } from '../../base/schema/common.js';
 import type { Model } from '../../base/schema/model.js';
 import { clockSeconds, netOfClock } from '../../fit/clock.js';
 import { messageTimes, MOST, selfTimes, type MeasuredPair, type MessageTimes } from '../../fit/message-times.js';
@@ -14,20 +16,20 @@ export type Times = Record<keyof MessageTimes | 'afterComputing', Points>;
 
 const KNOTS_PER_OCTAVE = 2;
 
-/** SimGrid has one blocking threshold and one clock for all routes: those of `simulated`. Its links add `slowdown` both ways. */
-export function timesOf(pair: MeasuredPair, simulated: MeasuredPair, slowdown = 1): Times {
+/** SimGrid has one `clock` for all routes. Its links add `slowdown` both ways. */
+export function timesOf(pair: MeasuredPair, call: SendCall, clock: number, slowdown = 1): Times {
   const { model, thresholds } = pair;
   const limits = [
     ...[boundedRoundTrip(model), ...Object.values(model.curves).map(({ segments }) => segments)]
       .flat()
       .map(({ fromBytes }) => fromBytes),
-    ...[thresholds, simulated.thresholds].flatMap(({ asyncSmall, sendIsDetached }) => [asyncSmall, sendIsDetached]),
+    ...switchSizes(thresholds),
   ];
   const steps = Array.from({ length: KNOTS_PER_OCTAVE * Math.log2(model.range.toBytes) }, (_, step) =>
     Math.round(2 ** (step / KNOTS_PER_OCTAVE)),
   );
   const sizes = [...limits.flatMap((size) => [size - 1, size]), ...steps, MAX_MESSAGE_BYTES + 1, 2 * MAX_MESSAGE_BYTES];
-  const timesAt = messageTimes(pair, simulated);
+  const timesAt = messageTimes(pair, call, clock);
   const curves = curvesOf(
     sortedUnique(sizes).filter((size) => size >= 0),
     (size) => {

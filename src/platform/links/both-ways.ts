@@ -1,6 +1,6 @@
 // How blocking messages that go both ways hinder each other. Only they meet the compiled platform's limiter.
 import { median } from 'simple-statistics';
-import { finiteThresholds } from '../../base/protocols.js';
+import { finiteThresholds, thresholdsOf } from '../../base/protocols.js';
 import { WINDOW } from '../../base/experiments/table.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import { fitSaturation } from './saturation.js';
@@ -19,10 +19,12 @@ export interface BothWays {
 export function bothWaysOf(result: CalibrationResult): BothWays {
   const { model, route } = result;
   const pair = { model, thresholds: finiteThresholds(result) };
-  const timesAt = messageTimes(pair);
+  const timesAt = messageTimes(pair, 'isend');
   const slowdownIn = (name: 'Exchange' | 'ExchangeRow', exchanges: number): number | undefined => {
     const slowdowns = (model.patterns[name] ?? [])
-      .filter(({ sizeBytes, heldOut }) => !heldOut && sizeBytes >= pair.thresholds.sendIsDetached)
+      .filter(
+        ({ sizeBytes, heldOut }) => !heldOut && sizeBytes >= thresholdsOf('isend', pair.thresholds).sendIsDetached,
+      )
       .map(({ sizeBytes, seconds }) => {
         const { oneWay, link } = timesAt(sizeBytes);
         return 1 + (seconds / exchanges - oneWay) / link;

@@ -26,7 +26,7 @@ export function treeOf(pair: MeasuredPair, route: Route, carried: number | undef
   const own = levelOf(levels, at(first, 0), at(second, 0));
 
   // The sender's call is the same on every route, so the links make up all the difference.
-  const { send } = messageTimes(pair)(1);
+  const { send } = messageTimes(pair, 'send')(1);
   const timed = roundTripSeconds.map(
     (seconds, level, all) => seconds ?? all.slice(level).find(Boolean) ?? all.findLast(Boolean) ?? 0,
   );

@@ -2,7 +2,7 @@
 import { max } from 'simple-statistics';
 import { formatBandwidth, formatFlops, formatSeconds } from '../../base/format.js';
 import { at, groupBy } from '../../base/lists.js';
-import { formatThresholds } from '../../base/protocols.js';
+import { formatCallThresholds } from '../../base/protocols.js';
 import { PATTERNS, patternsIn, type PatternName } from '../../base/experiments/table.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import { totalRate } from '../../platform/links/saturation.js';
@@ -30,7 +30,7 @@ export function clusterSection(result: CalibrationResult): Markup | undefined {
     'The whole cluster',
     [
       `The platform has ${describePlatform(result.platform)}. `,
-      sameHost ? `Within a host, the thresholds are ${formatThresholds(sameHost.thresholds)}. ` : '',
+      sameHost ? `Within a host, the thresholds are ${formatCallThresholds(sameHost)}. ` : '',
       `${describeSwitches(result) ?? ''} `,
       remarks.map(({ message }) => `${message} `),
     ],

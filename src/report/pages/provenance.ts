@@ -1,6 +1,7 @@
 // How to repeat a run, and where it came from.
 import { join } from 'node:path';
 import { flagsOf, formatCommand } from '../../base/format.js';
+import { differingIsend } from '../../base/protocols.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
 import type { Thresholds } from '../../base/schema/common.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
@@ -26,11 +27,12 @@ export function provenanceTable(result: CalibrationResult, manifest: Manifest | 
 
 function measureAgain(
   result: CalibrationResult,
-  { launch, planFlags: plan, fit: choices, thresholds, found }: Manifest,
+  { launch, planFlags: plan, fit: choices, thresholds, found, ...ofIsend }: Manifest,
 ): string {
   const given = (key: keyof Thresholds): number | undefined =>
     found?.[key] === thresholds[key] ? undefined : (thresholds[key] ?? undefined);
   const { launcherArgs = [] } = launch;
+  const isend = differingIsend({ thresholds, ...ofIsend })?.sendIsDetached;
   return formatCommand([
     'calibrate',
     ...plan,
@@ -38,6 +40,7 @@ function measureAgain(
       '-p': result.prefix === DEFAULT_PREFIX ? undefined : result.prefix,
       '--eager-threshold': given('asyncSmall'),
       '--detached-threshold': given('sendIsDetached'),
+      '--isend-threshold': isend === ofIsend.foundForIsend?.sendIsDetached ? undefined : (isend ?? undefined),
       '--bandwidth': choices.bandwidth,
       '--latency': choices.latency,
       '--outliers': choices.outliers,

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { formatBytes, formatOff } from '../../base/format.js';
 import { at, leastBy } from '../../base/lists.js';
 import { areOneHost, describeLayout } from '../../base/layout.js';
-import { formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../base/protocols.js';
+import { differingIsend, formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../base/protocols.js';
 import { GROUP_NAMES } from '../../base/experiments/table.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
@@ -48,10 +48,15 @@ For your own platform, <code>smpitune apply</code> rescales them.</p></div>
 </div>\n`;
 }
 
-function thresholdCards({ thresholds, search }: CalibrationResult): Markup[] {
+function thresholdCards({ thresholds, isendThresholds, search }: CalibrationResult): Markup[] {
+  const isend = differingIsend({ thresholds, isendThresholds });
   return THRESHOLD_KEYS.map((key) => {
     const unstable = search?.unstable[key];
-    const meaning = key === 'asyncSmall' ? 'Smaller messages are eager.' : 'From this size, MPI_Send blocks.';
+    const meaning = isend
+      ? `For MPI_Isend it is ${formatThreshold(isend[key])}, which only the compiled platform has.`
+      : key === 'asyncSmall'
+        ? 'Smaller messages are eager.'
+        : 'From this size, MPI_Send waits for its receiver.';
     const note = unstable
       ? `Unstable: from ${unstable.fromBytes} B to ${unstable.toBytes ?? 'beyond the search'}.`
       : thresholds[key] === null

@@ -38,7 +38,18 @@ export function describeTrust(validation: Validation): string {
     method === 'formula'
       ? "The platform was not checked in SimGrid: these errors are a formula's prediction for the XML platform."
       : `${start} ${judge(validation)}.`;
-  return [sentence, ...missing].join(' ');
+  return [sentence, describeUnserved(validation) ?? [], missing].flat().join(' ');
+}
+
+function describeUnserved({ unserved }: Validation): string | undefined {
+  const blocking = unserved.filter((name) => name !== 'thresholds' && !name.startsWith('i'));
+  const parts = [
+    unserved.includes('thresholds') && "each call's and route's own threshold",
+    blocking.join(', '),
+    unserved.some((name) => name.startsWith('i')) && 'the non-blocking collectives',
+  ].filter(Boolean);
+  if (parts.length === 0) return undefined;
+  return `This SimGrid does not let the platform serve ${parts.join('; ')}. SimGrid's own serve there. Use Debian's SimGrid 3.32 or 4.0, or build one without -Bsymbolic-functions.`;
 }
 
 function judge(validation: Validation): string {
@@ -48,6 +59,7 @@ function judge(validation: Validation): string {
     return `${formatOff(typical)} off in its worst test, "${GROUP_NAMES[group]}", so ${advice} where that matters`;
   }
   const within = `within ${formatOff(typical)} in every test`;
+  if (validation.unserved.length > 0) return `${within}, but it is not whole on this SimGrid`;
   if (validation.sparse.length > 0) return `${within}, but that holds only for the measured sizes`;
   const [name, { offBy: off, tooQuick, sizeBytes }] = leastBy(worstSizes(validation), ([, worst]) => -worst.offBy);
   return off <= TRUST.farOff

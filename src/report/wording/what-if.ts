@@ -1,5 +1,5 @@
 // The words and tables for where a replay's time goes, and for its what-ifs.
-import { formatPercent, formatSeconds, significant } from '../../base/format.js';
+import { formatPercent, formatSeconds, MOST_OFF_BY, significant } from '../../base/format.js';
 import type { ReplayResult, TimeSpent, WhatIf } from '../../base/schema/recording.js';
 import { parseChange } from '../../check/replay/what-if.js';
 
@@ -15,6 +15,7 @@ export type Part = keyof typeof PARTS;
 const NEGLIGIBLE = 1e-5;
 
 export function formatRatio(ratio: number): string {
+  if (ratio >= MOST_OFF_BY) return 'over a million';
   return ratio >= 0.1 && ratio < 100 ? ratio.toFixed(2) : String(significant(ratio, 2));
 }
 

@@ -13,6 +13,7 @@ import { startRun } from './start-run.js';
 export interface DryRun {
   format: 1;
   thresholds: Thresholds;
+  isendThresholds: Thresholds | null;
   seed: number;
   budgetSeconds: number | null;
   estimatedSeconds: number;
@@ -36,6 +37,7 @@ export async function dryRun(options: CalibrateOptions): Promise<DryRun> {
   return {
     format: 1,
     thresholds: manifest.thresholds,
+    isendThresholds: manifest.isendThresholds ?? null,
     seed: plan.seed,
     budgetSeconds: calibration.work.request.budgetSeconds,
     estimatedSeconds: sum(manifests.map(plannedSecondsLeft)),

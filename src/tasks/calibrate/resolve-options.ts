@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { badOption, SmpituneError } from '../../base/errors.js';
 import type { Warn } from '../../base/progress.js';
-import type { FiniteThresholds } from '../../base/protocols.js';
+import type { Thresholds } from '../../base/schema/common.js';
 import { DerivedFiles } from '../../files/derived.js';
 import type { Topology } from '../../files/foreign/topology.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
@@ -28,13 +28,15 @@ export interface Calibration {
   /** Whether an earlier run in the folder is replaced. */
   replaces: boolean;
   launch: LaunchOptions;
-  given: Partial<FiniteThresholds>;
+  given: GivenThresholds;
   /** A new run, or the manifests of one to resume. */
   work: NewRun | { recorded: Manifest[] };
   choices: FitChoices;
   topology: Topology | undefined;
   outputs: Outputs;
 }
+
+export type GivenThresholds = Partial<Record<keyof Thresholds | 'isend', number>>;
 
 export interface NewRun {
   request: PlanRequest;
@@ -58,7 +60,11 @@ export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Pro
     writers,
     replaces: options.force === true,
     launch: { launcher, launcherArgs, mpicc, probeDir, timeoutSeconds, relaunch },
-    given: { asyncSmall: options.eagerThreshold, sendIsDetached: options.detachedThreshold },
+    given: {
+      asyncSmall: options.eagerThreshold,
+      sendIsDetached: options.detachedThreshold,
+      isend: options.isendThreshold,
+    },
     choices: fitChoices(options, recorded?.[0]?.fit ?? {}, warn),
     topology: loadTopology(options, recorded ? recorded[0]?.layout !== undefined : options.cluster === true),
     outputs: planOutputs(new DerivedFiles(dir, prefix), options, '-d'),

@@ -5,7 +5,7 @@ import { countHosts, describeLayout } from '../../base/layout.js';
 import { at } from '../../base/lists.js';
 import { isFinished } from '../../base/manifest.js';
 import type { Reporter } from '../../base/progress.js';
-import { formatThresholds, THRESHOLD_KEYS, type FiniteThresholds } from '../../base/protocols.js';
+import { formatCallThresholds, formatThresholds, THRESHOLD_KEYS } from '../../base/protocols.js';
 import { compareSides } from '../../check/compare/compare.js';
 import type { LaunchOptions } from '../../mpi/launch/options.js';
 import { askLayout } from '../../mpi/launch/requests.js';
@@ -14,7 +14,7 @@ import { Target } from '../../mpi/launch/target.js';
 import type { Manifest } from '../../base/schema/manifest.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { searchOn, siteOf } from '../../measure/search/on-target.js';
-import type { Calibration } from './resolve-options.js';
+import type { Calibration, GivenThresholds } from './resolve-options.js';
 import type { Part } from './start-run.js';
 
 /** The manifests are the run's own, and then that of any pair within a host. */
@@ -33,7 +33,7 @@ export async function resumeRun(
   return parts;
 }
 
-function assertSameThresholds(manifest: Manifest, given: Partial<FiniteThresholds>): void {
+function assertSameThresholds(manifest: Manifest, given: GivenThresholds): void {
   const { asyncSmall = manifest.thresholds.asyncSmall, sendIsDetached = manifest.thresholds.sendIsDetached } = given;
   const asked = { asyncSmall, sendIsDetached };
   if (THRESHOLD_KEYS.some((key) => asked[key] !== manifest.thresholds[key])) {
@@ -82,8 +82,9 @@ async function resumeTarget(manifest: Manifest, options: LaunchOptions, reporter
     // Up to release 1.3, the search found no blocking threshold where only a receiver that computes shows one.
     const wasUnseen = manifest.search.waitsForBusyReceiver === undefined && manifest.found.sendIsDetached === null;
     const found = wasUnseen ? { ...manifest.found, sendIsDetached: now.thresholds.sendIsDetached } : manifest.found;
-    if (compareSides({ ...manifest, thresholds: found }, now, 0).differs) {
-      throw changed('thresholds', formatThresholds(manifest.found), formatThresholds(now.thresholds));
+    const before = { ...manifest, thresholds: found, isendThresholds: manifest.foundForIsend };
+    if (compareSides(before, now, 0).differs) {
+      throw changed('thresholds', formatCallThresholds(before), formatCallThresholds(now));
     }
   }
   return target;

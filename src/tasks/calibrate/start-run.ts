@@ -1,8 +1,10 @@
 // All that comes before the first measurement of a new run: the search, the pilot and the plan.
 import { resolve } from 'node:path';
+import { SmpituneError } from '../../base/errors.js';
+import { formatBytes } from '../../base/format.js';
 import { describeLayout } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
-import { formatThresholds, finiteThresholds, type FiniteThresholds } from '../../base/protocols.js';
+import { finiteThresholds, formatCallThresholds, settleIsend, type FiniteThresholds } from '../../base/protocols.js';
 import { levelsIn, type Topology } from '../../files/foreign/topology.js';
 import { warnOfFaultyLinks } from '../../fit/hosts.js';
 import { unusedHosts } from '../../mpi/launch/placement.js';
@@ -18,7 +20,7 @@ import type { RankLayout, Manifest } from '../../base/schema/manifest.js';
 import { concernsThreshold, describeWaiting, searchWarnings } from '../../measure/search/warnings.js';
 import { SAME_HOST_LABEL } from '../shared/analyse.js';
 import { assertOrdered } from '../shared/model-options.js';
-import type { Calibration, NewRun } from './resolve-options.js';
+import type { Calibration, GivenThresholds, NewRun } from './resolve-options.js';
 import { searchOn, siteOf } from '../../measure/search/on-target.js';
 
 /** A list of experiments has no budget, and its pilot still needs a bound. */
@@ -75,7 +77,7 @@ async function startPart(
   layout?: RankLayout,
 ): Promise<Part> {
   const { pairing, reporter } = target;
-  const settled = await settleThresholds(target, given, searchBytes);
+  const settled = await settleThresholds(target, given, searchBytes, request.maxBytes);
   reporter.stage('Planning');
   const planned = await Session.with(target, 'timings', (session) =>
     planOn(session, target, request, finiteThresholds(settled), layout),
@@ -121,24 +123,34 @@ async function planOn(
 /** Searches for whichever threshold is not given. */
 async function settleThresholds(
   target: Target,
-  { asyncSmall, sendIsDetached }: Partial<FiniteThresholds>,
-  maxBytes: number,
-): Promise<Pick<Manifest, 'thresholds' | 'search' | 'found'>> {
+  { asyncSmall, sendIsDetached, isend }: GivenThresholds,
+  searchBytes: number,
+  measuredBytes: number,
+): Promise<Pick<Manifest, 'thresholds' | 'isendThresholds' | 'search' | 'found' | 'foundForIsend'>> {
   if (asyncSmall !== undefined && sendIsDetached !== undefined) {
-    return { thresholds: { asyncSmall, sendIsDetached }, search: null, found: null };
+    const thresholds = { asyncSmall, sendIsDetached };
+    return { thresholds, isendThresholds: settleIsend(thresholds, undefined, isend), search: null, found: null };
   }
-  const { thresholds: found, search } = await searchOn(target, maxBytes);
+  const searched = await searchOn(target, searchBytes).catch((error: unknown) => {
+    // The search goes beyond --max-size, which is also the remedy for large messages that hang.
+    if (!(error instanceof SmpituneError && error.remedy.includes('--max-size')) || measuredBytes >= searchBytes)
+      throw error;
+    target.reporter.notice(`${error.message} Searching again, up to ${formatBytes(measuredBytes)}.`);
+    return searchOn(target, measuredBytes);
+  });
+  const { thresholds: found, isendThresholds: foundForIsend, search } = searched;
   const thresholds = {
     asyncSmall: asyncSmall ?? found.asyncSmall,
     sendIsDetached: sendIsDetached ?? found.sendIsDetached,
   };
-  target.reporter.notice(`Found the thresholds: ${formatThresholds(found)}.`);
+  target.reporter.notice(`Found the thresholds: ${formatCallThresholds(searched)}.`);
   assertOrdered(thresholds);
   const given = asyncSmall !== undefined ? 'asyncSmall' : sendIsDetached !== undefined && 'sendIsDetached';
-  searchWarnings(thresholds, search)
+  const isendThresholds = settleIsend(thresholds, searched, isend);
+  searchWarnings(thresholds, search, isend === undefined ? isendThresholds : null)
     .filter((warning) => !given || !concernsThreshold(warning, given))
     .forEach(target.reporter.warn);
   const waiting = describeWaiting(search);
   if (waiting) target.reporter.notice(waiting);
-  return { thresholds, search, found };
+  return { thresholds, isendThresholds, search, found, foundForIsend };
 }

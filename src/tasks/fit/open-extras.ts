@@ -22,8 +22,8 @@ export async function openSameHost(path: string, reporter: Reporter): Promise<Sa
       ? error.withAdvice(`Those are for ${path} alone: fit it first, and give --same-host the result's folder.`)
       : error;
   });
-  const { thresholds, search, hosts, model } = result.sameHost ?? result;
-  if (countHosts(hosts) <= 1) return { thresholds, search, hosts, model };
+  const { thresholds, isendThresholds, search, hosts, model } = result.sameHost ?? result;
+  if (countHosts(hosts) <= 1) return { thresholds, isendThresholds, search, hosts, model };
   throw badFile(
     path,
     `it was measured between ${hosts.join(' and ')}, not within one host.`,

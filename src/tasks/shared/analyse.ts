@@ -1,10 +1,11 @@
 // From a run's timings to its result. Touches no file.
 import { median } from 'simple-statistics';
 import { formatPercent } from '../../base/format.js';
+import { MIN_CPU_SHARE } from '../../base/limits.js';
 import { VERSION } from '../../base/package.js';
 import { areOneHost } from '../../base/layout.js';
 import type { Reporter, Warn } from '../../base/progress.js';
-import { finiteThresholds, THRESHOLD_KEYS, type FiniteThresholds } from '../../base/protocols.js';
+import { finiteThresholds, THRESHOLD_KEYS, type CallThresholds, type FiniteThresholds } from '../../base/protocols.js';
 import { isFinished, launchStartsOf } from '../../base/manifest.js';
 import type { LoadTest } from '../../files/foreign/load-test.js';
 import { levelsIn, type Topology } from '../../files/foreign/topology.js';
@@ -13,7 +14,6 @@ import { withLoad } from '../../fit/load.js';
 import { fitModel } from '../../fit/model.js';
 import { DEFAULT_OUTLIERS } from '../../fit/summary.js';
 import { CostModel } from '../../measure/cost.js';
-import type { Thresholds } from '../../base/schema/common.js';
 import type { Model } from '../../base/schema/model.js';
 import type { CalibrationResult, SameHost } from '../../base/schema/result.js';
 import type { FitChoices, Manifest } from '../../base/schema/manifest.js';
@@ -21,9 +21,8 @@ import { concernsThreshold } from '../../measure/search/warnings.js';
 import { chooseRoute } from '../../platform/links/nominal.js';
 import { tune } from './tune.js';
 
-export interface FitJob {
+export interface FitJob extends CallThresholds {
   run: Run;
-  thresholds: Thresholds;
   choices: FitChoices;
   /** Where the timings are, if that is not the folder that is written. */
   source?: string;
@@ -40,16 +39,13 @@ export const SAME_HOST_LABEL = 'Within a host';
 
 const THRESHOLD_FLAGS = { asyncSmall: '--eager-threshold', sendIsDetached: '--detached-threshold' };
 
-/** A rank that shares its core gets about half of it. */
-const MIN_CPU_SHARE = 0.75;
-
 /** The validation in the result is the formula's, and `publish` says what is uncalibrated. `folder` is where its files will be. */
 export function analyse(job: FitJob, folder: string, reporter: Reporter): CalibrationResult {
   reporter.stage('Fitting');
   const { run, choices, load } = job;
   const { manifest, prefix } = run;
   const search = manifest?.search ?? null;
-  const thresholds = finiteThresholds({ thresholds: job.thresholds, search });
+  const thresholds = finiteThresholds({ ...job, search });
   const given = THRESHOLD_KEYS.filter(
     (key) => job.thresholds[key] !== manifest?.found?.[key] || job.flags?.includes(THRESHOLD_FLAGS[key]),
   );
@@ -73,6 +69,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     prefix,
     fitted: { source: job.source ?? null, flags: job.flags ?? [] },
     thresholds: job.thresholds,
+    isendThresholds: job.isendThresholds ?? null,
     route,
     ...tuning,
     crowd: null,
@@ -122,9 +119,15 @@ function modelOf(
 
 function sameHostOf({ sameHost: run }: Run, { outliers }: FitChoices, { warn }: Reporter): SameHost | null {
   if (!run?.manifest) return null;
-  const { thresholds, search, hosts, roundsDone } = run.manifest;
+  const { thresholds, isendThresholds, search, hosts, roundsDone } = run.manifest;
   if (roundsDone > 0)
-    return { thresholds, search, hosts, model: modelOf(run, finiteThresholds(run.manifest), { outliers }, warn) };
+    return {
+      thresholds,
+      isendThresholds,
+      search,
+      hosts,
+      model: modelOf(run, finiteThresholds(run.manifest), { outliers }, warn),
+    };
   warnAboutRun(run.manifest, warn);
   return null;
 }

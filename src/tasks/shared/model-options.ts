@@ -24,6 +24,8 @@ export interface ModelOptions extends TaskOptions {
   eagerThreshold?: number;
   /** `smpi/send-is-detached-thresh`, in bytes. */
   detachedThreshold?: number;
+  /** The size from which `MPI_Isend` waits for its receiver. Default: as found, or else that of `MPI_Send`. */
+  isendThreshold?: number;
   /** Segment limits that replace the automatic ones. */
   breakpointsFile?: string;
   /** The route's nominal bytes a second. Default: estimated. */
@@ -60,6 +62,7 @@ export function checkModelOptions(options: ModelOptions): void {
   if (prefix !== undefined) assertPrefix(prefix);
   if (eagerThreshold !== undefined) assertSize('--eager-threshold', eagerThreshold);
   if (detachedThreshold !== undefined) assertSize('--detached-threshold', detachedThreshold);
+  if (options.isendThreshold !== undefined) assertSize('--isend-threshold', options.isendThreshold);
   assertOrdered({ asyncSmall: eagerThreshold ?? 0, sendIsDetached: detachedThreshold ?? null });
   checkRouteOptions(options);
   assertPlatformSize(options);
@@ -143,6 +146,7 @@ export function fitFlags(options: ModelOptions & { saturation?: string; sameHost
     '--auto-breakpoints': options.autoBreakpoints,
     '--eager-threshold': options.eagerThreshold,
     '--detached-threshold': options.detachedThreshold,
+    '--isend-threshold': options.isendThreshold,
     '--breakpoints': whole(options.breakpointsFile),
     '--bandwidth': options.bandwidth,
     '--latency': options.latency,

@@ -4,7 +4,7 @@ import { badFile, quote, SmpituneError } from '../../base/errors.js';
 import { formatSignedPercent } from '../../base/format.js';
 import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../base/progress.js';
-import { formatThresholds, THRESHOLD_KEYS } from '../../base/protocols.js';
+import { formatThresholds, settleIsend, THRESHOLD_KEYS } from '../../base/protocols.js';
 import { samplesOf } from '../../base/experiments/timings.js';
 import { GIVE_THRESHOLDS, parseLegacy } from '../../files/foreign/legacy-thresholds.js';
 import { assertPrefix } from '../../files/names.js';
@@ -84,7 +84,13 @@ function settle({ path, run, config, own, ownFirst }: Opened, options: ModelOpti
       remedy: "To use the run's, give no threshold flags, and add --auto-breakpoints if you name a config.",
     });
   }
-  return { run, thresholds, choices: fitChoices(withConfig(options, config), run.manifest?.fit ?? {}, reporter.warn) };
+  const isendThresholds = settleIsend(thresholds, run.manifest, options.isendThreshold);
+  return {
+    run,
+    thresholds,
+    isendThresholds,
+    choices: fitChoices(withConfig(options, config), run.manifest?.fit ?? {}, reporter.warn),
+  };
 }
 
 function noThresholds(path: string, { timings }: Run): SmpituneError {

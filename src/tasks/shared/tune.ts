@@ -49,6 +49,7 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
       simgridVersion: null,
       protocolChecks: [],
       programs: [],
+      unserved: [],
       ...scoreModel(model, thresholds, formula, undefined),
       ...withSameHost(
         scores,
