@@ -24,12 +24,17 @@ inline void allreduce_ring(const Call& whole) {
 
 inline void reduce_and_broadcast(const Call& call) { run_chosen(REDUCE, call), run_chosen(BCAST, call); }
 
+// The non-blocking Bcast of Open MPI, which its version 5 also uses between hosts.
+inline void broadcast_as_libnbc(const Call& call) {
+  if (call.size <= 4) broadcast<flat_tree>(call);
+  else broadcast<near_binomial_tree>(call);
+}
+
 // Open MPI 5's between hosts, which it makes of its non-blocking Reduce and Bcast.
 inline void split_reduce_and_broadcast(const Call& call) {
   if (call.size > 2 && call.items() >= floor_power_of_two(call.size)) rabenseifner<false>(call);
   else reduce<k_nomial_tree<2>>(call);
-  if (call.size <= 4) broadcast<flat_tree>(call);
-  else broadcast<near_binomial_tree>(call);
+  broadcast_as_libnbc(call);
 }
 
 template <Kind gather>
@@ -43,6 +48,8 @@ inline void reduce_and_scatter(const Call& call) { run_chosen(REDUCE, call), lin
 struct Layout {
   std::vector<std::vector<int>> hosts;  // the ranks of each, in the order of their first
   std::vector<int> host_of;
+
+  bool is_balanced = true;  // every host has as many
 
   bool is_grouped() const { return hosts.size() > 1 && hosts.size() < host_of.size(); }
 };

@@ -64,6 +64,23 @@ void alltoall_linear(const Call& call) {
   call.wait();
 }
 
+// MPICH's scattered algorithm: the same, but it waits after every 32 peers, among which it counts the rank itself.
+inline void alltoall_batched(const Call& call) {
+  constexpr int PEERS = 32;
+  for (int first = 0; first < call.size; first += PEERS) {
+    const int end = std::min(call.size, first + PEERS);
+    for (int step = std::max(1, first); step < end; step++) {
+      const Data block = call.block(call.around(call.me + step));
+      if (length_of(block) > 0) call.expect(call.me + step, block);
+    }
+    for (int step = std::max(1, first); step < end; step++) {
+      const Data block = call.outgoing(call.around(call.me - step));
+      if (length_of(block) > 0) call.post(call.me - step, block);
+    }
+    call.wait();
+  }
+}
+
 inline void allgather_linear(const Call& whole) {
   Call call = whole;
   call.outgoing = [&whole](int) { return whole.block(whole.me); };

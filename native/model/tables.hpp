@@ -62,6 +62,8 @@ struct Collective {
   std::string selector;  // the one that the XML has from us, if SimGrid has such a setting; any other is the user's choice
   // From each number of ranks, and then from each size. The second is for ranks on several hosts, of which some share one.
   std::map<int, std::map<double, std::string>> algorithms[2];
+  bool needs_balance = false;     // on hosts with unequal numbers of ranks, the first serves, as in Open MPI 5's HAN
+  bool needs_predefined = false;  // a user's operation never gets Rabenseifner's algorithm, as in MPICH
 
   const std::string& algorithm(int ranks, double bytes, bool is_grouped) const {
     const auto& by_size = std::prev(algorithms[is_grouped].upper_bound(std::max(2, ranks)))->second;
@@ -151,6 +153,8 @@ inline Tables read_tables(const std::string& text) {
     } else if (word == "turns") in >> tables.turns;
     else if (word == "crowd") in >> tables.crowd.ranks >> tables.crowd.seconds;
     else if (word == "sum") in >> tables.sum;
+    else if (word == "balanced") tables.collectives[quoted()].needs_balance = true;
+    else if (word == "predefined") tables.collectives[quoted()].needs_predefined = true;
     else if (word == "guard") in >> std::quoted(tables.collectives[quoted()].selector);
     else if (word == "algorithms") {
       Collective& collective = tables.collectives[quoted()];

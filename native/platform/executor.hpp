@@ -47,8 +47,25 @@ inline const Layout& layout_of(MPI_Comm comm) {
     if (is_new) layout.hosts.emplace_back();
     layout.hosts[static_cast<size_t>(host->second)].push_back(rank);
     layout.host_of.push_back(host->second);
+    if (rank + 1 < ranks) continue;
+    for (const std::vector<int>& some : layout.hosts) layout.is_balanced &= some.size() == layout.hosts[0].size();
   }
   return layout;
+}
+
+inline bool is_predefined(MPI_Op op) {
+  static const MPI_Op ALL[] = {MPI_OP_NULL, MPI_SUM, MPI_MAX, MPI_MIN, MPI_PROD, MPI_MAXLOC, MPI_MINLOC,
+                               MPI_LAND, MPI_LOR, MPI_LXOR, MPI_BAND, MPI_BOR, MPI_BXOR};
+  return std::find(std::begin(ALL), std::end(ALL), op) != std::end(ALL);
+}
+
+inline Chooser chooser_for(const Layout& layout, MPI_Op op) {
+  return [&layout, op](Kind kind, int ranks, double bytes, bool is_grouped) -> const std::string& {
+    static const std::string INSTEAD[] = {"binomial", "doubling"};
+    const Collective& own = tables->collectives.at(NAMES[kind]);
+    const std::string& name = own.algorithm(ranks, bytes, is_grouped && (layout.is_balanced || !own.needs_balance));
+    return own.needs_predefined && !is_predefined(op) && name == "rabenseifner" ? INSTEAD[kind == ALLREDUCE] : name;
+  };
 }
 
 // The calling rank makes it, and any actor may then run it.
@@ -59,9 +76,7 @@ class Execution {
       : call_(call),
         given_(GIVEN, call.given.buffer == MPI_IN_PLACE ? Typed{} : call.given, !is_blocking && call.kind >= ALLTOALL),
         taken_(TAKEN, call.taken.buffer == MPI_IN_PLACE ? Typed{} : call.taken, false) {
-    static const Chooser chooser = [](Kind kind, int ranks, double bytes, bool is_grouped) -> const std::string& {
-      return tables->collectives.at(NAMES[kind]).algorithm(ranks, bytes, is_grouped);
-    };
+    const Layout& layout = layout_of(call.comm);
     Shape shape = {call.kind, size_of(call.comm), rank_in(call.comm), call.root, given_.spans, taken_.spans};
     if (call.given.buffer == MPI_IN_PLACE) shape.given = {shape.taken[call.kind == REDUCE ? 0 : static_cast<size_t>(shape.rank)]};
     if (call.taken.buffer == MPI_IN_PLACE) shape.taken = {shape.given[static_cast<size_t>(shape.rank)]};
@@ -70,7 +85,7 @@ class Execution {
     shape.commutes = commutes;
     only_gives_ = call.kind == BCAST && shape.rank == call.root;
     if (call.kind >= REDUCE) item_bytes_ = shape.item_bytes = std::max<Bytes>(1, size_of(call.given.type));
-    schedule_ = schedule_of(shape, layout_of(call.comm), chooser);
+    schedule_ = schedule_of(shape, layout, chooser_for(layout, call.op));
 
     own_.reset(new char[static_cast<size_t>(schedule_.room[KEPT] + schedule_.room[SCRATCH])]);
     // What no message reaches is to stay as it is.

@@ -18,6 +18,7 @@ enum { PATH_BYTES = 4096 };
 
 static int rank, ranks, has_journal;
 static char *folder, *limit;
+static long long starved_at_start;
 
 static const char *path_of(const char *format) {
   static char path[PATH_BYTES];
@@ -107,6 +108,16 @@ static void add_own_comm(MPI_Comm comm, int own_rank, int size) {
   known->size = size;
 }
 
+/* For how long this thread could have run and had no processor, as Linux counts it. */
+static long long starved_nanoseconds(void) {
+  long long running, starved = 0;
+  FILE *const file = fopen("/proc/thread-self/schedstat", "re");
+  if (file == NULL) return 0;
+  if (fscanf(file, "%lld %lld", &running, &starved) != 2) starved = 0;
+  fclose(file);
+  return starved;
+}
+
 void record_start(call *made) {
   (void)made;
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -124,6 +135,7 @@ void record_start(call *made) {
   has_journal = file >= 0 && limit != NULL;
   if (has_journal) journal_open(file, atoll(limit));
   PMPI_Barrier(MPI_COMM_WORLD);
+  starved_at_start = starved_nanoseconds();
   event unused;
   journal_time(&unused, 0, journal_clock());
   journal_is_recording = has_journal;
@@ -133,6 +145,7 @@ void record_finish(call *made) {
   char host[MPI_MAX_PROCESSOR_NAME] = "", version[MPI_MAX_LIBRARY_VERSION_STRING] = "";
   int length;
   if (!has_journal) return;
+  const long long starved = starved_nanoseconds() - starved_at_start;
   made->event.seconds = 0;
   journal_add(&made->event, NULL);
   const journal_totals totals = journal_close();
@@ -143,8 +156,8 @@ void record_finish(call *made) {
   PMPI_Get_processor_name(host, &length);
   PMPI_Get_library_version(version, &length);
   /* In whole nanoseconds, since the program's locale may have a decimal comma. */
-  fprintf(end, "%s %d %lld %.0f %.0f %d\n%s\n", totals.ending, ranks, totals.calls, 1e9 * totals.seconds,
-          1e9 * totals.mpi_seconds, totals.outsiders, host);
+  fprintf(end, "%s %d %lld %.0f %.0f %d %lld\n%s\n", totals.ending, ranks, totals.calls, 1e9 * totals.seconds,
+          1e9 * totals.mpi_seconds, totals.outsiders, starved, host);
   for (const call_type *type = CALL_TYPES; rank == 0 && type->name != NULL; type++) fprintf(end, "%s ", type->name);
   fprintf(end, "\n%s\n", rank == 0 ? version : "");
   fclose(end);

@@ -29,3 +29,5 @@ double clock_compute(double seconds, const event *next) {
 }
 
 double clock_read(void) { return run_ahead != NULL ? run_ahead(0, 0) : simgrid_get_clock(); }
+
+int clock_is_compiled(void) { return run_ahead != NULL; }

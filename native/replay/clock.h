@@ -9,4 +9,7 @@ double clock_compute(double seconds, const event *next);
 
 double clock_read(void);
 
+/* Whether the platform is a compiled one of ours. It is known from the first call of clock_compute on. */
+int clock_is_compiled(void);
+
 #endif

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "clock.h"
+
 #define EITHER_FORM(name, immediate, ...)                     \
   if (request == NULL) CHECKED(MPI_##name, __VA_ARGS__);      \
   else CHECKED(MPI_##immediate, __VA_ARGS__, request);        \
@@ -24,11 +26,13 @@ static int count_of(const event *next, int32_t stored, int rounds, int unit) {
 }
 
 static void one_round(const event *next, MPI_Comm comm, int rank, int size, int rounds, MPI_Request *request) {
-  static MPI_Op op;
-  if (op == MPI_OP_NULL) CHECKED(MPI_Op_create, skip, 1, &op);
+  static MPI_Op skipping;
+  if (skipping == MPI_OP_NULL) CHECKED(MPI_Op_create, skip, 1, &skipping);
   /* The algorithms of a reduction depend on how many elements there are. */
   const int unit = next->tag > 0 && next->tag % 8 == 0 ? 8 : next->tag > 0 && next->tag % 4 == 0 ? 4 : 1;
   const MPI_Datatype type = unit == 8 ? MPI_DOUBLE : unit == 4 ? MPI_INT : MPI_BYTE;
+  /* A compiled platform sums no shared buffer, and may choose another algorithm for a user's operation. */
+  const MPI_Op op = !clock_is_compiled() ? skipping : unit == 1 ? MPI_BOR : MPI_SUM;
   const int root = next->peer, count = count_of(next, next->listed > 0 ? list_of(next)[rank] : next->bytes, rounds, unit);
   const int is_one_block = next->action == BCAST || (next->action >= REDUCE && next->action <= EXSCAN);
 

@@ -12,4 +12,7 @@ set -eu
 folder=${1:-calibration-$SLURM_JOB_ID}
 [ $# -eq 0 ] || shift
 [ ! -e "$folder/calibration_run.json" ] || set -- --resume "$@"
-exec calibrate --auto-breakpoints -d "$folder" "$@"
+# SMPITUNE names the single file, if that is neither on the PATH nor in this folder.
+if [ -z "${SMPITUNE:-}" ] && command -v calibrate >/dev/null; then exec calibrate --auto-breakpoints -d "$folder" "$@"; fi
+command -v "${SMPITUNE:=smpitune}" >/dev/null || SMPITUNE=./smpitune
+exec "$SMPITUNE" calibrate --auto-breakpoints -d "$folder" "$@"

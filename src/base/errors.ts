@@ -51,6 +51,8 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EFBIG: 'the limit on file size is reached',
   ENOTDIR: 'part of the path is a file, not a folder',
   EEXIST: 'a file of that name is in the way',
+  ELOOP: 'its links lead in a circle',
+  ENAMETOOLONG: 'its name is too long',
   EISDIR: 'it is a folder',
 };
 

@@ -9,6 +9,8 @@ export const MAX_LINE_CHARACTERS = 10_000;
 
 /** For configs, platforms, size files, breakpoints files and JSON. */
 export const MAX_DOCUMENT_BYTES = 64 * 2 ** 20;
+/** A file of that size is read within a second. */
+export const MAX_TOPOLOGY_BYTES = 4 * 2 ** 20;
 export const MAX_XML_DEPTH = 64;
 
 export const MAX_ARCHIVE_BYTES = 2 ** 30;

@@ -8,6 +8,7 @@ import { formatPlatform, hostsFor } from '../platform/xml/write.js';
 import type { CalibrationResult } from '../base/schema/result.js';
 import type { Validation } from '../base/schema/validation.js';
 import { scoreModel } from './score/calls.js';
+import { doubtsAbout } from './score/doubts.js';
 import { scorePatterns, withSameHost } from './score/patterns.js';
 import type { PatternPredictor, Predictor } from '../platform/classic/formula.js';
 import { PatternSimulation, simulateCalls, simulateTrips } from './simulator/experiments.js';
@@ -128,6 +129,7 @@ export async function checkInSimgrid(
         ? scoresOf(classic.far.value, classic.far.value.patterns, classic.near.value).summary
         : [],
       simgridVersion: far.version,
+      doubts: doubtsAbout(result),
       unserved,
       protocolChecks: [
         ...(checks.value ?? []),

@@ -117,7 +117,7 @@ export function modelFlags(command: Command): void {
   );
   command.option('--nodes <n>', 'the hosts of the platform (default: as measured)', whole);
   command.option('--cores <n>', 'the cores of each (default: as measured)', whole);
-  command.option('--topology <file>', "Slurm's topology.conf, for the switches (default: as measured)");
+  command.option('--topology <file>', "Slurm's topology, for the switches (default: as measured)");
   xmlFlag(command);
   command.option('--no-report', 'write no HTML report');
   command.option('--no-validate', 'do not check the settings in SimGrid');

@@ -22,6 +22,7 @@ export class Terminal {
   #spinner: Ora | undefined;
   #chalk: ChalkInstance | undefined;
   #lastLogged = -Infinity;
+  #catchesSignals = false;
   #stoppedBy: keyof typeof SIGNAL_EXIT_CODES | undefined;
 
   constructor(private readonly commands: readonly string[]) {
@@ -35,22 +36,19 @@ export class Terminal {
     }
   }
 
-  /** Runs a task with its progress shown, and stops it on Ctrl-C. A spinner would garble what a user's program prints. */
-  async run<T>(task: (options: TaskOptions) => Promise<T>, spins = true): Promise<T> {
+  /**
+   * Runs a task with its progress shown, and stops it on Ctrl-C. A spinner would garble what a user's program prints.
+   * No handler of a signal runs while a pipe or a long file is read. So a task that `readsFirst` is simply ended by one,
+   * until it starts something that must be wound up.
+   */
+  async run<T>(task: (options: TaskOptions) => Promise<T>, { spins = true, readsFirst = true } = {}): Promise<T> {
     if (process.stderr.isTTY) {
       const [{ default: ora }, { chalkStderr }] = await Promise.all([import('ora'), import('chalk')]);
       this.#chalk = chalkStderr;
       // A terminal that reports no width would make the spinner clear lines for ever.
       if (spins && process.stderr.columns > 0) this.#spinner = ora({ discardStdin: false });
     }
-    for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) {
-      process.on(signal, () => {
-        // At a second signal the user means now. Each launch has a guardian that still ends its ranks.
-        if (this.#stoppedBy) process.exit(SIGNAL_EXIT_CODES[signal]);
-        this.#stoppedBy = signal;
-        this.#abort.abort();
-      });
-    }
+    if (!readsFirst) this.#catchSignals();
     try {
       return await task({ signal: this.#abort.signal, onProgress: (event) => this.#show(event) });
     } finally {
@@ -88,7 +86,21 @@ export class Terminal {
       : (error.programExitCode ?? (error.kind === 'input' ? 2 : 1));
   }
 
+  #catchSignals(): void {
+    if (this.#catchesSignals) return;
+    this.#catchesSignals = true;
+    for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) {
+      process.on(signal, () => {
+        // At a second signal the user means now. Each launch has a guardian that still ends its ranks.
+        if (this.#stoppedBy) process.exit(SIGNAL_EXIT_CODES[signal]);
+        this.#stoppedBy = signal;
+        this.#abort.abort();
+      });
+    }
+  }
+
   #show(event: ProgressEvent): void {
+    if (event.type === 'stage' && !event.message.startsWith('Reading')) this.#catchSignals();
     if (event.type === 'notice') this.note(event.message);
     if (event.type === 'warning' && !this.verbose && sharedCauseOf(event.warning)) this.#held.push(event.warning);
     else if (event.type === 'warning') this.#warn(event.warning);

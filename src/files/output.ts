@@ -1,7 +1,7 @@
 // A single file that the user names, mostly with -o.
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
-import { badOption, SmpituneError } from '../base/errors.js';
+import { badOption, causeOf, quote, SmpituneError } from '../base/errors.js';
 import { assertWritable, makeFolder, writeWhole, type Contents } from './write.js';
 
 /** An existing file is replaced only by force, unless it already holds the text. `input` never is. */
@@ -13,7 +13,8 @@ export function assertReplaceable(
   flag = '-o',
 ): void {
   assertWritable(dirname(path), flag);
-  const existing = statSync(path, { throwIfNoEntry: false });
+  if (/(^|\/)\.{0,2}$/.test(path)) throw badOption(`${quote(path)} names a folder.`, `Name a file with ${flag}.`);
+  const existing = statsOf(path, flag);
   const source = input === undefined ? undefined : statSync(input);
   if (existing && existing.dev === source?.dev && existing.ino === source.ino) {
     throw badOption('The output is the input platform, which is never changed.', 'Name a new file with -o.');
@@ -30,6 +31,14 @@ export function assertReplaceable(
   ) {
     const remedy = `Name another file with ${flag}, or replace it with --force.`;
     throw new SmpituneError('input', 'would-overwrite', `${path} already exists.`, remedy);
+  }
+}
+
+function statsOf(path: string, flag: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    throw badOption(`${path} cannot be written: ${causeOf(error)}.`, `Name another file with ${flag}.`);
   }
 }
 

@@ -10,7 +10,7 @@ import { recordingSchema, type Recording } from '../base/schema/recording.js';
 import { parseJson } from './json.js';
 import { isFolder, listFolder } from './source.js';
 import { readText } from './text.js';
-import { assertWritable, makeFolder, writeWhole, writing } from './write.js';
+import { assertStillLocked, assertWritable, makeFolder, writeWhole, writing } from './write.js';
 
 const DOCUMENT = 'recording.json';
 const CALLS = /^rank-\d+\.calls$/;
@@ -29,6 +29,7 @@ export interface RankEnd {
   seconds: number;
   mpiSeconds: number;
   otherProcesses: number;
+  starvedSeconds: number;
   host: string;
   callNames: string[];
   version: string;
@@ -52,6 +53,7 @@ export class RecordingFolder {
   adopt(draft: RecordingFolder): void {
     const names = listFolder(draft.path).filter((name) => CALLS.test(name));
     const kept = new Set(names);
+    assertStillLocked(this.path);
     writing(this.path, () => {
       for (const name of [...names, DOCUMENT]) renameSync(join(draft.path, name), join(this.path, name));
       for (const name of listFolder(this.path)) if (CALLS.test(name) && !kept.has(name)) rmSync(join(this.path, name));
@@ -95,8 +97,8 @@ export class RecordingFolder {
       otherProcesses: max(ends.map(({ otherProcesses }) => otherProcesses)),
       ranks: [],
     };
-    for (const [rank, { host, calls, seconds, mpiSeconds }] of ends.entries()) {
-      recording.ranks.push({ host, calls, seconds, mpiSeconds, ...(await this.#fingerprint(rank)) });
+    for (const [rank, { host, calls, seconds, mpiSeconds, starvedSeconds }] of ends.entries()) {
+      recording.ranks.push({ host, calls, seconds, mpiSeconds, starvedSeconds, ...(await this.#fingerprint(rank)) });
     }
     writeWhole(new Map([[join(this.path, DOCUMENT), `${JSON.stringify(recording)}\n`]]));
     return recording;
@@ -127,15 +129,43 @@ export class RecordingFolder {
     return recording;
   }
 
+  /** Gives a check that throws if the recording is no longer the one that is there now. */
+  watch(): () => void {
+    const stampOf = (name: string): string => {
+      const stats = statSync(join(this.path, name), { throwIfNoEntry: false });
+      return `${stats?.ino} ${stats?.mtimeMs}`;
+    };
+    const names = isFolder(this.path)
+      ? listFolder(this.path).filter((name) => name === DOCUMENT || CALLS.test(name))
+      : [];
+    const stamps = names.map(stampOf);
+    return () => {
+      if (names.every((name, index) => stampOf(name) === stamps[index])) return;
+      throw new SmpituneError('run', 'folder-busy', `${this.path} was replaced during the replay.`, 'Replay it again.');
+    };
+  }
+
   #readEnd(rank: number): RankEnd | undefined {
     const path = join(this.path, `rank-${rank}.end`);
     const [totals = '', host = '', names = '', ...version] = existsSync(path) ? readText(path).text.split('\n') : [];
     const [ending = '', ...figures] = totals.split(' ');
-    const [ranks = 0, calls = 0, nanoseconds = 0, mpiNanoseconds = 0, otherProcesses = 0] = figures.map(Number);
+    const [ranks = 0, calls = 0, nanoseconds = 0, mpiNanoseconds = 0, otherProcesses = 0, starved = 0] =
+      figures.map(Number);
     const [seconds, mpiSeconds] = [nanoseconds / 1e9, mpiNanoseconds / 1e9];
     const callNames = names.trim().split(' ');
     return version.length > 1
-      ? { ending, ranks, calls, seconds, mpiSeconds, otherProcesses, host, callNames, version: version.join('\n') }
+      ? {
+          ending,
+          ranks,
+          calls,
+          seconds,
+          mpiSeconds,
+          starvedSeconds: starved / 1e9,
+          otherProcesses,
+          host,
+          callNames,
+          version: version.join('\n'),
+        }
       : undefined;
   }
 

@@ -8,7 +8,7 @@ import type { Manifest } from '../base/schema/manifest.js';
 import { measuredNames, SUFFIXES, timingsName } from './names.js';
 import { readBytes } from './text.js';
 import { formatTimings, withoutTornEnd } from './timings-csv.js';
-import { makeFolder, writeWhole, writing } from './write.js';
+import { assertStillLocked, makeFolder, writeWhole, writing } from './write.js';
 
 /** Writes a live run's timings as they arrive, and its manifest. */
 export class RunWriter {
@@ -60,6 +60,7 @@ export class RunWriter {
   }
 
   append(experiment: Experiment, timings: readonly Timing[]): void {
+    assertStillLocked(this.folder);
     const path = this.#path(experiment);
     writing(path, () => {
       const file = this.#open.get(experiment) ?? openSync(path, 'a');

@@ -5,6 +5,7 @@ import {
   constants,
   existsSync,
   fsyncSync,
+  lstatSync,
   mkdirSync,
   openSync,
   renameSync,
@@ -18,8 +19,21 @@ import { causeOf, SmpituneError } from '../base/errors.js';
 /** A generator gives a text that is too long to hold, in parts. */
 export type Contents = string | Uint8Array | Generator<string>;
 
+/** The files of the locks that this process holds. */
+export const heldLocks = new Set<string>();
+
+/** A writer that was suspended for long may have been taken for dead, and must then write no more. */
+export function assertStillLocked(folder: string): void {
+  const inside = `${resolve(folder)}/`;
+  const lost = [...heldLocks].find((path) => inside.startsWith(`${dirname(path)}/`) && !existsSync(path));
+  if (lost === undefined) return;
+  const message = `${dirname(lost)} was removed, or another command of smpitune has taken it over.`;
+  throw new SmpituneError('run', 'folder-busy', message, 'Let that command end, or use another folder.');
+}
+
 /** Writes files whole or not at all: every text is on disk before the first takes its name. */
 export function writeWhole(files: ReadonlyMap<string, Contents>): void {
+  for (const path of files.keys()) assertStillLocked(dirname(path));
   const drafts = [...files].map(([path, text]) => ({
     path,
     text,
@@ -65,13 +79,16 @@ export function makeFolder(folder: string): void {
 /** Checks, without making it, that a folder can be written. `flag` is the option that names another. */
 export function assertWritable(folder: string, flag: string): void {
   let existing = resolve(folder);
-  while (!existsSync(existing)) existing = dirname(existing);
   try {
-    const stats = statSync(existing);
+    // A link that leads nowhere is there, and cannot become a folder.
+    while (!isThere(existing)) existing = dirname(existing);
+    const stats = statSync(existing, { throwIfNoEntry: false });
+    if (!stats) throw new Error(`${existing} is a link to something that does not exist`);
     if (!stats.isDirectory()) throw new Error(`${existing} is a file`);
     // Root may write anywhere, but a folder with no write permission at all is meant to stay as it is.
     if ((stats.mode & 0o222) === 0) throw new Error(`${existing} is read-only`);
     accessSync(existing, constants.W_OK | constants.X_OK);
+    if (existing.startsWith('/proc/') || existing === '/proc') throw new Error('no folder can be made in /proc');
   } catch (error) {
     throw new SmpituneError(
       'input',
@@ -79,5 +96,13 @@ export function assertWritable(folder: string, flag: string): void {
       `The folder ${folder} cannot be written: ${causeOf(error)}.`,
       `Name another with ${flag}.`,
     );
+  }
+}
+
+function isThere(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return false;
   }
 }

@@ -8,6 +8,7 @@ import type { Warning } from '../base/schema/common.js';
 import type { Model } from '../base/schema/model.js';
 import { sparseRanges } from './coverage.js';
 import { predict } from './line.js';
+import { implausibleTimes } from './plausible.js';
 import type { SizeSummary } from './summary.js';
 
 interface Evidence {
@@ -32,9 +33,8 @@ const SAMPLE_LIMIT = 200;
 
 export function diagnoseTimings(evidence: Evidence): Warning[] {
   const sparse = ({ model, thresholds }: Evidence): Warning[] => sparseRanges(model, thresholds);
-  return [multiModal, drifting, noisyLaunches, coarseClock, sparse, unresolvedBandwidth].flatMap((check) =>
-    check(evidence),
-  );
+  const checks = [multiModal, drifting, noisyLaunches, coarseClock, sparse, unresolvedBandwidth];
+  return [...implausibleTimes(evidence.model), ...checks.flatMap((check) => check(evidence))];
 }
 
 function multiModal({ summaries }: Evidence): Warning[] {

@@ -48,7 +48,7 @@ const CALL_BURSTS: Burst[] = [
   ['Test', 1, CALLS_PER_BURST],
   ['Wtime', 0, CALLS_PER_BURST],
 ];
-const CALL_REPEATS = 10;
+const CALL_REPEATS = { most: 10, share: 0.1 };
 
 export function makePlan(request: PlanRequest, thresholds: FiniteThresholds, pilot: Pilot, reporter: Reporter): Plan {
   const { seed, sizeList, share } = request;
@@ -107,8 +107,13 @@ export function makePlan(request: PlanRequest, thresholds: FiniteThresholds, pil
     ]);
   };
   const allocation = allocateFor(PLANNED_SHARE * (budgetSeconds ?? Infinity));
+  const affordable = Math.floor(
+    (CALL_REPEATS.share * (budgetSeconds ?? Infinity)) / (launches * cost.bursts(CALL_BURSTS)),
+  );
   const rounds = spreadOverLaunches(allocation, workload).map((round) => [
-    ...Array<Burst[]>(CALL_REPEATS).fill(CALL_BURSTS).flat(),
+    ...Array<Burst[]>(Math.max(1, Math.min(CALL_REPEATS.most, affordable)))
+      .fill(CALL_BURSTS)
+      .flat(),
     ...round,
   ]);
 

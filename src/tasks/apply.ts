@@ -5,6 +5,7 @@ import { Reporter, type TaskOptions } from '../base/progress.js';
 import { writeOutput } from '../files/output.js';
 import { sustainedRate } from '../fit/rate.js';
 import { describeIsendOnXml } from '../measure/search/warnings.js';
+import { describeLinearReductions } from '../platform/settings/selectors.js';
 import { beyondMeasured, misleadingIn, missingLoopback } from '../platform/xml/misleading.js';
 import { isFarPair } from '../platform/xml/pairs.js';
 import { chosenCollectives, configure, readPlatform } from '../platform/xml/user-platform.js';
@@ -97,7 +98,9 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   if (checked) beyondMeasured(result, checked.nodes).forEach(reporter.warn);
 
   const loopback = missingLoopback(result, platform, route);
-  for (const lost of [loopback, describeIsendOnXml(result)]) if (lost && !options.compiled) reporter.notice(lost);
+  const reductions = covered.includes('smpi/allreduce') ? undefined : describeLinearReductions(checked?.nodes ?? 0);
+  for (const lost of [loopback, describeIsendOnXml(result), reductions])
+    if (lost && !options.compiled) reporter.notice(lost);
 
   const settings = settingsFor(route);
   const { text, replaced } = outputOf(route, settings);

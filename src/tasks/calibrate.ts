@@ -6,6 +6,7 @@ import { at } from '../base/lists.js';
 import { Reporter, type Warn } from '../base/progress.js';
 import type { Timings } from '../base/experiments/timings.js';
 import { settleIsend } from '../base/protocols.js';
+import { FolderLock } from '../files/lock.js';
 import { DEFAULT_PREFIX } from '../files/names.js';
 import { dropReplaced, replacedFolder, setAside } from '../files/replaced.js';
 import type { RunWriter } from '../files/run-writer.js';
@@ -15,7 +16,7 @@ import { Execution } from '../measure/execute.js';
 import { plannedSecondsLeft } from '../measure/remaining.js';
 import type { CalibrationResult } from '../base/schema/result.js';
 import type { CalibrateOptions } from './calibrate/options.js';
-import { resolveCalibration } from './calibrate/resolve-options.js';
+import { resolveCalibration, type Calibration } from './calibrate/resolve-options.js';
 import { resumeRun } from './calibrate/resume-run.js';
 import { startRun, type Part } from './calibrate/start-run.js';
 import { fitFlags } from './shared/model-options.js';
@@ -24,7 +25,19 @@ import { publish } from './shared/publish.js';
 /** Searches, measures, fits, validates and writes the run's folder. */
 export async function calibrate(options: CalibrateOptions = {}): Promise<CalibrationResult> {
   const reporter = new Reporter(options);
-  const calibration = await resolveCalibration(options, reporter.warn);
+  const lock = new FolderLock(reporter);
+  try {
+    return await calibrateAs(await resolveCalibration(options, reporter.warn, lock), options, reporter);
+  } finally {
+    lock.release();
+  }
+}
+
+async function calibrateAs(
+  calibration: Calibration,
+  options: CalibrateOptions,
+  reporter: Reporter,
+): Promise<CalibrationResult> {
   const { dir, prefix, writers, replaces, work, choices, topology, outputs } = calibration;
   const parts =
     'recorded' in work

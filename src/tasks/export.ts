@@ -7,6 +7,7 @@ import { Reporter, type TaskOptions } from '../base/progress.js';
 import { SUFFIXES } from '../files/names.js';
 import { writeOutput } from '../files/output.js';
 import { EXPORT_FORMATS } from '../platform/settings/formats.js';
+import { describeLinearReductions } from '../platform/settings/selectors.js';
 import { buildCommand } from '../platform/xml/user-platform.js';
 import type { Warning } from '../base/schema/common.js';
 import type { Route } from '../base/schema/platform.js';
@@ -14,6 +15,7 @@ import type { CalibrationResult } from '../base/schema/result.js';
 import { describeRoute } from '../platform/links/nominal.js';
 import { formatSpeed } from '../platform/settings/speed.js';
 import { formatConfig, formatFlags, type Settings } from '../platform/settings/syntax.js';
+import { placementOf } from '../platform/xml/write.js';
 import { simulateCommand } from '../report/wording/commands.js';
 import { requireSpread } from './export/require-spread.js';
 import { loadForOutput } from './shared/load-result.js';
@@ -56,8 +58,8 @@ export async function exportRun(run: string, options: ExportOptions): Promise<Ex
       ? formatSource(exportedTables(result, noise ? await requireSpread(run, result) : null), originOf(result))
       : `${format === 'cfg' ? formatFlags(settings).join(' ') : formatConfig(settings)}\n`;
   if (format !== 'cpp') {
-    const lost = describeIsendOnXml(result);
-    if (lost) reporter.notice(lost);
+    for (const lost of [describeIsendOnXml(result), describeLinearReductions(placementOf(result).length)])
+      if (lost) reporter.notice(lost);
     reporter.notice(
       `These hold for a route of ${describeRoute(route)}, and hosts of ${formatSpeed(platform.flopsPerSecond)}. smpitune apply rescales them to a platform.`,
     );

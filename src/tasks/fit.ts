@@ -2,10 +2,12 @@ import { realpathSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import { Reporter } from '../base/progress.js';
 import { DerivedFiles } from '../files/derived.js';
+import { FolderLock } from '../files/lock.js';
 import { RunWriter } from '../files/run-writer.js';
 import { holdsRun, isFolder, openSource } from '../files/source.js';
 import type { CalibrationResult } from '../base/schema/result.js';
 import { openLoadTest, openSameHost } from './fit/open-extras.js';
+import type { FitJob } from './shared/analyse.js';
 import { checkModelOptions, fitChoices, fitFlags, loadTopology, type ModelOptions } from './shared/model-options.js';
 import { openBenchmark, openRun } from './shared/open-run.js';
 import { planOutputs, publish } from './shared/publish.js';
@@ -15,7 +17,7 @@ export interface FitOptions extends ModelOptions {
   outputDir?: string;
   /** A folder or a zip with the old tool's load test. */
   saturation?: string;
-  /** A run that was measured within one host. */
+  /** A run or a ping-pong table that was measured within one host. */
   sameHost?: string;
 }
 
@@ -27,11 +29,27 @@ export async function fit(run: string, options: FitOptions = {}): Promise<Calibr
   const job = holdsRun(run)
     ? await openRun(await openSource(run), options, reporter)
     : await openBenchmark(run, options, reporter);
-  job.topology = loadTopology(options, job.run.manifest?.pairing === 'far');
+  job.topology = await loadTopology(options, job.run.manifest?.pairing === 'far');
   if (options.saturation !== undefined) job.load = await openLoadTest(options.saturation, job.run, reporter);
-  if (options.sameHost !== undefined) job.sameHost = await openSameHost(options.sameHost, reporter);
+  if (options.sameHost !== undefined) job.sameHost = await openSameHost(options.sameHost, job, reporter);
   const files = new DerivedFiles(options.outputDir ?? (isFolder(run) ? run : `${parse(run).name}-fit`), job.run.prefix);
 
+  const lock = new FolderLock(reporter);
+  try {
+    await lock.take(files.folder, files.prefix, '-o');
+    return await fitInto(files, run, job, options, reporter);
+  } finally {
+    lock.release();
+  }
+}
+
+async function fitInto(
+  files: DerivedFiles,
+  run: string,
+  job: FitJob,
+  options: FitOptions,
+  reporter: Reporter,
+): Promise<CalibrationResult> {
   if (!options.force && isFolder(files.folder) && realpathSync(files.folder) !== realpathSync(run)) {
     new RunWriter(files.folder, files.prefix).assertNoRun(
       "Name another folder with -o, or replace that run's fit with --force.",

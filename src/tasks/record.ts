@@ -6,6 +6,7 @@ import { at } from '../base/lists.js';
 import { VERSION } from '../base/package.js';
 import { hostsOf } from '../base/layout.js';
 import { Reporter } from '../base/progress.js';
+import { FolderLock } from '../files/lock.js';
 import { RecordingFolder, type RankEnd } from '../files/recording.js';
 import { findCommand } from '../mpi/process/find-command.js';
 import { missingCompiler, type Toolchain } from '../mpi/process/toolchain.js';
@@ -15,7 +16,7 @@ import { Recorder } from '../mpi/record/recorder.js';
 import { assertStartsNoProgram, resolveProgram, withoutPath } from '../mpi/record/user-program.js';
 import type { Warning } from '../base/schema/common.js';
 import type { Recording } from '../base/schema/recording.js';
-import { unrecordedWarning } from '../report/wording/replay.js';
+import { sharedProcessorWarning, unrecordedWarning } from '../report/wording/replay.js';
 
 export interface RecordOptions extends Omit<LaunchOptions, 'relaunch'> {
   /** The recording's folder. Every node must see it. */
@@ -68,8 +69,11 @@ export async function record(program: readonly string[], options: RecordOptions)
     reporter,
   );
   const folder = new RecordingFolder(resolve(options.outputDir));
-  const draft = folder.draft(force);
+  const lock = new FolderLock(reporter);
+  let draft: RecordingFolder | undefined;
   try {
+    await lock.take(folder.path, '', '-o');
+    draft = folder.draft(force);
     await recorder.checkNodes(draft.path, at(words, 0));
     const about = {
       version: VERSION,
@@ -83,7 +87,8 @@ export async function record(program: readonly string[], options: RecordOptions)
     folder.adopt(draft);
     return { ...resultOf(recording, maxBytes, reporter), folder: folder.path, exitCode };
   } finally {
-    draft.discard();
+    draft?.discard();
+    lock.release();
   }
 }
 
@@ -101,6 +106,8 @@ function resultOf(
     });
   }
   if (otherProcesses > 0) reporter.warn(unrecordedWarning(otherProcesses));
+  const shared = sharedProcessorWarning(recording);
+  if (shared) reporter.warn(shared);
   const total = (key: 'calls' | 'bytes' | 'seconds' | 'mpiSeconds'): number => sum(ranks.map((rank) => rank[key]));
   return {
     format: 1,

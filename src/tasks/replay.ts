@@ -23,12 +23,12 @@ import type { CalibrationResult } from '../base/schema/result.js';
 import { offBy } from '../check/score/patterns.js';
 import { parseChange } from '../check/replay/what-if.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../check/simulator/simulate.js';
-import { unrecordedWarning } from '../report/wording/replay.js';
+import { sharedProcessorWarning, unrecordedWarning } from '../report/wording/replay.js';
 import { replayAll } from './replay/replay-all.js';
 import { onPlatform, onRun, openPlatform } from './replay/place-recording.js';
 import { CLASSIC } from '../check/simulator/engine.js';
 import { openEngine } from './shared/open-engine.js';
-import { editedPlatform, loadResult, withCurrentSettings } from './shared/load-result.js';
+import { describeEdit, editedPlatform, loadResult, withCurrentSettings } from './shared/load-result.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
 export interface ReplayOptions extends TaskOptions, SimulatorOptions {
@@ -60,12 +60,13 @@ export async function replay(
   checkOptions(run, options);
   const { hostfile, tolerance = null, output = null } = options;
   const reporter = new Reporter(options);
+  const assertUnchanged = new RecordingFolder(folder).watch();
   const recording = await new RecordingFolder(folder).open();
   const loaded = run === undefined ? undefined : await loadResult(run, options.prefix, reporter);
   assertSimgrid(options.launcher);
   const result = loaded && (await withCurrentSettings(loaded, options.probeDir, reporter));
   const path = loaded ? editedPlatform(loaded) : options.platform;
-  if (loaded && path) reporter.notice(`${path} was edited; it is simulated as it is now, and as it was.`);
+  if (loaded && path) reporter.notice(`${path} ${describeEdit(loaded)}; it is simulated as it is now, and as it was.`);
 
   const engine = loaded && result ? await openEngine(loaded, result, options, reporter) : CLASSIC;
 
@@ -85,13 +86,16 @@ export async function replay(
       ignoredEdits(loaded.result.settings, configEntries(parseXml(readText(path)))).forEach(reporter.warn);
     const unedited = result && path !== undefined ? engine.carry(onRun(recording, result)) : undefined;
     const platforms = { simulation, unedited, replayedOn: run ?? options.platform ?? '' };
-    return replayAll(simulator, platforms, { ...recording, folder }, options, reporter);
+    return replayAll(simulator, platforms, { ...recording, folder, assertUnchanged }, options, reporter);
   });
 
   const { realSeconds, simulatedSeconds, calls, along } = replayed;
-  const advice = result
-    ? [...adviceOn(replayed, recording, result), ...adviceOnIsend(replayed, result, replayed.hasOwnThresholds)]
-    : [];
+  const shared = sharedProcessorWarning(recording);
+  const advice = shared
+    ? [shared]
+    : result
+      ? [...adviceOn(replayed, recording, result), ...adviceOnIsend(replayed, result, replayed.hasOwnThresholds)]
+      : [];
   advice.forEach(reporter.warn);
   // What was never measured explains a gap better than a score does.
   if (result && path === undefined && describes(result, recording) && advice.length === 0)
@@ -110,6 +114,7 @@ export async function replay(
     offBy: offBy(simulatedSeconds / realSeconds) || 0,
     ...doubts,
     isRecordedCluster: result !== undefined && describes(result, recording),
+    sharedProcessor: shared !== undefined,
     tolerance,
     differs: tolerance !== null && (doubts.simulatedOffBy > tolerance || doubts.unrecordedProcesses > 0),
     largestGaps: largestGaps(calls),

@@ -55,6 +55,6 @@ test('sends that hang above some size are named with it, and --max-size then wor
   const { exitCode, stderr } = await smpitune(['find-breakpoints', '-M', 200_000, ...launcher]);
   t.is(exitCode, 1);
   const [, advised] = /It was sending \d+.* B, and[^]*--max-size (\d+)/.exec(stderr);
-  t.true(Number(advised) <= 100_000);
+  t.true(Number(advised) <= 30_000);
   t.is((await smpitune(['find-breakpoints', '-M', advised, ...launcher])).exitCode, 0);
 });

@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { execa } from 'execa';
 import { FAMILIES } from '../../dist/mpi/process/families.js';
-import { unusedHosts, wantsTwoHosts } from '../../dist/mpi/launch/placement.js';
+import { adviceForTwoHosts, unusedHosts, wantsTwoHosts } from '../../dist/mpi/launch/placement.js';
 import { findToolchain } from '../../dist/mpi/process/toolchain.js';
-import { assertFails, scratch, script, withJson } from '../helpers/cli.js';
+import { assertFails, json, ROOT, scratch, script, withJson } from '../helpers/cli.js';
 import { writeFiles } from '../helpers/synthetic.js';
 
 test('spreads only where several hosts are named and no mapping is', (t) => {
@@ -30,6 +32,11 @@ test('spreads only where several hosts are named and no mapping is', (t) => {
     ]),
     ['Slurm', ['-N', '12'], { SLURM_JOB_NUM_NODES: '12' }, true],
     ['Cray PALS', ['--hosts', 'a,b'], {}, true],
+    ['Cray PALS', ['--hostlist', 'a,b'], {}, true],
+    ['Cray PALS', ['-f', two], {}, true],
+    ['Cray PALS', [], { PALS_HOSTFILE: two }, true],
+    ['aprun', ['-L', '1,2'], {}, true],
+    ['aprun', ['-L', '1,2', '-N', '2'], {}, false],
   ]) {
     t.is(
       wantsTwoHosts(
@@ -103,4 +110,66 @@ test('what a launcher says counts before its folder', async (t) => {
   script(folder, 'mpicc', '');
   t.is((await findToolchain(script(folder, 'mpirun', 'echo "mpirun (Open MPI) 5.0.7"'))).family.name, 'Open MPI');
   t.is((await findToolchain(script(folder, 'mpiexec', 'exit 1'))).family.name, 'Intel MPI');
+});
+
+test("a job's shell and one task may start MPI, though PALS's variable is set; a rank of mpirun_rsh or Flux may not", async (t) => {
+  for (const [env, code] of [
+    [{ PALS_RANKID: '0', FLUX_URI: 'local://' }, 'no-launcher'],
+    [{ PALS_RANKID: '0', SLURM_PROCID: '0', SLURM_STEP_NUM_TASKS: '1' }, 'no-launcher'],
+    [{ PALS_RANKID: '0', SLURM_PROCID: '0', SLURM_STEP_NUM_TASKS: '2' }, 'under-launcher'],
+    [{ FLUX_URI: 'local://', FLUX_TASK_RANK: '0', FLUX_JOB_SIZE: '2' }, 'under-launcher'],
+    [{ MV2_COMM_WORLD_RANK: '0' }, 'under-launcher'],
+  ])
+    assertFails(t, await withJson(['find-breakpoints', '--launcher', 'absent'], { env }), 2, code);
+});
+
+for (const [name, version, expected] of [
+  ['flux', 'exit 1', ['run --unbuffered -n 2']],
+  ['ibrun', 'exit 1', ['-n 2']],
+  ['aprun', 'echo aprun version 1.3.4 revision 1', ['--version', '-n 2', '-N 1 -n 2']],
+  ['jsrun', 'echo jsrun 10.4', ['--version', '-n 2', '-r 1 -n 2']],
+]) {
+  test(`a mock of ${name} gets only flags that it has, and advice in its own`, async (t) => {
+    const folder = scratch(t);
+    const launcher = script(
+      folder,
+      name,
+      `echo "$*" | sed 's, /.*,,' >>${folder}/calls
+[ "$1" != --version ] || { ${version}; exit; }
+while [ "\${1#/}" = "$1" ]; do shift; done
+exec mpirun.mpich -np 2 "$@"`,
+    );
+    const { warnings } = await json(['probe', 1, '--launcher', launcher, '--mpicc', 'mpicc.mpich'], {
+      env: { SLURM_JOB_NUM_NODES: '2' },
+    });
+    t.deepEqual(readFileSync(join(folder, 'calls'), 'utf8').trim().split('\n'), expected);
+    t.notRegex(warnings[0].remedy, /-np|--hostfile/);
+    t.is(warnings[0].message.includes('had no effect'), expected.length > 1);
+  });
+}
+
+test('PALS starts one rank without a count, so a bare --cluster is told to give one', async (t) => {
+  const launcher = script(
+    scratch(t),
+    'mpiexec',
+    '[ "$1" != --version ] || exec echo "mpiexec version 1.2 revision 1"\nexec mpirun.mpich -np 1 "$@"',
+  );
+  assertFails(
+    t,
+    await withJson(['calibrate', '--cluster', '--dry-run', '--launcher', launcher, '--mpicc', 'mpicc.mpich']),
+    2,
+    'one-rank',
+    /-n RANKS --ppn/,
+  );
+});
+
+test("in a job of OAR or LSF, the advice has what Open MPI needs there, and so has OAR's script", async (t) => {
+  const openMpi = FAMILIES.find(({ name }) => name === 'Open MPI');
+  t.regex(adviceForTwoHosts(openMpi, { OAR_NODEFILE: 'f' }), /--machinefile "\$OAR_NODEFILE" .*oarsh/);
+  t.regex(adviceForTwoHosts(openMpi, { LSB_AFFINITY_HOSTFILE: 'f' }), /unset LSB_AFFINITY_HOSTFILE/);
+  const env = { SMPITUNE: script(scratch(t), 'single-file', 'echo "$@"'), OAR_NODEFILE: 'nodes' };
+  const submit = async (...args) =>
+    (await execa('sh', [join(ROOT, 'scripts/jobs/calibrate.oar'), 'run', ...args], { env })).stdout;
+  t.regex(await submit(), /^calibrate .* -- -np 2 --map-by node --machinefile nodes/);
+  t.regex(await submit('--cluster'), /--cluster -- --machinefile nodes/);
 });

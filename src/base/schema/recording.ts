@@ -25,6 +25,8 @@ export const recordingSchema = z.object({
         calls: z.int(),
         seconds: z.number(),
         mpiSeconds: z.number(),
+        /** For how long it could have run and had no processor. Releases before 1.5 did not count that. */
+        starvedSeconds: z.number().optional(),
         bytes: z.int(),
         sha256: z.string(),
       }),
@@ -116,6 +118,8 @@ export interface ReplayResult extends Replayed {
   cancellingShare: number;
   /** Does the run describe where it was recorded? If that is not known, the gap may be the other cluster's, and no error. */
   isRecordedCluster: boolean;
+  /** Did a rank wait for a processor for much of the real run? The gap then says nothing of the platform. */
+  sharedProcessor: boolean;
   tolerance: number | null;
   differs: boolean;
   /** The few of `calls` that explain most of the gap. */

@@ -70,6 +70,10 @@ export const validationSchema = z.object({
     .array(warningSchema)
     .default([])
     .describe('The protocols with too few sizes for the scores to speak of them.'),
+  doubts: z
+    .array(warningSchema)
+    .default([])
+    .describe("What the scores cannot show: the platform's parts that were not timed, and times that no network has."),
   unserved: z
     .array(z.string())
     .default([])

@@ -1,14 +1,13 @@
 // Repeats each timed collective on the compiled platform: with the MPI's default, and where that is off with the others.
 import { canSimulate } from '../../base/experiments/capacity.js';
 import { collectiveOf, patternsIn, type PatternName } from '../../base/experiments/table.js';
-import { countHosts } from '../../base/layout.js';
 import { at, groupBy } from '../../base/lists.js';
 import type { Reporter } from '../../base/progress.js';
 import type { Model, PatternPoint } from '../../base/schema/model.js';
 import type { CalibrationResult, CollectiveChoice } from '../../base/schema/result.js';
 import { forced } from '../../platform/compiled/algorithms.js';
 import { algorithmsOf } from '../../platform/compiled/catalogue.js';
-import { defaultRanges } from '../../platform/compiled/defaults.js';
+import { defaultRanges, isGroupedFor } from '../../platform/compiled/defaults.js';
 import { measuredSize } from '../../platform/links/hardware.js';
 import { engineFor } from '../simulator/engine.js';
 import { PatternSimulation } from '../simulator/experiments.js';
@@ -76,8 +75,7 @@ export async function chooseCollectives(
 
 function teamsOf(result: CalibrationResult, name: PatternName): Timed[] {
   return [...groupBy(canChooseOn(result.model, name), ({ scale = 2 }) => scale)].map(([ranks, points]) => {
-    const hosts = countHosts(new Setups(result).ranks(name, ranks).hosts);
-    const isGrouped = hosts > 1 && hosts < ranks;
+    const isGrouped = isGroupedFor(result.mpiVersion, collectiveOf(name), new Setups(result).ranks(name, ranks).hosts);
     const defaults = defaultRanges(result.mpiVersion, collectiveOf(name), ranks, isGrouped);
     const sizes = points.map(({ sizeBytes }) => sizeBytes);
     return { name, points, ranks, isGrouped, sizes, defaults, defaultErrors: [], errors: new Map() };

@@ -20,8 +20,8 @@ export interface Trial extends Team {
 /** What a change of algorithm between two sizes must gain, and what each size that leaves the default must. */
 const MARGIN = { change: 0.15, size: 0.05 };
 
-/** Fewer timings do not show that a site has set an algorithm. */
-const MIN_FOR_ALWAYS = 3;
+/** Fewer timings, or those on one number of ranks, do not show that a site has set an algorithm for every number. */
+const MIN_FOR_ALWAYS = { timings: 3, scales: 2 };
 
 /** What the largest measured size shows holds up to this much more. */
 const REACH_FACTOR = 4;
@@ -64,7 +64,10 @@ function forAll(trials: readonly Trial[], toBeat: number): string | null {
   };
   const costOf = (name: string): number => trials.reduce((cost, trial) => cost + costOn(trial, name), MARGIN.change);
   const best = leastBy(names, costOf);
-  return sum(trials.map(({ sizes }) => sizes.length)) >= MIN_FOR_ALWAYS && costOf(best) <= toBeat ? best : null;
+  const tried = trials.filter(({ errors, isGrouped }) => errors.has(isGrouped ? best : onOneLevel(best)));
+  const isShown =
+    tried.length >= MIN_FOR_ALWAYS.scales && sum(tried.map(({ sizes }) => sizes.length)) >= MIN_FOR_ALWAYS.timings;
+  return isShown && costOf(best) <= toBeat ? best : null;
 }
 
 interface Path {

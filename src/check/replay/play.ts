@@ -34,7 +34,7 @@ const SIZE_CLASS_FACTOR = 4;
 const QUIET_SECONDS = 2;
 
 /** With `timeline`, the replayer writes each call to that file. */
-export type Stored = Recording & { folder: string; change?: Change; timeline?: string };
+export type Stored = Recording & { folder: string; change?: Change; timeline?: string; assertUnchanged?: () => void };
 
 export interface Played extends Replayed {
   spent: TimeSpent;
@@ -62,6 +62,7 @@ export async function replayRecording(
   let tried: Settings = {};
   for (;;) {
     const lines = await attempt(tried);
+    recording.assertUnchanged?.();
     if (rowsOf(lines, 'total').length > 0) {
       if (immediates === 'own') reporter.warn(LINEAR_COLLECTIVES);
       if (tried === IN_ORDER) reporter.warn(ORDER_LOST);

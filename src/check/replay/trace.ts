@@ -11,7 +11,7 @@ const SLICES_PER_READ = 4096;
 
 const TIMELINES = ['Real', 'Simulated'];
 
-/** `about` goes into the trace as it is. Gives the text in parts. */
+/** `about` goes into the trace as it is: where Perfetto shows it, and where release 1.4 had it. Gives the text in parts. */
 export function* traceOf(timeline: string, { callNames, ranks }: Recording, about: object): Generator<string> {
   const names = TIMELINES.flatMap((name, index) => [
     { ph: 'M', pid: index + 1, name: 'process_name', args: { name } },
@@ -20,7 +20,7 @@ export function* traceOf(timeline: string, { callNames, ranks }: Recording, abou
       { ph: 'M', pid: index + 1, tid: rank + 1, name: 'thread_sort_index', args: { sort_index: rank } },
     ]),
   ]);
-  yield `{"otherData":${JSON.stringify(about)},"traceEvents":[\n${names.map((some) => JSON.stringify(some)).join(',\n')}`;
+  yield `{"metadata":${JSON.stringify(about)},"otherData":${JSON.stringify(about)},"traceEvents":[\n${names.map((some) => JSON.stringify(some)).join(',\n')}`;
   const [file, values] = [openSync(timeline, 'r'), new Float64Array(WIDTH * SLICES_PER_READ)];
   try {
     for (let bytes; (bytes = readSync(file, values)) > 0;) {

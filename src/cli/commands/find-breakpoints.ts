@@ -33,7 +33,9 @@ export function defineFindBreakpoints(command: Command, context: Context): void 
       import('../views/breakpoints.js'),
       import('../../measure/search/warnings.js'),
     ]);
-    const result = await terminal.run((task) => findBreakpoints({ ...flags, ...task, launcherArgs }));
+    const result = await terminal.run((task) => findBreakpoints({ ...flags, ...task, launcherArgs }), {
+      readsFirst: false,
+    });
     // These forms have room for MPI_Send's thresholds alone.
     const lost = !terminal.json && format !== undefined && format !== 'text' && describeIsendOnXml(result);
     if (lost) terminal.note(lost);

@@ -11,7 +11,7 @@ export function defineFit(command: Command, { terminal }: Context): void {
   flag(command, 'outputDir', '-o, --output <dir>', "where to write (default: the run's folder)");
   prefixFlag(command);
   command.option('--saturation <dir>', "add the old tool's load test");
-  command.option('--same-host <run>', 'add a run that was measured within one host');
+  command.option('--same-host <run>', 'add a run or a ping-pong table from within one host');
   modelFlags(command);
   verboseFlag(command);
   jsonFlag(command);

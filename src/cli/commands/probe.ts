@@ -19,27 +19,30 @@ export function defineProbe(command: Command, context: Context): void {
   command.action(async (sizes: number[], flags: LaunchOptions) => {
     const { terminal, launcherArgs } = context;
     const { openProber } = await import('../../tasks/open-prober.js');
-    const result = await terminal.run(async (task) => {
-      const prober = await openProber({ ...flags, ...task, launcherArgs });
-      try {
-        const answers = await Promise.all(
-          sizes.map(async (sizeBytes) => ({
-            sizeBytes,
-            protocol: await prober.classify(sizeBytes),
-            isendProtocol: await prober.classify(sizeBytes, 'isend'),
-          })),
-        );
-        return {
-          format: 1,
-          sizes: answers,
-          hosts: prober.hosts,
-          mpiVersion: prober.mpiVersion,
-          warnings: prober.warnings,
-        };
-      } finally {
-        await prober.close();
-      }
-    });
+    const result = await terminal.run(
+      async (task) => {
+        const prober = await openProber({ ...flags, ...task, launcherArgs });
+        try {
+          const answers = await Promise.all(
+            sizes.map(async (sizeBytes) => ({
+              sizeBytes,
+              protocol: await prober.classify(sizeBytes),
+              isendProtocol: await prober.classify(sizeBytes, 'isend'),
+            })),
+          );
+          return {
+            format: 1,
+            sizes: answers,
+            hosts: prober.hosts,
+            mpiVersion: prober.mpiVersion,
+            warnings: prober.warnings,
+          };
+        } finally {
+          await prober.close();
+        }
+      },
+      { readsFirst: false },
+    );
     terminal.print(result, () =>
       formatTable(
         result.sizes.map(({ sizeBytes, protocol, isendProtocol }) => [

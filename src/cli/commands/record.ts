@@ -36,7 +36,10 @@ export function defineRecord(command: Command, context: Context): void {
       launcherArgs: words.slice(0, end),
       stdio: terminal.json ? 'stderr' : 'inherit',
     } as const;
-    const result = await terminal.run((task) => record(words.slice(end + 1), { ...options, ...task }), false);
+    const result = await terminal.run((task) => record(words.slice(end + 1), { ...options, ...task }), {
+      spins: false,
+      readsFirst: false,
+    });
     // Standard output is the program's.
     if (terminal.json) terminal.print(result, String);
     else terminal.note(viewRecorded(result, flags.outputDir));

@@ -38,6 +38,7 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags, spelled:
     labelledCommand('          ', spelled(replayCommand(result, folder || '.'))),
     flags.report === false ? `Settings  ${path(SUFFIXES.output)}` : `Report    ${path(SUFFIXES.report)}`,
   ];
+  const reductions = result.simulateOn === 'xml' && result.uncalibrated.find(({ code }) => code === 'reductions');
   const thresholds = [
     viewThresholds(result),
     sameHost && wrapped(`Within a host: ${formatCallThresholds(sameHost)}`),
@@ -48,6 +49,7 @@ export function viewResult(result: CalibrationResult, flags: ViewFlags, spelled:
     thresholds.filter(Boolean).join('\n'),
     viewValidation(result.validation, flags),
     ...(flags.verbose ? [viewSettings(result), spelled(viewGaps(result))] : []),
+    ...(reductions && !flags.verbose ? [wrapped(reductions.message)] : []),
     next.join('\n'),
   ].join('\n\n');
 }

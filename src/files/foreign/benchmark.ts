@@ -2,7 +2,7 @@
 import { median } from 'simple-statistics';
 import { badFile } from '../../base/errors.js';
 import { formatBytes } from '../../base/format.js';
-import { at } from '../../base/lists.js';
+import { at, groupBy } from '../../base/lists.js';
 import type { Reporter } from '../../base/progress.js';
 import type { Sample, Timing } from '../../base/experiments/timings.js';
 import { findLoggedTables, type LoggedTable } from './benchmark-log.js';
@@ -10,7 +10,7 @@ import { parseDurations } from './durations-csv.js';
 import type { TextFile } from '../text.js';
 
 const FORMATS =
-  'Give the output of osu_latency, IMB PingPong or NetPIPE with its rows, a CSV with the header size,duration, or the folder or zip of a run.';
+  'Give the output of osu_latency, IMB PingPong or NetPIPE with its rows, a CSV with a header such as "size,latency (us)", or the folder or zip of a run.';
 
 /** Two tables of one network differ by less, in the median of any so many sizes in a row. */
 const AGREEMENT = { ratio: 1.25, sizes: 3 };
@@ -19,15 +19,30 @@ export function parseBenchmark(file: TextFile, reporter: Pick<Reporter, 'warn' |
   const tables = findLoggedTables(file, reporter.warn);
   const usable = tables.filter(({ unusable }) => !unusable);
   const [first, ...more] = usable.filter(({ samples }) => samples.length > 1);
-  if (!first) return parseDurations(file, reporter.warn) ?? refuse(file, tables);
+  const timings = first ? pooled(first, more, reporter) : (parseDurations(file, reporter) ?? refuse(file, tables));
+  for (const [title, same] of groupBy(
+    tables.filter(({ unusable }) => unusable),
+    (table) => table.title,
+  )) {
+    const { place, unusable } = at(same, 0);
+    reporter.warn({
+      code: 'unused-table',
+      message: `${place}: ${title} is not used${same.length > 1 ? `, nor ${same.length - 1} more like it` : ''}: ${unusable?.cause ?? ''}.`,
+      remedy: unusable?.remedy ?? 'Only a ping-pong is fitted.',
+    });
+  }
 
-  for (const { place } of usable.filter(({ samples }) => samples.length === 1)) {
+  for (const { place } of usable.filter(({ samples }) => first && samples.length === 1)) {
     reporter.warn({
       code: 'skipped-line',
       message: `${place}: this row belongs to no table, and is skipped.`,
       remedy: 'If it is meant as data, put it in the order of the sizes.',
     });
   }
+  return timings;
+}
+
+function pooled(first: LoggedTable, more: readonly LoggedTable[], reporter: Pick<Reporter, 'notice'>): Timing[] {
   let known = first.samples;
   for (const { place, samples } of more) {
     const sizes = differingSizes(known, samples);

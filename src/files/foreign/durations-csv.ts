@@ -1,14 +1,32 @@
-// A CSV with the header size,duration, alone or in a log.
+// A CSV with the header size,duration or size,latency, alone or in a log.
 import { badFile } from '../../base/errors.js';
 import { at } from '../../base/lists.js';
 import { parseSeconds } from '../../base/units.js';
-import type { Warn } from '../../base/progress.js';
+import { Reporter, type Warn } from '../../base/progress.js';
 import type { Timing } from '../../base/experiments/timings.js';
 import { readSize, readTime, startsLikeNumber } from '../fields.js';
 import { assertWidth, readTable, rowError, skippedLine } from '../table.js';
 import { splitLines, type TextFile } from '../text.js';
 
-const HEADER = /^\W*(?:\w+\W+)?(?:size|bytes)\w*\W.{0,12}\bduration|^\W*duration.{0,12}\b(?:size|bytes)/i;
+const TIME = String.raw`(?:(?:avg|average|mean)[\s._]*)?(?:duration|latency)`;
+const HEADER = new RegExp(
+  String.raw`^\W*(?:\w+\W+)?(?:size|bytes)\w*\W.{0,12}\b${TIME}|^\W*${TIME}.{0,12}\b(?:size|bytes)`,
+  'i',
+);
+const TIME_COLUMN = new RegExp(`^${TIME}`, 'i');
+
+const LONG_UNITS: Record<string, string> = { milli: 'ms', micro: 'us', nano: 'ns' };
+
+/** No latency is this many seconds, and benchmarks print theirs in microseconds. */
+const LEAST_BARE_MICROSECONDS = 0.03;
+
+function unitIn(name = ''): string {
+  const short = name.replace(
+    /(milli|micro|nano)?sec(ond)?s?/i,
+    (_, long?: string) => LONG_UNITS[long?.toLowerCase() ?? ''] ?? 's',
+  );
+  return /(?:^|[([_ /])([mnuµμ]?s|[kmg]i?b)[)\]]?$/i.exec(short)?.[1]?.toLowerCase() ?? '';
+}
 
 /** A line with its numbers and its words made alike. */
 function shapeOf(line: string): string {
@@ -44,14 +62,14 @@ function tableIn(lines: readonly string[], start: number, name: string, warn: Wa
 }
 
 /** Undefined if the file has no such header. */
-export function parseDurations({ name, text }: TextFile, warn: Warn): Timing[] | undefined {
+export function parseDurations({ name, text }: TextFile, { warn }: Pick<Reporter, 'warn'>): Timing[] | undefined {
   const lines = splitLines(text);
   const start = lines.findIndex((line) => HEADER.test(line.slice(0, 200)));
   if (start < 0) return undefined;
   const table = tableIn(lines, start, name, warn);
 
   const timings: Timing[] = [];
-  let [sizeColumn, timeColumn, width, unit] = [0, 1, 2, ''];
+  let [sizeColumn, timeColumn, width, unit, isLatency] = [0, 1, 2, '', false as boolean];
   readTable(
     { name, text: table.join('\n') },
     {
@@ -59,17 +77,16 @@ export function parseDurations({ name, text }: TextFile, warn: Warn): Timing[] |
       isData: ({ fields }) => fields.some(startsLikeNumber),
       onHeader(row) {
         const { fields } = row;
-        if (fields.some((field) => /^duration/i.test(field))) {
-          [sizeColumn = 0, timeColumn = 1] = [/^(size|bytes)/i, /^duration/i].map((pattern) =>
+        if (fields.some((field) => TIME_COLUMN.test(field))) {
+          [sizeColumn = 0, timeColumn = 1] = [/^((message|msg)[\s_]*)?(size|bytes)/i, TIME_COLUMN].map((pattern) =>
             fields.findIndex((field) => pattern.test(field)),
           );
           width = fields.length;
+          isLatency = /latency/i.test(at(fields, timeColumn));
         }
-        const unitOf = (column: number): string =>
-          /(?:^|[([_ ])([mnuµμ]?s|[kmg]i?b)(?:ec)?[)\]]?$/i.exec(fields[column] ?? '')?.[1] ?? '';
-        if (/b$/i.test(unitOf(sizeColumn)))
+        if (unitIn(fields[sizeColumn]).endsWith('b'))
           throw rowError(row, 'the sizes are in another unit.', 'Convert them to bytes.');
-        unit = unitOf(timeColumn).toLowerCase() || unit;
+        unit = unitIn(fields[timeColumn]) || unit;
       },
       onRow(row) {
         const { fields, place } = row;
@@ -81,6 +98,15 @@ export function parseDurations({ name, text }: TextFile, warn: Warn): Timing[] |
   );
   if (timings.length === 0)
     throw badFile(name, 'has a header and no rows.', 'Add the rows, each a size and its duration.');
+  if (isLatency) {
+    const isMicro = unit === '' && timings.every(({ seconds }) => seconds >= LEAST_BARE_MICROSECONDS);
+    if (unit === '') {
+      const message = `The latencies in ${name} have no unit, so they are assumed to be in ${isMicro ? 'microseconds' : 'seconds'}.`;
+      warn({ code: 'assumed-unit', message, remedy: 'Put the unit into the header, as in "size,latency (us)".' });
+    }
+    // A latency is one way.
+    return timings.map((timing) => ({ ...timing, seconds: 2 * timing.seconds * (isMicro ? 1e-6 : 1) }));
+  }
   warn({
     code: 'assumed-round-trip',
     message: `The durations in ${name} are assumed to be round trips, in ${unit === '' || unit === 's' ? 'seconds' : unit}.`,

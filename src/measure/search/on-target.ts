@@ -1,4 +1,5 @@
 // The search for the thresholds, on a real launcher.
+import { adviceForTwoHosts } from '../../mpi/launch/placement.js';
 import type { Hello } from '../../mpi/launch/protocol.js';
 import { askQuestions } from '../../mpi/launch/requests.js';
 import { Session } from '../../mpi/launch/session.js';
@@ -32,8 +33,8 @@ export function siteOf(target: Target, { hosts, mpiVersion }: Hello): Site {
   if (hosts[0] === hosts[1] && target.pairing !== 'near') {
     target.reporter.warn({
       code: 'same-host',
-      message: `Both ranks run on the same host (${hosts[0]}), so this describes shared memory, not the network.`,
-      remedy: 'For the network, name two hosts: -- -np 2 --hostfile hosts.',
+      message: `Both ranks run on the same host (${hosts[0]}), so this describes shared memory, not the network.${target.isSpread ? ` Our ${target.mappingArgs.join(' ')} had no effect.` : ''}`,
+      remedy: adviceForTwoHosts(target.toolchain.family, process.env),
     });
   }
   return { hosts, mpiVersion, command: target.command };

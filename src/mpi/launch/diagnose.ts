@@ -39,7 +39,7 @@ const AT_START: readonly (readonly [RegExp, Diagnosis])[] = [
     [
       'too-few-slots',
       'The launcher has too few slots for the ranks that were asked for.',
-      'Ask for -np 2, list two hosts or slots, or request a larger allocation.',
+      'Ask for two ranks, list two hosts or slots, or request a larger allocation.',
     ],
   ],
   [
@@ -116,8 +116,7 @@ export function foreignLibrary(toolchain: Toolchain, mpiVersion: string): Warnin
   };
 }
 
-export function oneRank(lines: readonly string[]): SmpituneError {
-  const remedy = 'Ask the launcher for two: -np 2, or -n 2 with srun.';
+export function oneRank(remedy: string, lines: readonly string[]): SmpituneError {
   return new SmpituneError(
     'input',
     'one-rank',

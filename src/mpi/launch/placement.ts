@@ -1,10 +1,17 @@
 import { readFileSync, statSync } from 'node:fs';
 import { at } from '../../base/lists.js';
 import type { Warning } from '../../base/schema/common.js';
-import type { Family } from '../process/families.js';
+import { OPEN_MPI, type Family } from '../process/families.js';
 
 /** Batch systems that list a job's hosts in a file. */
-const NODE_FILE_VARIABLES = ['OAR_NODEFILE', 'PBS_NODEFILE', 'LSB_DJOB_HOSTFILE', 'PE_HOSTFILE', 'HYDRA_HOST_FILE'];
+const NODE_FILE_VARIABLES = [
+  'OAR_NODEFILE',
+  'PALS_HOSTFILE',
+  'PBS_NODEFILE',
+  'LSB_DJOB_HOSTFILE',
+  'PE_HOSTFILE',
+  'HYDRA_HOST_FILE',
+];
 
 const MAX_NAMED = 8;
 
@@ -37,9 +44,34 @@ export function unusedHosts(
     {
       code: 'hosts-unused',
       message: `The launcher put no rank on ${count - used.length} of the ${count} listed hosts${which}.`,
-      remedy: `Leave out the number of ranks, so that it fills them all${spread}.`,
+      remedy: adviceForAllRanks(family, env, spread),
     },
   ];
+}
+
+export function adviceForAllRanks(family: Family, env: NodeJS.ProcessEnv, otherwise = ''): string {
+  if (family.allRanks !== undefined) return `Ask for a rank on each core: -- ${family.allRanks}.`;
+  const ofOar = oarArgs(family, env);
+  return ofOar
+    ? `Give the job's hosts, and no number of ranks: -- ${ofOar}.`
+    : `Leave out the number of ranks, so that it fills them all${otherwise}.`;
+}
+
+export function adviceForTwoHosts(family: Family, env: NodeJS.ProcessEnv): string {
+  const ofOar = oarArgs(family, env);
+  const advice = `For the network, name two hosts: -- ${ofOar ? `-np 2 ${family.spreadArgs?.join(' ') ?? ''} ${ofOar}` : family.twoHosts}.`;
+  const isPinnedByLsf = family === OPEN_MPI && env.LSB_AFFINITY_HOSTFILE !== undefined;
+  return isPinnedByLsf
+    ? `${advice} LSF's affinity file can override any mapping, so unset LSB_AFFINITY_HOSTFILE first.`
+    : advice;
+}
+
+/** No MPI reads the hosts of OAR by itself, and only oarsh may log in to them. */
+function oarArgs(family: Family, env: NodeJS.ProcessEnv): string | undefined {
+  if (env.OAR_NODEFILE === undefined || !family.library) return undefined;
+  return family === OPEN_MPI
+    ? '--machinefile "$OAR_NODEFILE" --mca plm_rsh_agent oarsh'
+    : '-f "$OAR_NODEFILE" -launcher ssh -launcher-exec oarsh';
 }
 
 function listedHosts(
@@ -52,7 +84,10 @@ function listedHosts(
     ...valuesOf(family.hostListFlags, args).flatMap(hostsInList),
   ];
   const ofJob = (): string[] =>
-    NODE_FILE_VARIABLES.flatMap((name) => hostsInFile(env[name] ?? '')).slice(family.listsLaunchNode ? 1 : 0);
+    [
+      ...NODE_FILE_VARIABLES.flatMap((name) => hostsInFile(env[name] ?? '')),
+      ...hostsInList(env.PALS_HOSTLIST ?? ''),
+    ].slice(family.listsLaunchNode ? 1 : 0);
   const names = [...new Set(named.length > 0 ? named : ofJob())];
   return { names, count: Math.max(names.length, named.length > 0 ? 0 : Number(env.SLURM_JOB_NUM_NODES) || 0) };
 }

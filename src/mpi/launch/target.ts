@@ -9,7 +9,7 @@ import { foreignLibrary, oneRank, ranksAlone, SHARE_THE_PROBE, wrongMpi } from '
 import { allowancesFor } from './environment.js';
 import { Launch } from './launch.js';
 import { timeoutOf, type LaunchOptions } from './options.js';
-import { wantsTwoHosts } from './placement.js';
+import { adviceForAllRanks, wantsTwoHosts } from './placement.js';
 import { probeProgram } from '../build/programs.js';
 import type { Hello } from './protocol.js';
 import type { JobCommand } from '../process/job.js';
@@ -76,12 +76,18 @@ export class Target {
     this.#userArgs = [
       ...(options.launcherArgs?.length ? options.launcherArgs : this.pairing ? [] : family.defaultArgs),
     ];
+    if (this.#userArgs.length > 0 && this.#userArgs[0] === family.subcommand) this.#userArgs.shift();
     this.#maySpread = !this.partner && wantsTwoHosts(family, [...launcher.args, ...this.#userArgs], process.env);
   }
 
   /** Did the launcher need arguments of ours to use a second host? */
   get isSpread(): boolean {
     return this.#addedArgs.length > 0;
+  }
+
+  /** The arguments of ours that were to put one rank on each host. */
+  get mappingArgs(): readonly string[] {
+    return this.#addedArgs;
   }
 
   /** The same launcher and probe, with other arguments and in another folder. */
@@ -128,9 +134,10 @@ export class Target {
     const given = this.command.slice(1);
     const allowed = allowancesFor(this.toolchain, given, this.reporter);
     const args = [
+      ...given.slice(0, Number(given[0] === family.subcommand)),
       ...((purpose === 'program' ? undefined : family.leadingArgs) ?? []),
       ...allowed.args,
-      ...given,
+      ...given.slice(Number(given[0] === family.subcommand)),
       ...(this.#packed ?? [this.probe]),
       [Math.ceil(this.timeoutSeconds), ...this.#pairingWords].join(':'),
       ...(batch === undefined ? [] : [batch]),
@@ -152,8 +159,15 @@ export class Target {
       return reply;
     }
     const another = await launch.poll(SECOND_HELLO_SECONDS);
+    const { family } = this.toolchain;
+    const remedy =
+      this.pairing && family.allRanks !== undefined
+        ? adviceForAllRanks(family, process.env)
+        : `Ask the launcher for two: -- ${family.defaultArgs.join(' ')}.`;
     if (owned && another) throw ranksAlone(reply.mpiVersion, launch.lines);
-    throw owned === false || another ? wrongMpi(this.toolchain, reply.mpiVersion, launch.lines) : oneRank(launch.lines);
+    throw owned === false || another
+      ? wrongMpi(this.toolchain, reply.mpiVersion, launch.lines)
+      : oneRank(remedy, launch.lines);
   }
 
   /** Returns true if the launch should be repeated with one rank a host. */

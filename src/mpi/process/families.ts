@@ -5,6 +5,10 @@ export interface Family {
   version?: RegExp;
   /** Matches the real path, after links, of a launcher that does not say what it is. */
   path?: RegExp;
+  /** It is known by its path alone, and never asked for its version: it would start that word as a program. */
+  takesNoVersion?: boolean;
+  /** The word after the launcher's name that starts a job. */
+  subcommand?: string;
   /** Matches the version of this launcher's own MPI library. */
   library?: RegExp;
   /** Capture the release's number from what the launcher and the library say, where the two should agree. */
@@ -14,6 +18,10 @@ export interface Family {
   /** What has its compiler and its headers, where those are not Debian's. */
   developmentPackage?: string;
   defaultArgs: string[];
+  /** The arguments for one rank on each of two hosts, as advice. */
+  twoHosts: string;
+  /** The arguments for all the ranks, as advice, where a launch with no count does not fill the allocation. */
+  allRanks?: string;
   /** Flags whose value is a host file, and flags whose value is a list of hosts. */
   hostFileFlags: string[];
   hostListFlags: string[];
@@ -35,7 +43,13 @@ export interface Family {
   questionArgs?: string[];
 }
 
-const COMMON = { compilers: ['mpicc'], defaultArgs: ['-np', '2'], hostFileFlags: [], hostListFlags: [] };
+const COMMON = {
+  compilers: ['mpicc'],
+  defaultArgs: ['-np', '2'],
+  twoHosts: '-np 2 --hostfile hosts',
+  hostFileFlags: [],
+  hostListFlags: [],
+};
 
 export const OPEN_MPI: Family = {
   ...COMMON,
@@ -53,6 +67,7 @@ export const OPEN_MPI: Family = {
 
 const HYDRA = {
   ...COMMON,
+  twoHosts: '-np 2 -ppn 1 -f hosts',
   hostFileFlags: ['f', 'hostfile', 'machinefile', 'machine'],
   hostListFlags: ['hosts', 'host', 'hostlist'],
   mapping: /^--?(ppn|perhost|grr|rr|rankmap)(=|$)/,
@@ -86,6 +101,7 @@ export const SRUN: Family = {
   name: 'Slurm',
   path: /\/srun$/,
   version: /^slurm/m,
+  twoHosts: '-N 2 -n 2',
   defaultArgs: ['-n', '2'],
   hostFileFlags: ['F', 'nodefile'],
   hostListFlags: ['w', 'nodelist'],
@@ -100,16 +116,68 @@ const PALS: Family = {
   ...COMMON,
   name: 'Cray PALS',
   path: /\/pals\//,
-  version: /^(mpiexec|mpirun|aprun) version [\d.]+ revision/m,
+  version: /^(mpiexec|mpirun) version [\d.]+ revision/m,
   compilers: ['mpicc', 'cc'],
   defaultArgs: ['-n', '2'],
-  hostFileFlags: ['hostfile'],
-  hostListFlags: ['hosts'],
-  mapping: /^--?(ppn|N)(=|$)/,
+  twoHosts: '-n 2 --ppn 1',
+  allRanks: '-n RANKS --ppn RANKS-A-HOST',
+  hostFileFlags: ['hostfile', 'f'],
+  hostListFlags: ['hosts', 'host', 'hostlist'],
+  mapping: /^--?ppn(=|$)/,
+  mappingVariable: /^PALS_PPN$/,
   spreadArgs: ['--ppn', '1'],
 };
 
-const JSRUN: Family = { ...COMMON, name: 'jsrun', path: /\/jsrun$/, version: /^jsrun\b/m, listsLaunchNode: true };
+/** That of ALPS, and PALS's stand-in for it. */
+const APRUN: Family = {
+  name: 'aprun',
+  path: /\/aprun$/,
+  version: /^aprun (version|\(ALPS\))/m,
+  compilers: PALS.compilers,
+  defaultArgs: ['-n', '2'],
+  twoHosts: '-n 2 -N 1',
+  allRanks: '-n RANKS -N RANKS-A-HOST',
+  hostFileFlags: ['l', 'node-list-file'],
+  hostListFlags: ['L', 'node-list'],
+  mapping: /^(-N|--pes-per-node)/,
+  spreadArgs: ['-N', '1'],
+};
+
+const JSRUN: Family = {
+  ...COMMON,
+  name: 'jsrun',
+  path: /\/jsrun$/,
+  version: /^jsrun\b/m,
+  listsLaunchNode: true,
+  defaultArgs: ['-n', '2'],
+  twoHosts: '-n 2 -r 1',
+  allRanks: '-n RANKS -r RANKS-A-HOST',
+  mapping: /^(-r|--rs_per_host|--erf_input)/,
+  spreadArgs: ['-r', '1'],
+};
+
+/** TACC's. It places the ranks as the job was asked for. */
+const IBRUN: Family = {
+  ...COMMON,
+  name: 'ibrun',
+  path: /\/ibrun$/,
+  takesNoVersion: true,
+  defaultArgs: ['-n', '2'],
+  twoHosts: '-n 2, in a job of two nodes and two tasks (sbatch -N 2 -n 2)',
+};
+
+const FLUX: Family = {
+  ...COMMON,
+  name: 'Flux',
+  path: /\/flux$/,
+  takesNoVersion: true,
+  subcommand: 'run',
+  defaultArgs: ['-n', '2'],
+  twoHosts: '-N 2 -n 2',
+  allRanks: '-N HOSTS -n RANKS',
+  // Or else it holds each reply back for half a second.
+  leadingArgs: ['--unbuffered'],
+};
 
 export const SMPIRUN: Family = {
   ...COMMON,
@@ -126,4 +194,4 @@ export const SMPIRUN: Family = {
 
 export const UNKNOWN: Family = { ...COMMON, name: 'unknown' };
 
-export const FAMILIES: readonly Family[] = [JSRUN, OPEN_MPI, PALS, INTEL_MPI, MPICH, SRUN, SMPIRUN];
+export const FAMILIES: readonly Family[] = [JSRUN, IBRUN, FLUX, OPEN_MPI, APRUN, PALS, INTEL_MPI, MPICH, SRUN, SMPIRUN];

@@ -30,8 +30,13 @@ export async function findToolchain(launcherName: string, compilerName: string |
       'Load or install an MPI (module load openmpi; apt install openmpi-bin libopenmpi-dev), or name one with --launcher.',
     );
   }
-  const version = await describe(launcher, '--version');
+  const unasked = FAMILIES.find(
+    (some) => some.takesNoVersion && linksFrom(launcher.file).some((path) => some.path?.test(path)),
+  );
+  if (unasked?.subcommand && !launcher.args.includes(unasked.subcommand)) launcher.args.unshift(unasked.subcommand);
+  const version = unasked ? '' : await describe(launcher, '--version');
   const family =
+    unasked ??
     FAMILIES.find((some) => some.version?.test(version)) ??
     FAMILIES.find((some) => some.path?.test(realpathSync(launcher.file))) ??
     UNKNOWN;

@@ -1,5 +1,5 @@
 // The algorithms that each MPI takes by itself, by the ranks and the bytes. The limits are facts from each one's source.
-import { at } from '../../base/lists.js';
+import { at, groupBy } from '../../base/lists.js';
 import { familyOf } from '../settings/selectors.js';
 import { TWO_LEVEL } from './catalogue.js';
 
@@ -141,7 +141,8 @@ const MPICH: Table = {
   scatter: { 0: 'binomial' },
   allgather: mpichAllgather,
   allgatherv: mpichAllgather,
-  alltoall: { 0: 'linear 32769 pairwise', 8: 'bruck 257 linear 32769 pairwise' },
+  alltoall: { 0: 'batched 32769 pairwise', 8: 'bruck 257 batched 32769 pairwise' },
+  alltoallv: { 0: 'batched' },
   reduce: { 0: 'binomial 2049 rabenseifner' },
   allreduce: { 0: 'doubling 9 rabenseifner' },
   reduce_scatter: { 0: 'halving 512k pairwise' },
@@ -162,7 +163,9 @@ const SIMGRID: Table = {
 /** What takes the place of a row where ranks share hosts. A slash stands for a space in a name. */
 const GROUPED: Record<'openMpi5' | 'mpich', Table> = {
   openMpi5: {
-    ...Object.fromEntries(['barrier', 'bcast', 'gather', 'scatter', 'allgather'].map((name) => [name, [TWO_LEVEL]])),
+    ...Object.fromEntries(['barrier', 'gather', 'scatter', 'allgather'].map((name) => [name, [TWO_LEVEL]])),
+    // Only the first segment of 64 KiB goes by the blocking Bcast.
+    bcast: { 0: `${TWO_LEVEL} 65537 ${TWO_LEVEL}/libnbc` },
     reduce: { 0: `${TWO_LEVEL}/rabenseifner` },
     allreduce: { 0: `${TWO_LEVEL}/split-reduce-bcast` },
   },
@@ -188,6 +191,21 @@ export function defaultRanges(
     fromBytes: parseInt(at(words, 2 * index)) * (at(words, 2 * index).endsWith('k') ? 1024 : 1),
     algorithm: at(words, 2 * index + 1).replace('/', ' '),
   }));
+}
+
+/** What else decides an MPI's choice. native/model/tables.hpp has the meaning of each. */
+export function traitsOf(mpiVersion: string | null, collective: string): ('balanced' | 'predefined')[] {
+  const [table, grouped] = tablesOf(mpiVersion);
+  if (grouped === GROUPED.openMpi5 && ['bcast', 'gather', 'scatter', 'allgather', 'reduce'].includes(collective))
+    return ['balanced'];
+  return table === MPICH && ['reduce', 'allreduce'].includes(collective) ? ['predefined'] : [];
+}
+
+/** Whether ranks on these hosts get the algorithms for several hosts that ranks share. */
+export function isGroupedFor(mpiVersion: string | null, collective: string, hostOfRank: readonly string[]): boolean {
+  const perHost = [...groupBy(hostOfRank, (host) => host).values()].map(({ length }) => length);
+  const isRefused = traitsOf(mpiVersion, collective).includes('balanced') && new Set(perHost).size > 1;
+  return perHost.length > 1 && perHost.length < hostOfRank.length && !isRefused;
 }
 
 function tablesOf(mpiVersion: string | null): [apart: Table, grouped: Table] {

@@ -19,6 +19,7 @@ import { OVERHEAD_SETTINGS, without, type Settings } from '../settings/syntax.js
 import { bothWaysOf, type BothWays } from '../links/both-ways.js';
 import { rangesByRanks, type Choices } from './algorithms.js';
 import { collectiveNames } from './catalogue.js';
+import { traitsOf } from './defaults.js';
 import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
 
 /** What the measured curves take the place of. */
@@ -162,14 +163,15 @@ function tablesWith(
 function algorithmLines(choices: Choices, usersOwn: readonly string[]): string[] {
   return collectiveNames()
     .filter((collective) => !usersOwn.includes(`smpi/${collective}`))
-    .flatMap((collective) =>
-      [false, true].flatMap((isGrouped) =>
+    .flatMap((collective) => [
+      ...traitsOf(choices.mpiVersion, collective).map((trait) => entry(trait, collective)),
+      ...[false, true].flatMap((isGrouped) =>
         rangesByRanks(choices, collective, isGrouped).map(([ranks, ranges]) => {
           const limits = ranges.flatMap(({ fromBytes, algorithm }) => [fromBytes, algorithm]);
           return entry('algorithms', collective, Number(isGrouped), ranks, ranges.length, ...limits);
         }),
       ),
-    );
+    ]);
 }
 
 function timesLines(kind: string, times: Times, spread: Spread | null): string[] {

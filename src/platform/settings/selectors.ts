@@ -1,7 +1,7 @@
 // The algorithms that the XML gives SimGrid for its collectives. Each gives the right data wherever SimGrid's default does, and
 // runs at every size and layout: test/platform/compiled/right-data.test.js checks all that are named here.
 import type { Warning } from '../../base/schema/common.js';
-import type { Settings } from './syntax.js';
+import { formatFlags, type Settings } from './syntax.js';
 
 interface Choices {
   /** The MPI's own selector where that is safe, or else the safe algorithm that is closest to it on many ranks. */
@@ -37,6 +37,16 @@ export const COMMON_SELECTOR = 'smpi/coll-selector';
 
 /** What SimGrid's default Alltoall takes on 3 to 15 ranks, except where it aborts. */
 export const SAFE_ALLTOALL = { 'smpi/alltoall': 'basic_linear' };
+
+/** From this many ranks, a linear reduction takes about twice as long as a tree. */
+const MANY_RANKS = 8;
+
+/** For an XML platform of so many ranks. Undefined where they are few. */
+export function describeLinearReductions(ranks: number): string | undefined {
+  if (ranks < MANY_RANKS) return undefined;
+  const flags = formatFlags({ 'smpi/allreduce': 'rdb', 'smpi/reduce': 'binomial' }).join(' ');
+  return `The XML has SimGrid's linear reductions, the only ones that are safe on every datatype, and on ${ranks} ranks those are too slow. If your program reduces only predefined types with predefined operations, add ${flags}`;
+}
 
 /** Most other MPIs descend from MPICH. */
 export function familyOf(mpiVersion: string | null | undefined): 'openMpi' | 'mpich' | undefined {

@@ -1,4 +1,5 @@
 // The words and tables of a replay, shared by the terminal and the page.
+import { max } from 'simple-statistics';
 import {
   formatBytes,
   formatMiss,
@@ -7,10 +8,11 @@ import {
   formatSignedPercent,
   significant,
 } from '../../base/format.js';
+import { MIN_CPU_SHARE } from '../../base/limits.js';
 import { at } from '../../base/lists.js';
 import { byCall, gapOf } from '../../check/replay/gap.js';
 import type { Warning } from '../../base/schema/common.js';
-import type { CallTimes, ReplayResult } from '../../base/schema/recording.js';
+import type { CallTimes, Recording, ReplayResult } from '../../base/schema/recording.js';
 import { offBy } from '../../check/score/patterns.js';
 import { formatRatio } from './what-if.js';
 
@@ -23,7 +25,8 @@ const NOTABLE_SHARE = 0.05;
 export function headlinesOf(result: ReplayResult): string[] {
   const { realSeconds, simulatedSeconds, asRecordedShare, unrecordedProcesses, unrecordedShare, cancellingShare } =
     result;
-  const { uneditedSeconds, isRecordedCluster } = result;
+  const { uneditedSeconds, sharedProcessor } = result;
+  const isRecordedCluster = result.isRecordedCluster && !sharedProcessor;
   const calibrated = uneditedSeconds ?? simulatedSeconds;
   const [real, simulated] = [formatSeconds(realSeconds), formatSeconds(calibrated)];
   // Against another cluster's time a gap is no error, and a percentage could be read both ways.
@@ -37,6 +40,7 @@ export function headlinesOf(result: ReplayResult): string[] {
     isRecordedCluster
       ? `Real ${real}, simulated ${simulated}: ${gap(calibrated / realSeconds)}.`
       : `Real ${real} where it was recorded, simulated ${simulated} on this platform: ${gap(calibrated / realSeconds)}.`,
+    sharedProcessor && 'That says nothing of the platform: the recorded ranks shared a processor.',
     uneditedSeconds !== null &&
       `That is without the edit to the platform. With it: ${formatSeconds(simulatedSeconds)}, which is ${formatRatio(simulatedSeconds / uneditedSeconds || 1)} times that simulated time.`,
     unrecordedProcesses > 0 &&
@@ -48,6 +52,23 @@ export function headlinesOf(result: ReplayResult): string[] {
       `Errors cancel in that total: ${named(0)} is too quick, and ${named(-1)} too slow, in shares of the run.`,
   ];
   return lines.filter((line) => line !== false);
+}
+
+/** Less may be one time slice that the system took. */
+const LEAST_STARVED_SECONDS = 0.02;
+
+/** Undefined unless a rank waited for a processor for much of its time. */
+export function sharedProcessorWarning({ ranks }: Recording): Warning | undefined {
+  const shares = ranks.map(({ starvedSeconds = 0, seconds }) =>
+    starvedSeconds > LEAST_STARVED_SECONDS ? starvedSeconds / seconds : 0,
+  );
+  const most = max(shares);
+  if (most <= 1 - MIN_CPU_SHARE) return undefined;
+  return {
+    code: 'shared-processor',
+    message: `The ranks shared a processor, with each other or with other work: rank ${shares.indexOf(most)} waited for one for ${formatPercent(Math.min(1, most))} of the run. That waiting is in the recorded times.`,
+    remedy: 'Record again with a core for each rank, on quiet hosts.',
+  };
 }
 
 export function unrecordedWarning(processes: number): Warning {

@@ -9,8 +9,9 @@ import type { CalibrationResult, Omission } from '../../base/schema/result.js';
 import { hasPatterns } from '../../fit/message-times.js';
 import { whereLoopbackStrays } from '../../platform/classic/loopback.js';
 import { fitSaturation, loneFlowOf, totalRate } from '../../platform/links/saturation.js';
-import { SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../../platform/settings/selectors.js';
+import { describeLinearReductions, SAFE_ALLTOALL, SELECTOR_SETTINGS } from '../../platform/settings/selectors.js';
 import { formatFlags } from '../../platform/settings/syntax.js';
+import { placementOf } from '../../platform/xml/write.js';
 
 type Gaps = Record<string, string | false | undefined>;
 
@@ -41,7 +42,7 @@ export function uncalibratedIn(result: CalibrationResult): Omission[] {
   return Object.entries(gaps).flatMap(([code, message]) => (message ? { code, message } : []));
 }
 
-function collectiveGaps({ model, settings, simulateOn, collectives }: CalibrationResult): Gaps {
+function collectiveGaps({ model, platform, settings, simulateOn, collectives }: CalibrationResult): Gaps {
   const timed = patternsIn('collectives').flatMap((name) => {
     const last = model.patterns[name]?.at(-1);
     return last ? { name, ranks: last.scale ?? 2, top: last.sizeBytes } : [];
@@ -60,6 +61,7 @@ function collectiveGaps({ model, settings, simulateOn, collectives }: Calibratio
   const how = extents.length > 0 ? `timed only ${extents.join('; ')}` : 'not measured';
   return {
     collectives: `Collectives: ${how}${unchosen ? `, so ${fallback}` : ''}.`,
+    reductions: describeLinearReductions(placementOf({ model, platform }).length),
     alltoall:
       hasAny &&
       simulateOn === 'xml' &&

@@ -31,14 +31,24 @@ export function leadingScores(validation: Validation, count: number): GroupScore
 }
 
 export function describeTrust(validation: Validation): string {
-  const { method, platform, simgridVersion, sparse } = validation;
-  const missing = [...sparse.map(({ message }) => message), ...sparse.slice(0, 1).map(({ remedy }) => remedy)];
+  const { method, platform, simgridVersion, sparse, doubts } = validation;
+  const implausible = doubts.find(({ code }) => code === 'implausible-times');
+  if (implausible) return `Do not trust this platform. ${implausible.message} ${implausible.remedy}`;
+  const untimed = doubts.map(({ message }) => message).join('; ');
   const start = `In ${simgridVersion ?? 'SimGrid'}, the ${PLATFORM_NAMES[platform]} is typically`;
   const sentence =
     method === 'formula'
-      ? "The platform was not checked in SimGrid: these errors are a formula's prediction for the XML platform."
-      : `${start} ${judge(validation)}.`;
-  return [sentence, describeUnserved(validation) ?? [], missing].flat().join(' ');
+      ? `The platform was not checked in SimGrid: these errors are a formula's prediction for the XML platform${untimed && `, and ${untimed}`}.`
+      : `${start} ${judge(validation)}${untimed && `; but ${untimed}`}.`;
+  return [
+    sentence,
+    ...new Set(doubts.map(({ remedy }) => remedy)),
+    describeUnserved(validation) ?? [],
+    ...sparse.map(({ message }) => message),
+    ...sparse.slice(0, 1).map(({ remedy }) => remedy),
+  ]
+    .flat()
+    .join(' ');
 }
 
 function describeUnserved({ unserved }: Validation): string | undefined {
@@ -62,9 +72,11 @@ function judge(validation: Validation): string {
   if (validation.unserved.length > 0) return `${within}, but it is not whole on this SimGrid`;
   if (validation.sparse.length > 0) return `${within}, but that holds only for the measured sizes`;
   const [name, { offBy: off, tooQuick, sizeBytes }] = leastBy(worstSizes(validation), ([, worst]) => -worst.offBy);
-  return off <= TRUST.farOff
-    ? `${within}, so trust it for programs that communicate as these do`
-    : `${within}, but "${name}" is ${formatMiss(off, tooQuick)} at ${formatBytes(sizeBytes)}, so take only estimates from it near that size`;
+  if (off > TRUST.farOff)
+    return `${within}, but "${name}" is ${formatMiss(off, tooQuick)} at ${formatBytes(sizeBytes)}, so take only estimates from it near that size`;
+  // On two ranks, a collective is one or two of the messages that were timed.
+  const isCovered = validation.doubts.every(({ code }) => code === 'untimed-pair-collectives');
+  return isCovered ? `${within}, so trust it for programs that communicate as these do` : within;
 }
 
 /** Of each test. The round trip's row leaves out the sizes that were fitted, which can be far off too. */

@@ -6,6 +6,7 @@ import type { Warn } from '../../base/progress.js';
 import type { Thresholds } from '../../base/schema/common.js';
 import { DerivedFiles } from '../../files/derived.js';
 import type { Topology } from '../../files/foreign/topology.js';
+import { FolderLock } from '../../files/lock.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
 import { chooseStem, parseManifest } from '../../files/run.js';
 import { RunWriter } from '../../files/run-writer.js';
@@ -44,11 +45,13 @@ export interface NewRun {
   searchBytes: number;
 }
 
-export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Promise<Calibration> {
+/** With a `lock`, the folder is taken before anything in it is looked at. */
+export async function resolveCalibration(raw: CalibrateOptions, warn: Warn, lock?: FolderLock): Promise<Calibration> {
   checkModelOptions(raw);
   const options = mergeConfig(raw, await loadConfig(raw.configFile, warn));
   checkModelOptions(options);
   const { dir, prefix } = options.resume ? findResumable(options) : runPlace(options);
+  await lock?.take(dir, prefix, '-d');
   const writer = new RunWriter(dir, prefix);
   const writers: Calibration['writers'] = [writer, new RunWriter(join(dir, prefix + SUFFIXES.sameHost), prefix)];
   if (!options.resume && !options.force) for (const some of writers) some.assertNoRun();
@@ -66,7 +69,7 @@ export async function resolveCalibration(raw: CalibrateOptions, warn: Warn): Pro
       isend: options.isendThreshold,
     },
     choices: fitChoices(options, recorded?.[0]?.fit ?? {}, warn),
-    topology: loadTopology(options, recorded ? recorded[0]?.layout !== undefined : options.cluster === true),
+    topology: await loadTopology(options, recorded ? recorded[0]?.layout !== undefined : options.cluster === true),
     outputs: planOutputs(new DerivedFiles(dir, prefix), options, '-d'),
     work: recorded ? { recorded } : newRun(options, warn),
   };

@@ -97,7 +97,7 @@ function withTopology(run: Run, topology: Topology | undefined): Run {
   return { ...run, manifest: { ...manifest, layout } };
 }
 
-function modelOf(
+export function modelOf(
   { manifest, timings }: Run,
   thresholds: FiniteThresholds,
   { outliers, limits }: FitChoices,

@@ -22,6 +22,7 @@ import {
 import { FLAT_POLLS } from '../../platform/classic/settings.js';
 import { CPU_THRESHOLD, HOST_SPEED } from '../../platform/settings/speed.js';
 import { without } from '../../platform/settings/syntax.js';
+import { formatPlatform } from '../../platform/xml/write.js';
 import { analyse } from './analyse.js';
 import { openRun } from './open-run.js';
 import { refitAdvice, type LoadedResult } from './refit.js';
@@ -62,7 +63,18 @@ export async function withCurrentSettings(
 /** The path of a run's platform, if its user has edited it. */
 export function editedPlatform({ folder, result }: LoadedResult): string | undefined {
   const files = folder === undefined ? undefined : new DerivedFiles(folder, result.prefix);
-  return files?.state('platform') === 'edited' ? files.path('platform') : undefined;
+  const state = files?.state('platform');
+  if (!files || state === 'absent' || state === 'ours') return undefined;
+  // Without its checksum, it is known only by what the result would give.
+  const path = files.path('platform');
+  return state === 'edited' || readText(path).text !== formatPlatform(result.route, result.settings, result.platform)
+    ? path
+    : undefined;
+}
+
+export function describeEdit({ folder = '', result }: LoadedResult): string {
+  const isKnown = new DerivedFiles(folder, result.prefix).state('platform') === 'edited';
+  return isKnown ? 'was edited' : 'was edited or is of an earlier release, which its lost checksum would have told';
 }
 
 /** For a command whose output comes from the result alone. */
@@ -76,7 +88,7 @@ export async function loadForOutput(
   if (edited !== undefined) {
     reporter.warn({
       code: 'edit-ignored',
-      message: `${edited} was edited. The output comes from the run's result, and has none of that edit.`,
+      message: `${edited} ${describeEdit(loaded)}. The output comes from the run's result, and has none of that edit.`,
       remedy: "Make the edit again in the output, or simulate on the run's own platform.",
     });
   }

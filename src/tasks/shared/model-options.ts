@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { badOption } from '../../base/errors.js';
 import { flagsOf } from '../../base/format.js';
+import { MAX_TOPOLOGY_BYTES } from '../../base/limits.js';
 import { assertSize } from '../../base/units.js';
 import type { TaskOptions, Warn } from '../../base/progress.js';
 import { parseBreakpoints } from '../../files/breakpoints-file.js';
@@ -37,7 +38,7 @@ export interface ModelOptions extends TaskOptions {
   /** The hosts of the platform that is written, and the cores of each. Default: as measured. */
   nodes?: number;
   cores?: number;
-  /** Slurm's `topology.conf`, which gives the switches of a run on all the ranks. Default: as measured. */
+  /** Slurm's `topology.conf` or `topology.yaml`, or the output of `scontrol show topology`, which gives the switches of a run on all the ranks. Default: as measured. */
   topology?: string;
   /** Use the classic platform, and compile nothing. */
   xml?: boolean;
@@ -99,14 +100,14 @@ export async function loadConfig(path: string | undefined, warn: Warn): Promise<
 }
 
 /** `isCluster` says whether the run has the hosts that the file is to place. */
-export function loadTopology({ topology }: ModelOptions, isCluster: boolean): Topology | undefined {
+export async function loadTopology({ topology }: ModelOptions, isCluster: boolean): Promise<Topology | undefined> {
   if (topology === undefined) return undefined;
   if (!isCluster)
     throw badOption(
       '--topology places the hosts of a run on all the ranks.',
       'Calibrate with --cluster, or leave it out.',
     );
-  return parseTopology(readText(topology));
+  return parseTopology(readText(topology, MAX_TOPOLOGY_BYTES));
 }
 
 /** The options, with the config's choices for the fit where none was given. */

@@ -5,12 +5,12 @@ import { formatSignedPercent } from '../../base/format.js';
 import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../base/progress.js';
 import { formatThresholds, settleIsend, THRESHOLD_KEYS } from '../../base/protocols.js';
-import { samplesOf } from '../../base/experiments/timings.js';
+import { samplesOf, type Timing } from '../../base/experiments/timings.js';
 import { GIVE_THRESHOLDS, parseLegacy } from '../../files/foreign/legacy-thresholds.js';
 import { assertPrefix } from '../../files/names.js';
 import { chooseStem, findStems, readRun, type Run } from '../../files/run.js';
 import { parseTimings } from '../../files/timings-csv.js';
-import { readText, type Source } from '../../files/text.js';
+import { readText, type Source, type TextFile } from '../../files/text.js';
 import { likelyThresholds } from '../../fit/steps.js';
 import { DEFAULT_OUTLIERS, summarise } from '../../fit/summary.js';
 import type { Thresholds, Warning } from '../../base/schema/common.js';
@@ -41,20 +41,28 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
 
 /** A file with a benchmark's table, or a run's ping-pong file by itself. */
 export async function openBenchmark(path: string, options: ModelOptions, reporter: Reporter): Promise<FitJob> {
-  const { parseBenchmark } = await import('../../files/foreign/benchmark.js');
   const file = readText(path, MAX_TIMINGS_BYTES);
-  const isOfRun = /^\W*MPI_Send\b.*[\r\n]+\W*MPI_Recv\b/im.test(file.text.slice(0, 10_000));
+  const isOfRun = isPingPongOfRun(file);
   const [stem] = findStems({ names: [parse(path).base] });
   if (stem !== undefined && !/_PingPong\.csv$/i.test(path))
     throw badFile(path, "is one of a run's files.", 'Give its folder.');
   if (isOfRun) reporter.notice("This is a run's ping-pong alone. To fit the other calls too, give its folder.");
-  const PingPong = isOfRun ? parseTimings(file, 'PingPong', reporter.warn) : parseBenchmark(file, reporter);
+  const PingPong = await pingPongIn(file, reporter);
   const run = {
     prefix: options.prefix ?? (isOfRun ? stem : undefined) ?? parse(path).name,
     manifest: undefined,
     timings: { PingPong },
   };
   return settle({ path, run, config: await loadConfig(options.configFile, reporter.warn) }, options, reporter);
+}
+
+export async function pingPongIn(file: TextFile, reporter: Reporter): Promise<Timing[]> {
+  if (isPingPongOfRun(file)) return parseTimings(file, 'PingPong', reporter.warn);
+  return (await import('../../files/foreign/benchmark.js')).parseBenchmark(file, reporter);
+}
+
+function isPingPongOfRun({ text }: TextFile): boolean {
+  return /^\W*MPI_Send\b.*[\r\n]+\W*MPI_Recv\b/im.test(text.slice(0, 10_000));
 }
 
 interface Opened {

@@ -3,6 +3,7 @@ import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Reporter } from '../../base/progress.js';
 import { finiteThresholds } from '../../base/protocols.js';
+import { doubtsAbout } from '../../check/score/doubts.js';
 import { formatBreakpoints } from '../../files/breakpoints-file.js';
 import type { DerivedFiles } from '../../files/derived.js';
 import { DERIVED, type Derived } from '../../files/names.js';
@@ -65,6 +66,7 @@ export async function publish(
     reporter.notice(`${files.path('library')} is kept as it was, so it has the times of the fit that wrote it.`);
   result.simulateOn = fixedPart ? 'compiled' : 'xml';
   result.uncalibrated = uncalibratedIn(result);
+  result.validation.doubts = doubtsAbout(result);
   poorFits(result.validation).forEach(reporter.warn);
 
   const limits = result.model.curves.roundTrip.segments.slice(1).map(({ fromBytes }) => fromBytes);

@@ -50,6 +50,7 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
       protocolChecks: [],
       programs: [],
       unserved: [],
+      doubts: [],
       ...scoreModel(model, thresholds, formula, undefined),
       ...withSameHost(
         scores,
