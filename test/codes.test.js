@@ -21,10 +21,17 @@ test('the manual explains each code that the source can give, and no other', (t)
   t.deepEqual([...new Set([...source.matchAll(places)].map(([, code]) => code))].sort(), CODES);
 });
 
-test('a test names each code', (t) => {
-  const tests = textOf('test', /\.test\.js$/);
+test('a test expects each code', (t) => {
+  // A code counts where it is compared with what a command gave, and not where it is only named or ruled out.
+  const expecting = textOf('test', /\.test\.js$/)
+    .replace(/^\s*(\/\/|\/\*\*).*/gm, '')
+    .replace(
+      /t\.(false|not|notDeepEqual|notRegex)\([^;]*;|\{ code: '[a-z-]+', message: '[^}]*remedy[^}]*\}|from '.*';/g,
+      '',
+    )
+    .replace(/\btest\('[^']*'|(scratch\(t\)|cwd|folder), '[a-z-]+'\)/g, '');
   t.deepEqual(
-    CODES.filter((code) => !tests.includes(`'${code}'`)),
+    CODES.filter((code) => !expecting.includes(`'${code}'`)),
     [],
   );
 });

@@ -54,10 +54,11 @@ struct Layout {
   bool is_grouped() const { return hosts.size() > 1 && hosts.size() < host_of.size(); }
 };
 
-// What the ranks of a host do before and after their leaders' part. KINDS is nothing.
 inline const std::map<Kind, std::pair<Kind, Kind>> WITHIN_HOSTS = {
-    {BARRIER, {REDUCE, BCAST}},    {BCAST, {KINDS, BCAST}},   {GATHER, {GATHER, KINDS}},    {SCATTER, {KINDS, SCATTER}},        {ALLGATHER, {GATHER, BCAST}},
-    {ALLGATHERV, {GATHER, BCAST}}, {REDUCE, {REDUCE, KINDS}}, {ALLREDUCE, {REDUCE, BCAST}}, {REDUCE_SCATTER, {REDUCE, SCATTER}}};
+#define TWO_LEVELS(kind, before, after) {kind, {before, after}},
+#include "levels.def"
+#undef TWO_LEVELS
+};
 
 // One rank of each host runs the algorithm, for all the ranks there. That is the first, or the root.
 inline void on_two_levels(Kind kind, const Call& call, const Layout& layout, const std::function<void(const Call&)>& algorithm) {

@@ -1,6 +1,7 @@
 // Loads the hosts and links from XML: the calls that build them differ between versions of SimGrid, and XML does not.
 #pragma once
 
+#include <iconv.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #include <xbt/parse_units.hpp>
@@ -24,16 +25,18 @@ inline std::string as_utf8(const std::string& bytes) {
   if (bytes.size() < 2) return bytes;
   const bool is_big = bytes[0] == '\0' || bytes[0] == '\xfe';
   if (!is_big && bytes[1] != '\0' && bytes[0] != '\xff') return bytes;
-  const auto unit = [&](size_t at) { return 256u * static_cast<unsigned char>(bytes[at + !is_big]) + static_cast<unsigned char>(bytes[at + is_big]); };
-  std::string text;
-  for (size_t at = unit(0) == 0xfeff ? 2 : 0; at + 1 < bytes.size(); at += 2) {
-    unsigned code = unit(at);
-    if (code >> 10 == 0x36 && at + 3 < bytes.size()) code = 0x10000 + ((code & 0x3ff) << 10) + (unit(at += 2) & 0x3ff);
-    const int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    text += static_cast<char>((more > 0 ? 0xff80 >> more : 0) | code >> 6 * more);
-    for (int left = more; left-- > 0;) text += static_cast<char>(0x80 | (code >> 6 * left & 0x3f));
-  }
-  return text;
+  const size_t mark = bytes[0] == '\xfe' || bytes[0] == '\xff' ? 2 : 0;
+  std::string from = bytes.substr(mark);
+  std::string text(2 * from.size(), '\0');
+  char* read = from.data();
+  char* written = text.data();
+  size_t unread = from.size();
+  size_t room = text.size();
+  const iconv_t converter = iconv_open("UTF-8", is_big ? "UTF-16BE" : "UTF-16LE");
+  if (converter == reinterpret_cast<iconv_t>(-1)) throw std::runtime_error("UTF-16 cannot be read here. Save the XML as UTF-8.");
+  iconv(converter, &read, &unread, &written, &room);
+  iconv_close(converter);
+  return text.substr(0, text.size() - room);
 }
 
 inline bool has_quoted(const std::string& text, const std::string& value) {

@@ -6,6 +6,8 @@
 
 #include "../record/events.h"
 
+enum { MAX_CALLS = 1024 };
+
 typedef struct {
   const char *start, *end;
 } rank_file;

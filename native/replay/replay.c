@@ -66,7 +66,7 @@ int main(int argc, char **argv) {
   CHECKED(MPI_Comm_size, MPI_COMM_WORLD, &processes);
   const recording *const all = recording_open(argv[1], atoi(argv[2]));
   const int has_helpers = processes > all->ranks;
-  if (all->has_immediate_collectives && !has_helpers && strcmp(argv[5], "ask") == 0) tally_exit("@helpers");
+  if (all->has_immediate_collectives && !has_helpers && strcmp(argv[5], "ask") == 0) end_with("@helpers");
 
   timeline_open(all->events, all->ranks, atof(argv[3]));
   change_links(all->ranks, rank, atof(argv[6]), atof(argv[7]));

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <sys/resource.h>
 #include <time.h>
-#include <unistd.h>
+
 #include <xbt/config.h>
 
 /* Size class n holds the sizes below 4 to the n. */
@@ -21,16 +21,7 @@ static table by_rank;
 static times along[STEPS + 1], slowest, strided;
 static long long unreceived;
 
-void tally_exit(const char *line) {
-  puts(line);
-  fflush(stdout);
-  _exit(0);
-}
 
-void tally_fail(const char *why) {
-  fputs("@failed ", stdout);
-  tally_exit(why);
-}
 
 static void add(times *sum, times more) { sum->real += more.real, sum->simulated += more.simulated; }
 
@@ -109,5 +100,5 @@ void tally_finish(int step, times end, int ranks) {
   printf("@strided %.9g %.9g\n@unreceived %lld\n", strided.real, strided.simulated, unreceived);
   for (step = 0; step <= STEPS; step++) printf("@along %.9g %.9g\n", along[step].real, along[step].simulated);
   printf("@total %.9g %.9g", slowest.real, slowest.simulated);
-  tally_exit("");
+  end_with("");
 }

@@ -15,7 +15,7 @@
 
 #include "waits.h"
 
-enum { MAX_CALLS = 1024 };
+
 
 typedef struct {
   double real, simulated;
@@ -37,8 +37,6 @@ int tally_steps(int step, times from, times to, double seconds);
 /* The last of the ranks prints everything, and ends the simulation. */
 void tally_finish(int step, times end, int ranks);
 
-/* Both end the simulation. */
-void tally_exit(const char *line);
-void tally_fail(const char *why);
+
 
 #endif

@@ -12,12 +12,12 @@ static double span_seconds;
 void timeline_open(double events, int ranks, double seconds) {
   const char *const path = getenv("SMPITUNE_TIMELINE"), *const most = getenv("SMPITUNE_SLICES");
   if (file != NULL || path == NULL || *path == '\0' || most == NULL) return;
-  if ((file = fopen(path, "wb")) == NULL) tally_fail("its timeline cannot be written");
+  if ((file = fopen(path, "wb")) == NULL) end_in_failure("its timeline cannot be written");
   if (events > atof(most)) span_seconds = SLICES_PER_SPAN * ranks * seconds / atof(most), puts("@merged");
 }
 
 static void write_slice(slice *open) {
-  if (open->calls > 0 && fwrite(open, sizeof *open, 1, file) != 1) tally_fail("its timeline cannot be written");
+  if (open->calls > 0 && fwrite(open, sizeof *open, 1, file) != 1) end_in_failure("its timeline cannot be written");
   open->calls = 0;
 }
 
@@ -40,5 +40,5 @@ void timeline_add(slice *open, int rank, const event *done, times entered, times
 void timeline_flush(slice *open) {
   if (file == NULL) return;
   write_slice(open);
-  if (fflush(file) != 0) tally_fail("its timeline cannot be written");
+  if (fflush(file) != 0) end_in_failure("its timeline cannot be written");
 }

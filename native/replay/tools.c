@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tally.h"
+
 
 void check_error(const char *name, int error) {
   char cause[MPI_MAX_ERROR_STRING] = "", why[2 * MPI_MAX_ERROR_STRING];
@@ -13,7 +13,7 @@ void check_error(const char *name, int error) {
   if (error == MPI_SUCCESS) return;
   PMPI_Error_string(error, cause, &length);
   snprintf(why, sizeof why, "SimGrid's %s gave %s", name, cause);
-  tally_fail(why);
+  end_in_failure(why);
 }
 
 void *table_reserve(table *own, size_t bytes) {

@@ -5,6 +5,7 @@
 #include <mpi.h>
 #include <stddef.h>
 
+#include "end.h"
 #include "recording.h"
 
 /* A call that fails ends the replay, and is named. */

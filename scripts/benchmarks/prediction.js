@@ -72,7 +72,7 @@ async function printedCommand(bench, site) {
   ]) {
     const ratios = [];
     while (ratios.length < RUNS) ratios.push(await ratioOf());
-    const text = `with the printed command: ${label}, too ${median(ratios) < 1 ? 'quick' : 'slow'} by`;
+    const text = `with the printed command: ${label}, too ${median(ratios) < 1 ? 'fast' : 'slow'} by`;
     if (target) bench.atMost(text, 100 * offBy(median(ratios)), target, '%');
     else bench.figure(text, 100 * offBy(median(ratios)), '%');
   }

@@ -38,7 +38,7 @@ export function formatOff(offBy: number): string {
 }
 
 export function formatMiss(offBy: number, isTooQuick: boolean): string {
-  return `${formatOff(offBy)} too ${isTooQuick ? 'quick' : 'slow'}`;
+  return `${formatOff(offBy)} too ${isTooQuick ? 'fast' : 'slow'}`;
 }
 
 export function counted(count: number, noun: string): string {

@@ -8,7 +8,7 @@ export const VERSION = (JSON.parse(readFileSync(`${PACKAGE_ROOT}package.json`, '
 
 /** The C and C++ files directly in one of the package's folders, by their paths. */
 export function readSources(folder: string): Map<string, string> {
-  const names = readdirSync(PACKAGE_ROOT + folder).filter((name) => /\.([ch]|[ch]pp)$/.test(name));
+  const names = readdirSync(PACKAGE_ROOT + folder).filter((name) => /\.([ch]|[ch]pp|def)$/.test(name));
   return new Map(
     names.sort().map((name) => [`${folder}/${name}`, readFileSync(`${PACKAGE_ROOT}${folder}/${name}`, 'utf8')]),
   );

@@ -29,6 +29,9 @@ export const THRESHOLD_SETTINGS = {
   sendIsDetached: 'smpi/send-is-detached-thresh',
 } as const;
 
+/** For people. The stored name of the third is older, and in MPI every MPI_Send is blocking. */
+export const PROTOCOL_NAMES = { eager: 'eager', detached: 'detached', blocking: 'rendezvous' } as const;
+
 /** SimGrid has no settings for these. */
 export const ISEND_THRESHOLD_NAMES = {
   asyncSmall: 'MPI_Isend, eager below',

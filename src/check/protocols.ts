@@ -1,6 +1,6 @@
 // Whether the simulated MPI switches protocol at the thresholds.
 import { sortedUnique } from '../base/lists.js';
-import { protocolAt, switchSizes, thresholdsOf, type FiniteThresholds } from '../base/protocols.js';
+import { PROTOCOL_NAMES, protocolAt, switchSizes, thresholdsOf, type FiniteThresholds } from '../base/protocols.js';
 import type { ProtocolCheck, Validation } from '../base/schema/validation.js';
 import { Inquiry } from '../measure/search/inquiry.js';
 import { oracleOf } from '../measure/search/on-target.js';
@@ -33,7 +33,7 @@ export function describeProtocolChecks({ protocolChecks }: Validation): string |
   if (wrong.length === 0) return 'The simulated MPI switches protocol at the thresholds.';
   const cases = wrong.map(
     ({ sizeBytes, expected, simulated, call, isWithinHost }) =>
-      `${sizeBytes} B${call ? ' with MPI_Isend' : ''}${isWithinHost ? ' within a host' : ''} is ${simulated}, not ${expected}`,
+      `${sizeBytes} B${call ? ' with MPI_Isend' : ''}${isWithinHost ? ' within a host' : ''} is ${PROTOCOL_NAMES[simulated]}, not ${PROTOCOL_NAMES[expected]}`,
   );
   return `The simulated MPI does not switch protocol at the thresholds: ${cases.join('; ')}.`;
 }

@@ -2,7 +2,7 @@
 import { counted, formatBytes, formatRange } from '../base/format.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { neighbours } from '../base/lists.js';
-import { protocolRanges, type FiniteThresholds } from '../base/protocols.js';
+import { PROTOCOL_NAMES, protocolRanges, type FiniteThresholds } from '../base/protocols.js';
 import type { Warning } from '../base/schema/common.js';
 import type { Model } from '../base/schema/model.js';
 
@@ -31,7 +31,7 @@ export function sparseRanges({ curves }: Model, thresholds: FiniteThresholds): W
         ? counted(sizes.length, 'measured size')
         : hole && `no measured size between ${hole.map(formatBytes).join(' and ')}`;
     const extent = Number.isFinite(toBytes) ? formatRange(range) : `from ${fromBytes} B`;
-    const message = `The ${protocol} range (${extent}) has ${lack ?? ''}, so its times are a guess.`;
+    const message = `The ${PROTOCOL_NAMES[protocol]} range (${extent}) has ${lack ?? ''}, so its times are a guess.`;
     return lack ? { code: 'sparse-range', message, remedy } : [];
   });
 }

@@ -111,7 +111,7 @@ test('errors that cancel are said in the first lines', async (t) => {
   const [right, swapped] = [await lasting(first, second), await lasting(second, first)];
   t.true(right.offBy < 0.01 && swapped.offBy < 0.01);
   t.is(headlinesOf(right).length, 1);
-  t.regex(headlinesOf(swapped)[1], /Errors cancel.*MPI_Sendrecv \(-\d.*too quick.*MPI_Allreduce \(\+\d.*too slow/);
+  t.regex(headlinesOf(swapped)[1], /Errors cancel.*MPI_Sendrecv \(-\d.*too fast.*MPI_Allreduce \(\+\d.*too slow/);
 });
 
 test('a replay that takes seconds shows its progress, with the time left', async (t) => {

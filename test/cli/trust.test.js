@@ -27,7 +27,7 @@ test('a table with every power of two is trusted', async (t) => {
 
 for (const [sizes, lack] of [
   [POWERS.slice(10), /eager range \(0 to 999 B\) has 0 measured sizes/],
-  [[...POWERS.slice(0, 9), 2 ** 20, 2 ** 21], /blocking range \(from 1000 B\) has 2 measured sizes/],
+  [[...POWERS.slice(0, 9), 2 ** 20, 2 ** 21], /rendezvous range \(from 1000 B\) has 2 measured sizes/],
   [[...POWERS.slice(0, 12), 2 ** 20, 2 ** 21], /no measured size between 2 KiB and 1 MiB/],
 ]) {
   test(`a table is not trusted where the ${lack.source}`, async (t) => {
@@ -43,7 +43,7 @@ test('one size that is far off costs the trust, however good the others are', as
     t,
     tableOf(t, POWERS, (size) => straight(size) * (size === 2 ** 16 ? 3 : 1)),
   );
-  t.regex(verdict, /typically within .* but "Round trip" is .* too quick at 64 KiB/);
+  t.regex(verdict, /typically within .* but "Round trip" is .* too fast at 64 KiB/);
   t.notRegex(verdict, /trust it/);
 });
 

@@ -30,8 +30,8 @@ test('of twelve rows it shows six, with the worst of them, in 80 columns; and so
     classic: [score('roundTrip', 0.1), score('sameHost', 17)],
   };
   const text = viewValidation(validation, {});
-  t.is(text.match(/too quick|classic XML/g).length, 6);
-  t.regex(text, /^Saturation .* 2000 times too quick[^]*^A message to oneself .* 3 times too quick/m);
+  t.is(text.match(/too fast|classic XML/g).length, 6);
+  t.regex(text, /^Saturation .* 2000 times too fast[^]*^A message to oneself .* 3 times too fast/m);
   t.regex(
     text.replaceAll('\n', ' '),
     /typically 3 times off in its worst test, "A message to oneself", so do not trust it/,

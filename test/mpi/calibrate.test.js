@@ -38,7 +38,7 @@ test('a quick calibration on Open MPI writes a whole run, and its verdict fits o
   t.is(exitCode, 0, stderr);
   t.regex(stderr, /Measuring: \d+%, about \d+ s left/);
   t.regex(stdout, /async-small-thresh +40\d\d[^]*In SimGrid [\d.]+, the compiled platform is typically/);
-  t.regex(stdout, /^Round trip +held out .*\n(.* too (quick|slow) at .*\n){4}The classic XML settings are off by/m);
+  t.regex(stdout, /^Round trip +held out .*\n(.* too (fast|slow) at .*\n){4}The classic XML settings are off by/m);
   t.regex(stdout, /Simulate +smpirun -np 2 [^]*_platform\.so[^]*\nCheck it +smpitune record [^]* replay /);
   t.true(stdout.split('\n').length < 24);
   t.deepEqual(

@@ -47,7 +47,7 @@ export const siteShape = {
 
 export const tripSchema = z
   .tuple([z.int(), z.int(), z.number()])
-  .describe('Two hosts by their numbers, and the seconds of their quickest short round trip.');
+  .describe('Two hosts by their numbers, and the seconds of their fastest short round trip.');
 export type Trip = z.infer<typeof tripSchema>;
 
 export const levelsSchema = z

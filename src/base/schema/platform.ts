@@ -30,7 +30,7 @@ export const platformSchema = z
         duplex: z
           .boolean()
           .describe(
-            'A link with that rate each way between two halves of the hosts, and not one that all flows share.',
+            'A link with that rate each way across the bisection of the hosts, and not one that all flows share.',
           ),
       })
       .nullable(),

@@ -114,7 +114,7 @@ export interface ReplayResult extends Replayed {
   /** Processes that the program started or met, which were not recorded; and their share of all its processes. */
   unrecordedProcesses: number;
   unrecordedShare: number;
-  /** Of the real time: by how much some calls are too slow, while others are as much too quick. */
+  /** Of the real time: by how much some calls are too slow, while others are as much too fast. */
   cancellingShare: number;
   /** Does the run describe where it was recorded? If that is not known, the gap may be the other cluster's, and no error. */
   isRecordedCluster: boolean;

@@ -77,7 +77,7 @@ export const resultSchema = z
       .array(collectiveSchema)
       .default([])
       .describe(
-        "The compiled platform's algorithms on the measured teams. Any other collective has the MPI's default.",
+        "The compiled platform's algorithms on the measured communicators. Any other collective has the MPI's default.",
       ),
     simulateOn: platformKindSchema.describe('The platform of the printed command: PREFIX_platform.so, or the XML.'),
     uncalibrated: z.array(omissionSchema).default([]).describe('What the platform only assumes.'),

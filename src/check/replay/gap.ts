@@ -76,7 +76,7 @@ export function adviceOnProgram({ strided, realSeconds }: Replayed, { stoppedAtL
     strided.realSeconds > NOTABLE_SHARE * realSeconds && {
       code: 'strided-datatype',
       message: `Calls with a strided datatype take ${formatPercent(strided.realSeconds / realSeconds)} of the time. They are replayed as dense bytes, without the cost of packing them.`,
-      remedy: 'Expect these to be too quick. What a program packs by itself is recorded as computing.',
+      remedy: 'Expect these to be too fast. What a program packs by itself is recorded as computing.',
     },
     stoppedAtLimit && {
       code: 'recording-limit',

@@ -180,7 +180,7 @@ function deadlock(buffered: readonly string[]): SmpituneError {
   const [message, remedy] =
     unreceived === 0
       ? [
-          "The replay deadlocks, because the program counts on a send returning at a size at which this platform's blocks.",
+          'The replay deadlocks, because the program counts on a send returning at a size for which this platform has a rendezvous.',
           'It would hang on that cluster too. Post the receive first, or use MPI_Isend.',
         ]
       : [

@@ -1,4 +1,4 @@
-// Predicted against measured time for whole patterns, with too quick and too slow counted alike.
+// Predicted against measured time for whole patterns, with too fast and too slow counted alike.
 import { mean, median } from 'simple-statistics';
 import { MOST_OFF_BY } from '../../base/format.js';
 import { at, leastBy } from '../../base/lists.js';
@@ -16,7 +16,7 @@ interface Ratio {
   ratio: number;
 }
 
-/** The larger of two times over the smaller, minus 1: twice too quick is 100%, like twice too slow. */
+/** The larger of two times over the smaller, minus 1: twice too fast is 100%, like twice too slow. */
 export function offBy(ratio: number): number {
   return Math.min(MOST_OFF_BY, Math.max(ratio, 1 / ratio) - 1);
 }

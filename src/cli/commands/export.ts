@@ -9,7 +9,7 @@ export function defineExport(command: Command, { terminal }: Context): void {
     .description('Write the settings as flags, as a <config>, or as a C++ platform')
     .argument('<run>', 'a folder that calibrate or fit wrote');
   command.addOption(new Option('--format <format>', 'what to write').choices(EXPORT_FORMATS).makeOptionMandatory());
-  command.option('--noise', 'for cpp: draw times from the measured spread; SMPITUNE_SEED seeds it');
+  command.option('--noise', 'for cpp: sample times from the measured spread; SMPITUNE_SEED seeds it');
   command.option('-o, --output <file>', 'where to write (default: standard output)');
   command.option('--force', 'replace the output if it exists');
   prefixFlag(command);

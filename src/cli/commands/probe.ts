@@ -6,7 +6,7 @@ import { formatTable } from '../views/table.js';
 
 export function defineProbe(command: Command, context: Context): void {
   command
-    .description('Say whether each size is sent eager, detached or blocking')
+    .description('Say whether each size is sent eager, detached or by rendezvous ("blocking")')
     .usage('[options] SIZE... [--] LAUNCHER-ARGS');
   command.argument('<size...>', 'in bytes, or with a unit', (text, earlier: number[] | undefined) => [
     ...(earlier ?? []),

@@ -20,7 +20,7 @@ import { wrapped } from './text.js';
 const MEANINGS = {
   eager: 'MPI_Send returns at once, and the data moves at once',
   detached: 'MPI_Send returns at once; the data waits for the receive',
-  blocking: 'MPI_Send waits for the receive',
+  blocking: 'MPI_Send waits for the receive (rendezvous)',
 };
 
 export function viewBreakpoints(result: BreakpointsResult, format = 'text'): string {

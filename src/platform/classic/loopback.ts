@@ -93,6 +93,6 @@ export function whereLoopbackStrays(
   const [first, last] = [strays.find(isStray), strays.findLast(isStray)];
   if (!first || !last) return undefined;
   const { ratio, sizeBytes } = leastBy(strays, (some) => -Math.abs(Math.log(some.ratio)));
-  const worst = `${significant(Math.max(ratio, 1 / ratio), 2)} times too ${ratio < 1 ? 'quick' : 'slow'} at ${formatBytes(sizeBytes)}`;
+  const worst = `${significant(Math.max(ratio, 1 / ratio), 2)} times too ${ratio < 1 ? 'fast' : 'slow'} at ${formatBytes(sizeBytes)}`;
   return `from ${formatBytes(first.sizeBytes)} to ${formatBytes(last.sizeBytes)} (at worst ${worst})`;
 }

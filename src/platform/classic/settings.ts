@@ -85,6 +85,6 @@ export function warnOfCuts(model: Model, parts: Parts, { sendIsDetached }: Finit
   warn({
     code: 'overheads-cut',
     message: `Send and Recv overlap in reality, and SimGrid adds them up: on average smpi/os is cut by ${formatPercent(os)} and smpi/or by ${formatPercent(or)}.`,
-    remedy: 'Round trips stay right. Expect a simulated MPI_Recv of a waiting message to be too quick.',
+    remedy: 'Round trips stay right. Expect a simulated MPI_Recv of a waiting message to be too fast.',
   });
 }

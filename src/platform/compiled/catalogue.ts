@@ -1,4 +1,4 @@
-// The compiled platform's algorithms, as native/collectives/catalogue.hpp names them.
+// The compiled platform's algorithms, from the tables that native/collectives includes.
 import { readSources } from '../../base/package.js';
 
 export interface Algorithm {
@@ -12,17 +12,14 @@ export interface Algorithm {
 /** Before a name, or alone for the algorithm that as many ranks have as there are hosts. */
 export const TWO_LEVEL = 'two-level';
 
-let sources: Map<string, string> | undefined;
-let rows: Algorithm[] | undefined;
+const tables = new Map<string, string[][]>();
 
 export function catalogue(): Algorithm[] {
-  return (rows ??= [...sourceOf('catalogue').matchAll(/^ +\{([A-Z_]+), "([\w-]+)",(.*)/gm)].map(
-    ([, kind = '', name = '', rest = '']) => ({
-      collective: kind.toLowerCase(),
-      name,
-      isSquare: rest.includes('SQUARE'),
-    }),
-  ));
+  return rowsOf('algorithms').map(([kind = '', name = '', , needs = '']) => ({
+    collective: kind.toLowerCase(),
+    name: JSON.parse(name) as string,
+    isSquare: needs.split(' | ').includes('SQUARE'),
+  }));
 }
 
 export function collectiveNames(): string[] {
@@ -32,7 +29,7 @@ export function collectiveNames(): string[] {
 /** Each name that the platform takes for a collective. `isGrouped`: the ranks are on several hosts, and some share one. */
 export function algorithmsOf(collective: string, isGrouped: boolean): Algorithm[] {
   const own = catalogue().filter((algorithm) => algorithm.collective === collective);
-  const hasLevels = isGrouped && sourceOf('composed').includes(`{${collective.toUpperCase()}, {`);
+  const hasLevels = isGrouped && rowsOf('levels').some(([kind]) => kind === collective.toUpperCase());
   return [...own, ...(hasLevels ? own.map((some) => ({ ...some, name: `${TWO_LEVEL} ${some.name}` })) : [])];
 }
 
@@ -41,6 +38,14 @@ export function onOneLevel(name: string): string {
   return name.replace(`${TWO_LEVEL} `, '');
 }
 
-function sourceOf(file: string): string {
-  return (sources ??= readSources('native/collectives')).get(`native/collectives/${file}.hpp`) ?? '';
+/** Each line that is no comment is a macro's name, and its columns in brackets. */
+function rowsOf(table: string): string[][] {
+  const rows =
+    tables.get(table) ??
+    (readSources('native/collectives').get(`native/collectives/${table}.def`) ?? '')
+      .split('\n')
+      .filter((line) => line !== '' && !line.startsWith('//'))
+      .map((line) => line.slice(line.indexOf('(') + 1, -1).split(', '));
+  tables.set(table, rows);
+  return rows;
 }

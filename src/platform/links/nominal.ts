@@ -33,7 +33,7 @@ export function chooseRoute(model: Model, { bandwidth, latency }: FitChoices, wa
     );
   }
   if (latency !== undefined) {
-    const comparison = `it is ${formatSeconds(latency)}, and the quickest message took ${formatSeconds(delay)}`;
+    const comparison = `it is ${formatSeconds(latency)}, and the fastest message took ${formatSeconds(delay)}`;
     check('latency', latency / delay, LATENCY_RATIOS, comparison);
   }
   return { bytesPerSecond: bandwidth ?? significant(rate, 3), latencySeconds: latency ?? significant(delay, 3) };

@@ -1,5 +1,5 @@
 // One SVG plot. Its colours are attributes, so that a saved plot stands alone; the page's style overrides them in the dark.
-import type { ProtocolRange } from '../../base/protocols.js';
+import { PROTOCOL_NAMES, type ProtocolRange } from '../../base/protocols.js';
 import type { Axis } from './axes.js';
 import { markup, type Markup } from './markup.js';
 import { PALETTE, type Colour } from './palette.js';
@@ -64,10 +64,10 @@ ${legend(layers)}</g>
 }
 
 function band({ protocol }: ProtocolRange, from: number, to: number): Markup {
-  const fits = to - from > protocol.length * 4.4;
+  const fits = to - from > PROTOCOL_NAMES[protocol].length * 4.4;
   return markup`<rect x="${from}" y="${BOX.top}" width="${round(Math.max(0, to - from))}" height="${BOX.bottom - BOX.top}" ${fill(protocol)}/>${
     fits &&
-    markup`<text x="${round((from + to) / 2)}" y="${BOX.top - 5}" text-anchor="middle" font-size="10" ${fill('muted')}>${protocol}</text>`
+    markup`<text x="${round((from + to) / 2)}" y="${BOX.top - 5}" text-anchor="middle" font-size="10" ${fill('muted')}>${PROTOCOL_NAMES[protocol]}</text>`
   }`;
 }
 

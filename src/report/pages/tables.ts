@@ -2,7 +2,7 @@
 import { formatBandwidth, formatPercent, formatSeconds } from '../../base/format.js';
 import { QUESTIONS } from './run-plots.js';
 import { at, groupBy, sortedUnique } from '../../base/lists.js';
-import { protocolAt, finiteThresholds } from '../../base/protocols.js';
+import { finiteThresholds, PROTOCOL_NAMES, protocolAt } from '../../base/protocols.js';
 import { OPERATION_NAMES, OPERATIONS } from '../../base/experiments/timings.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import type { Search } from '../../base/schema/search.js';
@@ -15,7 +15,7 @@ export function segmentsTable(result: CalibrationResult): string[][] {
       const passes = operation === 'roundTrip' ? 2 : 1;
       return [
         index === 0 ? OPERATION_NAMES[operation] : '',
-        protocolAt(finiteThresholds(result), fromBytes),
+        PROTOCOL_NAMES[protocolAt(finiteThresholds(result), fromBytes)],
         String(fromBytes),
         end === Infinity ? 'and up' : String(end - 1),
         String(points.filter(({ sizeBytes, heldOut }) => !heldOut && sizeBytes >= fromBytes && sizeBytes < end).length),

@@ -3,7 +3,7 @@ import { formatBytes } from '../../base/format.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 
 export const ABOUT_COLLECTIVES =
-  "A star marks where the timings contradict the MPI's default. On other numbers of ranks the default holds, unless one algorithm explains every timing.";
+  "A star marks where the timings contradict the MPI's default. Such a choice also holds on more than half and less than twice as many ranks. Elsewhere the default holds, unless one algorithm explains every timing.";
 
 /** A header and its rows, which are all text. */
 export function collectivesTable({ collectives }: CalibrationResult): string[][] {

@@ -49,7 +49,7 @@ export function headlinesOf(result: ReplayResult): string[] {
       `${formatPercent(asRecordedShare)} of the run is not simulated, but taken at its real duration.${uneditedSeconds === null ? ` The rest is ${gap(restRatio)}.` : ''}`,
     uneditedSeconds === null &&
       cancellingShare > Math.max(NOTABLE_SHARE, Math.abs(gapOf(result)) / realSeconds) &&
-      `Errors cancel in that total: ${named(0)} is too quick, and ${named(-1)} too slow, in shares of the run.`,
+      `Errors cancel in that total: ${named(0)} is too fast, and ${named(-1)} too slow, in shares of the run.`,
   ];
   return lines.filter((line) => line !== false);
 }

@@ -11,6 +11,7 @@ import {
   significant,
 } from '../../base/format.js';
 import { at, sortedUnique } from '../../base/lists.js';
+import { PROTOCOL_NAMES } from '../../base/protocols.js';
 import { groupsOf, resized } from '../../base/tree.js';
 import { GROUP_NAMES, PATTERNS } from '../../base/experiments/table.js';
 import { OPERATION_NAMES } from '../../base/experiments/timings.js';
@@ -39,7 +40,7 @@ export function scoreTable({ scores }: Validation): string[][] {
     ['Operation', 'Range', 'Sizes', 'Median', 'Mean', '95th', 'Bias', 'Defaults (mean)', 'Launch noise'],
     ...scores.map(({ operation, range, sizes, error, defaultsError, noise }) => [
       range === 'all' ? OPERATION_NAMES[operation] : '',
-      range,
+      range === 'all' ? range : PROTOCOL_NAMES[range],
       String(sizes),
       ...[error.median, error.mean, error.p95].map(formatPercent),
       formatSignedPercent(error.bias),
@@ -134,7 +135,7 @@ export function describePlatform({
     tree && `${groupsOf(at(resized(tree.levels, nodes), 0)).length} leaves`,
     loopback && `a loopback of ${formatBandwidth(loopback.bytesPerSecond)}`,
     backbone &&
-      `a backbone of ${formatBandwidth(backbone.bytesPerSecond)}${backbone.duplex ? ' each way between two halves' : ''}`,
+      `a backbone of ${formatBandwidth(backbone.bytesPerSecond)}${backbone.duplex ? ' each way across the bisection' : ''}`,
   ];
   return parts.filter(Boolean).join(', ');
 }

@@ -13,7 +13,7 @@ export function describeSwitches({ model, platform }: CalibrationResult): string
       source === 'topology'
         ? 'one, by the topology'
         : 'no second one shows, since no levels of latency stand out from the noise';
-    return `Switches: ${why}. The loads went between the hostfile's halves.`;
+    return `Switches: ${why}. The loads crossed the middle of the hostfile.`;
   }
   const leaves = groupsOf(at(levels, 0));
   const sizes = sortedUnique(leaves.map(({ length }) => length));

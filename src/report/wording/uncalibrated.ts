@@ -24,7 +24,7 @@ export function uncalibratedIn(result: CalibrationResult): Omission[] {
   const gaps: Gaps = {
     overheads:
       assumed.length > 0 &&
-      `${assumed.join(', ')}: not timed. Each call is assumed to take ${100 * ASSUMED_CALL_SHARE}% of the quickest one-way time.`,
+      `${assumed.join(', ')}: not timed. Each call is assumed to take ${100 * ASSUMED_CALL_SHARE}% of the shortest one-way time.`,
     patterns:
       !hasPatterns(model) &&
       'Exchanges and streams: the run has no patterns. An exchange is assumed to take at least the one-way time, and no stream to beat the link.',

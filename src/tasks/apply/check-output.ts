@@ -151,7 +151,7 @@ function byFormula({ settings, route, platform }: CalibrationResult): Record<'tr
 }
 
 export function describeMiss({ offBy: off, tooQuick, sizeBytes }: Miss): string {
-  return `up to ${formatPercent(off)} too ${tooQuick ? 'quick' : 'slow'} (${formatBytes(sizeBytes)})`;
+  return `up to ${formatPercent(off)} too ${tooQuick ? 'fast' : 'slow'} (${formatBytes(sizeBytes)})`;
 }
 
 function worstMiss(times: readonly number[], wanted: readonly number[]): Miss {

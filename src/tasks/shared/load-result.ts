@@ -107,7 +107,7 @@ function withCurrentMessages(result: CalibrationResult, reporter: Reporter): Cal
   const [largest, bound] = [MAX_MESSAGE_BYTES, predict(boundedRoundTrip(model), MAX_MESSAGE_BYTES)];
   if (formulaFor(settings, route)('roundTrip', largest) > WITHIN_ROUNDING * bound) return result;
   reporter.notice(
-    `The settings of smpitune ${version} are too quick beyond the measured sizes, so they are chosen again.`,
+    `The settings of smpitune ${version} are too fast beyond the measured sizes, so they are chosen again.`,
   );
   return { ...result, settings: { ...settings, ...without(retuned().settings, [HOST_SPEED, ...SELECTOR_SETTINGS]) } };
 }

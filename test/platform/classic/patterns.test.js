@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { predict } from '../../../dist/fit/line.js';
+import { overheadAt, parseSteps } from '../../../dist/platform/settings/syntax.js';
 import { execa } from 'execa';
 import { PAIR_PATTERNS, PATTERNS } from '../../../dist/base/experiments/table.js';
 import { formatPlatform } from '../../../dist/platform/xml/write.js';
@@ -67,8 +69,16 @@ test('and with none, and quick links', closes, 'bw="10GBps" lat="1us"', {
 });
 
 test('calls that take no time, as with the defaults of SimGrid, leave the time on the wire', async (t) => {
-  const { validation } = await json([...CLOSED_LOOP, '-M', 1e5, '-d', scratch(t), ...smpirunArgs(t)]);
-  t.true(validation.summary.every(({ group, typical }) => !['exchanges', 'streams'].includes(group) || typical < 0.05));
+  const { validation, settings, model } = await json([...CLOSED_LOOP, '-M', 1e5, '-d', scratch(t), ...smpirunArgs(t)]);
+  for (const wanted of ['exchanges', 'streams'])
+    t.true(validation.summary.find(({ group }) => group === wanted).typical < 0.05, wanted);
+  for (const name of ['smpi/os', 'smpi/or', 'smpi/ois']) {
+    for (const size of [1, 1000, 60_000])
+      t.true(
+        overheadAt(parseSteps(settings[name]), size) < 0.05 * predict(model.curves.roundTrip.segments, size),
+        `${name} at ${size}`,
+      );
+  }
 });
 
 for (const limiter of [null, 1.6e9]) {
