@@ -25,7 +25,7 @@ check:
 	done
 	$(CC) $(STANDARD) $(CFLAGS) -o /dev/null tools/speed.c probe/kernel.c
 	$(CC) $(STANDARD) $(CFLAGS) -fsyntax-only ../scripts/lib/switch.c
-	$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
+		$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c
 	smpicc $(STANDARD) $(CFLAGS) -fsyntax-only ../test/programs/*.c

@@ -7,7 +7,7 @@ import pMap from 'p-map';
 
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|files|fit|measure|check\/compare)/;
 /** These measure a real MPI, so each runs alone. */
-const TIMED = /^test\/mpi\/(calibrate|conda|known-answers|netpipe|slow-cluster|two-hosts)\./;
+const TIMED = /^test\/mpi\/(calibrate|conda|isend|known-answers|netpipe|slow-cluster|two-hosts)\./;
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
 const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
 /** These only compute, so they pass however little of a core they get. */
@@ -29,7 +29,12 @@ const all = readdirSync('test', { recursive: true }).flatMap((name) =>
 const files = positionals.length > 0 ? positionals : all.filter((path) => !values.quick || NEEDS_NOTHING.test(path));
 const linters = [
   ['npm', 'run', '--silent', 'lint'],
-  ...(values.quick ? [] : [['make', '--silent', '-C', 'native', 'check']]),
+  ...(values.quick
+    ? []
+    : [
+        ['make', '--silent', '-C', 'native', 'check'],
+        ['scripts/format-native', '--check'],
+      ]),
 ];
 const totals = { passed: 0, failed: 0 };
 const [failures, skipped] = [[], []];

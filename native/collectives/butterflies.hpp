@@ -1,5 +1,5 @@
-// The algorithms that run on a power of two of the members. The first members pair up, and one of each pair rests, until a
-// power of two is left.
+// The algorithms that run on a power of two of the members. The first members pair up, and one of each pair rests,
+// until a power of two is left.
 #pragma once
 
 #include "trees.hpp"
@@ -8,7 +8,11 @@ namespace smpitune::collectives {
 
 struct Fold {
   // `rester` is 0 where the even member of a pair rests, and 1 where the odd one does.
-  Fold(const Call& call, int rester) : size(floor_power_of_two(call.size)), pairs(call.size - size), is_paired(call.me < 2 * pairs), worker_(1 - rester) {
+  Fold(const Call& call, int rester)
+      : size(floor_power_of_two(call.size)),
+        pairs(call.size - size),
+        is_paired(call.me < 2 * pairs),
+        worker_(1 - rester) {
     rests = is_paired && call.me % 2 == rester;
     me = is_paired ? call.me / 2 : call.me - pairs;
   }
@@ -25,22 +29,34 @@ struct Fold {
 };
 
 inline void fold_in(const Call& call, const Fold& fold) {
-  if (fold.rests) call.send(call.me ^ 1, call.vector);
-  else if (fold.is_paired) call.receive(call.me ^ 1, call.vector, SUMMED_BEFORE);
+  if (fold.rests)
+    call.send(call.me ^ 1, call.vector);
+  else if (fold.is_paired)
+    call.receive(call.me ^ 1, call.vector, SUMMED_BEFORE);
 }
 
 inline void fold_out(const Call& call, const Fold& fold, const Data& result) {
-  if (fold.rests) call.receive(call.me ^ 1, result);
-  else if (fold.is_paired) call.send(call.me ^ 1, result);
+  if (fold.rests)
+    call.receive(call.me ^ 1, result);
+  else if (fold.is_paired)
+    call.send(call.me ^ 1, result);
 }
 
 // Here it is the last members that rest. As in Open MPI, the message that lets one go is acknowledged.
 inline void barrier_doubling(const Call& call) {
   const int size = floor_power_of_two(call.size);
-  if (call.me >= size) return call.send(call.me - size, {}), call.receive(call.me - size, {}), call.send(call.me - size, {});
+  if (call.me >= size) {
+    call.send(call.me - size, {});
+    call.receive(call.me - size, {});
+    call.send(call.me - size, {});
+    return;
+  }
   if (call.me + size < call.size) call.receive(call.me + size, {});
   for (int step = 1; step < size; step *= 2) call.exchange(call.me ^ step, {}, call.me ^ step, {});
-  if (call.me + size < call.size) call.send(call.me + size, {}), call.receive(call.me + size, {});
+  if (call.me + size < call.size) {
+    call.send(call.me + size, {});
+    call.receive(call.me + size, {});
+  }
 }
 
 inline void allreduce_doubling(const Call& call) {
@@ -55,7 +71,9 @@ inline void allreduce_doubling(const Call& call) {
 
 inline void reduce_scatter_halving(const Call& call) {
   const Fold fold(call, 0);
-  const auto run_from = [&](int place, int count) { return call.blocks(fold.first(place), fold.first(place + count) - fold.first(place)); };
+  const auto run_from = [&](int place, int count) {
+    return call.blocks(fold.first(place), fold.first(place + count) - fold.first(place));
+  };
   fold_in(call, fold);
   for (int step = fold.size / 2; !fold.rests && step > 0; step /= 2) {
     const int other = fold.me ^ step;
@@ -67,7 +85,8 @@ inline void reduce_scatter_halving(const Call& call) {
   if (fold.is_paired && length_of(call.block(call.me & -2)) > 0) fold_out(call, fold, call.block(call.me & -2));
 }
 
-// Rabenseifner's: partners halve what they answer for, the nearest first, and then retrace those steps with the results.
+// Rabenseifner's: partners halve what they answer for, the nearest first, and then retrace those steps with the
+// results.
 template <bool to_all>
 void rabenseifner(const Call& whole) {
   const Call call = whole.from_root();
@@ -75,8 +94,10 @@ void rabenseifner(const Call& whole) {
   if (fold.is_paired) {
     const Data halves[] = {call.items(0, call.items() / 2), call.items(call.items() / 2, call.items())};
     call.exchange(call.me ^ 1, halves[!fold.rests], call.me ^ 1, halves[fold.rests], SUMMED_BEFORE);
-    if (fold.rests) call.send(call.me - 1, halves[1]);
-    else call.receive(call.me + 1, halves[1]);
+    if (fold.rests)
+      call.send(call.me - 1, halves[1]);
+    else
+      call.receive(call.me + 1, halves[1]);
   }
 
   struct Split {
@@ -94,9 +115,12 @@ void rabenseifner(const Call& whole) {
     call.exchange(split.partner, split.theirs, split.partner, split.own, SUMMED_BEFORE);
   }
   for (auto split = splits.rbegin(); split != splits.rend(); ++split) {
-    if (to_all) call.exchange(split->partner, split->own, split->partner, split->theirs);
-    else if (split->partner > call.me) call.receive(split->partner, split->theirs);
-    else return call.send(split->partner, split->own);
+    if (to_all)
+      call.exchange(split->partner, split->own, split->partner, split->theirs);
+    else if (split->partner > call.me)
+      call.receive(split->partner, split->theirs);
+    else
+      return call.send(split->partner, split->own);
   }
   if (to_all) fold_out(call, fold, call.vector);
 }

@@ -1,4 +1,4 @@
-// A collective as an algorithm sees it: from one member of a team, which may be a part of the communicator.
+// A collective as an algorithm sees it: from one member of a group of ranks, which may be a part of the communicator.
 #pragma once
 
 #include <functional>
@@ -9,11 +9,29 @@
 
 namespace smpitune::collectives {
 
-enum Kind { BARRIER, BCAST, GATHER, GATHERV, SCATTER, SCATTERV, ALLGATHER, ALLGATHERV, ALLTOALL, ALLTOALLV, REDUCE, ALLREDUCE, REDUCE_SCATTER, SCAN, EXSCAN, KINDS };
+enum Kind {
+  BARRIER,
+  BCAST,
+  GATHER,
+  GATHERV,
+  SCATTER,
+  SCATTERV,
+  ALLGATHER,
+  ALLGATHERV,
+  ALLTOALL,
+  ALLTOALLV,
+  REDUCE,
+  ALLREDUCE,
+  REDUCE_SCATTER,
+  SCAN,
+  EXSCAN,
+  KINDS
+};
 
 // As SimGrid's settings and the tables spell them.
-inline const std::string NAMES[KINDS] = {"barrier",  "bcast",     "gather", "gatherv",   "scatter",        "scatterv", "allgather", "allgatherv",
-                                         "alltoall", "alltoallv", "reduce", "allreduce", "reduce_scatter", "scan",     "exscan"};
+inline const std::string NAMES[KINDS] = {"barrier",  "bcast",     "gather",         "gatherv",  "scatter",
+                                         "scatterv", "allgather", "allgatherv",     "alltoall", "alltoallv",
+                                         "reduce",   "allreduce", "reduce_scatter", "scan",     "exscan"};
 
 // The name of the algorithm for so many ranks and bytes. `is_grouped`: they are on several hosts, and some share one.
 using Chooser = std::function<const std::string&(Kind, int ranks, double bytes, bool is_grouped)>;
@@ -35,14 +53,23 @@ struct Call {
 
   int around(int member) const { return (member % size + size) % size; }
 
-  void post(int to, const Data& data) const { schedule->send(rank_of(around(to)), data); }
-  void expect(int from, const Data& data, Arrival arrival = STORED) const { schedule->receive(rank_of(around(from)), data, arrival); }
+  void post(int to, const Data& data) const { schedule->send(rank_of(around(to)), data, true); }
+  void expect(int from, const Data& data, Arrival arrival = STORED) const {
+    schedule->receive(rank_of(around(from)), data, arrival);
+  }
   void wait() const { schedule->wait(); }
 
-  void send(int to, const Data& data) const { post(to, data), wait(); }
-  void receive(int from, const Data& data, Arrival arrival = STORED) const { expect(from, data, arrival), wait(); }
+  void send(int to, const Data& data) const {
+    schedule->send(rank_of(around(to)), data, false);
+    wait();
+  }
+  void receive(int from, const Data& data, Arrival arrival = STORED) const {
+    expect(from, data, arrival);
+    wait();
+  }
   void exchange(int to, const Data& out, int from, const Data& in, Arrival arrival = STORED) const {
-    expect(from, in, arrival), post(to, out), wait();
+    expect(from, in, arrival);
+    send(to, out);
   }
 
   Bytes items() const { return length_of(vector) / item_bytes; }

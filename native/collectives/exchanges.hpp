@@ -89,25 +89,29 @@ inline void allgather_linear(const Call& whole) {
 
 inline void alltoall_pairwise(const Call& call) {
   for (int step = 1; step < call.size; step++) {
-    call.exchange(call.me + step, call.outgoing(call.around(call.me + step)), call.me - step, call.blocks(call.me - step, 1));
+    call.exchange(call.me + step, call.outgoing(call.around(call.me + step)), call.me - step,
+                  call.blocks(call.me - step, 1));
   }
 }
 
 // A block moves by each power of two in its distance. On every member it lies where one from that distance belongs.
 inline void alltoall_bruck(const Call& call) {
   for (int distance = 1; distance < call.size; distance++) {
-    call.schedule->local(Action::COPY, call.outgoing(call.around(call.me + distance)), call.blocks(call.me - distance, 1));
+    call.schedule->local(Action::COPY, call.outgoing(call.around(call.me + distance)),
+                         call.blocks(call.me - distance, 1));
   }
   for (int step = 1; step < call.size; step *= 2) {
     Data moving;
-    for (int distance = step; distance < call.size; distance = (distance + 1) | step) append(moving, call.block(call.around(call.me - distance))[0]);
+    for (int distance = step; distance < call.size; distance = (distance + 1) | step)
+      append(moving, call.block(call.around(call.me - distance))[0]);
     call.exchange(call.me + step, moving, call.me - step, moving, REPLACING);
   }
 }
 
 inline void reduce_scatter_ring(const Call& call) {
   for (int step = 1; step < call.size; step++) {
-    call.exchange(call.me + 1, call.blocks(call.me - step, 1), call.me - 1, call.blocks(call.me - step - 1, 1), SUMMED_BEFORE);
+    call.exchange(call.me + 1, call.blocks(call.me - step, 1), call.me - 1, call.blocks(call.me - step - 1, 1),
+                  SUMMED_BEFORE);
   }
 }
 
@@ -127,7 +131,10 @@ void add_earlier(const Call& call, const Data& earlier, bool is_first) {
 template <bool is_exclusive>
 void scan_chain(const Call& call) {
   const Data earlier = call.schedule->keep(length_of(call.vector));
-  if (call.me > 0) call.receive(call.me - 1, earlier), add_earlier<is_exclusive>(call, earlier, true);
+  if (call.me > 0) {
+    call.receive(call.me - 1, earlier);
+    add_earlier<is_exclusive>(call, earlier, true);
+  }
   if (call.me + 1 < call.size) call.send(call.me + 1, call.vector);
 }
 

@@ -10,7 +10,7 @@ namespace smpitune::collectives {
 using Bytes = std::ptrdiff_t;
 
 // The program's two buffers, one that lasts for the call, and one that lasts until the next wait is over.
-enum Buffer { GIVEN, TAKEN, KEPT, SCRATCH, BUFFERS };
+enum Buffer { SEND_BUFFER, RECEIVE_BUFFER, KEPT, SCRATCH, BUFFERS };
 
 struct Span {
   Buffer buffer;
@@ -28,8 +28,10 @@ inline Bytes length_of(const Data& data) {
 
 inline void append(Data& data, const Span& more) {
   if (more.length == 0) return;
-  if (!data.empty() && data.back().buffer == more.buffer && data.back().start + data.back().length == more.start) data.back().length += more.length;
-  else data.push_back(more);
+  if (!data.empty() && data.back().buffer == more.buffer && data.back().start + data.back().length == more.start)
+    data.back().length += more.length;
+  else
+    data.push_back(more);
 }
 
 inline Data slice(const Data& data, Bytes from, Bytes to) {
@@ -37,17 +39,19 @@ inline Data slice(const Data& data, Bytes from, Bytes to) {
   for (const Span& span : data) {
     const Bytes first = std::clamp<Bytes>(from, 0, span.length), end = std::clamp<Bytes>(to, 0, span.length);
     append(part, {span.buffer, span.start + first, end - first});
-    from -= span.length, to -= span.length;
+    from -= span.length;
+    to -= span.length;
   }
   return part;
 }
 
 struct Action {
-  // Messages are under way until the next WAIT. SUM makes `to` into `from` op `to`. A copy takes time only if it is of a
-  // rank's own block: the others stand for what an MPI avoids.
+  // Messages are under way until the next WAIT. SUM makes `to` into `from` op `to`. A copy takes time only if it is of
+  // a rank's own block: the others stand for what an MPI avoids.
   enum Verb { SEND, RECEIVE, WAIT, COPY, COPY_OWN, SUM } verb;
   int peer;
   Span from, to;
+  bool is_isend = false;  // an MPI sends it with MPI_Isend, and not with MPI_Send or MPI_Sendrecv
 };
 
 // What becomes of data that is received. All but the first leave the old data alone until the wait is over.
@@ -62,10 +66,10 @@ class Schedule {
 
   void local(Action::Verb verb, const Data& from, const Data& to) { pair_up(actions, verb, from, to); }
 
-  void send(int peer, const Data& data) {
+  void send(int peer, const Data& data, bool is_isend) {
     const Span whole = data.size() == 1 ? data[0] : scratch(length_of(data));
     if (data.size() > 1) local(Action::COPY, data, {whole});
-    actions.push_back({Action::SEND, peer, whole, {}});
+    actions.push_back({Action::SEND, peer, whole, {}, is_isend});
   }
 
   void receive(int peer, const Data& data, Arrival arrival) {
@@ -98,8 +102,10 @@ class Schedule {
       part.length = std::min(part.length, rest.length);
       const Span other = {rest.buffer, rest.start, part.length};
       const bool is_itself = other.buffer == part.buffer && other.start == part.start;
-      if (part.length > 0 && !is_itself) list.push_back({verb, 0, is_from_whole ? other : part, is_from_whole ? part : other});
-      rest.start += part.length, rest.length -= part.length;
+      if (part.length > 0 && !is_itself)
+        list.push_back({verb, 0, is_from_whole ? other : part, is_from_whole ? part : other});
+      rest.start += part.length;
+      rest.length -= part.length;
     }
   }
 

@@ -32,7 +32,8 @@ Node k_nomial_tree(int me, int size) {
   while (reach < size && me % (reach * radix) == 0) reach *= radix;
   Node node = {me - me % (reach * radix), {}};
   for (int step = reach / radix; step > 0; step /= radix) {
-    for (int child = me + step; child < std::min(size, me + radix * step); child += step) node.children.push_back(child);
+    for (int child = me + step; child < std::min(size, me + radix * step); child += step)
+      node.children.push_back(child);
   }
   return node;
 }
@@ -40,7 +41,8 @@ Node k_nomial_tree(int me, int size) {
 // The binomial tree in which the members that have the data double at each step, from 0 upwards.
 inline Node near_binomial_tree(int me, int size) {
   Node node = {me - floor_power_of_two(me), {}};
-  for (int step = me == 0 ? 1 : 2 * floor_power_of_two(me); me + step < size; step *= 2) node.children.push_back(me + step);
+  for (int step = me == 0 ? 1 : 2 * floor_power_of_two(me); me + step < size; step *= 2)
+    node.children.push_back(me + step);
   return node;
 }
 
@@ -48,7 +50,8 @@ inline Node near_binomial_tree(int me, int size) {
 inline Node binary_tree(int me, int size) {
   const int width = floor_power_of_two(me + 1);
   Node node = {me - (me + 1 - width < width / 2 ? width / 2 : width), {}};
-  for (int child = me + width; child < std::min(size, me + 2 * width + 1); child += width) node.children.push_back(child);
+  for (int child = me + width; child < std::min(size, me + 2 * width + 1); child += width)
+    node.children.push_back(child);
   return node;
 }
 
@@ -74,13 +77,15 @@ template <Tree tree>
 void reduce(const Call& whole) {
   const Call call = whole.from_root();
   const Node node = tree(call.me, call.size);
-  for (auto child = node.children.rbegin(); child != node.children.rend(); ++child) call.receive(*child, call.vector, SUMMED_AFTER);
+  for (auto child = node.children.rbegin(); child != node.children.rend(); ++child)
+    call.receive(*child, call.vector, SUMMED_AFTER);
   if (call.me > 0) call.send(node.parent, call.vector);
 }
 
 template <Tree tree>
 void up_and_down(const Call& call) {
-  reduce<tree>(call), broadcast<tree>(call);
+  reduce<tree>(call);
+  broadcast<tree>(call);
 }
 
 // Only from the first member does the binomial tree keep the order of the operands.
@@ -95,23 +100,31 @@ inline void reduce_in_order(const Call& call) {
 // The left half of the tree gets one half of the vector and the right half the other. Then they swap in pairs.
 inline void broadcast_split(const Call& whole) {
   const Call call = whole.from_root();
-  const auto half_of = [&call](int member) { return member % 2 ? call.items(0, call.items() / 2) : call.items(call.items() / 2, call.items()); };
+  const auto half_of = [&call](int member) {
+    return member % 2 ? call.items(0, call.items() / 2) : call.items(call.items() / 2, call.items());
+  };
   const Node node = binary_tree(call.me, call.size);
   if (call.me > 0) call.receive(node.parent, half_of(call.me));
   for (const int child : node.children) call.post(child, half_of(child));
   call.wait();
   const int partner = call.me % 2 ? call.me + 1 : call.me - 1;
-  if (call.me == 0 && call.size % 2 == 0) call.send(call.size - 1, half_of(0));
-  else if (partner == call.size) call.receive(0, half_of(0));
-  else if (call.me > 0) call.exchange(partner, half_of(call.me), partner, half_of(partner));
+  if (call.me == 0 && call.size % 2 == 0)
+    call.send(call.size - 1, half_of(0));
+  else if (partner == call.size)
+    call.receive(0, half_of(0));
+  else if (call.me > 0)
+    call.exchange(partner, half_of(call.me), partner, half_of(partner));
 }
 
-inline Data subtree_of(const Call& call, int member) { return call.blocks(member, std::min(member & -member, call.size - member)); }
+inline Data subtree_of(const Call& call, int member) {
+  return call.blocks(member, std::min(member & -member, call.size - member));
+}
 
 inline void gather_binomial(const Call& whole) {
   const Call call = whole.from_root();
   const Node node = k_nomial_tree<2>(call.me, call.size);
-  for (auto child = node.children.rbegin(); child != node.children.rend(); ++child) call.receive(*child, subtree_of(call, *child));
+  for (auto child = node.children.rbegin(); child != node.children.rend(); ++child)
+    call.receive(*child, subtree_of(call, *child));
   if (call.me > 0) call.send(node.parent, subtree_of(call, call.me));
 }
 
@@ -129,8 +142,10 @@ void linear(const Call& call) {
   for (int member = is_root ? 0 : call.me; member < (is_root ? call.size : call.me + 1); member++) {
     const Data block = call.block(member);
     if (member == call.root || length_of(block) == 0) continue;
-    if (gathers == is_root) call.expect(is_root ? member : call.root, block);
-    else call.post(is_root ? member : call.root, block);
+    if (gathers == is_root)
+      call.expect(is_root ? member : call.root, block);
+    else
+      call.post(is_root ? member : call.root, block);
   }
   call.wait();
 }
@@ -138,8 +153,12 @@ void linear(const Call& call) {
 // The root asks one member after the other for its block.
 inline void gather_in_turn(const Call& whole) {
   const Call call = whole.from_root();
-  for (int member = 1; call.me == 0 && member < call.size; member++) call.exchange(member, {}, member, call.block(member));
-  if (call.me > 0) call.receive(0, {}), call.send(0, call.block(call.me));
+  for (int member = 1; call.me == 0 && member < call.size; member++)
+    call.exchange(member, {}, member, call.block(member));
+  if (call.me > 0) {
+    call.receive(0, {});
+    call.send(0, call.block(call.me));
+  }
 }
 
 }  // namespace smpitune::collectives

@@ -17,18 +17,19 @@ class Noise {
   }
 
   // What multiplies the times of a message that starts now.
-  double draw(const Times& times, double size, Way& way) {
+  double draw(const Times& times, double size, Direction& direction) {
     if (times.spread.empty()) return 1;
-    const bool is_reply = std::exchange(way.reply_size, std::nullopt) == size;
-    way.back->reply_size = is_reply ? std::nullopt : std::optional(size);
-    if (!is_reply && (way.noise_place < 0 || uniform() >= times.persistence)) way.noise_place = way.back->noise_place = uniform();
-    return last(times, size, way);
+    const bool is_reply = std::exchange(direction.reply_size, std::nullopt) == size;
+    direction.back->reply_size = is_reply ? std::nullopt : std::optional(size);
+    if (!is_reply && (direction.noise_place < 0 || uniform() >= times.persistence))
+      direction.noise_place = direction.back->noise_place = uniform();
+    return last(times, size, direction);
   }
 
-  static double last(const Times& times, double size, const Way& way) {
+  static double last(const Times& times, double size, const Direction& direction) {
     if (times.spread.empty()) return 1;
     const std::vector<double>& ratios = std::prev(times.spread.upper_bound(size))->second;
-    return ratios[static_cast<size_t>(std::max(0.0, way.noise_place) * static_cast<double>(ratios.size()))];
+    return ratios[static_cast<size_t>(std::max(0.0, direction.noise_place) * static_cast<double>(ratios.size()))];
   }
 
  private:

@@ -1,4 +1,8 @@
-// The rules of the model, as docs/method.md lists them. Each gives seconds.
+// The rules of the model, as docs/method.md lists them. Each gives seconds, and says which real effect it stands for.
+// To see what one is worth, make it give 0, or what it was given, and run scripts/bench programs many-hosts.
+//
+// LogGP is the model of Alexandrov, Ionescu, Schauser and Scheiman (1995). A pattern's name is that of a file in
+// probes.
 #pragma once
 
 #include <cmath>
@@ -7,81 +11,113 @@
 
 namespace smpitune::rules {
 
-// The first message after computing takes longer.
-inline double after_computing(const Times& times, Rank& rank) { return times.after_computing(std::exchange(rank.computed, 0)); }
-
-// A send to another host takes longer the more ranks are at work, up to as many as were measured. One that fans out pays once.
-inline double in_crowd(const Crowd& crowd, int ranks, bool fans_out) {
-  return fans_out ? 0 : crowd.seconds * std::clamp((ranks - 2) / (crowd.ranks - 2), 0.0, 1.0);
+// The first message after computing takes longer, because the MPI's code and queues have left the caches.
+// Source: the pattern after-computing.
+inline double after_computing(const Times& times, Rank& rank) {
+  const double computed = rank.computed;
+  rank.computed = 0;
+  return times.after_computing(computed);
 }
 
-// A receive straight after another costs less.
+// A send to another host takes longer the more ranks are at work, where they contend for the processors that also run
+// the network's code. It grows up to as many ranks as were measured. A rank that fans out is already running, and pays
+// once. Source: the pattern halo on all ranks, against the same on two.
+inline double under_contention(const Contention& contention, int ranks, bool fans_out) {
+  if (fans_out) return 0;
+  const double share = (ranks - 2) / (contention.ranks - 2);
+  return contention.seconds * std::clamp(share, 0.0, 1.0);
+}
+
+// A receive straight after another costs less, because one pass of the MPI's progress engine finds several messages.
+// Source: the patterns recv and isend-stream.
 inline double receive_price(const Times& times, Rank& rank, double size) {
-  return (std::exchange(rank.has_just_received, true) ? times.next_recv : times.recv)(size);
+  const Curve& price = rank.has_just_received ? times.next_recv : times.recv;
+  rank.has_just_received = true;
+  return price(size);
 }
 
-// A receive costs its price if the message was already there, and nothing more if the rank has waited that long.
+// A receive costs its price if the message was already there. A rank that has waited that long did the work as it
+// polled. Source: LogGP's overhead of a receive, which the pattern recv times on a message that has arrived.
 inline double price_beyond_wait(Rank& rank, double price, double now) {
   rank.busy_until = std::max(now, rank.busy_until + price);
   return rank.busy_until - now;
 }
 
-// A lone message takes half the round trip, of which the sender's call is a part. Against another it takes an exchange.
+// A lone message takes half the round trip, of which the sender's call is a part. Against another it takes an exchange,
+// because a host's two directions share its processor and its bus.
+// Source: the patterns ping-pong and exchange.
 inline double wire_time(const Message& message, bool is_opposed) {
-  const double whole = std::max(message.times->one_way(message.size), is_opposed ? message.times->both_ways(message.size) : 0);
-  return std::max(0.0, message.ratio * whole - message.paid);
+  const double alone = message.times->one_way(message.size);
+  const double opposed = is_opposed ? message.times->both_ways(message.size) : 0;
+  return std::max(0.0, message.ratio * std::max(alone, opposed) - message.paid);
 }
 
 // On other links, the time in which a message fills the link follows the bandwidth, and the rest the latency.
-inline Trip on_route(double wire, double filling, const Way& way) {
+// Source: LogGP's L and G.
+inline Trip on_route(double wire, double filling, const Direction& direction) {
+  const Route& route = direction.route;
+  const Route& reference = direction.reference;
   const double moving = std::min(wire, filling);
-  return {(wire - moving) * (way.reference.latency > 0 ? way.route.latency / way.reference.latency : 1),
-          moving * way.reference.bytes_per_second / way.route.bytes_per_second};
+  const double latency_ratio = reference.latency > 0 ? route.latency / reference.latency : 1;
+  return {(wire - moving) * latency_ratio, moving * reference.bytes_per_second / route.bytes_per_second};
 }
 
-// A sender's messages leave one after the other, and so do the blocking ones of a way.
+// A sender's messages leave one after the other, and so do the rendezvous of one connection.
+// Source: LogGP's gap, from the pattern isend-stream.
 inline double wait_for_turn(double& next, double gap, double now) {
   const double leaves = std::max(now, next);
   next = leaves + gap;
   return leaves - now;
 }
 
-// A message that does not block queues at one link after the other, and ends when the slowest has passed its last byte.
-// A flow waits for those too. `filling` is its time on its route alone.
-inline double wait_in_queues(const Way& way, double load_bytes, double filling, bool blocks, double now) {
-  double first_byte = now, last_byte = now;
-  for (Queue* queue : way.queues) {
+// A message that is no rendezvous queues at one link after the other, as in the output buffers of switches. It ends
+// when the slowest link has passed its last byte. A flow waits for such messages too. `filling` is its time on its
+// route alone. Source: cut-through switching, Kermani and Kleinrock (1979).
+inline double wait_in_queues(const Direction& direction, double load_bytes, double filling, bool is_rendezvous,
+                             double now) {
+  double first_byte = now;
+  double last_byte = now;
+  for (Queue* queue : direction.queues) {
     const double passing = load_bytes / queue->bytes_per_second;
     first_byte = queue->idle_from(first_byte, now);
-    if (blocks) queue->flows_until = std::max(first_byte, queue->flows_until) + passing;
-    last_byte = std::max(last_byte, blocks ? first_byte + passing : queue->book(first_byte, passing));
+    if (is_rendezvous) queue->flows_until = std::max(first_byte, queue->flows_until) + passing;
+    const double passed = is_rendezvous ? first_byte + passing : queue->book(first_byte, passing);
+    last_byte = std::max(last_byte, passed);
   }
   return std::max(0.0, last_byte - now - filling);
 }
 
-// A blocking message is a flow, and so is any that meets one.
-inline bool is_flow(const Way& way, bool blocks, double now) {
+// A rendezvous is a flow, whose packets take turns with those of others. So is any message that meets one.
+// Source: SimGrid's model of flows, Velho, Schnorr, Casanova and Legrand (2013).
+inline bool is_flow(const Direction& direction, bool is_rendezvous, double now) {
   const auto has_flow = [now](const Queue* queue) { return queue->flows_until > now + PRECISION_SECONDS; };
-  return blocks || std::any_of(way.queues.begin(), way.queues.end(), has_flow);
+  return is_rendezvous || std::any_of(direction.queues.begin(), direction.queues.end(), has_flow);
 }
 
-// In a row of large exchanges with one partner, the go-ahead for one message waits behind the data that goes the other way.
-inline double wait_for_go_ahead(const Way& way, double turns, double now) {
-  return *way.last_flow == &way ? turns * std::max(0.0, way.back->busy_until - now) : 0;
+// In a row of large exchanges with one partner, the clear-to-send for one message waits behind the data that goes the
+// other way, on the one connection that the two have. Source: the pattern exchange-row, against exchange.
+inline double wait_for_clear_to_send(const Direction& direction, double turns, double now) {
+  if (*direction.last_flow != &direction) return 0;
+  return turns * std::max(0.0, direction.back->busy_until - now);
 }
 
 // An eager message travels before its receive is posted. If it has met a flow, it gets half of the link meanwhile.
+// Source: the probe's question eager.
 inline Trip left_at_match(Trip trip, double elapsed) {
-  return {std::max(0.0, trip.delay - elapsed), std::max(0.0, trip.transfer - std::max(0.0, elapsed - trip.delay) / 2)};
+  const double flowed = std::max(0.0, elapsed - trip.delay) / 2;
+  return {std::max(0.0, trip.delay - elapsed), std::max(0.0, trip.transfer - flowed)};
 }
 
 // A reduction pays for its arithmetic, and a collective for the copy of a rank's own block, without the cost of a call.
+// Source: the gamma of Thakur, Rabenseifner and Gropp (2005), from the patterns local-sum and self.
 inline double beyond_call(const Curve& curve, double bytes) { return curve(bytes) - curve(0); }
 
-// A poll looks at every network that its job has used, so it is quicker in a job on one host. An edited cost stays.
+// A poll looks at every network that its job has used, so it is faster in a job on one host. An edited cost stays.
+// Source: the patterns test and iprobe, between hosts and within one.
 inline double poll_price(std::pair<double, double> far_and_near, double set, bool is_one_host) {
   const auto [far, near] = far_and_near;
-  return set == (is_one_host ? far : near) ? (is_one_host ? near : far) : set;
+  if (is_one_host) return set == far ? near : set;
+  return set == near ? far : set;
 }
 
 }  // namespace smpitune::rules

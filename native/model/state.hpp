@@ -1,6 +1,7 @@
-// What the model remembers of ranks, links and ways.
+// What the model remembers of ranks, links and the directions of routes.
 #pragma once
 
+#include "sharing.hpp"
 #include "tables.hpp"
 
 namespace smpitune {
@@ -8,10 +9,14 @@ namespace smpitune {
 // Instants that are closer count as one, and a shorter cost is not paid.
 constexpr double PRECISION_SECONDS = 1e-9;
 
+// SimGrid's acknowledgements put this share of a flow's rate on the links of the other direction.
+constexpr double CROSS_TRAFFIC = 0.05;
+
 struct Rank {
   double busy_until = 0;      // since then it has only waited
   double computed = 0;        // since its last message
   double sends_from[2] = {};  // when its next message may leave, for another host and for its own
+  double calls_until = 0;     // its collectives have its processor until then
   bool has_just_received = false;
 
   void compute(double seconds, double end) {
@@ -37,15 +42,25 @@ class Queue {
   double book(double start, double seconds) {
     double end = start + seconds;
     auto next = booked_.upper_bound(start);
-    for (; next != booked_.end() && next->first < end; next = booked_.erase(next)) end += next->second - next->first;
-    const double joined = next != booked_.end() && next->first == end ? booked_.extract(next++).mapped() : end;
-    if (next != booked_.begin() && std::prev(next)->second >= start) std::prev(next)->second = joined;
-    else booked_[start] = joined;
+    while (next != booked_.end() && next->first < end) {
+      end += next->second - next->first;
+      next = booked_.erase(next);
+    }
+    double joined_end = end;
+    if (next != booked_.end() && next->first == end) {
+      joined_end = next->second;
+      next = booked_.erase(next);
+    }
+    if (next != booked_.begin() && std::prev(next)->second >= start) {
+      std::prev(next)->second = joined_end;
+    } else {
+      booked_[start] = joined_end;
+    }
     return end;
   }
 
   double bytes_per_second;
-  double flows_until = 0;  // blocking messages book nothing, since SimGrid shares the link among them
+  double flows_until = 0;  // a rendezvous books nothing, since flows share the link
 
  private:
   std::map<double, double> booked_;  // ends by starts
@@ -59,27 +74,32 @@ struct Trip {
 
 struct Message {
   const Times* times;
-  Rank* sender;  // none for a blocking MPI_Send
+  Rank* sender;  // none for an MPI_Send that is a rendezvous
   double size;
   double ratio;  // of the noise
   double paid;   // by the sender's call
   double leaves;
   std::optional<Trip> trip = std::nullopt;  // of an eager one, from when it left
+
+  bool is_eager() const { return size < *times->eager_bytes; }
+  bool is_rendezvous() const { return size >= *times->rendezvous_bytes; }
 };
 
 // From one host to another, or to itself.
-struct Way {
-  Route route, reference;  // the times hold on the second
+struct Direction {
+  Route route;
+  Route reference;  // on which the times hold
   std::vector<Queue*> queues;
-  Way* back = this;
+  std::vector<SharedLink*> shared_links;  // those of the queues, and any limiters
+  Direction* back = this;
 
   std::multimap<std::pair<double, double>, Message> unmatched;  // by size, and then by when they leave
   double busy_until = 0;
-  double flows_from = 0;  // when its next blocking message may leave
-  const Way* own_last = nullptr;
-  const Way** last_flow = &own_last;  // of its first host: the way of its last message to another, if that was a blocking one
+  double flows_from = 0;  // when its next rendezvous may leave
+  const Direction* own_last = nullptr;
+  const Direction** last_flow = &own_last;  // of its first host: that of its last message to another, if a rendezvous
 
-  double noise_place = -1;  // from 0 to below 1, once it is drawn
+  double noise_place = -1;  // from 0 to below 1, once it is sampled
   std::optional<double> reply_size;
 
   bool is_local() const { return back == this; }

@@ -1,4 +1,5 @@
-// What one run tells the model. src/platform/compiled/tables.ts writes it: a word, and then its numbers or quoted texts.
+// What one run tells the model. src/platform/compiled/tables.ts writes it: a word, and then its numbers or quoted
+// texts.
 #pragma once
 
 #include <algorithm>
@@ -25,7 +26,8 @@ class Curve {
 
   double operator()(double x) const {
     if (points_.size() < 2) return points_.empty() ? 0 : points_[0].second;
-    const auto high = std::partition_point(points_.begin() + 1, points_.end() - 1, [x](const auto& p) { return p.first < x; });
+    const auto high =
+        std::partition_point(points_.begin() + 1, points_.end() - 1, [x](const auto& p) { return p.first < x; });
     const auto low = high - 1;
     return std::max(0.0, low->second + (high->second - low->second) * (x - low->first) / (high->first - low->first));
   }
@@ -48,19 +50,22 @@ struct Route {
   double bytes_per_second;
 };
 
-// Seconds by the size of a message, on one kind of route. src/platform/compiled/times.ts says where each curve comes from.
+// Seconds by the size of a message, on one kind of route. src/platform/compiled/times.ts says where each curve comes
+// from.
 struct Times {
   Curve one_way, both_ways, send, isend, recv, next_recv, gap, link;
-  Curve after_computing;                         // by the seconds of computing
-  std::optional<Route> reference;                // on which these times hold
+  Curve after_computing;                                // by the seconds of computing
+  std::optional<Route> reference;                       // on which these times hold
   std::optional<double> eager_bytes, rendezvous_bytes;  // the thresholds; the tables lack those that are the XML's
   std::map<double, std::vector<double>> spread;  // of measured over fitted times, from each size; empty without noise
   double persistence = 0;                        // the chance that a draw also serves the next message
 };
 
 struct Collective {
-  std::string selector;  // the one that the XML has from us, if SimGrid has such a setting; any other is the user's choice
-  // From each number of ranks, and then from each size. The second is for ranks on several hosts, of which some share one.
+  std::string
+      selector;  // the one that the XML has from us, if SimGrid has such a setting; any other is the user's choice
+  // From each number of ranks, and then from each size. The second is for ranks on several hosts, of which some share
+  // one.
   std::map<int, std::map<double, std::string>> algorithms[2];
   bool needs_balance = false;     // on hosts with unequal numbers of ranks, the first serves, as in Open MPI 5's HAN
   bool needs_predefined = false;  // a user's operation never gets Rabenseifner's algorithm, as in MPICH
@@ -73,14 +78,14 @@ struct Collective {
 
 // What finds the measured pair among a platform's hosts.
 struct PairRule {
-  bool far = false;  // it spanned the halves of the hosts
+  bool far = false;  // it crossed the bisection of the hosts
   double bytes_per_second = 1;
   double like_rate_factor = 1;
   std::vector<std::string> service_words;
 };
 
 // What a send to another host took longer among so many ranks than between two.
-struct Crowd {
+struct Contention {
   double ranks = 3, seconds = 0;
 };
 
@@ -94,11 +99,12 @@ struct Tables {
   double host_speed_ratio = 0;  // of the machine that simulates to the nodes
   PairRule pair;
   std::optional<Route> home;  // of the measured pair on the hosts of `xml`, where that rule would not find it
-  std::map<std::string, Times> times;  // "between", "within" and "self"; and "between-isend" and so on, where those differ
+  std::map<std::string, Times>
+      times;  // "between", "within" and "self"; and "between-isend" and so on, where those differ
   std::map<std::string, std::pair<double, double>> polls;  // by setting: in a job on several hosts, and on one
-  double turns = 0;                    // how much of a flow the way back waits for, in a row of blocking messages
-  Crowd crowd;
-  Curve sum;                           // a reduction's arithmetic
+  double turns = 0;  // how much of a flow the other direction waits for, in a row of rendezvous
+  Contention contention;
+  Curve sum;  // a reduction's arithmetic
   std::map<std::string, Collective> collectives;
 };
 
@@ -135,35 +141,56 @@ inline Tables read_tables(const std::string& text) {
     return some;
   };
   for (std::string word; in >> word;) {
-    if (word == "xml") tables.xml = quoted();
-    else if (word == "beside") tables.beside = quoted();
-    else if (word == "drop") in >> std::quoted(tables.dropped[quoted()]);
-    else if (word == "limiter") tables.limiter = {quoted(), quoted()};
-    else if (word == "links") in >> tables.link_bytes_per_second;
-    else if (word == "setting") in >> std::quoted(tables.settings[quoted()]);
-    else if (word == "selector") in >> std::quoted(tables.selectors[quoted()]);
-    else if (word == "speed") in >> tables.host_speed_ratio;
-    else if (word == "pair") in >> tables.pair.far >> tables.pair.bytes_per_second >> tables.pair.like_rate_factor;
-    else if (word == "home") in >> tables.home.emplace().latency >> tables.home->bytes_per_second;
-    else if (word == "service") tables.pair.service_words.push_back(quoted());
-    else if (word == "times") read_times(in, tables.times[quoted()]);
+    if (word == "xml")
+      tables.xml = quoted();
+    else if (word == "beside")
+      tables.beside = quoted();
+    else if (word == "drop")
+      in >> std::quoted(tables.dropped[quoted()]);
+    else if (word == "limiter")
+      tables.limiter = {quoted(), quoted()};
+    else if (word == "links")
+      in >> tables.link_bytes_per_second;
+    else if (word == "setting")
+      in >> std::quoted(tables.settings[quoted()]);
+    else if (word == "selector")
+      in >> std::quoted(tables.selectors[quoted()]);
+    else if (word == "speed")
+      in >> tables.host_speed_ratio;
+    else if (word == "pair")
+      in >> tables.pair.far >> tables.pair.bytes_per_second >> tables.pair.like_rate_factor;
+    else if (word == "home")
+      in >> tables.home.emplace().latency >> tables.home->bytes_per_second;
+    else if (word == "service")
+      tables.pair.service_words.push_back(quoted());
+    else if (word == "times")
+      read_times(in, tables.times[quoted()]);
     else if (word == "poll") {
       auto& [far, near] = tables.polls[quoted()];
       in >> far >> near;
-    } else if (word == "turns") in >> tables.turns;
-    else if (word == "crowd") in >> tables.crowd.ranks >> tables.crowd.seconds;
-    else if (word == "sum") in >> tables.sum;
-    else if (word == "balanced") tables.collectives[quoted()].needs_balance = true;
-    else if (word == "predefined") tables.collectives[quoted()].needs_predefined = true;
-    else if (word == "guard") in >> std::quoted(tables.collectives[quoted()].selector);
+    } else if (word == "turns")
+      in >> tables.turns;
+    else if (word == "crowd")
+      in >> tables.contention.ranks >> tables.contention.seconds;
+    else if (word == "sum")
+      in >> tables.sum;
+    else if (word == "balanced")
+      tables.collectives[quoted()].needs_balance = true;
+    else if (word == "predefined")
+      tables.collectives[quoted()].needs_predefined = true;
+    else if (word == "guard")
+      in >> std::quoted(tables.collectives[quoted()].selector);
     else if (word == "algorithms") {
       Collective& collective = tables.collectives[quoted()];
       bool is_grouped = false;
       int ranks = 0, count = 0;
       in >> is_grouped >> ranks >> count;
       for (double bytes = 0; count-- > 0 && in >> bytes;) collective.algorithms[is_grouped][ranks][bytes] = quoted();
-    } else in.setstate(std::ios::failbit);
-    if (!in) throw std::runtime_error("The tables of this platform are damaged at '" + word + "'. Write it again with smpitune.");
+    } else
+      in.setstate(std::ios::failbit);
+    if (!in)
+      throw std::runtime_error("The tables of this platform are damaged at '" + word +
+                               "'. Write it again with smpitune.");
   }
   return tables;
 }

@@ -13,16 +13,19 @@ inline Bytes size_of(MPI_Datatype type) {
   return size;
 }
 
-// Whether its items are dense bytes as they lie. SimGrid calls a type contiguous only if it is a row of predefined items.
+// Whether its items are dense bytes as they lie. SimGrid calls a type contiguous only if it is a row of predefined
+// items.
 inline bool is_dense(MPI_Datatype type) {
   int integers = 0, addresses = 0, types = 0, combiner = 0;
   PMPI_Type_get_envelope(type, &integers, &addresses, &types, &combiner);
   MPI_Aint start = 0, extent = 0;
   PMPI_Type_get_extent(type, &start, &extent);
-  return (combiner == MPI_COMBINER_NAMED || combiner == MPI_COMBINER_CONTIGUOUS) && start == 0 && extent == size_of(type);
+  return (combiner == MPI_COMBINER_NAMED || combiner == MPI_COMBINER_CONTIGUOUS) && start == 0 &&
+         extent == size_of(type);
 }
 
-// One of the program's buffers. Without `counts` each block has `count` items, and without `starts` they follow each other.
+// One of the program's buffers. Without `counts` each block has `count` items, and without `starts` they follow each
+// other.
 struct Typed {
   const void* buffer = nullptr;
   MPI_Datatype type = MPI_BYTE;
@@ -30,58 +33,88 @@ struct Typed {
   const int *counts = nullptr, *starts = nullptr;
 };
 
-// The buffer itself where its blocks are dense already, and otherwise a copy. That is made block by block, as SimGrid's
-// default algorithms send them: in one go, SimGrid steps wrongly from item to item of many types.
+using Packed = std::vector<char>;
+
+// The blocks of a buffer, and where each would lie among dense bytes. They are packed one by one, as SimGrid's default
+// algorithms send them: in one go, SimGrid steps wrongly from item to item of many types.
 class Dense {
  public:
-  Dense(Buffer name, const Typed& typed, bool must_copy) : type_(typed.type), buffer_(typed.buffer == MPI_BOTTOM ? nullptr : static_cast<char*>(const_cast<void*>(typed.buffer))) {
-    Bytes items = 0;
+  Dense(Buffer name, const Typed& typed) : type(typed.type) {
+    if (typed.buffer != MPI_BOTTOM) buffer = static_cast<char*>(const_cast<void*>(typed.buffer));
+    const bool has_items =
+        typed.counts ? std::any_of(typed.counts, typed.counts + typed.blocks, [](int count) { return count > 0; })
+                     : typed.count > 0;
+    item_bytes = has_items ? size_of(type) : 0;
+    spans.reserve(static_cast<size_t>(typed.blocks));
     for (int block = 0; block < typed.blocks; block++) {
-      blocks_.emplace_back(typed.starts ? typed.starts[block] : items, typed.counts ? typed.counts[block] : typed.count);
-      items += blocks_.back().second;
+      const int count = typed.counts ? typed.counts[block] : typed.count;
+      spans.push_back({name, items * item_bytes, count * item_bytes});
+      items += count;
     }
-    const Bytes size = items > 0 ? size_of(type_) : 0;
-    if (size > 0) {
-      MPI_Aint lower = 0;
-      PMPI_Type_get_extent(type_, &lower, &extent_);
-      is_dense_ = is_dense(type_);
-      const Sharing sharing = sharing_of(buffer_);
-      is_folded = sharing == WHOLLY_SHARED;
-      if (!is_dense_ || sharing == PARTLY_SHARED || (must_copy && !is_folded)) packed_.resize(static_cast<size_t>(items * size));
-    }
-    for (const auto& [start, count] : blocks_) {
-      spans.push_back({name, packed_.empty() ? start * size : spans.empty() ? 0 : spans.back().start + spans.back().length, count * size});
+    if (item_bytes == 0) return;
+    if (typed.starts) starts_.assign(typed.starts, typed.starts + typed.blocks);
+    PMPI_Type_get_extent(type, &lower, &extent);
+    has_gaps = !is_dense(type);
+    is_folded = sharing_of(buffer) == WHOLLY_SHARED;
+  }
+
+  // `base` stands for the buffer, and `dense` for the block's own bytes.
+  void pack(size_t block, const char* base, char* dense) const {
+    const Bytes bytes = spans[block].length;
+    if (bytes == 0) return;
+    const char* const typed = base + offset_of(block);
+    if (has_gaps) {
+      internals::copy(typed, claimed(block, typed), type, dense, static_cast<int>(bytes), MPI_BYTE);
+    } else {
+      std::memcpy(dense, typed, static_cast<size_t>(bytes));
     }
   }
 
-  char* data() { return packed_.empty() ? buffer_ : packed_.data(); }
+  // What so many bytes do not reach stays as it is.
+  void unpack(size_t block, const char* dense, Bytes length, char* base) const {
+    const Bytes bytes = std::min(length, spans[block].length);
+    if (bytes == 0) return;
+    char* const typed = base + offset_of(block);
+    if (has_gaps) {
+      internals::copy(dense, static_cast<int>(bytes), MPI_BYTE, typed, claimed(block, typed), type);
+    } else {
+      std::memcpy(typed, dense, static_cast<size_t>(bytes));
+    }
+  }
 
-  void pack() { move(true); }
-  void unpack() { move(false); }
+  Packed pack_all(const char* base) const {
+    Packed packed(static_cast<size_t>(items * item_bytes));
+    for (size_t block = 0; block < spans.size(); block++) pack(block, base, packed.data() + spans[block].start);
+    return packed;
+  }
 
+  void unpack_all(const Packed& packed, char* base) const {
+    for (size_t block = 0; block < spans.size(); block++)
+      unpack(block, packed.data() + spans[block].start, spans[block].length, base);
+  }
+
+  MPI_Datatype type;
+  char* buffer = nullptr;
   std::vector<Span> spans;
+  Bytes items = 0;
+  Bytes item_bytes = 0;
+  MPI_Aint lower = 0;
+  MPI_Aint extent = 0;
+  bool has_gaps = false;
   bool is_folded = false;  // SimGrid keeps none of its data
 
  private:
-  void move(bool packs) {
-    for (size_t block = 0; !packed_.empty() && block < blocks_.size(); block++) {
-      const auto [start, count] = blocks_[block];
-      char *const typed = buffer_ + start * extent_, *const dense = packed_.data() + spans[block].start;
-      const Bytes bytes = spans[block].length;
-      // The shorter side decides what is copied, so one item more only gets past SimGrid's check of the length.
-      const int claimed = count + (private_bytes_around(typed) == static_cast<size_t>(count * extent_));
-      if (is_dense_) std::memcpy(packs ? dense : typed, packs ? typed : dense, static_cast<size_t>(bytes));
-      else if (bytes > 0 && packs) internals::copy(typed, claimed, type_, dense, static_cast<int>(bytes), MPI_BYTE);
-      else if (bytes > 0) internals::copy(dense, static_cast<int>(bytes), MPI_BYTE, typed, claimed, type_);
-    }
+  Bytes offset_of(size_t block) const {
+    return extent * (starts_.empty() ? spans[block].start / item_bytes : starts_[block]);
   }
 
-  MPI_Datatype type_;
-  char* buffer_;
-  MPI_Aint extent_ = 0;
-  bool is_dense_ = true;
-  std::vector<std::pair<Bytes, int>> blocks_;  // the first item of each, and how many
-  std::vector<char> packed_;
+  // The shorter side decides what is copied, so one item more only gets past SimGrid's check of the length.
+  int claimed(size_t block, const char* typed) const {
+    const Bytes count = spans[block].length / item_bytes;
+    return static_cast<int>(count + (private_bytes_around(typed) == static_cast<size_t>(count * extent)));
+  }
+
+  std::vector<int> starts_;
 };
 
 }  // namespace smpitune::collectives

@@ -44,28 +44,34 @@ struct Unchosen {
   bool thresholds = !is_threshold_given();
 };
 
-static void install_model(const s4u::Engine& engine, const Hosts& candidates, std::optional<Route> measured, const Unchosen& unchosen, bool is_raised) {
+static void install_model(const s4u::Engine& engine, const Hosts& candidates, std::optional<Route> measured,
+                          const Unchosen& unchosen, bool is_raised) {
   // SimGrid unloads a platform while its signals still point into it. And the replayer looks for a function here.
   dlopen(own_path().c_str(), RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE | RTLD_GLOBAL);
-  xbt_assert(simgrid::config::get_value<int>("contexts/nthreads") == 1,
-             "The compiled platform keeps state, and needs contexts/nthreads:1. Leave that out, or give the XML platform.");
+  xbt_assert(
+      simgrid::config::get_value<int>("contexts/nthreads") == 1,
+      "The compiled platform keeps state, and needs contexts/nthreads:1. Leave that out, or give the XML platform.");
   const Tables& tables = own_tables();
   set_settings(tables, candidates[0]);
   if (!SendModes::is_possible()) internals::unserved += "thresholds ";
   const bool has_own_thresholds = unchosen.thresholds && SendModes::is_possible();
   const TimesByCall& times = *new TimesByCall(tables, has_own_thresholds);
   if (has_own_thresholds) SendModes::install(times);
-  (new Network(engine, tables, times, candidates, measured, is_raised))->install(engine);
+  Network& network = *new Network(engine, tables, times, candidates, measured, is_raised);
+  network.install(engine);
   price_polls(tables);
   watch_computing();
   keep_private_data();
-  if (collectives::install(tables, own_collectives(tables, unchosen.collectives))) early_bytes = times.early_bytes();
+  if (collectives::install(tables, network, own_collectives(tables, unchosen.collectives)))
+    early_bytes = times.early_bytes();
 }
 
-// Gives the platform's messages the measured times: exactly between hosts `a` and `b`, or else as measured_partner finds.
+// Gives the platform's messages the measured times: exactly between hosts `a` and `b`, or else as measured_partner
+// finds.
 [[maybe_unused]] static void install(const s4u::Engine& engine, const char* a = nullptr, const char* b = nullptr) {
   const Tables& tables = own_tables();
-  const Hosts hosts = a != nullptr && b != nullptr ? Hosts{engine.host_by_name(a), engine.host_by_name(b)} : compute_nodes(engine, tables.pair);
+  const Hosts hosts = a != nullptr && b != nullptr ? Hosts{engine.host_by_name(a), engine.host_by_name(b)}
+                                                   : compute_nodes(engine, tables.pair);
   install_model(engine, hosts, std::nullopt, Unchosen(), false);
 }
 
@@ -74,18 +80,27 @@ static void install_model(const s4u::Engine& engine, const Hosts& candidates, st
 // For native/replay. The calling rank computes, and will then post messages of at most that size. Gives its own time.
 extern "C" double smpitune_run_ahead(double computing_seconds, double message_bytes) {
   smpitune::Process& process = smpitune::own_process();
-  if (computing_seconds > 0) process.compute(computing_seconds, process.ahead_until = process.clock() + computing_seconds);
+  if (computing_seconds > 0) {
+    process.ahead_until = process.clock() + computing_seconds;
+    process.compute(computing_seconds, process.ahead_until);
+  }
   process.runs_ahead = message_bytes < smpitune::early_bytes;
   if (!process.runs_ahead) process.catch_up();
   return process.clock();
 }
 
-// For native/replay. Whether the calling rank's last standard send was a rendezvous, or -1 if SimGrid's threshold decides.
+// For native/replay. Whether the calling rank's last standard send was a rendezvous, or -1 if SimGrid's threshold
+// decides.
 extern "C" int smpitune_last_send_waited() {
   return smpitune::SendModes::is_installed() ? smpitune::own_process().last_send_waited : -1;
 }
 
-// For native/tools/survey.c.
+// How many messages of collectives were timed outside SimGrid. The tests ask.
+extern "C" long long smpitune_messages_timed() {
+  return smpitune::collectives::conductor->network.transport().messages_timed();
+}
+
+// For native/tools/survey.c, and the replayer.
 extern "C" const char* smpitune_unserved() { return smpitune::internals::unserved.c_str(); }
 
 #ifndef SMPITUNE_MODEL_ONLY

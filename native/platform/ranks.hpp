@@ -20,7 +20,8 @@ struct Process : Rank {
   const s4u::Host* host = nullptr;
   bool last_send_waited = false;
   bool is_left_to_simgrid = false;  // its collective is, and so are any that this calls
-  bool fans_out = false;  // it has sent already in this step of a collective, and receives nothing in it
+  bool is_notifying = false;        // its next message only says that a non-blocking collective has ended, and is free
+  Rank in_background;               // as its non-blocking collectives see it, which go on while it computes
   // A replayed rank puts off its sleeps for as long as no other rank can tell, and then takes them as one.
   bool runs_ahead = false;
   double ahead_until = 0;
@@ -50,11 +51,8 @@ inline Process& process_of(aid_t number) {
 
 inline Process& own_process() { return process_of(s4u::this_actor::get_pid()); }
 
-// A program receives no negative tag, and SimGrid's own collectives have others. The platform's are from here down.
-constexpr int FIRST_OWN_TAG = -20000;
-
-// Of an actor that runs a rank's non-blocking collectives.
-constexpr char HELPER_NAME[] = "smpitune-helper";
+// Of the one actor that is no rank.
+constexpr char NOTIFIER_NAME[] = "smpitune-notifier";
 
 inline int all_ranks = 0;
 
@@ -67,15 +65,19 @@ inline int& ranks_on(const s4u::Host* host) {
 inline int& woken_on(const s4u::Host* host) {
   static std::unordered_map<const s4u::Host*, std::pair<double, int>> hosts;
   auto& [instant, count] = hosts[host];
-  if (std::exchange(instant, now()) != now()) count = 0;
+  if (instant != now()) count = 0;
+  instant = now();
   return count;
 }
 
-// A program computes by an execution and a replay by a sleep. SimGrid also sleeps for a poll and a reading of the clock.
+// A program computes by an execution and a replay by a sleep. SimGrid also sleeps for a poll and a reading of the
+// clock.
 inline void watch_computing() {
   s4u::Actor::on_creation_cb([](const s4u::Actor& actor) {
     process_of(actor.get_pid()).host = actor.get_host();
-    if (actor.get_name() != HELPER_NAME) ranks_on(actor.get_host())++, all_ranks++;
+    if (actor.get_name() == NOTIFIER_NAME) return;
+    ranks_on(actor.get_host())++;
+    all_ranks++;
   });
   s4u::Exec::on_start_cb([](const s4u::Exec& exec) {
     if (s4u::this_actor::is_maestro() || exec.get_name() != "computation") return;
@@ -89,7 +91,8 @@ inline void watch_computing() {
     Process& process = process_of(actor.get_pid());
     const double seconds = now() - process.slept_at;
     const bool is_call = std::min(std::abs(seconds - poll), std::abs(seconds - clock)) <= PRECISION_SECONDS;
-    if (!std::exchange(process.pays, false) && !is_call) process.compute(seconds, now());
+    if (!process.pays && !is_call) process.compute(seconds, now());
+    process.pays = false;
     woken_on(actor.get_host())++;
   });
 }

@@ -10,7 +10,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "../model/tables.hpp"
+#include "../model/state.hpp"
 
 namespace smpitune {
 
@@ -19,9 +19,6 @@ namespace s4u = simgrid::s4u;
 using Hosts = std::vector<const s4u::Host*>;
 using Links = std::vector<s4u::Link*>;
 
-// Acknowledgements put this share of a flow's rate on the links of the way back.
-constexpr double CROSS_TRAFFIC = 0.05;
-
 // Puts the route's links into `forward`.
 inline Route route_between(const s4u::Host* from, const s4u::Host* to, Links& forward) {
   Route route = {0, INFINITY};
@@ -29,7 +26,9 @@ inline Route route_between(const s4u::Host* from, const s4u::Host* to, Links& fo
   from->route_to(to, forward, &route.latency);
   if (simgrid::config::get_value<bool>("network/crosstraffic")) to->route_to(from, back, nullptr);
   for (const s4u::Link* link : forward) {
-    const auto uses = [link](const Links& links) { return static_cast<double>(std::count(links.begin(), links.end(), link)); };
+    const auto uses = [link](const Links& links) {
+      return static_cast<double>(std::count(links.begin(), links.end(), link));
+    };
     const bool shared = link->get_sharing_policy() != s4u::Link::SharingPolicy::FATPIPE;
     const double load = shared ? uses(forward) + CROSS_TRAFFIC * uses(back) : 1;
     route.bytes_per_second = std::min(route.bytes_per_second, link->get_bandwidth() / load);
@@ -50,7 +49,9 @@ inline Hosts compute_nodes(const s4u::Engine& engine, const PairRule& rule) {
     return std::pair(a->get_name().size(), a->get_name()) < std::pair(b->get_name().size(), b->get_name());
   });
   std::copy_if(all.begin(), all.end(), std::back_inserter(workers), [&rule](const s4u::Host* host) {
-    const auto is_in_name = [host](const std::string& word) { return strcasestr(host->get_cname(), word.c_str()) != nullptr; };
+    const auto is_in_name = [host](const std::string& word) {
+      return strcasestr(host->get_cname(), word.c_str()) != nullptr;
+    };
     return std::none_of(rule.service_words.begin(), rule.service_words.end(), is_in_name);
   });
   if (workers.size() < 2) workers = all;
@@ -71,8 +72,8 @@ inline Hosts compute_nodes(const s4u::Engine& engine, const PairRule& rule) {
   return workers;
 }
 
-// The other end of the first node's route that stands for the measured one: the next node, or for a far pair the first of
-// the second half. If that route is unlike the measured rate, the first that is most like it.
+// The other end of the first node's route that stands for the measured one: the next node, or for a far pair the first
+// of the second half. If that route is unlike the measured rate, the first that is most like it.
 inline const s4u::Host* measured_partner(const Hosts& nodes, const PairRule& rule) {
   const auto unlikeness = [&](const s4u::Host* other) {
     Links links;

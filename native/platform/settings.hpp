@@ -25,15 +25,18 @@ inline Names unchosen_collectives(const Tables& tables) {
   return names;
 }
 
-// Of those, the ones that no edit has chosen one for either. One selector for all wins over those that we wrote for each.
+// Of those, the ones that no edit has chosen one for either. One selector for all wins over those that we wrote for
+// each.
 inline Names own_collectives(const Tables& tables, const Names& unchosen) {
   Names names;
   for (const std::string& name : unchosen) {
     const std::string& written = tables.collectives.at(name).selector;
     const std::string set = written.empty() ? "" : text_of("smpi/" + name);
     if (!set.empty() && set != written) continue;
-    if (simgrid::config::is_default("smpi/coll-selector")) names.insert(name);
-    else if (!set.empty()) s4u::Engine::set_config("smpi/" + name + ":" + text_of("smpi/coll-selector"));
+    if (simgrid::config::is_default("smpi/coll-selector"))
+      names.insert(name);
+    else if (!set.empty())
+      s4u::Engine::set_config("smpi/" + name + ":" + text_of("smpi/coll-selector"));
   }
   return names;
 }
@@ -44,7 +47,8 @@ inline void set_settings(const Tables& tables, const s4u::Host* node) {
     for (const auto& [name, value] : tables.selectors) set_unless_given(name, value);
   }
   if (tables.host_speed_ratio > 0) {
-    set_unless_given("smpi/host-speed", std::to_string(std::llround(node->get_speed() * tables.host_speed_ratio)) + "f");
+    set_unless_given("smpi/host-speed",
+                     std::to_string(std::llround(node->get_speed() * tables.host_speed_ratio)) + "f");
   }
 }
 

@@ -78,8 +78,9 @@ class SendModes {
       const double bytes = static_cast<double>(count) * item_bytes;
       Process& sender = process_of(from);
       sender.last_send_waited = bytes >= simgrids_bytes_;
-      // SimGrid's own collectives have negative tags. They, and a rank that sends to itself, may count on its threshold.
-      if ((tag >= 0 || tag <= FIRST_OWN_TAG) && from != to) flags = flags_for(sender, process_of(to), bytes, flags);
+      // SimGrid's own collectives have negative tags. They, and a rank that sends to itself, may count on its
+      // threshold.
+      if (tag >= 0 && from != to) flags = flags_for(sender, process_of(to), bytes, flags);
     }
     construct_(request, buffer, count, type, from, to, tag, comm, flags, op);
   }
@@ -87,10 +88,12 @@ class SendModes {
   static unsigned flags_for(Process& sender, const Process& receiver, double bytes, unsigned flags) {
     const Times& of_send = times_->on(sender.host, receiver.host, false);
     const Times& of_isend = times_->on(sender.host, receiver.host, true);
-    // On UCX, a persistent send follows MPI_Isend, and MPI_Sendrecv follows MPI_Send. SimGrid has them the other way round.
+    // On UCX, a persistent send follows MPI_Isend, and MPI_Sendrecv follows MPI_Send. SimGrid has them the other way
+    // round.
     if (&of_send != &of_isend && (flags & PERSISTENT)) flags ^= ISEND;
     const bool waits = bytes >= *(flags & ISEND ? of_isend : of_send).rendezvous_bytes;
-    if (waits == std::exchange(sender.last_send_waited, waits)) return flags;
+    if (waits == sender.last_send_waited) return flags;
+    sender.last_send_waited = waits;
     return flags | (waits ? SSEND : BSEND);
   }
 

@@ -33,7 +33,8 @@ inline std::string as_utf8(const std::string& bytes) {
   size_t unread = from.size();
   size_t room = text.size();
   const iconv_t converter = iconv_open("UTF-8", is_big ? "UTF-16BE" : "UTF-16LE");
-  if (converter == reinterpret_cast<iconv_t>(-1)) throw std::runtime_error("UTF-16 cannot be read here. Save the XML as UTF-8.");
+  if (converter == reinterpret_cast<iconv_t>(-1))
+    throw std::runtime_error("UTF-16 cannot be read here. Save the XML as UTF-8.");
   iconv(converter, &read, &unread, &written, &room);
   iconv_close(converter);
   return text.substr(0, text.size() - room);
@@ -53,10 +54,13 @@ inline void drop_settings(std::string& xml, const Tables& tables, const std::str
     for (const auto& [id, expected] : tables.dropped) {
       if (!has_quoted(prop, id) || prop.find("--") != std::string::npos) continue;
       if (expected != "*" && !has_quoted(prop, expected)) {
-        std::fprintf(stderr, "smpitune: the edit to %s has no effect on the compiled platform, which reads the measured "
-                             "curves. To simulate it, give -platform %s.\n", id.c_str(), name.c_str());
+        std::fprintf(stderr,
+                     "smpitune: the edit to %s has no effect on the compiled platform, which reads the measured "
+                     "curves. To simulate it, give -platform %s.\n",
+                     id.c_str(), name.c_str());
       }
-      std::replace_if(&xml[start], &xml[end + 1], [](char c) { return c != '\n'; }, ' ');
+      std::replace_if(
+          &xml[start], &xml[end + 1], [](char c) { return c != '\n'; }, ' ');
     }
   }
 }
@@ -65,7 +69,9 @@ inline void drop_settings(std::string& xml, const Tables& tables, const std::str
 inline double bandwidth_in(const std::string& xml) {
   for (size_t at = xml.find("bw"); at != std::string::npos; at = xml.find("bw", at + 1)) {
     const size_t open = xml.find_first_not_of("= \t\r\n", at + 2);
-    if (!std::isspace(static_cast<unsigned char>(xml[at - 1])) || open == std::string::npos || !std::strchr("\"'", xml[open])) continue;
+    if (!std::isspace(static_cast<unsigned char>(xml[at - 1])) || open == std::string::npos ||
+        !std::strchr("\"'", xml[open]))
+      continue;
     try {
       return xbt_parse_get_bandwidth("", 0, xml.substr(open + 1, xml.find(xml[open], open + 1) - open - 1), "");
     } catch (const std::exception&) {
@@ -75,8 +81,8 @@ inline double bandwidth_in(const std::string& xml) {
   return 0;
 }
 
-// The classic limiter is fitted to all sizes, and the model's to blocking ones. That takes its place, and follows an edit
-// to the links' bandwidth. One that the user has edited stays. Gives whether a cluster's links were made quicker.
+// The classic limiter is fitted to all sizes, and the model's to blocking ones. That takes its place, and follows an
+// edit to the links' bandwidth. One that the user has edited stays. Gives whether a cluster's links were made quicker.
 inline bool set_limiters(std::string& xml, const Tables& tables) {
   const auto& [classic, own] = *tables.limiter;
   const double written = tables.link_bytes_per_second;
@@ -85,11 +91,13 @@ inline bool set_limiters(std::string& xml, const Tables& tables) {
     const std::string tag = xml.substr(start, xml.find('>', start) - start);
     const double edited = bandwidth_in(tag), scale = edited > 0 && written > 0 ? edited / written : 1;
     is_raised |= scale > 1;
-    if (classic.empty() ? tag.find("limiter_link") != std::string::npos : tag.find(classic) == std::string::npos) continue;
+    if (classic.empty() ? tag.find("limiter_link") != std::string::npos : tag.find(classic) == std::string::npos)
+      continue;
     if (!classic.empty()) xml.erase(start + tag.find(classic), classic.size());
     if (own.empty()) continue;
     std::ostringstream limiter;
-    limiter << " limiter_link=\"" << std::setprecision(12) << scale * std::stod(own.substr(own.find('"') + 1)) << "Bps\"";
+    limiter << " limiter_link=\"" << std::setprecision(12) << scale * std::stod(own.substr(own.find('"') + 1))
+            << "Bps\"";
     xml.insert(start + std::strlen("<cluster"), limiter.str());
   }
   return is_raised;
@@ -97,10 +105,12 @@ inline bool set_limiters(std::string& xml, const Tables& tables) {
 
 // Gives whether the user has made the links of a run's own platform quicker.
 inline bool load_xml(const s4u::Engine& engine, const Tables& tables, const std::string& folder) {
-  const std::string path = tables.beside.empty() || tables.beside[0] == '/' ? tables.beside : folder + "/" + tables.beside;
+  const std::string path =
+      tables.beside.empty() || tables.beside[0] == '/' ? tables.beside : folder + "/" + tables.beside;
   const std::optional<std::string> edited = path.empty() ? std::nullopt : read_file(path);
   if (!path.empty() && !edited) {
-    std::fprintf(stderr, "smpitune: %s is not there, so the hosts and links are those that it had at first.\n", path.c_str());
+    std::fprintf(stderr, "smpitune: %s is not there, so the hosts and links are those that it had at first.\n",
+                 path.c_str());
   }
   const std::string name = path.empty() ? "the XML file" : path;
   std::string xml = edited ? as_utf8(*edited) : tables.xml;

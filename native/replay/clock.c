@@ -1,6 +1,5 @@
 #include "clock.h"
 
-#include <dlfcn.h>
 #include <math.h>
 #include <simgrid/actor.h>
 #include <simgrid/engine.h>
@@ -21,7 +20,7 @@ static double largest_of(const event *next) {
 
 double clock_compute(double seconds, const event *next) {
   static int is_first = 1;
-  if (is_first) is_first = 0, *(void **)&run_ahead = dlsym(dlopen(NULL, RTLD_LAZY), "smpitune_run_ahead");
+  if (is_first) is_first = 0, *(void **)&run_ahead = platform_function("smpitune_run_ahead");
   if (seconds <= PRECISION_SECONDS) seconds = 0;
   if (run_ahead != NULL) return run_ahead(seconds, largest_of(next));
   if (seconds > 0) sg_actor_sleep_for(seconds);

@@ -3,13 +3,13 @@
 #include <stdio.h>
 #include <unistd.h>
 
-void end_with(const char *line) {
+void end_with(const char* line) {
   puts(line);
   fflush(stdout);
   _exit(0);
 }
 
-void end_in_failure(const char *why) {
+void end_in_failure(const char* why) {
   fputs("@failed ", stdout);
   end_with(why);
 }

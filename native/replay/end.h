@@ -2,9 +2,9 @@
 #ifndef SMPITUNE_END_H
 #define SMPITUNE_END_H
 
-void end_with(const char *line);
+void end_with(const char* line);
 
 /* Prints "@failed WHY". */
-void end_in_failure(const char *why);
+void end_in_failure(const char* why);
 
 #endif

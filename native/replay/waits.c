@@ -1,6 +1,5 @@
 #include "waits.h"
 
-#include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <xbt/config.h>
@@ -132,7 +131,7 @@ static void hold(watcher *self, int slot, part own) {
 static int last_send_waited(void) {
   static int is_first = 1;
   static int (*ask)(void);
-  if (is_first) *(void **)&ask = dlsym(dlopen(NULL, RTLD_LAZY), "smpitune_last_send_waited");
+  if (is_first) *(void **)&ask = platform_function("smpitune_last_send_waited");
   is_first = 0;
   return ask != NULL ? ask() : -1;
 }

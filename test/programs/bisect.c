@@ -1,6 +1,7 @@
 /*
  * A bisection that shares nothing with the product. For each call that is named, it prints the smallest size at which
- * rank 0 waits for rank 1, which polls but posts its receive late. With "late BYTES", it is a program of MPI_Isend instead.
+ * rank 0 waits for rank 1, which polls but posts its receive late. With "late BYTES", it is a program of MPI_Isend
+ * instead.
  */
 #include <mpi.h>
 #include <stdio.h>
@@ -11,7 +12,7 @@ enum { MOST = 1 << 22, DATA = 1, DONE, ANSWER };
 static char *out, *in;
 static int rank;
 
-static void make(const char *call, int bytes) {
+static void make(const char* call, int bytes) {
   MPI_Request request;
   if (strcmp(call, "bcast") == 0) {
     MPI_Bcast(out, bytes, MPI_BYTE, 0, MPI_COMM_WORLD);
@@ -24,7 +25,8 @@ static void make(const char *call, int bytes) {
   } else if (strcmp(call, "send") == 0) {
     MPI_Send(out, bytes, MPI_BYTE, 1, DATA, MPI_COMM_WORLD);
   } else if (strcmp(call, "sendrecv") == 0) {
-    MPI_Sendrecv(out, bytes, MPI_BYTE, 1, DATA, in, 0, MPI_BYTE, MPI_PROC_NULL, DATA, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Sendrecv(out, bytes, MPI_BYTE, 1, DATA, in, 0, MPI_BYTE, MPI_PROC_NULL, DATA, MPI_COMM_WORLD,
+                 MPI_STATUS_IGNORE);
   } else if (strcmp(call, "isend") == 0) {
     MPI_Isend(out, bytes, MPI_BYTE, 1, DATA, MPI_COMM_WORLD, &request);
     MPI_Wait(&request, MPI_STATUS_IGNORE);
@@ -36,7 +38,7 @@ static void make(const char *call, int bytes) {
   }
 }
 
-static int returns(const char *call, int bytes, double hold) {
+static int returns(const char* call, int bytes, double hold) {
   int seen = 0;
   MPI_Barrier(MPI_COMM_WORLD);
   for (const double end = MPI_Wtime() + hold; rank == 1 && !seen && MPI_Wtime() < end;) {
@@ -55,7 +57,7 @@ static void compute(double seconds) {
   while (MPI_Wtime() < end) continue;
 }
 
-int main(int argc, char **argv) {
+int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   out = calloc(MOST, 1);

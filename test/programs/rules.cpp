@@ -10,7 +10,7 @@ namespace {
 
 Curve line(double seconds, double per_byte = 0) { return Curve({{0, seconds}, {1, seconds + per_byte}}); }
 
-constexpr double EAGER = 10, DETACHED = 100, BLOCKING = 1000;
+constexpr double EAGER = 10, DETACHED = 100, RENDEZVOUS = 1000;
 
 // Two hosts whose link takes a second for each byte. The trip takes 20 more, of which the sender's call is 4.
 struct World {
@@ -18,15 +18,17 @@ struct World {
     times.one_way = line(20, 1);
     times.send = line(4), times.isend = line(3), times.recv = line(6), times.next_recv = line(2);
     times.link = line(0, 1);
-    for (Way* way : {&there, &back, &beside}) way->route = way->reference = {20, 1};
+    times.eager_bytes = DETACHED;
+    times.rendezvous_bytes = RENDEZVOUS;
+    for (Direction* direction : {&there, &back, &beside}) direction->route = direction->reference = {20, 1};
     there.back = &back, back.back = &there, beside.back = &back;
   }
 
-  Trip match(Way& way, double size, double now) { return messages.match(times, way, size, true, now); }
+  Trip match(Direction& direction, double size, double now) { return messages.match(times, direction, size, true, now); }
 
   // Of a message whose receive was posted first, from when its call returns.
-  double trip(Way& way, double size, double now, Rank& from) {
-    const Trip rest = match(way, size, now + messages.send(times, from, way, size, false, now));
+  double trip(Direction& direction, double size, double now, Rank& from) {
+    const Trip rest = match(direction, size, now + messages.send(times, from, direction, size, false, now));
     return rest.delay + rest.transfer;
   }
 
@@ -34,9 +36,9 @@ struct World {
 
   Times times;
   Rank sender, other, receiver;
-  Way there, back, beside;
+  Direction there, back, beside;
   Queue link{1};
-  Messages messages{{DETACHED, BLOCKING}, 0.5, "1"};
+  Messages messages{0.5, "1"};
 };
 
 using Pairs = std::vector<std::pair<double, double>>;  // what came, and what should have
@@ -47,12 +49,12 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
     {"wire_time: against a flow, a blocking message takes an exchange",
      [](World& w) -> Pairs {
        w.times.both_ways = line(500, 1);
-       return {{w.match(w.there, BLOCKING, 0).delay, 20}, {w.match(w.back, BLOCKING, 0).delay, 500}};
+       return {{w.match(w.there, RENDEZVOUS, 0).delay, 20}, {w.match(w.back, RENDEZVOUS, 0).delay, 500}};
      }},
     {"on_route: the filling follows the bandwidth, and the rest the latency",
      [](World& w) -> Pairs {
        w.there.route = {60, 2};
-       const Trip trip = w.match(w.there, BLOCKING, 0);
+       const Trip trip = w.match(w.there, RENDEZVOUS, 0);
        return {{trip.delay, 60}, {trip.transfer, 500}};
      }},
     {"left_at_match: an eager message travels before its receive, and a detached one does not",
@@ -72,7 +74,7 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        return {{w.trip(w.there, EAGER, 0, w.sender), 26}, {w.trip(w.beside, EAGER, 4, w.sender), 26 + 50 - 4}};
      }},
     {"wait_for_turn: so do the blocking messages of a way",
-     [](World& w) -> Pairs { return {{w.match(w.there, BLOCKING, 0).delay, 20}, {w.match(w.there, BLOCKING, 0).delay, 1020}}; }},
+     [](World& w) -> Pairs { return {{w.match(w.there, RENDEZVOUS, 0).delay, 20}, {w.match(w.there, RENDEZVOUS, 0).delay, 1020}}; }},
     {"wait_in_queues: the messages of many senders queue at a link that they share",
      [](World& w) -> Pairs {
        w.there.queues = w.beside.queues = {&w.link};
@@ -87,9 +89,9 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
     {"wait_in_queues: a message that waits to leave comes to the next link late, and leaves that free until then",
      [](World& w) -> Pairs {
        Queue first(1);
-       Way own = w.there;
+       Direction own = w.there;
        own.queues = {&first}, w.there.queues = {&first, &w.link}, w.beside.queues = {&w.link};
-       const auto wait_of = [](const Way& way, double bytes) { return rules::wait_in_queues(way, bytes, bytes, false, 0); };
+       const auto wait_of = [](const Direction& direction, double bytes) { return rules::wait_in_queues(direction, bytes, bytes, false, 0); };
        return {{wait_of(own, 50), 0},      {wait_of(w.there, 10), 50},  {wait_of(w.beside, 30), 0},
                {wait_of(w.beside, 30), 40}, {wait_of(w.there, 10), 70}, {wait_of(w.beside, 1), 80}};
      }},
@@ -97,20 +99,20 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
      [](World& w) -> Pairs {
        w.there.queues = w.beside.queues = {&w.link};
        const double before = w.match(w.beside, EAGER, 0).transfer;
-       w.match(w.there, BLOCKING, 100);
+       w.match(w.there, RENDEZVOUS, 100);
        return {{before, 0}, {w.match(w.beside, EAGER, 200).transfer, 10}, {w.match(w.beside, EAGER, 2000).transfer, 0}};
      }},
-    {"wait_for_go_ahead: in a row of large exchanges, the directions take turns",
+    {"wait_for_clear_to_send: in a row of large exchanges, the directions take turns",
      [](World& w) -> Pairs {
-       w.match(w.there, BLOCKING, 0);
-       const double first = w.match(w.back, BLOCKING, 2000).delay;
-       return {{first, 20}, {w.match(w.there, BLOCKING, 2000).delay, 20 + 0.5 * 1020}};
+       w.match(w.there, RENDEZVOUS, 0);
+       const double first = w.match(w.back, RENDEZVOUS, 2000).delay;
+       return {{first, 20}, {w.match(w.there, RENDEZVOUS, 2000).delay, 20 + 0.5 * 1020}};
      }},
-    {"wait_for_go_ahead: a message to another host ends the row",
+    {"wait_for_clear_to_send: a message to another host ends the row",
      [](World& w) -> Pairs {
        w.beside.last_flow = w.there.last_flow;
-       w.match(w.there, BLOCKING, 0), w.match(w.beside, EAGER, 0), w.match(w.back, BLOCKING, 2000);
-       return {{w.match(w.there, BLOCKING, 2000).delay, 20}};
+       w.match(w.there, RENDEZVOUS, 0), w.match(w.beside, EAGER, 0), w.match(w.back, RENDEZVOUS, 2000);
+       return {{w.match(w.there, RENDEZVOUS, 2000).delay, 20}};
      }},
     {"receive_price: a receive straight after another costs less",
      [](World& w) -> Pairs {
@@ -129,11 +131,11 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
      }},
     {"beyond_call: a copy or a sum costs its time without that of a call",
      [](World&) -> Pairs { return {{rules::beyond_call(line(7, 2), 100), 200}}; }},
-    {"in_crowd: a send takes longer the more ranks are at work, up to as many as were measured",
+    {"under_contention: a send takes longer the more ranks are at work, up to as many as were measured",
      [](World&) -> Pairs {
-       const Crowd crowd = {10, 4};
-       return {{rules::in_crowd(crowd, 2, false), 0}, {rules::in_crowd(crowd, 6, false), 2}, {rules::in_crowd(crowd, 1000, false), 4},
-               {rules::in_crowd(crowd, 6, true), 0}};
+       const Contention crowd = {10, 4};
+       return {{rules::under_contention(crowd, 2, false), 0}, {rules::under_contention(crowd, 6, false), 2}, {rules::under_contention(crowd, 1000, false), 4},
+               {rules::under_contention(crowd, 6, true), 0}};
      }},
     {"poll_price: a poll is quicker in a job on one host, unless its cost was edited",
      [](World&) -> Pairs {

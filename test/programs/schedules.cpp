@@ -49,10 +49,10 @@ static Rank rank_of(const Case& one, int me, const Chooser& chooser) {
   const Kind kind = one.kind;
   const int gap = kind == GATHERV || kind == SCATTERV || kind == ALLGATHERV || kind == ALLTOALLV ? one.salt % 2 : 0;
   const auto give = [&](int to, int length, int first = 0) {
-    shape.given.push_back(add_block(rank.memory[GIVEN], GIVEN, length, [&](int index) { return value(me, to, first + index); }, gap));
+    shape.sent.push_back(add_block(rank.memory[SEND_BUFFER], SEND_BUFFER, length, [&](int index) { return value(me, to, first + index); }, gap));
   };
   const auto take = [&](int from, int to, int length) {
-    shape.taken.push_back(add_block(rank.expected, TAKEN, length, [&](int index) { return value(from, to, index); }, gap));
+    shape.received.push_back(add_block(rank.expected, RECEIVE_BUFFER, length, [&](int index) { return value(from, to, index); }, gap));
   };
   const bool is_root = me == one.root, gathers = kind == GATHER || kind == GATHERV, to_all = kind == ALLGATHER || kind == ALLGATHERV;
   const bool scatters = kind == SCATTER || kind == SCATTERV;
@@ -72,15 +72,15 @@ static Rank rank_of(const Case& one, int me, const Chooser& chooser) {
     for (int other = 1; other < (kind == SCAN ? me + 1 : kind == EXSCAN ? me : one.ranks); other++) result = one.sum(result, value(other, 0, first + index));
     return result;
   };
-  if (kind > REDUCE || (kind == REDUCE && is_root)) shape.taken = {add_block(rank.expected, TAKEN, one.length_of(me, 0), reduced, 0)};
+  if (kind > REDUCE || (kind == REDUCE && is_root)) shape.received = {add_block(rank.expected, RECEIVE_BUFFER, one.length_of(me, 0), reduced, 0)};
 
-  rank.memory[TAKEN] = kind == BCAST && is_root ? rank.expected : Items(rank.expected.size(), UNTOUCHED);
+  rank.memory[RECEIVE_BUFFER] = kind == BCAST && is_root ? rank.expected : Items(rank.expected.size(), UNTOUCHED);
   if (one.in_place && (to_all || (is_root && (gathers || kind == REDUCE)))) {
-    const Span own = shape.taken[kind == REDUCE ? 0 : static_cast<size_t>(me)];
-    std::copy_n(rank.memory[GIVEN].begin() + shape.given[0].start, own.length, rank.memory[TAKEN].begin() + own.start);
-    shape.given = {own};
+    const Span own = shape.received[kind == REDUCE ? 0 : static_cast<size_t>(me)];
+    std::copy_n(rank.memory[SEND_BUFFER].begin() + shape.sent[0].start, own.length, rank.memory[RECEIVE_BUFFER].begin() + own.start);
+    shape.sent = {own};
   }
-  rank.given_before = rank.memory[GIVEN];
+  rank.given_before = rank.memory[SEND_BUFFER];
   rank.schedule = schedule_of(shape, one.layout, chooser);
   for (const Buffer buffer : {KEPT, SCRATCH}) rank.memory[buffer].assign(static_cast<size_t>(rank.schedule.room[buffer]), UNTOUCHED);
   return rank;
@@ -122,8 +122,8 @@ static void check(const Case& one, const Chooser& chooser) {
   }
   for (const Rank& rank : ranks) {
     if (rank.next < rank.schedule.actions.size() || rank.pending > 0) throw std::runtime_error("deadlock");
-    if (rank.memory[TAKEN] != rank.expected) throw std::runtime_error("wrong data");
-    if (rank.memory[GIVEN] != rank.given_before) throw std::runtime_error("what was given has changed");
+    if (rank.memory[RECEIVE_BUFFER] != rank.expected) throw std::runtime_error("wrong data");
+    if (rank.memory[SEND_BUFFER] != rank.given_before) throw std::runtime_error("what was given has changed");
   }
 }
 

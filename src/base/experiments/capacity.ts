@@ -10,8 +10,8 @@ const MAX_STEP_BYTES = { measured: 2 ** 29, simulated: 2 ** 31 };
 /** An algorithm copies a rank's message several times, which SimGrid really does. */
 const MIN_COPIES = 16;
 
-/** A timing serves only by being simulated, which takes SimGrid seconds a step on this many ranks. */
-const MAX_RANKS = { usual: 256, eachToEach: 64 };
+/** A timing serves only by being simulated, and a fit simulates it many times. On this many ranks, that takes seconds. */
+const MAX_RANKS = { usual: 1024, eachToEach: 256 };
 
 /** Of a load. Each flow's time is kept in its row. */
 export const MAX_FLOWS = 1024;

@@ -1,5 +1,5 @@
 // Repeats each timed collective on the compiled platform: with the MPI's default, and where that is off with the others.
-import { canSimulate } from '../../base/experiments/capacity.js';
+import { canSimulate, mostRanksFor } from '../../base/experiments/capacity.js';
 import { collectiveOf, patternsIn, type PatternName } from '../../base/experiments/table.js';
 import { at, groupBy } from '../../base/lists.js';
 import type { Reporter } from '../../base/progress.js';
@@ -19,21 +19,15 @@ import { errorBeyondNoise, isBeatable, judge, type Trial } from './judge.js';
 /** Some of their algorithms are made of the others, so those are chosen first. */
 const COMPOSED: PatternName[] = ['Allreduce', 'Allgather', 'ReduceScatter'];
 
-/** A larger team tries only what has won on a smaller one, and never an algorithm that costs the square of its ranks. */
-const MOST_RANKS_FOR_ALL = 32;
-
-/** A larger team's longer messages would take SimGrid seconds to copy. They only score the choice. */
-const MOST_BYTES_ON_MANY = 16_384;
+/** A larger communicator tries only what has won on a smaller one. */
+const MOST_RANKS_FOR_ALL = 64;
 
 type Timed = Trial & { name: PatternName; points: PatternPoint[] };
 
 /** On two ranks the algorithms hardly differ. Releases that timed no Gather timed the others from a staggered start. */
 function canChooseOn({ patterns }: Model, name: PatternName): PatternPoint[] {
   const counts = ({ scale = 2, sizeBytes, heldOut }: PatternPoint): boolean =>
-    scale > 2 &&
-    !heldOut &&
-    (scale <= MOST_RANKS_FOR_ALL || sizeBytes <= MOST_BYTES_ON_MANY) &&
-    canSimulate(name, { scale, sizeBytes });
+    scale > 2 && !heldOut && canSimulate(name, { scale, sizeBytes });
   return patterns.Gather ? (patterns[name]?.filter(counts) ?? []) : [];
 }
 
@@ -65,7 +59,9 @@ export async function chooseCollectives(
         if (team.ranks <= MOST_RANKS_FOR_ALL) return [];
         const won = choiceOf(team).teams.flatMap(({ ranges }) => ranges.filter(({ isDefault }) => !isDefault));
         const hasWon = (name: string): boolean => won.some(({ algorithm }) => name.endsWith(algorithm));
-        return candidates(team).flatMap(({ name, isSquare }) => (hasWon(name) && !isSquare ? name : []));
+        return candidates(team).flatMap(({ name, isSquare }) =>
+          hasWon(name) && (!isSquare || team.ranks <= mostRanksFor('Alltoall')) ? name : [],
+        );
       });
       result.collectives.push(...[...groupBy(wave, ({ name }) => name).values()].map((some) => choiceOf(at(some, 0))));
     }

@@ -2,9 +2,11 @@
 import { availableParallelism, freemem } from 'node:os';
 import { badOption } from '../../base/errors.js';
 import { PLAIN_PLATFORM } from '../../base/schema/platform.js';
+import { numbered } from '../../base/tree.js';
+import { withFreeMessages } from '../../platform/compiled/tables.js';
 import { SAFE_ALLTOALL } from '../../platform/settings/selectors.js';
-import { thresholdSettings } from '../../platform/settings/syntax.js';
-import { formatPlatform, hostsFor } from '../../platform/xml/write.js';
+import { thresholdSettings, type Settings } from '../../platform/settings/syntax.js';
+import { formatPlatform, nodeName } from '../../platform/xml/write.js';
 import type { Simulation } from '../simulator/simulate.js';
 import { NEUTRAL_SETTINGS } from '../simulator/survey.js';
 
@@ -48,20 +50,21 @@ export function parseChange(text: string): Change {
   return change;
 }
 
-/** Every message and call is free. A send that blocks on the real platform still waits for its receiver. */
-export function idealSimulation(ranks: number, blockingBytes: number): Simulation {
+/** Every message and call is free. A send that is a rendezvous on the real platform still waits for its receiver. */
+export function idealSimulation({ platform, hosts }: Simulation, blockingBytes: number): Simulation {
   const settings = {
     ...NEUTRAL_SETTINGS,
     ...thresholdSettings({ asyncSmall: 0, sendIsDetached: blockingBytes }),
-    ...SAFE_ALLTOALL,
     'smpi/test': '0',
     'smpi/iprobe': '0',
   };
   const route = { latencySeconds: 0, bytesPerSecond: IDEAL_BYTES_PER_SECOND };
-  return {
-    platform: formatPlatform(route, settings, { ...PLAIN_PLATFORM, nodes: ranks }),
-    hosts: hostsFor(Array<number>(ranks).fill(1)),
-  };
+  const nodes = numbered(hosts);
+  const xmlWith = (own: Settings): string =>
+    formatPlatform(route, own, { ...PLAIN_PLATFORM, nodes: hosts.length, loopback: route });
+  const library =
+    platform instanceof Uint8Array ? withFreeMessages(Buffer.from(platform), xmlWith(settings)) : undefined;
+  return { platform: library ?? xmlWith({ ...settings, ...SAFE_ALLTOALL }), hosts: nodes.map(nodeName) };
 }
 
 /** How many simulations of that memory can run at once. */

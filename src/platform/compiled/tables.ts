@@ -20,6 +20,7 @@ import { bothWaysOf, type BothWays } from '../links/both-ways.js';
 import { rangesByRanks, type Choices } from './algorithms.js';
 import { collectiveNames } from './catalogue.js';
 import { traitsOf } from './defaults.js';
+import { tablesIn, withTables } from './library.js';
 import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
 
 /** What the measured curves take the place of. */
@@ -105,6 +106,21 @@ export function movedTables(tables: string, folder: string): string {
       hardware,
       (_, xml: string, path: string) => xml + entry('beside', resolve(folder, path.replace(/\\(.)/g, '$1'))),
     );
+}
+
+/** The library on other hardware, with its algorithms and thresholds and no time for anything. Undefined unless it is ours. */
+export function withFreeMessages(library: Buffer, xml: string): Buffer | undefined {
+  const tables = tablesIn(library);
+  if (tables === undefined) return undefined;
+  const kept = tables.match(/^(algorithms|balanced|predefined|times "[\w-]+" (eager|rendezvous)) .*/gm) ?? [];
+  const lines = [
+    entry('xml', xml),
+    ...CURVE_SETTINGS.map((name) => entry('drop', name, ANY_VALUE)),
+    ...['between', 'within', 'self'].map((kind) => `${entry('times', kind)} oneWay 0`),
+    ...kept,
+  ];
+  // The platform reads the last tables in its file.
+  return withTables(library, `${lines.join('\n')}\n`);
 }
 
 /** Any hardware, then the `own` lines of one use, and then the model. */

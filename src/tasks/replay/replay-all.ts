@@ -42,7 +42,7 @@ export async function replayAll(
   const jobs = [
     ...whatIf.map(parseChange).map((change) => ({
       change,
-      on: change.isIdeal ? idealSimulation(recording.ranks.length, played.blockingBytes) : simulation,
+      on: change.isIdeal ? idealSimulation(simulation, played.blockingBytes) : simulation,
     })),
     ...(unedited ? [{ change: undefined, on: unedited }] : []),
   ];

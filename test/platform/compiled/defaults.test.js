@@ -19,15 +19,16 @@ test('each of these calls takes the time of the algorithm that its MPI has, and 
   });
   const [openMpi5, mpich] = ['Open MPI v5.0.7', 'MPICH Version: 4.0.2'];
   for (const [mpiVersion, perHost, call, bytes, algorithm, other] of [
-    [openMpi5, [4, 4, 3], 'gather', 2000, 'binomial', 'two-level linear'],
+    [openMpi5, [3, 3, 3, 2], 'gather', 2000, 'binomial', 'two-level linear'],
     [openMpi5, Array(8).fill(2), 'bcast', 1e6, 'two-level near-binomial', 'two-level linear'],
     [mpich, Array(8).fill(5), 'alltoall', 1000, 'batched', 'linear'],
     [mpich, Array(8).fill(1), 'allreduce', 1e6, 'rabenseifner', 'doubling'],
     [mpich, Array(8).fill(1), 'allreduce-own', 1e6, 'doubling', 'rabenseifner'],
   ]) {
     const timeWith = async (fields) =>
-      (await simulateProgram(t, await compiledOf({ ...result, ...fields }), hostsFor(perHost), [program, call, bytes]))
-        .stdout;
+      (
+        await simulateProgram(t, await compiledOf({ ...result, ...fields }), hostsFor(perHost), [program, call, bytes])
+      ).stdout.split('\n')[0];
     // Open MPI 4 has no such rule. Bcast within a host stays Open MPI 5's.
     const forcedTo = (name) =>
       timeWith({

@@ -1,9 +1,27 @@
+/* By one kind of wait or test. Simulated polls take time, so a loop of them rests between two. */
+static void complete(int way, MPI_Request *request) {
+  int done = 0, index;
+  switch (way % 8) {
+    case 0: MPI_Wait(request, MPI_STATUS_IGNORE); return;
+    case 1: MPI_Waitall(1, request, MPI_STATUSES_IGNORE); return;
+    case 2: MPI_Waitany(1, request, &index, MPI_STATUS_IGNORE); return;
+    case 3: MPI_Waitsome(1, request, &done, &index, MPI_STATUSES_IGNORE); return;
+  }
+  for (int pause = 1; !done; pause += pause < 10000 ? pause : 0) {
+    if (way % 8 == 4) MPI_Test(request, &done, MPI_STATUS_IGNORE);
+    if (way % 8 == 5) MPI_Testall(1, request, &done, MPI_STATUSES_IGNORE);
+    if (way % 8 == 6) MPI_Testany(1, request, &index, &done, MPI_STATUS_IGNORE);
+    if (way % 8 == 7) MPI_Testsome(1, request, &done, &index, MPI_STATUSES_IGNORE);
+    if (!done) rest(pause);
+  }
+}
+
 /* Each function makes one drawn call, and gives whether this rank saw something wrong. */
 #define CALL(name, Name, ...)                                               \
   if (IS(#name) && made->is_immediate) {                                    \
     MPI_Request request;                                                    \
     MPI_I##name(__VA_ARGS__, made->comm, &request);                         \
-    MPI_Wait(&request, MPI_STATUS_IGNORE);                                  \
+    complete(made->salt + made->rank, &request);                                  \
   } else if (IS(#name)) MPI_##Name(__VA_ARGS__, made->comm)
 
 /* Of the blocks that differ, some are empty and some are half. */
