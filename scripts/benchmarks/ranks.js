@@ -7,7 +7,7 @@ import { cli } from './bench.js';
 const RANKS_PER_HOST = 32;
 
 /** On a grid whose rows are the hosts, in a copy of the world, as a solver's library would make one. */
-export function haloRecording(folder, ranks, steps) {
+export function haloRecording(folder, ranks, steps, more = []) {
   const eventsOf = (rank) => {
     const peers = [1, -1, RANKS_PER_HOST, -RANKS_PER_HOST].map((step) => (rank + ranks + step) % ranks);
     const message = (name, action, first) => (peer, side) =>
@@ -23,6 +23,7 @@ export function haloRecording(folder, ranks, steps) {
         bytes: 8,
         computing: 1e-3 * (1 + ((rank * 7919) % 1000) / 1e4),
       }),
+      ...more,
     ];
     return [event('Comm_dup', 'NEW_COMM', { comm: 2, list: [0, ranks] }), ...Array(steps).fill(step).flat()];
   };
@@ -33,13 +34,15 @@ export default async function manyRanks(bench) {
   const run = editedFixture(bench, 'format-1-hosts', { mpiVersion: 'Open MPI v4.1.4' });
   await json(['fit', run, '--no-report', '--no-validate']);
   let before;
-  const timed = async (ranks, steps) => {
-    const command = cli('replay', await haloRecording(bench.folder(), ranks, steps), run);
+  const timed = async (...shape) => {
+    const command = cli('replay', await haloRecording(bench.folder(), ...shape), run);
     const { stderr, durationMs } = await execa('bash', ['-c', 'TIMEFORMAT="%U %S"; time "$@"', 'bash', ...command]);
     return [durationMs / 1000, ...stderr.split('\n').at(-1).split(' ').map(Number)];
   };
   bench.figure('256 ranks, 200 steps', (await timed(256, 200))[0], 's');
-  for (const ranks of [1024, 2048, 4096]) {
+  const alltoall = event('Alltoall', 'ALLTOALL', { comm: 2, bytes: 4096, computing: 2e-7 });
+  bench.figure('256 ranks, 3 steps with an Alltoall of 4 KiB', (await timed(256, 3, [alltoall]))[0], 's');
+for (const ranks of [1024, 2048, 4096]) {
     const [seconds, user, system] = await timed(ranks, 5);
     bench.atMost(`${ranks} ranks`, seconds, 90, 's');
     if (before)
