@@ -34,7 +34,7 @@ function packageModule() {
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );
   const sources = paths
-    .filter((path) => /\.([ch]|[ch]pp)$/.test(path))
+    .filter((path) => /\.([ch]|[ch]pp|def)$/.test(path))
     .sort()
     .map((path) => [path, readFileSync(path, 'utf8')]);
   return `export const VERSION = ${JSON.stringify(version)};
