@@ -13,6 +13,8 @@ const HEADER = new RegExp(
   String.raw`^\W*(?:\w+\W+)?(?:size|bytes)\w*\W.{0,12}\b${TIME}|^\W*${TIME}.{0,12}\b(?:size|bytes)`,
   'i',
 );
+/** OSU's header has the same words. It is a comment, and has no separator. */
+const OF_OSU = /^\s*#\s*size\b[^,;]*latency\s*\(us\)[^,;]*$/i;
 const TIME_COLUMN = new RegExp(`^${TIME}`, 'i');
 
 const LONG_UNITS: Record<string, string> = { milli: 'ms', micro: 'us', nano: 'ns' };
@@ -64,7 +66,7 @@ function tableIn(lines: readonly string[], start: number, name: string, warn: Wa
 /** Undefined if the file has no such header. */
 export function parseDurations({ name, text }: TextFile, { warn }: Pick<Reporter, 'warn'>): Timing[] | undefined {
   const lines = splitLines(text);
-  const start = lines.findIndex((line) => HEADER.test(line.slice(0, 200)));
+  const start = lines.findIndex((line) => HEADER.test(line.slice(0, 200)) && !OF_OSU.test(line));
   if (start < 0) return undefined;
   const table = tableIn(lines, start, name, warn);
 
