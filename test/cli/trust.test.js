@@ -77,7 +77,7 @@ test('the first sentence names what the platform has and nobody timed', async (t
     t.is(sameHost?.model.curves.roundTrip.points[0].seconds.toPrecision(2), options.sameHost && '8.0e-7');
     const [first, ...advice] = (await verdictOn(t, far, options)).split('. ');
     t.regex(first, sentence);
-    t.is(first.includes('trust it'), Object.keys(options).length === 0);
+    t.is(first.includes('so trust it'), Object.keys(options).length === 0);
     t.regex(advice.join(), /smpitune calibrate/);
   }
 });

@@ -205,7 +205,7 @@ test('Ctrl-C ends the program', async (t) => {
   run.kill('SIGINT');
   assertFails(t, await run, 130, /Stopped by SIGINT/);
   await assertNothingLeft(t, run);
-  t.deepEqual(readdirSync(join(cwd, 'recording')), []);
+  t.false(readdirSync(cwd).includes('recording'));
 });
 
 test('a script that starts MPI twice has its first program recorded', async (t) => {

@@ -138,7 +138,7 @@ function fromProgress(line: string): Sample | undefined {
 }
 
 /** Bytes, megabits of 2^20 a second, and seconds. For small messages, the rate has more digits than the time. */
-function fromNetpipe3([sizeBytes = 0, megabits = 0, seconds = 0, ...more]: number[]): Sample | undefined {
+function fromNetpipe3([sizeBytes = 0, megabits = 0, seconds = NaN, ...more]: number[]): Sample | undefined {
   const fromRate = (8 * sizeBytes) / (megabits * 2 ** 20);
   const apart = Math.abs(fromRate - seconds);
   return more.length === 0 && apart <= 1e-8 + 0.06 * seconds

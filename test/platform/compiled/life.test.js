@@ -93,7 +93,7 @@ test('a run that calibrate --force replaces is kept until the new one is whole',
     /the one that it replaces is kept in/,
   );
   t.is(readFileSync(join(aside, 'calibration_PingPong.csv'), 'utf8'), timings);
-  t.false((await json(['compare', aside, aside])).differs);
+  t.like(JSON.parse((await smpitune(['compare', '--json', aside, aside])).stdout), { differs: false });
   mkdirSync(stopped);
   await json(['calibrate', '--resume', '-d', run, '--xml', ...QUIET], breaking);
   t.false(existsSync(aside));
