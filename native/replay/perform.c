@@ -6,6 +6,7 @@
 #include <xbt/config.h>
 
 #include "collectives.h"
+#include "helpers.h"
 #include "messages.h"
 
 /* A probe looks again after this share of its wait so far. SimGrid's own would take seconds for each simulated one. */
@@ -15,15 +16,30 @@ static const double HOPELESS_SECONDS = 1e7;
 /* What SimGrid charges for a poll on a platform that does not say. */
 static const double DEFAULT_POLL_SECONDS = 1e-4;
 
-/* A recorded request: the parts of a message, or a collective. */
+/* By when the ranks and their helpers have made their worlds, on any platform. */
+static const double READY_SECONDS = 10;
+
+/* A recorded request: the parts of a message, or a collective that a helper makes. */
 typedef struct {
   table parts;
   int count;
+  job *job;
 } slot;
+
+typedef struct {
+  MPI_Comm own;
+  members *members;
+} communicator;
 
 static double poll_seconds[NO_COST];
 
-void player_start(player *self, const recording *all, int rank) {
+static members *members_of(const int32_t *runs, int listed) {
+  members *const made = malloc(sizeof *made);
+  *made = (members){runs, listed, MPI_COMM_NULL};
+  return made;
+}
+
+void player_start(player *self, const recording *all, int rank, int has_helper) {
   static int is_first = 1;
   if (is_first) {
     is_first = 0;
@@ -33,12 +49,17 @@ void player_start(player *self, const recording *all, int rank) {
     sg_cfg_set_double("smpi/test", 0);
   }
   /* With room for any message, a receive that really was too short still meets its send. */
-  *self = (player){.rank = rank};
+  *self = (player){.rank = rank, .has_helper = has_helper};
   self->room = all->largest_message > INT_MAX ? INT_MAX : (int)all->largest_message;
-  *ITEM(MPI_Comm, &self->comms, WORLD_COMM) = MPI_COMM_WORLD;
-  *ITEM(MPI_Comm, &self->comms, SELF_COMM) = MPI_COMM_SELF;
+  members *const world = helpers_world(rank);
+  int32_t *const alone = malloc(2 * sizeof *alone);
+  alone[0] = rank, alone[1] = 1;
+  const MPI_Comm own = has_helper ? make_comm(world->runs, world->listed, 0) : MPI_COMM_WORLD;
+  *ITEM(communicator, &self->comms, WORLD_COMM) = (communicator){own, world};
+  *ITEM(communicator, &self->comms, SELF_COMM) = (communicator){MPI_COMM_SELF, members_of(alone, 2)};
   /* SimGrid only checks its size. */
   CHECKED(MPI_Buffer_attach, shared_buffer(0, 0), INT_MAX);
+  if (has_helper) idle_for(READY_SECONDS - simgrid_get_clock());
 }
 
 static int rank_of(int peer) { return peer == NONE ? MPI_PROC_NULL : peer == ANY ? MPI_ANY_SOURCE : peer; }
@@ -99,11 +120,17 @@ static void wait_for(player *self, const int32_t *slots, int count) {
   int parts = 0;
   for (int i = 0; i < count; i++) parts = take_parts(ITEM(slot, &self->slots, slots[i]), &self->scratch, parts);
   messages_wait(parts, self->scratch.items);
+  for (int i = 0; i < count; i++) {
+    slot *const request = ITEM(slot, &self->slots, slots[i]);
+    if (request->job != NULL) helpers_wait(request->job);
+    request->job = NULL;
+  }
 }
 
 /* SimGrid loses a message whose request is freed, so that is kept until it is done. */
 static void forget(player *self, slot *request) {
   self->freed_end = take_parts(request, &self->freed, self->freed_end);
+  request->job = NULL;
   for (int is_done = 1; is_done && self->freed_from < self->freed_end; self->freed_from += is_done) {
     CHECKED(MPI_Test, ITEM(MPI_Request, &self->freed, self->freed_from), &is_done, MPI_STATUS_IGNORE);
   }
@@ -112,15 +139,15 @@ static void forget(player *self, slot *request) {
 
 void perform(player *self, const event *next) {
   slot *const request = next->slot == NONE ? NULL : ITEM(slot, &self->slots, next->slot);
-  MPI_Comm *const comm = next->comm == NONE ? NULL : ITEM(MPI_Comm, &self->comms, next->comm);
+  communicator *const comm = next->comm == NONE ? NULL : ITEM(communicator, &self->comms, next->comm);
   switch (next->action) {
     case NOTHING:
     /* A persistent request may still use it, so it stays until its number is taken again. */
     case FREE_COMM:
       break;
     case NEW_COMM:
-      if (*comm != MPI_COMM_NULL) CHECKED(MPI_Comm_free, comm);
-      *comm = make_comm(list_of(next), next->listed);
+      if (comm->own != MPI_COMM_NULL) CHECKED(MPI_Comm_free, &comm->own);
+      *comm = (communicator){make_comm(list_of(next), next->listed, 0), self->has_helper ? members_of(list_of(next), next->listed) : NULL};
       break;
     case WAIT:
       wait_for(self, list_of(next), next->listed);
@@ -132,14 +159,15 @@ void perform(player *self, const event *next) {
       if (request != NULL) forget(self, request);
       break;
     case SENDRECV:
-      exchange(self, next, *comm);
+      exchange(self, next, comm->own);
       break;
     case PROBE:
-      if (next->peer != NONE) probe(next, *comm);
-      if (request != NULL) transfer(self, RECV, next->peer, next->tag, next->bytes, *comm, request);
+      if (next->peer != NONE) probe(next, comm->own);
+      if (request != NULL) transfer(self, RECV, next->peer, next->tag, next->bytes, comm->own, request);
       break;
     default:
-      if (next->action < BARRIER) transfer(self, next->action, next->peer, next->tag, next->bytes, *comm, request);
-      else perform_collective(next, *comm, request == NULL ? NULL : next_part(request));
+      if (next->action < BARRIER) transfer(self, next->action, next->peer, next->tag, next->bytes, comm->own, request);
+      else if (request != NULL && self->has_helper) request->job = helpers_start(self->rank, next, comm->members);
+      else perform_collective(next, comm->own, request == NULL ? NULL : next_part(request));
   }
 }

@@ -1,16 +1,16 @@
 /*
- * Usage: replay FOLDER RANKS SECONDS whole|cut LATENCY BANDWIDTH SPEED, under smpirun without privatization.
+ * Usage: replay FOLDER RANKS SECONDS whole|cut ask|go LATENCY BANDWIDTH SPEED, under smpirun without privatization.
  * Repeats each rank's recording, which lasted SECONDS; of a cut one, only the calls that ended by then count. The last
  * three are factors on the links and on the processors. tally.h has what it prints.
- * It also prints "@linear" if the recording has non-blocking collectives, and those are SimGrid's own.
+ * Ranks beyond RANKS are helpers. With "ask" and no helpers, a recording that needs them only prints "@helpers".
  */
 #include <simgrid/actor.h>
 #include <simgrid/host.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "clock.h"
+#include "helpers.h"
 #include "links.h"
 #include "perform.h"
 #include "timeline.h"
@@ -23,7 +23,7 @@ static const double SETTLING_SECONDS = 1e-6;
 
 static void change_links(int ranks, int rank, double latency, double bandwidth) {
   static table hosts;
-  *ITEM(sg_host_t, &hosts, rank) = sg_host_self();
+  if (rank < ranks) *ITEM(sg_host_t, &hosts, rank) = sg_host_self();
   idle_for(SETTLING_SECONDS);
   if (rank == 0 && (latency != 1 || bandwidth != 1)) links_scale(latency, bandwidth, hosts.items, ranks);
   idle_for(SETTLING_SECONDS);
@@ -58,23 +58,29 @@ static void play(player *self, const recording *all, double seconds, int is_cut,
   if (counts) timeline_flush(&open), tally_finish(step, now, all->ranks);
 }
 
-static int has_own_nonblocking(void) {
+static int platform_has_nonblocking(void) {
   const char *(*unserved)(void);
   *(void **)&unserved = platform_function("smpitune_unserved");
   return unserved != NULL && strstr(unserved(), "ibarrier") == NULL;
 }
 
 int main(int argc, char **argv) {
-  int rank;
+  int rank, processes;
   player self;
   CHECKED(MPI_Init, &argc, &argv);
   CHECKED(MPI_Comm_rank, MPI_COMM_WORLD, &rank);
+  CHECKED(MPI_Comm_size, MPI_COMM_WORLD, &processes);
   const recording *const all = recording_open(argv[1], atoi(argv[2]));
-  if (rank == 0 && all->has_immediate_collectives && !has_own_nonblocking()) puts("@linear");
+  const int has_helpers = processes > all->ranks;
+  const int needs_helpers = all->has_immediate_collectives && !platform_has_nonblocking();
+  if (needs_helpers && !has_helpers && strcmp(argv[5], "ask") == 0) end_with("@helpers");
+
   timeline_open(all->events, all->ranks, atof(argv[3]));
-  change_links(all->ranks, rank, atof(argv[5]), atof(argv[6]));
-  player_start(&self, all, rank);
-  play(&self, all, atof(argv[3]), strcmp(argv[4], "cut") == 0, atof(argv[7]));
+  change_links(all->ranks, rank, atof(argv[6]), atof(argv[7]));
+  helpers_prepare(all->ranks);
+  if (rank >= all->ranks) helpers_serve(rank - all->ranks, all->ranks);
+  player_start(&self, all, rank, has_helpers);
+  play(&self, all, atof(argv[3]), strcmp(argv[4], "cut") == 0, atof(argv[8]));
   sg_actor_sleep_for(FOR_EVER_SECONDS);
   return MPI_Finalize();
 }

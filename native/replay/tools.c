@@ -43,37 +43,38 @@ void idle_for(double seconds) {
 typedef struct known_group {
   struct known_group *next;
   const int32_t *runs;
-  int listed;
+  int listed, shift;
   MPI_Group group;
 } known_group;
 
 /* A group takes as long to make as it has ranks, so its members make it once between them. */
-static MPI_Group group_of(const int32_t *runs, int listed) {
+static MPI_Group group_of(const int32_t *runs, int listed, int shift) {
   static known_group *buckets[4096];
   static table members;
   uint32_t hash = 0;
   for (int i = 0; i < listed; i++) hash = hash * 31 + (uint32_t)runs[i];
   known_group **const bucket = &buckets[hash % (sizeof buckets / sizeof *buckets)];
   for (const known_group *some = *bucket; some != NULL; some = some->next) {
-    if (some->listed == listed &&  memcmp(some->runs, runs, sizeof *runs * (size_t)listed) == 0) return some->group;
+    if (some->listed == listed && some->shift == shift && memcmp(some->runs, runs, sizeof *runs * (size_t)listed) == 0) return some->group;
   }
   int size = 0;
   for (int run = 0; run < listed; run += 2) {
-    for (int i = 0; i < runs[run + 1]; i++, size++) *ITEM(int, &members, size) = runs[run] + i;
+    for (int i = 0; i < runs[run + 1]; i++, size++) *ITEM(int, &members, size) = runs[run] + i + shift;
   }
   MPI_Group world;
   known_group *const added = malloc(sizeof *added);
-  *added = (known_group){*bucket, runs, listed, MPI_GROUP_NULL};
+  *added = (known_group){*bucket, runs, listed, shift, MPI_GROUP_NULL};
   CHECKED(MPI_Comm_group, MPI_COMM_WORLD, &world);
   CHECKED(MPI_Group_incl, world, size, members.items, &added->group);
   *bucket = added;
   return added->group;
 }
 
-MPI_Comm make_comm(const int32_t *runs, int listed) {
+MPI_Comm make_comm(const int32_t *runs, int listed, int shift) {
   MPI_Comm made;
-  CHECKED(MPI_Comm_create_group, MPI_COMM_WORLD, group_of(runs, listed), 0, &made);
+  CHECKED(MPI_Comm_create_group, MPI_COMM_WORLD, group_of(runs, listed, shift), 0, &made);
   return made;
 }
+
 
 void *platform_function(const char *name) { return dlsym(dlopen(NULL, RTLD_LAZY), name); }

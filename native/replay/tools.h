@@ -34,8 +34,8 @@ char *shared_buffer(size_t bytes, int second);
 /* Lets time pass as in a wait. A compiled platform takes a sleep for computing. */
 void idle_for(double seconds);
 
-/* A communicator of the world's ranks in these runs of a first and a count. */
-MPI_Comm make_comm(const int32_t *runs, int listed);
+/* A communicator of the world's ranks in these runs of a first and a count, each moved by `shift`. */
+MPI_Comm make_comm(const int32_t *runs, int listed, int shift);
 
 /* A function of a compiled platform, as native/platform/platform.cpp exports it; or NULL. */
 void *platform_function(const char *name);

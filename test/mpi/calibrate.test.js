@@ -88,7 +88,7 @@ test('a quick calibration on Open MPI writes a whole run, and its verdict fits o
 
   editFile(join(run, 'calibration_platform.xml'), (xml) => xml.replaceAll(`value="${SHARED}"`, 'value="5000"'));
   const edited = await withJson(['validate', run]);
-  assertFails(t, edited, 1, /was edited/, /40\d\d B is eager, not blocking/);
+  assertFails(t, edited, 1, /was edited/, /40\d\d B is eager, not rendezvous/);
   t.true(codes(JSON.parse(edited.stdout)).includes('protocol-mismatch'));
 });
 

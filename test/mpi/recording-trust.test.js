@@ -52,7 +52,7 @@ test("an edit counts though the run's checksums are lost, and the trace has our 
   rmSync(join(run, 'calibration_checksums.json'));
   t.is((await replay(RECORDING, run, { trace })).uneditedSeconds, null);
   t.is(readJson(trace).metadata.replayedOn, run);
-  editFile(join(run, 'calibration_platform.xml'), (xml) => xml.replace(/ lat="[^"]*"/g, ' lat="50ms"'));
+  editFile(join(run, 'calibration_platform.xml'), (xml) => xml.replace(/lat="[^"]*"/g, 'lat="50ms"'));
   const { uneditedSeconds, simulatedSeconds } = await replay(RECORDING, run);
   t.true(simulatedSeconds > 2 * uneditedSeconds && uneditedSeconds > 0);
 });

@@ -64,9 +64,9 @@ function forAll(trials: readonly Trial[], toBeat: number): string | null {
   };
   const costOf = (name: string): number => trials.reduce((cost, trial) => cost + costOn(trial, name), MARGIN.change);
   const best = leastBy(names, costOf);
-  const tried = trials.filter(({ errors, isGrouped }) => errors.has(isGrouped ? best : onOneLevel(best)));
+
   const isShown =
-    tried.length >= MIN_FOR_ALWAYS.scales && sum(tried.map(({ sizes }) => sizes.length)) >= MIN_FOR_ALWAYS.timings;
+    trials.length >= MIN_FOR_ALWAYS.scales && sum(trials.map(({ sizes }) => sizes.length)) >= MIN_FOR_ALWAYS.timings;
   return isShown && costOf(best) <= toBeat ? best : null;
 }
 

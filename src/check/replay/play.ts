@@ -47,27 +47,34 @@ export interface Played extends Replayed {
   hasMergedCalls: boolean;
 }
 
+/** Who makes the non-blocking collectives: the platform if it can, and otherwise helpers; helpers; or SimGrid's own. */
+type Immediates = 'ask' | 'helpers' | 'own';
+
 export async function replayRecording(
   simulator: Simulator,
   simulation: Simulation,
   recording: Stored,
   reporter: Reporter,
 ): Promise<Played> {
-  let settings: Settings = { ...simulation.settings, ...SETTINGS };
+  let [immediates, settings] = ['ask' as Immediates, { ...simulation.settings, ...SETTINGS } as Settings];
   const attempt = (more: Settings): Promise<string[]> =>
-    play(simulator, { ...simulation, settings: { ...settings, ...more } }, recording, reporter);
+    play(simulator, { ...simulation, settings: { ...settings, ...more } }, recording, immediates, reporter);
   let tried: Settings = {};
   for (;;) {
     const lines = await attempt(tried);
     recording.assertUnchanged?.();
     if (rowsOf(lines, 'total').length > 0) {
-      if (lines.includes('@linear')) reporter.warn(LINEAR_COLLECTIVES);
+      if (immediates === 'own') reporter.warn(LINEAR_COLLECTIVES);
       if (tried === IN_ORDER) reporter.warn(ORDER_LOST);
       return replayedFrom(lines, recording);
     }
     const isDeadlock = lines.some((line) => /deadlock/i.test(line));
-    if (isDeadlock && tried !== IN_ORDER) {
+    if (immediates === 'ask' && lines.includes('@helpers')) {
+      immediates = 'helpers';
+    } else if (isDeadlock && tried !== IN_ORDER) {
       tried = IN_ORDER;
+    } else if (immediates === 'helpers' && isDeadlock) {
+      [immediates, tried] = ['own', {}];
     } else if (!('smpi/alltoall' in settings) && lines.some((line) => line.includes('alltoall pair algorithm'))) {
       reporter.notice(
         "SimGrid's Alltoall aborts on these ranks at this size, so the replay uses smpi/alltoall:basic_linear.",
@@ -84,7 +91,7 @@ async function play(
   simulator: Simulator,
   simulation: Simulation,
   recording: Stored,
-
+  immediates: Immediates,
   reporter: Reporter,
 ): Promise<string[]> {
   const { folder, realSeconds, stoppedAtLimit, ranks, change = UNCHANGED, timeline } = recording;
@@ -93,10 +100,10 @@ async function play(
     String(ranks.length),
     String(realSeconds),
     stoppedAtLimit ? 'cut' : 'whole',
-
+    immediates === 'ask' ? 'ask' : 'go',
     ...[change.latency, change.bandwidth, change.speed].map(String),
   ];
-
+  const hosts = immediates === 'helpers' ? [...simulation.hosts, ...simulation.hosts] : simulation.hosts;
   let firstSeconds: number | undefined;
   const onLine = (line: string): void => {
     const [[fraction = 0] = []] = rowsOf([line], 'progress');
@@ -106,7 +113,7 @@ async function play(
   };
   const env = { SMPITUNE_TIMELINE: timeline ?? '', SMPITUNE_SLICES: String(MOST_SLICES) };
   const run = { args, env, folder, seconds: Infinity, onLine };
-  return (await simulator.runTool(replayProgram(), simulation, run)).lines;
+  return (await simulator.runTool(replayProgram(), { ...simulation, hosts }, run)).lines;
 }
 
 function rowsOf(lines: readonly string[], kind: string): number[][] {
@@ -156,8 +163,8 @@ function replayedFrom(lines: readonly string[], { callNames, ranks, change }: St
 const LINEAR_COLLECTIVES: Warning = {
   code: 'linear-collectives',
   message:
-    "On this platform, the non-blocking collectives are SimGrid's own. Those are linear, and its MPI_Ibarrier lets ranks leave early.",
-  remedy: 'Do not trust the time of these calls on many ranks, or use the compiled platform.',
+    "The ranks start their non-blocking collectives in different orders, so SimGrid's own are replayed. Those are linear, and its MPI_Ibarrier lets ranks leave early.",
+  remedy: 'Do not trust the time of these calls on many ranks.',
 };
 
 const ORDER_LOST: Warning = {

@@ -96,7 +96,7 @@ function leavesOf({ name, leaves }: Topology, hosts: readonly string[]): Switch[
 }
 
 function heightOf(own: Switch, depth: number): number {
-  if (depth + (own.height ?? 0) >= MAX_HEIGHT)
+  if (own.below.length > 0 && depth + (own.height ?? 0) >= MAX_HEIGHT)
     throw badFile(
       own.place,
       `the switch ${quote(own.name)} lies below itself, or among over ${MAX_HEIGHT} levels.`,
