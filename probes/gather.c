@@ -3,7 +3,7 @@
 
 static void step(const process *self, const request *asked, int turn) {
   (void)turn;
-  MPI_Gather(self->buffer, asked->size_bytes, MPI_BYTE, buffer_slot(self, asked, 1), asked->size_bytes, MPI_BYTE, 0, self->team.comm);
+  MPI_Gather(self->buffer, asked->size_bytes, MPI_BYTE, buffer_slot(self, asked, 1), asked->size_bytes, MPI_BYTE, asked->root, self->team.comm);
 }
 
 void probe_gather(const process *self, const request *asked, outcome *out) {

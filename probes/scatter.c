@@ -3,7 +3,7 @@
 
 static void step(const process *self, const request *asked, int turn) {
   (void)turn;
-  MPI_Scatter(buffer_slot(self, asked, 1), asked->size_bytes, MPI_BYTE, self->buffer, asked->size_bytes, MPI_BYTE, 0, self->team.comm);
+  MPI_Scatter(buffer_slot(self, asked, 1), asked->size_bytes, MPI_BYTE, self->buffer, asked->size_bytes, MPI_BYTE, asked->root, self->team.comm);
 }
 
 void probe_scatter(const process *self, const request *asked, outcome *out) {

@@ -24,6 +24,8 @@ export type { CompareOptions, CompareResult } from './tasks/compare.js';
 export type { ExportOptions, ExportResult } from './tasks/export.js';
 export type { FindBreakpointsOptions } from './tasks/find-breakpoints.js';
 export type { FitOptions } from './tasks/fit.js';
+export type { LogsOn } from './tasks/shared/open-logs.js';
+export type { MpiName } from './base/schema/layouts.js';
 export type { Prober } from './tasks/open-prober.js';
 export type { RecordOptions, RecordResult } from './tasks/record.js';
 export type { ReplayOptions } from './tasks/replay.js';

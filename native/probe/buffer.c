@@ -1,5 +1,6 @@
 #include "buffer.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,12 +17,20 @@ enum { FILLING = 1 };
 enum { EVICTING_BYTES = 1 << 20, LINE_BYTES = 64 };
 
 #if SIMULATED
+/*
+ * SimGrid does not copy into or out of such memory, which would take most of a simulation's time. All the ranks use the
+ * leader's, since Linux would refuse the mappings of a thousand large ones. Another may still use one that it has outgrown.
+ */
+int buffer_reserve(process *self, size_t bytes) {
+  if (self->leads && (self->buffer == NULL || bytes > self->buffer_bytes)) {
+    self->buffer_bytes = bytes + PAGE_BYTES > 2 * self->buffer_bytes ? bytes + PAGE_BYTES : 2 * self->buffer_bytes;
+    self->buffer = SMPI_SHARED_MALLOC(self->buffer_bytes);
+  }
+  self->buffer = (char *)(uintptr_t)team_max(self, self->leads ? (double)(uintptr_t)self->buffer : 0);
+  return self->buffer != NULL;
+}
 
-/* SimGrid does not copy into or out of such memory, which would take most of a simulation's time. */
-static void *obtain(size_t bytes) { return SMPI_SHARED_MALLOC(bytes); }
-
-static void release(void *memory) { SMPI_SHARED_FREE(memory); }
-
+void buffer_release(process *self) { self->buffer = NULL; }
 #else
 
 /* Touching every page now keeps page faults out of the timings. */
@@ -30,9 +39,7 @@ static void *obtain(size_t bytes) {
   return posix_memalign(&memory, PAGE_BYTES, bytes) == 0 ? memset(memory, FILLING, bytes) : NULL;
 }
 
-static void release(void *memory) { free(memory); }
 
-#endif
 
 int buffer_reserve(process *self, size_t bytes) {
   if (self->buffer == NULL || bytes > self->buffer_bytes) {
@@ -45,10 +52,11 @@ int buffer_reserve(process *self, size_t bytes) {
 }
 
 void buffer_release(process *self) {
-  if (self->buffer != NULL) release(self->buffer);
+  free(self->buffer);
   self->buffer = NULL;
   self->buffer_bytes = 0;
 }
+#endif
 
 void buffer_write(const process *self, const request *asked, int slots) {
   if (!SIMULATED) memset(self->buffer, FILLING, buffer_bytes_for(asked, slots));

@@ -12,10 +12,53 @@ void loop_add_rows(const process *self, outcome *out, const double *starts, doub
   for (int call = 0; call < calls; call++) outcome_add_row(out, starts[call], starts[call] + took[call]);
 }
 
+static double figure_of(const team *own, double seconds, int figure) {
+  const int counted = figure == OF_FIRST ? 1 : figure == OF_SENDERS ? own->size / 2 : own->size;
+  const double given = figure == OF_SLOWEST ? seconds : own->member < counted ? seconds / counted : 0;
+  double result = 0;
+  MPI_Reduce(&given, &result, 1, MPI_DOUBLE, figure == OF_SLOWEST ? MPI_MAX : MPI_SUM, 0, own->comm);
+  return result;
+}
+
+/*
+ * Makes only the request's calls, and the benchmark's further steps are taken to last as the later half of those did.
+ * With no barrier between them, a delay moves from rank to rank, and in the long run each has the mean of all.
+ */
+static void loop_as_benchmark(const process *self, const request *asked, outcome *out, loop_step *step) {
+  const method *const how = &asked->method;
+  const team *const own = &self->team;
+  const int later_calls = (asked->calls + 1) / 2;
+  request present = *asked;
+  double all = 0;
+  double later = 0;
+  MPI_Barrier(own->comm);
+  MPI_Barrier(own->comm);
+  const double start = clock_now();
+  for (int call = -how->warms_up; call < asked->calls; call++) {
+    const double entered = clock_now();
+    step(self, &present, 0);
+    const double seconds = clock_now() - entered;
+    if (call >= 0) all += seconds;
+    if (call >= asked->calls - later_calls) later += seconds / later_calls;
+    if (how->root_moves) present.root = (present.root + 1) % own->size;
+    if (how->has_barrier) MPI_Barrier(own->comm);
+  }
+  if (!how->has_barrier) MPI_Barrier(own->comm);
+  const int further = how->steps > asked->calls ? how->steps - asked->calls : 0;
+  const int evens_out = !how->has_barrier && how->figure == OF_SLOWEST;
+  const double total = evens_out ? figure_of(own, all, OF_SLOWEST) + further * figure_of(own, later, OF_ALL)
+                                 : figure_of(own, all + further * later, how->figure);
+  outcome_add_row(out, start, start + total / (asked->calls + further));
+}
+
 /* Either the steps follow each other, and a row is the members' mean; or all start each at once, and it is the slowest's time. */
 static void loop_together(const process *self, const request *asked, outcome *out, loop_step *step, int is_steady) {
   double starts[MAX_CALLS + 1], took[MAX_CALLS];
   buffer_write(self, asked, asked->slots);
+  if (asked->method.steps > 0) {
+    loop_as_benchmark(self, asked, out, step);
+    return;
+  }
   /* An untimed step opens the connections, and leaves the ranks as each later step will find them. */
   if (is_steady) team_align(self);
   if (is_steady || self->team.size > 2) step(self, asked, 1);

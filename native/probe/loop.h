@@ -1,4 +1,4 @@
-/* Times a whole pattern of messages, a row for each step. */
+/* Times a whole pattern of messages, a row for each step. With a benchmark's method, there is one row for all. */
 #ifndef SMPITUNE_LOOP_H
 #define SMPITUNE_LOOP_H
 

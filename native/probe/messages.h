@@ -48,6 +48,30 @@ static inline void messages_wait(messages *some) {
   MPI_Waitall(some->count, some->pending, ignored);
 }
 
+/* A window of messages to the member half a team away, or from it, or both with the receives first. They share a slot. */
+static inline void messages_window(const process *self, const request *asked, int sends, int receives) {
+  const team *const own = &self->team;
+  const int other = (own->member + own->size / 2) % own->size;
+  MPI_Request pending[2 * asked->method.window];
+  MPI_Status *volatile ignored = MPI_STATUSES_IGNORE;
+  int count = 0;
+  for (int i = 0; receives && i < asked->method.window; i++) {
+    MPI_Irecv(buffer_slot(self, asked, 1), asked->size_bytes, MPI_BYTE, other, TAG_DATA, own->comm, &pending[count++]);
+  }
+  for (int i = 0; sends && i < asked->method.window; i++) {
+    MPI_Isend(self->buffer, asked->size_bytes, MPI_BYTE, other, TAG_DATA, own->comm, &pending[count++]);
+  }
+  MPI_Waitall(count, pending, ignored);
+}
+
+/* For a collective's v form: each member's block has the request's size, and follows that of the one before. */
+static inline void messages_blocks(const process *self, const request *asked, int *counts, int *starts) {
+  for (int member = 0; member < self->team.size; member++) {
+    counts[member] = asked->size_bytes;
+    starts[member] = member * asked->size_bytes;
+  }
+}
+
 /* The leader sends each slot with `send`, and the partner acknowledges them all. */
 static inline void messages_stream(const process *self, const request *asked, void (*send)(messages *, int, int)) {
   messages some;

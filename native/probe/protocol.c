@@ -36,10 +36,17 @@ static void append_processor(char *at) {
 
 int protocol_parse(const char *word, request *parsed) {
   char name[64];
-  const int fields = sscanf(word, "%d:%63[^:]:%d:%d:%lf:%d:%d:%d:%d:%d:%d", &parsed->id, name, &parsed->size_bytes,
+  method *const how = &parsed->method;
+  int used = 0;
+  *parsed = (request){.method = {.window = 1, .item_bytes = sizeof(double)}};
+  const int fields = sscanf(word, "%d:%63[^:]:%d:%d:%lf:%d:%d:%d:%d:%d:%d%n", &parsed->id, name, &parsed->size_bytes,
                             &parsed->calls, &parsed->hold_seconds, &parsed->slots, &parsed->team, &parsed->scale,
-                            &parsed->ranks[0], &parsed->ranks[1], &parsed->is_tight);
+                            &parsed->ranks[0], &parsed->ranks[1], &parsed->is_tight, &used);
   if (fields != 11 || parsed->size_bytes < 0 || parsed->calls < 0 || parsed->calls > MAX_CALLS) return 0;
+  if (word[used] == ':' && sscanf(word + used, ":%d:%d:%d:%d:%d:%d:%d", &how->steps, &how->figure, &how->has_barrier,
+                                  &how->root_moves, &how->warms_up, &how->window, &how->item_bytes) != 7) {
+    return 0;
+  }
   for (parsed->experiment = 0; EXPERIMENTS[parsed->experiment].name != NULL; parsed->experiment++) {
     if (strcmp(EXPERIMENTS[parsed->experiment].name, name) == 0) return parsed->hold_seconds >= 0;
   }

@@ -41,7 +41,9 @@ static void run_request(const process *self, const request *asked, outcome *out,
   out->count = 0;
   outcome_reserve(out, 3 * MAX_CALLS);
   /* A few bytes between two named ranks disturb nobody, and a meeting of many would take most of their time. */
-  if (asked->ranks[1] == NOBODY || asked->size_bytes > (int)sizeof(double)) team_meet(self);
+  const int is_small = asked->ranks[1] != NOBODY && asked->size_bytes <= (int)sizeof(double);
+  /* A benchmark's method starts with a barrier of its own. */
+  if (!is_small && asked->method.steps == 0) team_meet(self);
   EXPERIMENTS[asked->experiment].run(self, asked, out);
 }
 

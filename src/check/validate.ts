@@ -1,7 +1,7 @@
-import { SmpituneError } from '../base/errors.js';
 import { counted } from '../base/format.js';
 import type { Reporter } from '../base/progress.js';
 import { finiteThresholds, thresholdsOf } from '../base/protocols.js';
+import { fillingOf } from '../base/series.js';
 import type { Session } from '../mpi/launch/session.js';
 import type { Purpose } from '../mpi/launch/target.js';
 import { formatPlatform, hostsFor } from '../platform/xml/write.js';
@@ -9,14 +9,17 @@ import type { CalibrationResult } from '../base/schema/result.js';
 import type { Validation } from '../base/schema/validation.js';
 import { scoreModel } from './score/calls.js';
 import { doubtsAbout } from './score/doubts.js';
+import { scoreLayouts, type ScoredTimings } from './score/layouts.js';
 import { scorePatterns, withSameHost } from './score/patterns.js';
 import type { PatternPredictor, Predictor } from '../platform/classic/formula.js';
 import { PatternSimulation, simulateCalls, simulateTrips } from './simulator/experiments.js';
+import { simulateLayouts } from './simulator/layouts.js';
 import { scorePrograms } from './simulator/programs.js';
 import { Setups, type OnDisk } from './simulator/setups.js';
 import {
   inParallel,
   simgridVersionOf,
+  warnOfLostPart,
   withSimulator,
   type Simulation,
   type SimulatorOptions,
@@ -38,12 +41,14 @@ export async function checkInSimgrid(
   onDisk: OnDisk,
   options: SimulatorOptions,
   reporter: Reporter,
+  logs: ScoredTimings = { timings: result.model.layouts, leftOut: [], isFitted: false },
 ): Promise<Validation> {
   reporter.stage('Checking the platform in SimGrid');
   const { model, route, sameHost } = result;
   const setups = new Setups(result, onDisk);
   const { pair } = setups;
   const { ofPair, wide } = setups.patterns;
+  for (const series of logs.timings) setups.filled(fillingOf(series));
   if (setups.grownTo !== undefined) {
     reporter.warn({
       code: 'scored-elsewhere',
@@ -112,6 +117,8 @@ export async function checkInSimgrid(
         : {};
     await inParallel(tasks, (task) => task());
 
+    if (logs.timings.length > 0) reporter.stage('Repeating the benchmarks in SimGrid');
+    const onHosts = await simulateLayouts(simulator, logs.timings, setups, engine, reporter);
     const [far, defaults] = [ours.far.value, plain.value];
     if (!far) throw new Error('The pair was not simulated');
     const scoresOf = (
@@ -136,6 +143,7 @@ export async function checkInSimgrid(
         ...(checksWithin.value ?? []).map((check) => ({ ...check, isWithinHost: true })),
       ],
       programs: programs.value ?? [],
+      layouts: logs.timings.length > 0 ? scoreLayouts(logs, onHosts) : null,
       ...scoreModel(model, thresholds, far.sizes, defaults?.sizes),
       ...scoresOf(far, patterns, ours.near.value),
     };
@@ -146,13 +154,4 @@ export async function checkInSimgrid(
     reporter.warn({ code: 'protocol-mismatch', message: describeProtocolChecks(validation) ?? '', remedy });
   }
   return validation;
-}
-
-function warnOfLostPart(what: string, error: unknown, reporter: Reporter): void {
-  if (!(error instanceof SmpituneError)) throw error;
-  reporter.warn({
-    code: 'validation-partial',
-    message: `The simulation of ${what} failed, so the errors lack what it had not finished. ${error.message}`,
-    remedy: error.lastLines[0] === undefined ? error.remedy : `SimGrid said: ${error.lastLines[0]}`,
-  });
 }

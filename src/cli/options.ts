@@ -1,8 +1,11 @@
 // The flags that several commands share. Each takes the name of the library's option that it sets.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { badOption, quote } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
+import { ON_FORM } from '../base/series.js';
 import { parseBandwidth, parseFraction, parseSeconds, parseSize } from '../base/units.js';
 import { DEFAULT_TIMEOUT_SECONDS } from '../mpi/launch/options.js';
+import type { LogsOn } from '../tasks/shared/open-logs.js';
 
 type Parser = (text: string) => number;
 
@@ -126,4 +129,19 @@ export function modelFlags(command: Command): void {
 
 export function examples(command: Command, lines: string[]): void {
   command.addHelpText('after', `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+}
+
+const LAYOUT = /^(\d+)[x×](\d+)$/i;
+
+/** Commander gives the words of every --on in one list. A layout starts a new group, unless it is the first log's name. */
+export function onFlag(command: Command, what: string): void {
+  const add = (word: string, groups: LogsOn[] = []): LogsOn[] => {
+    const [layout, last] = [LAYOUT.exec(word), groups.at(-1)];
+    if (layout && last?.files.length !== 0)
+      return [...groups, { hosts: Number(layout[1]), ranksPerHost: Number(layout[2]), files: [] }];
+    if (!last) throw badOption(`--on starts with ${quote(word)}, which is no layout.`, ON_FORM);
+    last.files.push(word);
+    return groups;
+  };
+  command.option('--on <HOSTSxRANKS FILE...>', `${what}; repeatable`, add);
 }

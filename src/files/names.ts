@@ -14,12 +14,22 @@ export const SUFFIXES = {
   hostfile: '_hostfile',
   breakpoints: '_breakpoints',
   report: '.html',
+  logs: '_logs.json',
   /** A folder, which holds a run of its own. */
   sameHost: '_same-host',
 } as const;
 
 /** The files that a fit makes from the measurements. */
-export const DERIVED = ['result', 'output', 'platform', 'library', 'hostfile', 'breakpoints', 'report'] as const;
+export const DERIVED = [
+  'result',
+  'output',
+  'platform',
+  'library',
+  'hostfile',
+  'breakpoints',
+  'report',
+  'logs',
+] as const;
 export type Derived = (typeof DERIVED)[number];
 
 export function timingsName(prefix: string, experiment: Experiment): string {

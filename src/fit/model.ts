@@ -75,6 +75,7 @@ export function fitModel(input: FitInput, warn: Warn): Model {
     patterns: Object.fromEntries(
       PATTERN_NAMES.flatMap((name) => (timings[name]?.length ? [[name, patternPoints(name, input)]] : [])),
     ),
+    layouts: [],
     flopsPerSecond: speeds.length > 0 ? significant(median(speeds), 3) : speedOf(timings.Compute),
     afterComputing: afterComputing(timings.AfterComputing ?? []),
     spread: spreadOf(samples.roundTrip, curves.roundTrip),

@@ -1,3 +1,4 @@
+import { toBeScored } from '../check/score/layouts.js';
 import { ignoredEdits } from '../platform/compiled/tables.js';
 import { Reporter, type TaskOptions } from '../base/progress.js';
 import { DerivedFiles } from '../files/derived.js';
@@ -13,6 +14,7 @@ import { assertSimgrid, type SimulatorOptions } from '../check/simulator/simulat
 import { checkInSimgrid } from '../check/validate.js';
 import { openEngine } from './shared/open-engine.js';
 import { loadResult } from './shared/load-result.js';
+import { openLogs, type LogsOn } from './shared/open-logs.js';
 import { refitAdvice } from './shared/refit.js';
 
 /** `launcher` and `mpicc` default to `smpirun` and `smpicc`. */
@@ -21,6 +23,8 @@ export interface ValidateOptions extends TaskOptions, SimulatorOptions {
   prefix?: string;
   /** Use the classic platform, and compile nothing. */
   xml?: boolean;
+  /** Score the platform on these logs, in place of any that the run has. */
+  on?: LogsOn[];
 }
 
 export interface ValidationResult {
@@ -36,6 +40,7 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   const reporter = new Reporter(options);
   const loaded = await loadResult(run, options.prefix, reporter);
   const { result, folder } = loaded;
+  const logs = await openLogs(options.on ?? [], [], reporter);
   assertSimgrid(options.launcher);
 
   const files = folder === undefined ? undefined : new DerivedFiles(folder, result.prefix);
@@ -57,7 +62,14 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
   );
   const engine = await openEngine(loaded, result, options, reporter);
   if (engine.kind === 'compiled') ignoredEdits(result.settings, configured).forEach(reporter.warn);
-  const validation = await checkInSimgrid(result, engine, written, options, reporter);
+  const validation = await checkInSimgrid(
+    result,
+    engine,
+    written,
+    options,
+    reporter,
+    logs.length > 0 ? toBeScored(logs, false) : undefined,
+  );
   poorFits(validation).forEach(reporter.warn);
   return {
     format: 1,

@@ -164,7 +164,7 @@ export class Checker {
     const start = (args) =>
       simulateProgram(this.t, platform, draw.hosts, [
         '-wrapper',
-        `env LD_PRELOAD=${this.fences}`,
+        `env LD_PRELOAD=${this.fences}${typeof platform === 'string' ? '' : ' EACH_WAY=1'}`,
         this.program,
         ...args,
       ]);

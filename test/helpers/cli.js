@@ -99,8 +99,9 @@ export function readJson(...path) {
   return JSON.parse(readFileSync(join(...path), 'utf8'));
 }
 
+/** Without the one that says whether this machine was busy during a recording. */
 export function codes({ warnings }) {
-  return warnings.map(({ code }) => code);
+  return warnings.map(({ code }) => code).filter((code) => code !== 'shared-processor');
 }
 
 /** The living processes that a run started. */

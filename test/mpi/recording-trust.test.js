@@ -25,7 +25,7 @@ test('ranks on one processor are named by record and by replay, and the platform
     ['record', '-o', 'recording', '--launcher', 'mpirun.mpich', '--', '-np', 2, '--', ...program],
     { cwd, prefix: ['taskset', '-c', '0'] },
   );
-  t.deepEqual(codes(recorded), ['shared-processor']);
+  t.like(recorded.warnings, [{ code: 'shared-processor' }]);
   const { stdout } = await smpitune(['replay', 'recording', copyOfFixture(t, 'format-1-compiled')], { cwd });
   t.regex(stdout, /says nothing of the platform: the recorded ranks shared a processor/);
   t.notRegex(stdout, /likely cause|Calibrate/);

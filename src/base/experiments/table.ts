@@ -11,6 +11,7 @@ export const GROUP_NAMES = {
   unseen: 'Unseen patterns',
   saturation: 'Saturation',
   cluster: 'Unseen, on all ranks',
+  layouts: 'Whole hosts',
   sameHost: 'Within a host',
   pingPong: 'A ping-pong program',
   polling: 'A polling loop',
@@ -60,6 +61,11 @@ function collective(probe: string, title: string, parts: 'one' | 'all', sizes = 
   const slots = (ranks: number): number => (parts === 'all' ? 2 * ranks : 2);
   const oneWays = (ranks: number): number => (parts === 'all' ? ranks : 2 * Math.log2(ranks));
   return { probe, title, group: 'collectives', slots, oneWays, sizes };
+}
+
+/** Only a benchmark's method times it. */
+function onHosts(probe: string, title: string, parts: 'one' | 'all' = 'one'): Pattern {
+  return { ...collective(probe, title, parts), group: 'layouts' };
 }
 
 function saturation(probe: string, title: string, counts: Pattern['counts'], flowsEach = 1): Pattern {
@@ -112,6 +118,14 @@ const PATTERN_TABLE = {
   Crowd: { ...onPair('halo', 'Short halo on all ranks', 'crowd', 4, 3), sizes: [8] },
   WholeAlltoall: { ...collective('alltoall', 'Alltoall on all ranks', 'all', UNSEEN_SIZES), group: 'cluster' },
   WholeHalo: { ...onPair('halo', 'Halo exchange on all ranks', 'cluster', 4, 3), sizes: UNSEEN_SIZES },
+  Sendrecv: onHosts('sendrecv', 'Ring of MPI_Sendrecv'),
+  PingPing: onHosts('ping-ping', 'Exchange with MPI_Recv'),
+  Window: onHosts('window', 'Windows of MPI_Isend'),
+  WindowBothWays: onHosts('window-both-ways', 'Windows both ways'),
+  Allgatherv: onHosts('allgatherv', 'Allgatherv', 'all'),
+  Alltoallv: onHosts('alltoallv', 'Alltoallv', 'all'),
+  Gatherv: onHosts('gatherv', 'Gatherv', 'all'),
+  Scatterv: onHosts('scatterv', 'Scatterv', 'all'),
 } satisfies Record<string, Pattern>;
 
 export type PatternName = keyof typeof PATTERN_TABLE;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { PATTERN_NAMES } from '../experiments/table.js';
 import { bytesSchema, halvesSchema, hostOfRankSchema, levelsSchema, tripSchema } from './common.js';
+import { layoutTimingsSchema } from './layouts.js';
 
 const pointSchema = z.object({
   sizeBytes: bytesSchema,
@@ -95,6 +96,7 @@ export const modelSchema = z.object({
     .partialRecord(z.enum(PATTERN_NAMES), z.array(patternPointSchema))
     .default({})
     .describe('The time of a step of each measured pattern.'),
+  layouts: z.array(layoutTimingsSchema).default([]).describe("Timings on whole hosts, from benchmarks' logs."),
   flopsPerSecond: z
     .number()
     .positive()

@@ -18,7 +18,7 @@ const ALGORITHM = /^[a-z][a-z -]*$/;
 const omissionSchema = z.object({ code: z.string(), message: z.string() });
 export type Omission = z.infer<typeof omissionSchema>;
 
-const sameHostSchema = z.object({
+export const sameHostSchema = z.object({
   thresholds: thresholdsSchema,
   isendThresholds: isendThresholdsSchema,
   search: searchSchema.nullable(),

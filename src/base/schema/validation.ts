@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { GROUPS, PATTERN_NAMES } from '../experiments/table.js';
 import { OPERATIONS } from '../experiments/timings.js';
 import { bytesSchema, platformKindSchema, protocolSchema, sendCallSchema, warningSchema } from './common.js';
+import { leftOutSchema, seriesSchema } from './layouts.js';
 
 const errorsSchema = z
   .object({ median: z.number(), mean: z.number(), p95: z.number(), bias: z.number() })
@@ -48,6 +49,24 @@ const patternScoreSchema = groupScoreSchema.extend({
 });
 export type PatternScore = z.infer<typeof patternScoreSchema>;
 
+const layoutScoreSchema = groupScoreSchema.extend({
+  ...seriesSchema.shape,
+  hosts: z.int(),
+  isFitted: z.boolean().describe('Did the fit see these timings?'),
+  bias: patternScoreSchema.shape.bias,
+  noise: z.number().nullable().describe('The median spread between repeated logs.'),
+  predictions: z.array(predictionSchema.pick({ sizeBytes: true, measuredSeconds: true, predictedSeconds: true })),
+});
+export type LayoutScore = z.infer<typeof layoutScoreSchema>;
+
+const layoutsSchema = z.object({
+  rows: z.int().describe('How many were scored. Repeated logs of one case count once.'),
+  typical: z.number().nullable().describe('Of all those.'),
+  leftOut: z.array(leftOutSchema).describe('The rows that could not be scored.'),
+  scores: z.array(layoutScoreSchema).describe('By benchmark and layout.'),
+});
+export type LayoutScores = z.infer<typeof layoutsSchema>;
+
 const protocolCheckSchema = z.object({
   sizeBytes: bytesSchema,
   expected: protocolSchema,
@@ -84,6 +103,7 @@ export const validationSchema = z.object({
     .default([])
     .describe("Small programs, simulated with computing on and no flag, as a user's is. Not repeatable to the digit."),
   patterns: z.array(patternScoreSchema).default([]),
+  layouts: layoutsSchema.nullable().default(null).describe('Null without timings on whole hosts, or without SimGrid.'),
   sameHost: z
     .array(predictionSchema.omit({ operation: true }))
     .default([])

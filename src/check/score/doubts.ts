@@ -12,9 +12,10 @@ export function doubtsAbout({ model, platform, sameHost, hosts }: CalibrationRes
   const measured = measuredSize(model);
   const hasPairWithin = sameHost !== null || areOneHost(hosts);
   const timedCores = Math.max(measured.cores, hasPairWithin ? 2 : 1);
-  const collectiveRanks = patternsIn('collectives').flatMap(
-    (name) => model.patterns[name]?.map(({ scale = 2 }) => scale) ?? [],
-  );
+  const collectiveRanks = patternsIn('collectives').flatMap((name) => [
+    ...(model.patterns[name]?.map(({ scale = 2 }) => scale) ?? []),
+    ...model.layouts.flatMap(({ pattern, ranks }) => (pattern === name ? ranks : [])),
+  ]);
   const remedy = `Time them with smpitune calibrate --cluster, on an allocation like the platform's.`;
   const doubts: (Warning | false)[] = [
     ...[model, sameHost?.model].flatMap((some) => (some ? implausibleTimes(some) : [])),

@@ -49,6 +49,15 @@ export class Setups {
     return { platform, hosts: [at(names, 0), at(names, 0)] };
   }
 
+  /** So many ranks on each of the first hosts. */
+  filled(perHost: readonly number[]): Simulation {
+    const { platform, names } = this.#withNodes(perHost.length);
+    return {
+      platform,
+      hosts: perHost.flatMap((ranks, host) => Array<string>(ranks).fill(at(names, host % names.length))),
+    };
+  }
+
   /** The ranks of the measured allocation that ran a pattern at this scale, or as few hosts as its flows need. */
   ranks(name: PatternName, scale: number | undefined): Simulation {
     const { cluster } = this.result.model;

@@ -164,6 +164,15 @@ export function ignoreAbort(error: unknown): undefined {
   throw error;
 }
 
+export function warnOfLostPart(what: string, error: unknown, reporter: Reporter): void {
+  if (!(error instanceof SmpituneError)) throw error;
+  reporter.warn({
+    code: 'validation-partial',
+    message: `The simulation of ${what} failed, so the errors lack what it had not finished. ${error.message}`,
+    remedy: error.lastLines[0] === undefined ? error.remedy : `SimGrid said: ${error.lastLines[0]}`,
+  });
+}
+
 /** A simulation takes one core. After a failure, those under way end first: their folder is about to go. */
 export async function inParallel<T, R>(
   items: readonly T[],

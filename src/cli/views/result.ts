@@ -8,6 +8,7 @@ import type { CalibrationResult } from '../../base/schema/result.js';
 import type { Validation } from '../../base/schema/validation.js';
 import { describeIsendOnXml } from '../../measure/search/warnings.js';
 import { describeRoute } from '../../platform/links/nominal.js';
+import { describeRows, layoutTable } from '../../report/wording/layouts.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../report/wording/commands.js';
 import { describePlatform, factorTable, patternTable, scoreTable, summaryTable } from '../../report/wording/result.js';
@@ -83,10 +84,12 @@ function viewUncertainty({ model }: CalibrationResult): string[] {
 
 export function viewValidation(validation: Validation, { verbose }: ViewFlags): string {
   const scores = verbose ? allScores(validation) : leadingScores(validation, ROWS);
+  const { layouts } = validation;
   const summary = [
     wrapped(describeTrust(validation)),
     formatTable(summaryTable(validation, scores, verbose)),
     describeClassic(validation) ?? [],
+    layouts ? ['', formatTable(layoutTable(layouts)), wrapped(describeRows(layouts))] : [],
   ].flat();
   if (!verbose) return [...summary, 'With --verbose you see every test, and what was not calibrated.'].join('\n');
   return [

@@ -34,15 +34,23 @@ export function fieldsOf(line: string): string[] {
     .filter(Boolean);
 }
 
+/** OSU's whole title, or the name of IMB's benchmark. */
+export function titleIn(line: string): { osu?: string; imb?: string } {
+  return {
+    osu: /^#\s*((?:OSU|OMB)\b.*?\bTest)\b/i.exec(line.replace(/\s+/g, ' '))?.[1],
+    imb: /^#\s*Benchmarking\s+([\w-]+)/i.exec(line)?.[1],
+  };
+}
+
 /** Undefined unless the line is a title, counts ranks, or names columns. `above` is the text since the last table. */
 export function headingAfter(line: string, before: Heading | undefined, above: readonly string[]): Heading | undefined {
-  const osu = /^#\s*((?:OSU|OMB)\b.*?\bTest)\b/i.exec(line.replace(/\s+/g, ' '))?.[1];
+  const { osu, imb } = titleIn(line);
   if (osu && /Multi Latency/i.test(osu)) {
     const remedy = 'If it ran on two ranks, remove "Multi" from its title.';
     return { title: `the ${osu}`, unusable: { cause: 'it does not show how many pairs ran at once', remedy } };
   }
   if (osu) return titled(`the ${osu}`, /^(OSU|OMB)( Python)? MPI(-\w+)? Latency Test$/i.test(osu));
-  const imb = /^#\s*Benchmarking\s+([\w-]+)/i.exec(line)?.[1];
+
   if (imb) return titled(`IMB's ${imb}`, /^(Multi-)?PingPong/i.test(imb));
   if (/^(Streaming in one direction|Passing data in both directions)/i.test(line))
     return titled("NetPIPE's stream or exchange", false);

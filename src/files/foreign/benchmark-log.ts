@@ -23,7 +23,7 @@ type Found = Heading & { sample: Sample; width: number };
 const LINE_PREFIX = /^(?:\w{3} \w{3} +\d+ [\d:]{8} \d{4})?(?:\[[\w@.,:\- ]+\](?:<std\w+>:?)?|<std\w+>:|\s*\d+:(?=\s))*/;
 
 /** After more lines of other text, such as a library's warnings, only a larger size continues a table. */
-const MAX_STRAY_LINES = 20;
+export const MAX_STRAY_LINES = 20;
 
 export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTable[] {
   const tables: LoggedTable[] = [];
@@ -33,9 +33,7 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
   let above: string[] = [];
   // Lines of figures that nothing has claimed yet. A table that starts after them shows that they were its rows.
   let unread: { width: number; warning: Warning }[] = [];
-  const lines = splitLines(text);
-  if (lines.length > MAX_ROWS)
-    throw badFile(name, `has more than the limit of ${MAX_ROWS} rows.`, 'Cut the table out of it.');
+  const lines = linesOf({ name, text });
 
   lines.forEach((raw, index) => {
     const place = `${name}:${index + 1}`;
@@ -66,11 +64,7 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
     if (!row.unusable) for (const { width, warning } of unread) if (Math.abs(width - row.width) <= 1) warn(warning);
     [strays, above, unread] = [0, [], []];
     if (index === lines.length - 1 && isCutOff(fields, fieldsOf(tidy(lines[index - 1] ?? '')))) {
-      warn({
-        code: 'torn-line',
-        message: `${place}: the last row looks cut off, and is dropped.`,
-        remedy: 'If it is whole, end the file with a new line.',
-      });
+      warn(tornLine(place));
       return;
     }
     const { sample, title, unusable } = row;
@@ -82,8 +76,22 @@ export function findLoggedTables({ name, text }: TextFile, warn: Warn): LoggedTa
   return tables;
 }
 
+export function linesOf({ name, text }: TextFile): string[] {
+  const lines = splitLines(text);
+  if (lines.length <= MAX_ROWS) return lines;
+  throw badFile(name, `has more than the limit of ${MAX_ROWS} rows.`, 'Cut the table out of it.');
+}
+
+export function tornLine(place: string): Warning {
+  return {
+    code: 'torn-line',
+    message: `${place}: the last row looks cut off, and is dropped.`,
+    remedy: 'If it is whole, end the file with a new line.',
+  };
+}
+
 /** Without a launcher's prefix, colours, quotes, and a comment after the values. */
-function tidy(line: string): string {
+export function tidy(line: string): string {
   return stripVTControlCharacters(line.slice(0, MAX_LINE_CHARACTERS))
     .replace(/["'“”\ufeff]/g, '')
     .replace(LINE_PREFIX, '')
@@ -153,7 +161,7 @@ function fromNetpipe5([sizeBytes = 0, rate = 0, least = 0, , time = 0, ...more]:
 }
 
 /** These benchmarks print every row's last figure with as many decimals. */
-function isCutOff(last: string[], before: string[]): boolean {
+export function isCutOff(last: string[], before: string[]): boolean {
   const decimals = (fields: string[]): number => /[.,]\d*$/.exec(fields.at(-1) ?? '')?.[0].length ?? 0;
   return last.length === before.length && decimals(last) < decimals(before);
 }

@@ -1,4 +1,5 @@
 // The controller's side of native/probe/protocol.c.
+import type { Method } from '../../base/schema/layouts.js';
 
 export interface Request {
   /** The name of a file in probes. */
@@ -15,6 +16,8 @@ export interface Request {
   ranks?: readonly number[];
   /** Time nothing after computing. */
   isTight?: boolean;
+  /** Time it as a benchmark does, whose figure is the mean of so many steps. There is then one row. */
+  benchmark?: Method & { steps: number };
 }
 
 export interface Hello {
@@ -47,11 +50,22 @@ export function encodeBatch(requests: ReadonlyMap<number, Request>, patienceSeco
         scale = 0,
         ranks: [first = -1, second = -1] = [],
         isTight = false,
+        benchmark,
       },
     ]) =>
-      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}:${slots}:${team}:${scale}:${first}:${second}:${Number(isTight)}`,
+      `${id}:${experiment}:${sizeBytes}:${calls}:${holdSeconds.toPrecision(3)}:${slots}:${team}:${scale}:${first}:${second}:${Number(isTight)}${benchmark ? encodeMethod(benchmark) : ''}`,
   );
   return [Math.ceil(patienceSeconds), ...words].join(',');
+}
+
+/** In the order of native/probe/request.h. */
+const FIGURES: Method['figure'][] = ['slowest', 'mean', 'senders', 'first'];
+
+function encodeMethod(method: NonNullable<Request['benchmark']>): string {
+  const { steps, figure, hasBarrier, rootMoves, warmsUp, window = 1, itemBytes = 8 } = method;
+  return [steps, FIGURES.indexOf(figure), hasBarrier, rootMoves, warmsUp, window, itemBytes]
+    .map((field) => `:${Number(field)}`)
+    .join('');
 }
 
 /** Finds a reply anywhere in a line. Undefined for other text and for a reply that was damaged on the way. */

@@ -6,6 +6,7 @@ import { MAX_CORES } from '../../base/limits.js';
 import type { Warn } from '../../base/progress.js';
 import type { FiniteThresholds } from '../../base/protocols.js';
 import { MAX_LOADABLE_RANKS } from '../../base/experiments/capacity.js';
+import { hostCountOf } from '../../base/series.js';
 import { predict } from '../../fit/line.js';
 import { loneFlow, timedLoneFlow } from '../../fit/load.js';
 import type { Model } from '../../base/schema/model.js';
@@ -34,10 +35,13 @@ const MORE_THAN_LONE = 1.25;
 /** Beyond this many one-way times, something else than the link held a lone flow up. */
 const SLOW_LONE_FLOW = 1.5;
 
-export function measuredSize({ cluster }: Model): Pick<Platform, 'nodes' | 'cores'> {
-  return cluster
-    ? { nodes: cluster.hosts.length, cores: max(cluster.hosts.map(({ ranks }) => ranks)) }
-    : { nodes: 2, cores: 1 };
+export function measuredSize({ cluster, layouts }: Model): Pick<Platform, 'nodes' | 'cores'> {
+  const sizes = [
+    ...(cluster ? [{ nodes: cluster.hosts.length, cores: max(cluster.hosts.map(({ ranks }) => ranks)) }] : []),
+    ...layouts.map((series) => ({ nodes: hostCountOf(series), cores: series.perHost })),
+  ];
+  if (sizes.length === 0) return { nodes: 2, cores: 1 };
+  return { nodes: max(sizes.map(({ nodes }) => nodes)), cores: max(sizes.map(({ cores }) => cores)) };
 }
 
 /** The host of each rank of a cluster, if the platform has the size that was measured. */
@@ -45,7 +49,7 @@ export function measuredPlacement(
   model: Model,
   { nodes, cores }: Pick<Platform, 'nodes' | 'cores'>,
 ): number[] | undefined {
-  const measured = measuredSize(model);
+  const measured = measuredSize({ ...model, layouts: [] });
   return nodes === measured.nodes && cores === measured.cores ? model.cluster?.hostOfRank : undefined;
 }
 

@@ -9,6 +9,7 @@ import { describeProtocolChecks } from '../../check/protocols.js';
 import { ABOUT_COLLECTIVES, collectivesTable } from '../wording/collectives.js';
 import { describeScoredOn, patternTable, scoreTable } from '../wording/result.js';
 import { clusterSection, ranksPlot } from './cluster.js';
+import { layoutsSection } from './layouts.js';
 import { section, table } from './markup.js';
 import { bandwidthPlot, measurementsPlot, residualsPlot } from './model-plots.js';
 import { page } from './page.js';
@@ -30,6 +31,7 @@ export function renderReport(
   const isTimed = timings.PingPong?.some(({ startSeconds }) => startSeconds > 0);
   return page(titleOf(result), [
     summary(result),
+    validation.layouts !== null && layoutsSection(validation.layouts),
     validation.patterns.length > 0 &&
       section(
         'Patterns and collectives',

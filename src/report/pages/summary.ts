@@ -4,7 +4,6 @@ import { formatBytes, formatOff } from '../../base/format.js';
 import { at, leastBy } from '../../base/lists.js';
 import { areOneHost, describeLayout } from '../../base/layout.js';
 import { differingIsend, formatThreshold, THRESHOLD_KEYS, THRESHOLD_SETTINGS } from '../../base/protocols.js';
-import { GROUP_NAMES } from '../../base/experiments/table.js';
 import { SUFFIXES } from '../../files/names.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import type { GroupScore } from '../../base/schema/validation.js';
@@ -12,7 +11,7 @@ import { describeRoute } from '../../platform/links/nominal.js';
 import { formatConfig } from '../../platform/settings/syntax.js';
 import { platformSuffix, simulateCommand } from '../wording/commands.js';
 import { describeMethod, describeWorst, summaryTable } from '../wording/result.js';
-import { allScores, describeClassic, describeTrust, worstOf } from '../wording/verdict.js';
+import { allScores, describeClassic, describeTrust, judgedScores, nameOf, worstOf } from '../wording/verdict.js';
 import { card, list, markup, table, type Markup } from './markup.js';
 
 export function titleOf({ prefix, folder }: CalibrationResult): string {
@@ -68,13 +67,13 @@ function thresholdCards({ thresholds, isendThresholds, search }: CalibrationResu
 
 /** The worst kind of communication stands beside the best, so that a good round trip hides nothing. */
 function errorCards({ validation }: CalibrationResult): Markup[] {
-  const scores = allScores(validation);
+  const scores = judgedScores(validation);
   const [best, worst] = [leastBy(validation.summary, ({ typical }) => typical), worstOf(scores)];
   const cardOf = (rank: string, score: GroupScore): Markup =>
     card(
-      `${rank}${GROUP_NAMES[score.group]}`,
+      `${rank}${nameOf(score)}`,
       formatOff(score.typical),
-      `Typically off by this. At worst ${describeWorst(score)}.`,
+      `Typically off by this. At worst ${describeWorst(score, score.group !== 'layouts')}.`,
     );
   return best === worst ? [cardOf('', best)] : [cardOf('Best: ', best), cardOf('Worst: ', worst)];
 }

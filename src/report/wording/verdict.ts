@@ -14,6 +14,15 @@ export function allScores({ summary, programs }: Validation): GroupScore[] {
   return [...summary, ...programs];
 }
 
+/** With each benchmark on each layout, which have a table of their own. */
+export function judgedScores(validation: Validation): GroupScore[] {
+  return [...allScores(validation), ...(validation.layouts?.scores ?? [])];
+}
+
+export function nameOf({ group, worst }: GroupScore): string {
+  return group === 'layouts' ? worst.title : GROUP_NAMES[group];
+}
+
 export function worstOf(scores: readonly GroupScore[]): GroupScore {
   return leastBy(scores, ({ typical }) => -typical);
 }
@@ -63,15 +72,16 @@ function describeUnserved({ unserved }: Validation): string | undefined {
 }
 
 function judge(validation: Validation): string {
-  const { group, typical } = worstOf(allScores(validation));
+  const worst = worstOf(judgedScores(validation));
+  const { typical } = worst;
   if (typical > TRUST.good) {
     const advice = typical <= TRUST.rough ? 'take only estimates from it' : 'do not trust it';
-    return `${formatOff(typical)} off in its worst test, "${GROUP_NAMES[group]}", so ${advice} where that matters`;
+    return `${formatOff(typical)} off in its worst test, "${nameOf(worst)}", so ${advice} where that matters`;
   }
   const within = `within ${formatOff(typical)} in every test`;
   if (validation.unserved.length > 0) return `${within}, but it is not whole on this SimGrid`;
   if (validation.sparse.length > 0) return `${within}, but that holds only for the measured sizes`;
-  const [name, { offBy: off, tooQuick, sizeBytes }] = leastBy(worstSizes(validation), ([, worst]) => -worst.offBy);
+  const [name, { offBy: off, tooQuick, sizeBytes }] = leastBy(worstSizes(validation), ([, some]) => -some.offBy);
   if (off > TRUST.farOff)
     return `${within}, but "${name}" is ${formatMiss(off, tooQuick)} at ${formatBytes(sizeBytes)}, so take only estimates from it near that size`;
   // On two ranks, a collective is one or two of the messages that were timed.
@@ -86,10 +96,10 @@ function worstSizes(validation: Validation): [string, GroupScore['worst']][] {
     operation === 'roundTrip' ? { title, sizeBytes, ratio: predictedSeconds / measuredSeconds } : [],
   );
   const scores = [
-    ...allScores(validation),
+    ...judgedScores(validation),
     ...(ratios.length > 0 ? [{ group: 'roundTrip', ...offsOf(ratios) } as const] : []),
   ];
-  return scores.map(({ group, worst }) => [GROUP_NAMES[group], worst]);
+  return scores.map((score) => [nameOf(score), score.worst]);
 }
 
 export function describeClassic({ classic }: Validation): string | undefined {

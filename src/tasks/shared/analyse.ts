@@ -7,9 +7,11 @@ import { areOneHost } from '../../base/layout.js';
 import type { Reporter, Warn } from '../../base/progress.js';
 import { finiteThresholds, THRESHOLD_KEYS, type CallThresholds, type FiniteThresholds } from '../../base/protocols.js';
 import { isFinished, launchStartsOf } from '../../base/manifest.js';
+import type { Log } from '../../base/schema/layouts.js';
 import type { LoadTest } from '../../files/foreign/load-test.js';
 import { levelsIn, type Topology } from '../../files/foreign/topology.js';
 import type { Run } from '../../files/run.js';
+import { layoutTimingsIn } from '../../fit/layouts.js';
 import { withLoad } from '../../fit/load.js';
 import { fitModel } from '../../fit/model.js';
 import { DEFAULT_OUTLIERS } from '../../fit/summary.js';
@@ -33,6 +35,14 @@ export interface FitJob extends CallThresholds {
   topology?: Topology;
   /** In place of the run's own. */
   sameHost?: SameHost;
+  /** The run is a benchmark's ping-pong. It has no manifest, so the next three say what is assumed. */
+  isTable?: true;
+  isGuessed?: boolean;
+  isOneHost?: boolean;
+  mpiVersion?: string | null;
+  logs?: Log[];
+  /** The text of the file that keeps them. */
+  storedLogs?: string;
 }
 
 export const SAME_HOST_LABEL = 'Within a host';
@@ -52,14 +62,17 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   const own = modelOf(withTopology(run, job.topology), thresholds, choices, (warning) => {
     if (!given.some((key) => concernsThreshold(warning, key))) reporter.warn(warning);
   });
-  const model = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
+  const loaded = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
+  const model = { ...loaded, layouts: layoutTimingsIn(job.logs ?? []) };
+  const hosts = manifest?.hosts ?? (job.isOneHost ? ['one host', 'one host'] : []);
+  const mpiVersion = manifest?.mpiVersion ?? job.mpiVersion ?? null;
   const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
   const route = chooseRoute(model, choices, reporter.warn);
-  const isOneHost = areOneHost(manifest?.hosts);
+  const isOneHost = areOneHost(hosts);
   const { nodes, cores } = choices;
   const { launcher, mpicc, probeDir } = manifest?.launch ?? {};
   const { validation, ...tuning } = tune(
-    { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion: manifest?.mpiVersion, nodes, cores },
+    { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion, nodes, cores },
     reporter.warn,
   );
   return {
@@ -77,8 +90,8 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     uncalibrated: [],
     simulateOn: 'xml',
     warnings: reporter.warnings,
-    hosts: manifest?.hosts ?? [],
-    mpiVersion: manifest?.mpiVersion ?? null,
+    hosts,
+    mpiVersion,
     command: manifest?.command ?? null,
     tools: { ...(launcher && { launcher }), ...(mpicc && { mpicc }), ...(probeDir && { probeDir }) },
     seed: manifest?.plan.seed ?? null,

@@ -2,6 +2,8 @@
 import { SmpituneError } from '../../base/errors.js';
 import { formatCommand } from '../../base/format.js';
 import type { Reporter } from '../../base/progress.js';
+import type { Log } from '../../base/schema/layouts.js';
+import { toBeScored } from '../../check/score/layouts.js';
 import { findProgram } from '../../mpi/process/find-command.js';
 import type { Warning } from '../../base/schema/common.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
@@ -36,6 +38,7 @@ export async function allowForThisMachine(
 /** Chooses the collectives' algorithms, and replaces the formula's validation by the simulator's. */
 export async function completeInSimgrid(
   result: CalibrationResult,
+  logs: readonly Log[],
   fixedPart: Buffer | undefined,
   validates: boolean,
   options: SimulatorOptions,
@@ -67,7 +70,14 @@ export async function completeInSimgrid(
   };
   await orWarn(failure, reporter, async () => {
     const { checkInSimgrid } = await import('../../check/validate.js');
-    result.validation = await checkInSimgrid(result, engineFor(result, fixedPart), {}, options, reporter);
+    result.validation = await checkInSimgrid(
+      result,
+      engineFor(result, fixedPart),
+      {},
+      options,
+      reporter,
+      toBeScored(logs, false),
+    );
   });
 }
 

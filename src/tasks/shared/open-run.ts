@@ -6,6 +6,7 @@ import { MAX_DOCUMENT_BYTES, MAX_TIMINGS_BYTES } from '../../base/limits.js';
 import type { Reporter } from '../../base/progress.js';
 import { formatThresholds, settleIsend, THRESHOLD_KEYS } from '../../base/protocols.js';
 import { samplesOf, type Timing } from '../../base/experiments/timings.js';
+import type { MpiName } from '../../base/schema/layouts.js';
 import { GIVE_THRESHOLDS, parseLegacy } from '../../files/foreign/legacy-thresholds.js';
 import { assertPrefix } from '../../files/names.js';
 import { chooseStem, findStems, readRun, type Run } from '../../files/run.js';
@@ -24,6 +25,7 @@ import {
   type ConfigFile,
   type ModelOptions,
 } from './model-options.js';
+import { guessedThreshold } from './open-table.js';
 
 /** A run's folder or zip. */
 export async function openRun(source: Source, options: ModelOptions, reporter: Reporter): Promise<FitJob> {
@@ -40,25 +42,52 @@ export async function openRun(source: Source, options: ModelOptions, reporter: R
 }
 
 /** A file with a benchmark's table, or a run's ping-pong file by itself. */
-export async function openBenchmark(path: string, options: ModelOptions, reporter: Reporter): Promise<FitJob> {
+export async function openBenchmark(
+  path: string,
+  options: TableOptions,
+  isLog: boolean,
+  reporter: Reporter,
+): Promise<FitJob> {
   const file = readText(path, MAX_TIMINGS_BYTES);
   const isOfRun = isPingPongOfRun(file);
   const [stem] = findStems({ names: [parse(path).base] });
   if (stem !== undefined && !/_PingPong\.csv$/i.test(path))
     throw badFile(path, "is one of a run's files.", 'Give its folder.');
   if (isOfRun) reporter.notice("This is a run's ping-pong alone. To fit the other calls too, give its folder.");
-  const PingPong = await pingPongIn(file, reporter);
-  const run = {
-    prefix: options.prefix ?? (isOfRun ? stem : undefined) ?? parse(path).name,
-    manifest: undefined,
-    timings: { PingPong },
-  };
-  return settle({ path, run, config: await loadConfig(options.configFile, reporter.warn) }, options, reporter);
+  const prefix = options.prefix ?? (isOfRun ? stem : undefined) ?? parse(path).name;
+  return openRoundTrips(path, prefix, await pingPongIn(file, isLog, reporter), options, reporter);
 }
 
-export async function pingPongIn(file: TextFile, reporter: Reporter): Promise<Timing[]> {
+export type TableOptions = ModelOptions & { mpi?: MpiName };
+
+export async function openRoundTrips(
+  path: string,
+  prefix: string,
+  PingPong: Timing[],
+  options: TableOptions,
+  reporter: Reporter,
+): Promise<FitJob> {
+  const config = await loadConfig(options.configFile, reporter.warn);
+  const { eagerThreshold = config.values.eager_threshold, detachedThreshold = config.values.detached_threshold } =
+    options;
+  const isGuessed = eagerThreshold === undefined || detachedThreshold === undefined;
+  const guess = isGuessed ? guessedThreshold(PingPong, options.mpi, reporter.warn) : 0;
+  const thresholds = {
+    eagerThreshold: eagerThreshold ?? Math.min(guess, detachedThreshold ?? guess),
+    detachedThreshold: detachedThreshold ?? Math.max(guess, eagerThreshold ?? guess),
+  };
+  const run = { prefix, manifest: undefined, timings: { PingPong } };
+  return { ...settle({ path, run, config }, { ...options, ...thresholds }, reporter), isTable: true, isGuessed };
+}
+
+/** With `isLog`, its other tables are read by --on. */
+export async function pingPongIn(file: TextFile, isLog: boolean, reporter: Reporter): Promise<Timing[]> {
   if (isPingPongOfRun(file)) return parseTimings(file, 'PingPong', reporter.warn);
-  return (await import('../../files/foreign/benchmark.js')).parseBenchmark(file, reporter);
+  const { parseBenchmark } = await import('../../files/foreign/benchmark.js');
+  return parseBenchmark(file, {
+    notice: (message) => reporter.notice(message),
+    warn: (warning) => (isLog && warning.code === 'unused-table' ? undefined : reporter.warn(warning)),
+  });
 }
 
 function isPingPongOfRun({ text }: TextFile): boolean {

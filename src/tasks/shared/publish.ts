@@ -58,7 +58,7 @@ export async function publish(
   // Only now, when nothing is being timed.
   const options = { probeDir, xml: !kinds.includes('library') };
   let fixedPart = await fixedPartIfAny(options, `, then run: ${refitCommand(result, files.folder)}`, reporter);
-  await completeInSimgrid(result, fixedPart, validates, options, reporter);
+  await completeInSimgrid(result, job.logs ?? [], fixedPart, validates, options, reporter);
   const replacesLibrary = files.state('library') !== 'absent';
   if (fixedPart && replacesLibrary && !(await isKnownToLoad(result, fixedPart, options, reporter)))
     fixedPart = undefined;
@@ -72,6 +72,7 @@ export async function publish(
   const limits = result.model.curves.roundTrip.segments.slice(1).map(({ fromBytes }) => fromBytes);
   const texts: Record<Derived, string | Uint8Array | undefined> = {
     library: fixedPart && libraryOf(result, fixedPart),
+    logs: job.storedLogs,
     result: `${JSON.stringify(result, null, 1)}\n`,
     output: formatOutputXml(result.settings),
     platform: formatPlatform(result.route, result.settings, result.platform),

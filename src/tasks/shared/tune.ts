@@ -49,6 +49,7 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
       simgridVersion: null,
       protocolChecks: [],
       programs: [],
+      layouts: null,
       unserved: [],
       doubts: [],
       ...scoreModel(model, thresholds, formula, undefined),

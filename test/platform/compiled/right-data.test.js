@@ -65,12 +65,13 @@ test("the draw finds that the XML's eager threshold deadlocks programs, and lets
   for (const how of [/^ended/, /^wrong/]) t.true(broken.some((one) => how.test(one)));
 });
 
-test("the manual's flag mends the non-blocking collectives that SimGrid's defaults get right", async (t) => {
+test("the non-blocking collectives that the XML gets wrong are right on the compiled platform, and with the manual's flag", async (t) => {
   const draw = drawOf(2, 3500, (kind) => /^(alltoall[vw]|reduce_scatter)$/.test(kind));
-  const broken = await checker.brokenOn(await checker.compiled(draw, 0), draw);
+  t.deepEqual(await checker.brokenOn(await checker.compiled(draw, 0), draw), []);
+  const broken = await checker.brokenOn(checker.xml(draw, {}), draw);
   t.true(broken.length > 0 && broken.every(isKnownFault));
   const mended = { ...draw, thresholds: { ...draw.thresholds, sendIsDetached: 65_536 } };
-  t.deepEqual(await checker.brokenOn(await checker.compiled(mended, 0), draw), []);
+  t.deepEqual(await checker.brokenOn(checker.xml(mended, {}), draw), []);
 });
 
 test('a blocking message from within the private part of shared memory arrives', async (t) => {

@@ -1,0 +1,12 @@
+/* With equal blocks, each of the request's size. */
+#include "../native/probe/experiments.h"
+
+static void step(const process* self, const request* asked, int turn) {
+  int counts[self->team.size], starts[self->team.size];
+  char* const one = buffer_slot(self, asked, turn * self->team.size);
+  char* const other = buffer_slot(self, asked, !turn * self->team.size);
+  messages_blocks(self, asked, counts, starts);
+  MPI_Scatterv(one, counts, starts, MPI_BYTE, other, asked->size_bytes, MPI_BYTE, asked->root, self->team.comm);
+}
+
+void probe_scatterv(const process* self, const request* asked, outcome* out) { loop_rooted(self, asked, out, step); }
