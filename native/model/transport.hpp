@@ -133,7 +133,7 @@ class Transport {
   long long messages_timed() const { return messages_timed_; }
 
   void run_next() {
-    std::pop_heap(events_.begin(), events_.end(), is_later);
+    std::pop_heap(events_.begin(), events_.end(), IsLater());
     const Event event = std::move(events_.back());
     events_.pop_back();
     if (event.kind == LEAVE) leave(event.transfer, event.time);
@@ -155,9 +155,11 @@ class Transport {
     long long number = 0;  // events of one instant keep their order
   };
 
-  static bool is_later(const Event& a, const Event& b) {
-    return a.time != b.time ? a.time > b.time : a.number > b.number;
-  }
+  struct IsLater {
+    bool operator()(const Event& a, const Event& b) const {
+      return a.time != b.time ? a.time > b.time : a.number > b.number;
+    }
+  };
 
   static double seconds_on(const SharedLink& link, const Direction& direction, double seconds_on_route) {
     return seconds_on_route * direction.route.bytes_per_second / link.bytes_per_second;
@@ -166,7 +168,7 @@ class Transport {
   void schedule(Event event) {
     event.number = events_made_++;
     events_.push_back(std::move(event));
-    std::push_heap(events_.begin(), events_.end(), is_later);
+    std::push_heap(events_.begin(), events_.end(), IsLater());
   }
 
   // Goes on until the part must wait for the heap. Its own clock may run ahead where that touches nothing of another's.

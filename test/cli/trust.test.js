@@ -56,8 +56,8 @@ test('the advice fits the input, also where warnings are merged', async (t) => {
 
 test('a time that only rises more slowly is no hint of a threshold', async (t) => {
   const bent = (size) => (size <= 256 ? 2 + size / 200 : 3.3 + size / 4000);
-  const failed = await smpitune(['fit', tableOf(t, POWERS, bent), '-o', scratch(t)]);
-  assertFails(t, failed, 2, /The times show no jump/);
+  const { warnings } = await fit(tableOf(t, POWERS, bent), { xml: true, validate: false, outputDir: scratch(t) });
+  t.regex(warnings[0].message, /the times show no clear step/);
 });
 
 test('the first sentence names what the platform has and nobody timed', async (t) => {

@@ -115,12 +115,9 @@ test('says that the durations of a CSV are taken as round trips', async (t) => {
   t.true(codes(await fitText(t, CSV)).includes('assumed-round-trip'));
 });
 
-test('asks for the thresholds, and suggests where the table jumps', async (t) => {
-  const { remedy } = await t.throwsAsync(fitText(t, OSU, {}), { code: 'no-thresholds' });
-  t.regex(
-    remedy,
-    /jumps between 16384 and 32768 B \(\+57.\d%\)\. .* --eager-threshold 32768 --detached-threshold 32768$/,
-  );
+test('guesses the thresholds where the table jumps', async (t) => {
+  const { warnings } = await fitText(t, OSU, {});
+  t.regex(warnings[0].message, /32768 B is a guess: the time jumps by 57.\d% between 16384 and 32768 B/);
 });
 
 for (const [name, text, message] of [
@@ -183,7 +180,7 @@ test('no row is dropped without a word that names its line', async (t) => {
 
 test('a cache that large messages outgrow is not taken for the threshold', async (t) => {
   const cached = rows((size, time) => `${size} ${(size > 2e6 ? 3 * time : time).toFixed(2)}`);
-  t.regex((await t.throwsAsync(fitText(t, OSU.replace(osuRows(), cached), {}))).remedy, /--eager-threshold 32768 /);
+  t.is((await fitText(t, OSU.replace(osuRows(), cached), {})).thresholds.sendIsDetached, 32_768);
 });
 
 test("a run's ping-pong file is fitted by itself, and a zip that Git LFS keeps is called that", async (t) => {

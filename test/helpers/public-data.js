@@ -15,3 +15,7 @@ export const PUBLIC_RUNS = [
 ].map((run) => ({ ...run, folder: join(DATA, run.name) }));
 
 export const PUBLIC_LOAD_TEST = join(DATA, 'taurus-saturation');
+
+/** Published logs of real clusters. A machine's folder has its ping-pongs, and a folder such as 2x128 for each layout. */
+export const PUBLIC_LOGS = join(DATA, 'logs');
+export const HAS_PUBLIC_LOGS = existsSync(join(PUBLIC_LOGS, 'archer2'));
