@@ -37,4 +37,33 @@ inline std::vector<Step> steps_of(const Schedule& schedule, const Tables& tables
   return steps;
 }
 
+// What Alltoallv's ratio at size 0 multiplies, as in src/check/collectives/measured.ts.
+constexpr double EMPTY_BLOCK_SECONDS = 1e-8;
+
+// The size is that of a block that is not empty where each rank has one, and otherwise that of the vector.
+inline void fit_to_measurements(Part& part, const Shape& shape, const Layout& layout, const Tables& tables) {
+  const auto sent = static_cast<double>(length_of(shape.sent));
+  const auto received = static_cast<double>(length_of(shape.received));
+  part.footprint = sent + received;
+  const auto& measured = tables.collectives.at(NAMES[shape.kind]).measured;
+  if (measured.empty()) return;
+  const auto empty_in = [](const Data& blocks) {
+    return static_cast<double>(
+        std::count_if(blocks.begin(), blocks.end(), [](const Span& one) { return one.length == 0; }));
+  };
+  const auto mean = [&](double bytes, const Data& blocks) {
+    return bytes > 0 ? bytes / (static_cast<double>(blocks.size()) - empty_in(blocks)) : 0;
+  };
+  const double size = shape.kind >= REDUCE ? sent : std::max(mean(sent, shape.sent), mean(received, shape.received));
+  const int hosts = static_cast<int>(layout.hosts.size());
+  const int per_host = (shape.ranks + hosts - 1) / hosts;
+  part.scales_network =
+      std::any_of(measured.begin(), measured.end(), [](const auto& some) { return some.second.rbegin()->first > 1; });
+  part.scale = rules::as_measured(measured, hosts, per_host, size);
+  if (shape.kind != ALLTOALLV) return;
+  // Some MPIs spend as long on an empty block as on a short one, and others only look at its count.
+  const double each = EMPTY_BLOCK_SECONDS * rules::as_measured(measured, hosts, per_host, 0);
+  part.steps.push_back({Step::WORK, 0, each * empty_in(shape.sent) / part.scale});
+}
+
 }  // namespace smpitune::collectives

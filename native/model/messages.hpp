@@ -9,18 +9,19 @@ namespace smpitune {
 
 class Messages {
  public:
-  Messages(double turns, const std::string& seed) : turns_(turns), noise_(seed) {}
+  Messages(double turns, const NodeTimes& node, const std::string& seed) : turns_(turns), node_(node), noise_(seed) {}
 
   // The sender makes its call now, and the message leaves when that is over.
-  Message compose(const Times& times, Rank& rank, Direction& direction, double size, bool is_isend, double now) {
-    const double ratio = noise_.draw(times, size, direction);
+  Message compose(const Times& times, Rank& rank, Direction& direction, double size, bool is_isend, double now,
+                  double scale = 1) {
+    const double ratio = scale * noise_.draw(times, size, direction);
     const double cold = cold_start(times, rank);
     const double isend = ratio * times.isend(size);
     const double paid = is_isend ? isend : ratio * times.send(size);
     // What MPI_Send takes beyond MPI_Isend it spends waiting, and receiving meanwhile.
     rank.busy_until = now + cold + isend;
     rank.has_just_received = false;
-    return {&times, &rank, size, ratio, paid, now + payable(cold + paid)};
+    return {&times, &rank, size, ratio, paid, now + payable(cold + paid), std::nullopt, scale};
   }
 
   // The same for a message that SimGrid will match. Gives the time of the sender's call.
@@ -63,18 +64,28 @@ class Messages {
     const bool occupies = is_rendezvous || direction.is_local();
     const bool is_opposed = occupies && direction.back->busy_until > now + PRECISION_SECONDS;
     const double filling = message.ratio * times.link(message.size);
-    const double load_bytes = filling * direction.reference.bytes_per_second;
-    const double filling_here = load_bytes / direction.route.bytes_per_second;
+    const double alone_here = filling * direction.reference.bytes_per_second / direction.route.bytes_per_second;
+    const double on_node = message.ratio * node_time(message, direction);
+    // What one rank takes longer than the card, it leaves to the others.
+    const bool has_card = on_node > 0 && !direction.is_local();
+    const double filling_here = has_card ? std::min(alone_here, on_node) : alone_here;
+    const double load_bytes = filling_here * direction.route.bytes_per_second;
     Trip trip = rules::on_route(rules::wire_time(message, is_opposed), filling, direction);
+    const double flowing = rules::is_flow(direction, is_rendezvous, now) ? std::min(trip.transfer, filling_here) : 0;
+    trip = {trip.delay + trip.transfer - flowing, flowing};
 
-    if (!rules::is_flow(direction, is_rendezvous, now)) trip = {trip.delay + trip.transfer, 0};
     double wait = rules::wait_in_queues(direction, load_bytes, filling_here, is_rendezvous, now);
     if (is_rendezvous) {
       wait = std::max(wait, rules::wait_for_clear_to_send(direction, turns_, now));
       wait = std::max(wait, rules::wait_for_turn(direction.flows_from, filling_here, now));
-    } else if (message.sender != nullptr) {
-      const double gap = message.ratio * times.gap(message.size) + filling_here - filling;
+    }
+    if (message.sender != nullptr && (!is_rendezvous || has_card)) {
+      const double gap = message.ratio * times.gap(message.size) + alone_here - filling;
       wait = std::max(wait, rules::wait_for_turn(message.sender->sends_from[direction.is_local()], gap, now));
+    }
+    if (on_node > 0) {
+      Node& node = *direction.node;
+      wait = std::max(wait, rules::wait_for_turn(has_card ? node.card_from : node.memory_from, on_node, now));
     }
     trip.delay += wait;
     *direction.last_flow = is_rendezvous ? &direction : nullptr;
@@ -83,20 +94,28 @@ class Messages {
   }
 
   // The time of the receiver's call, once the message is there.
-  static double receive(const Times& times, Rank& rank, const Direction& direction, double size, double now) {
-    const double price = Noise::last(times, size, direction) * rules::receive_price(times, rank, size);
+  static double receive(const Times& times, Rank& rank, const Direction& direction, double size, double now,
+                        double scale = 1) {
+    const double price = scale * Noise::last(times, size, direction) * rules::receive_price(times, rank, size);
     return payable(rules::price_beyond_wait(rank, cold_start(times, rank) + price, now));
   }
 
   static double payable(double seconds) { return seconds >= PRECISION_SECONDS ? seconds : 0; }
 
  private:
+  double node_time(const Message& message, const Direction& direction) const {
+    if (direction.node == nullptr) return 0;
+    if (!direction.is_local()) return node_.card.empty() ? 0 : rules::card_time(node_, message.size, direction);
+    return rules::memory_time(node_, direction.node->ranks, message.size, message.footprint);
+  }
+
   // A copy to oneself has no such cost, and leaves it to the next message.
   static double cold_start(const Times& times, Rank& rank) {
     return times.after_computing.empty() ? 0 : rules::after_computing(times, rank);
   }
 
   const double turns_;
+  const NodeTimes& node_;
   Noise noise_;
   std::multimap<double, std::pair<Message*, Direction*>> eager_;  // those that have yet to enter the queues
 };

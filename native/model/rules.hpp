@@ -70,6 +70,52 @@ inline double wait_for_turn(double& next, double gap, double now) {
   return leaves - now;
 }
 
+// The ranks of a node share its memory, so each message within it takes up that memory for a while. Once their buffers
+// outgrow the caches, each byte takes longer. A node that is partly filled lies between those that were measured.
+// Source: the max-rate model of Gropp, Olson and Samfass (2016), from the pattern sendrecv on one node.
+inline double memory_time(const NodeTimes& node, int ranks, double size, double footprint) {
+  if (node.memory.empty() || ranks <= 2) return 0;
+  const auto time_on = [&](const NodeTimes::Memory& memory) {
+    return std::max(memory.message(size), size * memory.per_byte(ranks * std::max(footprint, 2 * size)));
+  };
+  const auto fuller = node.memory.lower_bound(ranks);
+  if (fuller == node.memory.end()) return time_on(node.memory.rbegin()->second);
+  if (fuller == node.memory.begin() || fuller->first == ranks) return time_on(fuller->second);
+  const auto emptier = std::prev(fuller);
+  const double share = static_cast<double>(ranks - emptier->first) / (fuller->first - emptier->first);
+  return ((1 - share) * emptier->first * time_on(emptier->second) + share * fuller->first * time_on(fuller->second)) /
+         ranks;
+}
+
+// They share its network card too, which has a rate of messages and a rate of bytes. One rank may not reach either.
+// Source: the same model, from the pattern window on several pairs, or else from Alltoall on several nodes.
+inline double card_time(const NodeTimes& node, double size, const Direction& direction) {
+  return node.card(size) * direction.reference.bytes_per_second / direction.route.bytes_per_second;
+}
+
+// A vendor's collective uses shared memory and hardware in ways that no list of algorithms has. So where one was timed,
+// its messages take as much longer as it did. Between the layouts, the ratio is interpolated on logarithmic scales, and
+// beyond them it stays. Towards one rank on each host, or two on one, it fades, since a pair was timed by itself.
+// Source: the timings of that collective.
+inline double as_measured(const std::map<int, std::map<int, Curve>>& measured, int hosts, int per_host, double size) {
+  const auto between = [](const auto& known, int place, const auto& ratio_of) {
+    const auto high = known.lower_bound(place);
+    if (high == known.end()) return ratio_of(known.rbegin()->second);
+    if (high == known.begin() || high->first == place) return ratio_of(high->second);
+    const auto low = std::prev(high);
+    const double share = std::log(1.0 * place / low->first) / std::log(1.0 * high->first / low->first);
+    return std::pow(ratio_of(low->second), 1 - share) * std::pow(ratio_of(high->second), share);
+  };
+  if (measured.empty()) return 1;
+  const double ratio = between(measured, per_host, [&](const std::map<int, Curve>& by_hosts) {
+    return between(by_hosts, hosts, [size](const Curve& ratios) { return ratios(size); });
+  });
+  const double pair = hosts == 1 ? 2 : 1;
+  const int least = measured.begin()->first;
+  if (per_host >= least) return ratio;
+  return per_host <= pair ? 1 : std::pow(ratio, std::log(per_host / pair) / std::log(least / pair));
+}
+
 // A message that is no rendezvous queues at one link after the other, as in the output buffers of switches. It ends
 // when the slowest link has passed its last byte. A flow waits for such messages too. `filling` is its time on its
 // route alone. Source: cut-through switching, Kermani and Kleinrock (1979).

@@ -26,6 +26,12 @@ struct Rank {
   }
 };
 
+struct Node {
+  int ranks = 0;
+  double memory_from = 0;  // when its memory can take the next message
+  double card_from = 0;    // the same for its network card
+};
+
 // Of a link that its messages share.
 class Queue {
  public:
@@ -80,6 +86,8 @@ struct Message {
   double paid;   // by the sender's call
   double leaves;
   std::optional<Trip> trip = std::nullopt;  // of an eager one, from when it left
+  double scale = 1;                         // of a measured collective; it is a part of the ratio
+  double footprint = 0;                     // the bytes of the buffers of the sender's collective
 
   bool is_eager() const { return size < *times->eager_bytes; }
   bool is_rendezvous() const { return size >= *times->rendezvous_bytes; }
@@ -92,6 +100,7 @@ struct Direction {
   std::vector<Queue*> queues;
   std::vector<SharedLink*> shared_links;  // those of the queues, and any limiters
   Direction* back = this;
+  Node* node = nullptr;  // its first host
 
   std::multimap<std::pair<double, double>, Message> unmatched;  // by size, and then by when they leave
   double busy_until = 0;

@@ -61,12 +61,24 @@ struct Times {
   double persistence = 0;                        // the chance that a draw also serves the next message
 };
 
+// For how long a message takes up what the ranks of a node share. Without timings of whole nodes, there is no curve.
+struct NodeTimes {
+  struct Memory {
+    Curve message;   // by its size, while the data is in the caches
+    Curve per_byte;  // by the bytes that all the ranks touch
+  };
+  std::map<int, Memory> memory;  // by the ranks of the node
+  Curve card;                    // by the size, on the measured links
+};
+
 struct Collective {
   std::string
       selector;  // the one that the XML has from us, if SimGrid has such a setting; any other is the user's choice
   // From each number of ranks, and then from each size. The second is for ranks on several hosts, of which some share
   // one.
   std::map<int, std::map<double, std::string>> algorithms[2];
+  // Measured over modelled time by the size; by the ranks on each host, and then by the hosts.
+  std::map<int, std::map<int, Curve>> measured;
   bool needs_balance = false;     // on hosts with unequal numbers of ranks, the first serves, as in Open MPI 5's HAN
   bool needs_predefined = false;  // a user's operation never gets Rabenseifner's algorithm, as in MPICH
 
@@ -103,6 +115,7 @@ struct Tables {
       times;  // "between", "within" and "self"; and "between-isend" and so on, where those differ
   std::map<std::string, std::pair<double, double>> polls;  // by setting: in a job on several hosts, and on one
   double turns = 0;  // how much of a flow the other direction waits for, in a row of rendezvous
+  NodeTimes node;
   Contention contention;
   Curve sum;  // a reduction's arithmetic
   std::map<std::string, Collective> collectives;
@@ -140,6 +153,11 @@ inline Tables read_tables(const std::string& text) {
     in >> std::quoted(some);
     return some;
   };
+  const auto number = [&in] {
+    int some = 0;
+    in >> some;
+    return some;
+  };
   for (std::string word; in >> word;) {
     if (word == "xml")
       tables.xml = quoted();
@@ -172,7 +190,17 @@ inline Tables read_tables(const std::string& text) {
       in >> tables.turns;
     else if (word == "crowd")
       in >> tables.contention.ranks >> tables.contention.seconds;
-    else if (word == "sum")
+    else if (word == "card")
+      in >> tables.node.card;
+    else if (word == "memory") {
+      NodeTimes::Memory& memory = tables.node.memory[number()];
+      in >> memory.message >> memory.per_byte;
+    } else if (word == "measured") {
+      Collective& collective = tables.collectives[quoted()];
+      std::map<int, Curve>& by_hosts = collective.measured[number()];
+      Curve& ratios = by_hosts[number()];
+      in >> ratios;
+    } else if (word == "sum")
       in >> tables.sum;
     else if (word == "balanced")
       tables.collectives[quoted()].needs_balance = true;

@@ -80,6 +80,9 @@ struct Part {
   int member = 0;
   bool shares_rank = false;  // with other calls that are pending
   std::vector<Step> steps;
+  double scale = 1;            // of all its times, where the collective was measured
+  bool scales_network = true;  // or else it was measured only within a host
+  double footprint = 0;        // the bytes of its buffers
   double clock = 0;
 
  private:
@@ -179,7 +182,7 @@ class Transport {
       if (step.verb == Step::WAIT && !wait(part, now)) return;
       part.next_step_++;
       if (step.verb == Step::RECEIVE) post_receive(part, step);
-      if (step.verb == Step::WORK) work(part, step.amount);
+      if (step.verb == Step::WORK) work(part, part.scale * step.amount);
       if (step.verb == Step::SEND || step.verb == Step::ISEND) return send(part, step);
     }
     parts_--;
@@ -196,7 +199,10 @@ class Transport {
     const Passage passage = part.passage_to(step.peer, step.verb == Step::ISEND, part.fans_out_);
     const double start = std::max(part.clock, part.rank->calls_until) + passage.contention;
     std::shared_ptr<Transfer> transfer = part.channels->meet(part.member, step.peer, true);
-    transfer->message = messages_.compose(*passage.times, *part.rank, *passage.direction, step.amount, true, start);
+    const double scale = part.scales_network || passage.direction->is_local() ? part.scale : 1;
+    transfer->message =
+        messages_.compose(*passage.times, *part.rank, *passage.direction, step.amount, true, start, scale);
+    transfer->message.footprint = part.footprint;
     transfer->direction = passage.direction;
     if (transfer->message.is_rendezvous()) part.open_.push_back({transfer, false});
     part.fans_out_ = !part.receives_;
@@ -230,7 +236,8 @@ class Transport {
       part.clock = std::max(part.clock, transfer->arrival);
       const Message& message = transfer->message;
       if (receives && !message.is_rendezvous()) {
-        part.clock += Messages::receive(*message.times, *part.rank, *transfer->direction, message.size, part.clock);
+        part.clock += Messages::receive(*message.times, *part.rank, *transfer->direction, message.size, part.clock,
+                                        message.scale);
         part.rank->calls_until = std::max(part.rank->calls_until, part.clock);
       }
       transfer.reset();

@@ -75,6 +75,7 @@ class Execution : public TimedPart {
     shape.commutes = commutes;
     if (call.kind >= REDUCE) shape.item_bytes = std::max<Bytes>(1, size_of(call.sent.type));
     steps = steps_of(schedule_of(shape, layout, chooser_for(*tables, layout, is_predefined(call.op))), *tables);
+    fit_to_measurements(*this, shape, layout, *tables);
   }
 
   const std::shared_ptr<Communicator> communicator_;

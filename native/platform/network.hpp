@@ -40,7 +40,7 @@ class Network {
         times_(times),
         candidates_(std::move(candidates)),
         is_raised_(is_raised),
-        messages_(tables.turns, seed()),
+        messages_(tables.turns, tables.node, seed()),
         measured_(measured) {
     // No factor makes a delay from a latency of 0, so such a link gets the least that SimGrid accepts.
     for (s4u::Link* link : engine.get_all_links()) {
@@ -183,6 +183,7 @@ class Network {
     path.padded_latency = path.route.latency;
     path.route.latency = unpadded(path.route.latency, links);
     path.back = &paths_[{to, from}];
+    path.node = &node_of(from);
     path.reference = from == to ? times_.within().reference.value_or(path.route) : reference_between();
     if (from == to) return path;
     path.last_flow = &last_flows_[from];

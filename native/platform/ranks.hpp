@@ -56,10 +56,12 @@ constexpr char NOTIFIER_NAME[] = "smpitune-notifier";
 
 inline int all_ranks = 0;
 
-inline int& ranks_on(const s4u::Host* host) {
-  static std::unordered_map<const s4u::Host*, int> hosts;
-  return hosts[host];
+inline Node& node_of(const s4u::Host* host) {
+  static std::unordered_map<const s4u::Host*, Node> nodes;
+  return nodes[host];
 }
+
+inline int& ranks_on(const s4u::Host* host) { return node_of(host).ranks; }
 
 // How many ranks of a host have woken at this very instant.
 inline int& woken_on(const s4u::Host* host) {

@@ -23,6 +23,7 @@ static double figure_of(const team *own, double seconds, int figure) {
 /*
  * Makes only the request's calls, and the benchmark's further steps are taken to last as the later half of those did.
  * With no barrier between them, a delay moves from rank to rank, and in the long run each has the mean of all.
+ * Streams that share a link fall out of step at first, which shortens all but the slowest; in the long run each is that.
  */
 static void loop_as_benchmark(const process *self, const request *asked, outcome *out, loop_step *step) {
   const method *const how = &asked->method;
@@ -45,8 +46,9 @@ static void loop_as_benchmark(const process *self, const request *asked, outcome
   }
   if (!how->has_barrier) MPI_Barrier(own->comm);
   const int further = how->steps > asked->calls ? how->steps - asked->calls : 0;
-  const int evens_out = !how->has_barrier && how->figure == OF_SLOWEST;
-  const double total = evens_out ? figure_of(own, all, OF_SLOWEST) + further * figure_of(own, later, OF_ALL)
+  const int evens_out = !how->has_barrier && (how->figure == OF_SLOWEST || how->figure == OF_SENDERS);
+  const int in_long_run = how->figure == OF_SLOWEST ? OF_ALL : OF_SLOWEST;
+  const double total = evens_out ? figure_of(own, all, how->figure) + further * figure_of(own, later, in_long_run)
                                  : figure_of(own, all + further * later, how->figure);
   outcome_add_row(out, start, start + total / (asked->calls + further));
 }

@@ -34,7 +34,7 @@ export default async function transport(bench) {
     const { platform } = await compiledOf({ ...result, collectives: [forced('alltoall', algorithm)] });
     for (const [hosts, bytes, target] of ALLTOALLS) {
       writeFiles(cwd, { 'p.so': platform, hosts: formatHostfile(hostsFor(Array(hosts).fill(128))) });
-      const smpirun = `smpirun -np ${128 * hosts} -platform ./p.so -hostfile hosts --cfg=smpi/privatization:no --cfg=smpi/simulate-computation:no`;
+      const smpirun = `smpirun -np ${128 * hosts} -platform ./p.so -hostfile hosts --cfg=smpi/privatization:no --cfg=smpi/simulate-computation:no --cfg=contexts/stack-size:1024`;
       const { stdout } = await execa(
         'bash',
         ['-c', `ulimit -d 16000000; timeout -k 5 300 ${smpirun} ${program} alltoall ${bytes}; times`],

@@ -41,7 +41,7 @@ export async function checkInSimgrid(
   onDisk: OnDisk,
   options: SimulatorOptions,
   reporter: Reporter,
-  logs: ScoredTimings = { timings: result.model.layouts, leftOut: [], isFitted: false },
+  logs: ScoredTimings = { timings: result.model.layouts, leftOut: [] },
 ): Promise<Validation> {
   reporter.stage('Checking the platform in SimGrid');
   const { model, route, sameHost } = result;
@@ -143,7 +143,11 @@ export async function checkInSimgrid(
         ...(checksWithin.value ?? []).map((check) => ({ ...check, isWithinHost: true })),
       ],
       programs: programs.value ?? [],
-      layouts: logs.timings.length > 0 ? scoreLayouts(logs, onHosts) : null,
+      unseenScores: engine.kind === 'compiled' ? result.unseenScores : null,
+      layouts:
+        logs.timings.length > 0
+          ? scoreLayouts(logs, onHosts, engine.kind === 'compiled' ? result.model.layouts : [])
+          : null,
       ...scoreModel(model, thresholds, far.sizes, defaults?.sizes),
       ...scoresOf(far, patterns, ours.near.value),
     };

@@ -8,6 +8,7 @@ import type { SendCall } from '../base/schema/common.js';
 import type { Model } from '../base/schema/model.js';
 import { clockSeconds, netOfClock } from './clock.js';
 import { predict, timeOn } from './line.js';
+import { interpolated, streamGapsOf } from './node.js';
 import { boundedRoundTrip, linkRate } from './rate.js';
 
 /** What one message costs, in seconds. */
@@ -85,7 +86,10 @@ export function messageTimes(
     (seconds - oneWayAt(sizeBytes) - oneWayAt(0)) / (WINDOW.oneWay - 1);
   const exchangeAt = ofIsend(patternAt('Exchange', ({ seconds }) => seconds));
   const [isendGapAt, sendGapAt] = [patternAt('IsendStream', gapIn), patternAt('SendStream', gapIn)];
-  const gapAt = (size: number): number | undefined => (followsCall('isend', size) ? isendGapAt : sendGapAt)(size);
+  const logged = streamGapsOf(model, oneWayAt);
+  const gapAt = (size: number): number | undefined =>
+    (followsCall('isend', size) ? isendGapAt : sendGapAt)(size) ??
+    (logged.length > 0 ? interpolated(logged, size) : undefined);
   const bothWaysGapAt = ofIsend(
     patternAt(
       'TwoWayStream',
@@ -100,8 +104,14 @@ export function messageTimes(
       blocks && !followsCall('send', size)
         ? Math.min(oneWayAt(size) + 2 * oneWayAt(0), exchange ?? Infinity)
         : oneWayAt(size);
-    const callOf = (timed: 'send' | 'isend' | 'recv'): number =>
-      netOfClock(predict(model.curves[timed].segments, size), clock);
+    // A call that was not timed takes no longer than a message of a stream.
+    const callOf = (timed: 'send' | 'isend' | 'recv'): number => {
+      const { segments, points } = model.curves[timed];
+      return Math.min(
+        netOfClock(predict(segments, size), clock),
+        (points.length === 0 ? gapAt(size) : undefined) ?? Infinity,
+      );
+    };
     // MPI_Isend is timed after computing, which is charged apart. It does no more than an MPI_Send that returns.
     const isend = Math.min(MOST * oneWay, callOf('isend'), blocks ? Infinity : callOf('send'));
     const send = blocks ? isend : Math.min(MOST * oneWay, callOf('send'));

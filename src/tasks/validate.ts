@@ -68,7 +68,7 @@ export async function validate(run: string, options: ValidateOptions = {}): Prom
     written,
     options,
     reporter,
-    logs.length > 0 ? toBeScored(logs, false) : undefined,
+    logs.length > 0 ? toBeScored(logs) : undefined,
   );
   poorFits(validation).forEach(reporter.warn);
   return {

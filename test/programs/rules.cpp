@@ -38,7 +38,9 @@ struct World {
   Rank sender, other, receiver;
   Direction there, back, beside;
   Queue link{1};
-  Messages messages{0.5, "1"};
+  NodeTimes shared;
+  Node node;
+  Messages messages{0.5, shared, "1"};
 };
 
 using Pairs = std::vector<std::pair<double, double>>;  // what came, and what should have
@@ -137,7 +139,35 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        return {{rules::under_contention(crowd, 2, false), 0}, {rules::under_contention(crowd, 6, false), 2}, {rules::under_contention(crowd, 1000, false), 4},
                {rules::under_contention(crowd, 6, true), 0}};
      }},
-    {"poll_price: a poll is quicker in a job on one host, unless its cost was edited",
+    {"memory_time: messages within a node take turns at its memory, and longer ones beyond the caches",
+     [](World& w) -> Pairs {
+       w.shared.memory[4] = {line(5), Curve({{100, 0}, {200, 2}, {400, 2}})};
+       w.shared.memory[8] = {line(4), {}};
+       w.node.ranks = 4;
+       w.there.back = &w.there;
+       w.there.node = &w.node;
+       const double first = w.trip(w.there, EAGER, 0, w.sender);
+       return {{w.trip(w.there, EAGER, 0, w.other) - first, 5},
+               {rules::memory_time(w.shared, 4, EAGER, 1000), 2 * EAGER},
+               {rules::memory_time(w.shared, 6, EAGER / 10, 0), (4 * 5 + 8 * 4) / 2.0 / 6}};
+     }},
+    {"card_time: two senders take turns at the card, which is faster than one of them and follows the bandwidth",
+     [](World& w) -> Pairs {
+       w.shared.card = line(2, 0.5);
+       w.there.node = &w.node;
+       w.there.queues = {&w.link};
+       const double first = w.trip(w.there, EAGER, 0, w.sender);
+       const double second = w.trip(w.there, EAGER, 0, w.other);
+       w.there.route.bytes_per_second = 0.5;
+       return {{first, 30 - 4}, {second - first, 7}, {rules::card_time(w.shared, EAGER, w.there), 14}};
+     }},
+    {"as_measured: the ratio of the nearest layouts holds, and fades towards a pair",
+     [](World&) -> Pairs {
+       const std::map<int, std::map<int, Curve>> measured = {{8, {{1, line(9)}, {4, line(4)}}}};
+       const auto on = [&measured](int hosts, int per_host) { return rules::as_measured(measured, hosts, per_host, 1); };
+       return {{on(1, 8), 9}, {on(2, 8), 6}, {on(64, 16), 4}, {on(1, 4), 3}, {on(1, 2), 1}, {on(4, 1), 1}};
+     }},
+{"poll_price: a poll is quicker in a job on one host, unless its cost was edited",
      [](World&) -> Pairs {
        const std::pair<double, double> costs = {9, 2};
        return {{rules::poll_price(costs, 9, true), 2}, {rules::poll_price(costs, 2, false), 9},

@@ -3,7 +3,18 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { fit, validate } from '../../dist/index.js';
-import { assertFails, both, codes, copyOfFixture, QUIET, scratch, smpitune, withJson } from '../helpers/cli.js';
+import { describeTrust } from '../../dist/report/wording/verdict.js';
+import {
+  assertFails,
+  both,
+  codes,
+  copyOfFixture,
+  editFile,
+  QUIET,
+  scratch,
+  smpitune,
+  withJson,
+} from '../helpers/cli.js';
 import { fileOf, imbLog, osuLog, pingPongLog } from '../helpers/logs.js';
 
 const FAST = { report: false, validate: false, xml: true };
@@ -117,4 +128,79 @@ test('a wrong --on or --mpi is refused before anything is written', async (t) =>
   ])
     assertFails(t, await withJson(['fit', table, '-o', output, ...QUIET, ...words]), 2, 'bad-option', message);
   t.false(existsSync(output));
+});
+
+test('a node that was timed slows every message within it, and leaves a pair as it was', async (t) => {
+  const ring = (size) => 3 * near(size) + (size > 1e5 ? size / 500 : 0);
+  const [table, outputDir] = [fileOf(t, pingPongLog(near)), scratch(t)];
+  const on = (ranks, name, microseconds) => [
+    { hosts: 1, ranksPerHost: ranks, files: [fileOf(t, imbLog([[name, ranks, microseconds]], { steps: 1000 }))] },
+  ];
+  const { validation } = await fit(table, { on: on(8, 'Sendrecv', ring), outputDir, report: false });
+  t.true(validation.layouts.typical < 0.03 && validation.summary[0].typical < 0.03);
+  // The fit saw neither. Each rank of an Exchange sends two messages, and half the ranks lie between two and all.
+  const typicalOf = async (logs) => (await validate(outputDir, { on: logs })).validation.layouts.typical;
+  t.true((await typicalOf(on(8, 'Exchange', (size) => 2 * ring(size)))) < 0.25);
+  t.true((await typicalOf(on(5, 'Sendrecv', (size) => (near(size) + ring(size)) / 2))) < 0.25);
+});
+
+test('a collective that was timed has that time, without its stall, and still follows an edited link', async (t) => {
+  const real = (hosts) => (size) => hosts * (30 + size / 300);
+  const logs = (hosts, microseconds, sizes) => ({
+    hosts,
+    ranksPerHost: 2,
+    files: [
+      fileOf(
+        t,
+        imbLog(
+          ['Allreduce', 'Alltoallv'].map((name) => [name, 2 * hosts, microseconds]),
+          { sizes },
+        ),
+      ),
+    ],
+  });
+  const stalled = (size) => real(4)(size) * (size === 512 ? 9 : 1);
+  const sizes = [0, 8, 128, 512, 2048, 32_768, 262_144];
+  const [outputDir, sameHost] = [scratch(t), fileOf(t, pingPongLog(near))];
+  const options = {
+    on: [logs(2, real(2), sizes), logs(4, stalled, sizes)],
+    outputDir,
+    sameHost,
+    report: false,
+    validate: false,
+  };
+  const { unseenScores } = await fit(fileOf(t, pingPongLog(far)), options);
+  t.true(unseenScores.upTo === '4x2' && unseenScores.heldOut > 0 && unseenScores.rulesAlone > unseenScores.heldOut);
+
+  const on = [logs(4, real(4), [0, 32, 512, 8192, 131_072])];
+  const { validation } = await validate(outputDir, { on });
+  t.true(
+    validation.layouts.scores.every(({ worst }) => worst.offBy < 0.15),
+    JSON.stringify(validation.layouts.scores),
+  );
+  t.regex(describeTrust(validation), /measured up to 4x2\. Held out, that layout is typically/);
+  editFile(join(outputDir, 'log_platform.xml'), (xml) => xml.replace(/ bw="(\d+)/, (_, rate) => ` bw="${rate / 4}`));
+  const [slower] = (await validate(outputDir, { on })).validation.layouts.scores;
+  t.true(
+    slower.predictions.at(-1).predictedSeconds > 2 * validation.layouts.scores[0].predictions.at(-1).predictedSeconds,
+  );
+});
+
+test("streams give a rank's rate and the card's, and other numbers of pairs follow", async (t) => {
+  const [rank, card] = [(size) => 0.2 + size / 1e4, (size) => 0.04 + size / 3e4];
+  const logOfPairs = (pairs) => {
+    const window = (size) => far(size) + far(0) + 15 * Math.max(rank(size), pairs * card(size));
+    const header = `# [ pairs: ${pairs} ] [ window size: 16 ]\n# Size   MB/s   Messages/s`;
+    const text = osuLog('Multiple Bandwidth / Message Rate Test v5.6.3', header, (size) =>
+      [size, 1e6].map((unit) => (16 * pairs * unit) / window(size)),
+    );
+    return { hosts: 2, ranksPerHost: pairs, files: [fileOf(t, text)] };
+  };
+  const outputDir = scratch(t);
+  await fit(fileOf(t, pingPongLog(far)), { on: [1, 12].map(logOfPairs), outputDir, report: false, validate: false });
+  const { scores } = (await validate(outputDir, { on: [2, 8].map(logOfPairs) })).validation.layouts;
+  t.true(
+    scores.every(({ typical }) => typical < 0.15),
+    JSON.stringify(scores),
+  );
 });

@@ -11,7 +11,7 @@ import {
 import { modelSchema } from './model.js';
 import { PLAIN_PLATFORM, platformSchema, routeSchema } from './platform.js';
 import { searchSchema } from './search.js';
-import { validationSchema } from './validation.js';
+import { unseenScoresSchema, validationSchema } from './validation.js';
 
 const ALGORITHM = /^[a-z][a-z -]*$/;
 
@@ -46,6 +46,14 @@ const collectiveSchema = z.object({
 });
 export type CollectiveChoice = z.infer<typeof collectiveSchema>;
 
+const measuredCollectiveSchema = z.object({
+  collective: z.string().regex(/^[a-z_]+$/),
+  hosts: z.int().min(1),
+  perHost: z.int().min(1),
+  ratios: z.array(z.object({ sizeBytes: bytesSchema, ratio: z.number().positive() })).min(1),
+});
+export type MeasuredCollective = z.infer<typeof measuredCollectiveSchema>;
+
 export const resultSchema = z
   .object({
     format: formatSchema,
@@ -79,6 +87,13 @@ export const resultSchema = z
       .describe(
         "The compiled platform's algorithms on the measured communicators. Any other collective has the MPI's default.",
       ),
+    measuredCollectives: z
+      .array(measuredCollectiveSchema)
+      .default([])
+      .describe(
+        "On the compiled platform: what multiplies a collective's times, so that it takes what it did on whole hosts.",
+      ),
+    unseenScores: unseenScoresSchema,
     simulateOn: platformKindSchema.describe('The platform of the printed command: PREFIX_platform.so, or the XML.'),
     uncalibrated: z.array(omissionSchema).default([]).describe('What the platform only assumes.'),
     validation: validationSchema,

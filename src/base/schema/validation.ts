@@ -59,6 +59,18 @@ const layoutScoreSchema = groupScoreSchema.extend({
 });
 export type LayoutScore = z.infer<typeof layoutScoreSchema>;
 
+export const unseenScoresSchema = z
+  .object({
+    upTo: z.string().describe('The largest layout that was fitted.'),
+    rulesAlone: z.number().describe("The collectives' typical error without their own timings."),
+    heldOut: z
+      .number()
+      .nullable()
+      .describe('Their typical error on that layout, from the smaller ones. Null with under three.'),
+  })
+  .nullable()
+  .default(null);
+
 const layoutsSchema = z.object({
   rows: z.int().describe('How many were scored. Repeated logs of one case count once.'),
   typical: z.number().nullable().describe('Of all those.'),
@@ -103,6 +115,7 @@ export const validationSchema = z.object({
     .default([])
     .describe("Small programs, simulated with computing on and no flag, as a user's is. Not repeatable to the digit."),
   patterns: z.array(patternScoreSchema).default([]),
+  unseenScores: unseenScoresSchema,
   layouts: layoutsSchema.nullable().default(null).describe('Null without timings on whole hosts, or without SimGrid.'),
   sameHost: z
     .array(predictionSchema.omit({ operation: true }))

@@ -12,14 +12,17 @@ export interface ScoredTimings {
   timings: readonly LayoutTimings[];
   /** The rows of their logs that gave no timing. */
   leftOut: readonly LeftOut[];
-  isFitted: boolean;
 }
 
-export function toBeScored(logs: readonly Log[], isFitted: boolean): ScoredTimings {
-  return { timings: layoutTimingsIn(logs), leftOut: logs.flatMap(({ leftOut }) => leftOut), isFitted };
+export function toBeScored(logs: readonly Log[]): ScoredTimings {
+  return { timings: layoutTimingsIn(logs), leftOut: logs.flatMap(({ leftOut }) => leftOut) };
 }
 
-export function scoreLayouts({ timings, leftOut, isFitted }: ScoredTimings, simulated: SimulatedLayouts): LayoutScores {
+export function scoreLayouts(
+  { timings, leftOut }: ScoredTimings,
+  simulated: SimulatedLayouts,
+  fitted: readonly LayoutTimings[],
+): LayoutScores {
   const ratioOf = (some: { measuredSeconds: number; predictedSeconds: number }): number =>
     some.predictedSeconds / some.measuredSeconds;
   const scores = timings.flatMap(({ points, ...series }) => {
@@ -39,7 +42,7 @@ export function scoreLayouts({ timings, leftOut, isFitted }: ScoredTimings, simu
       ...series,
       group: 'layouts' as const,
       hosts: hostCountOf(series),
-      isFitted,
+      isFitted: fitted.some((some) => titleOfSeries(some) === title),
       ...offsOf(predictions.map((some) => ({ title, sizeBytes: some.sizeBytes, ratio: ratioOf(some) }))),
       bias: geometricMean(predictions.map(ratioOf)) - 1,
       noise: noises.length > 0 ? median(noises) : null,

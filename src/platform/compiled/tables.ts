@@ -21,6 +21,7 @@ import { rangesByRanks, type Choices } from './algorithms.js';
 import { collectiveNames } from './catalogue.js';
 import { traitsOf } from './defaults.js';
 import { tablesIn, withTables } from './library.js';
+import { nodeEntries } from './node.js';
 import { netPoints, timesOf, timesToSelf, type Points, type Times } from './times.js';
 
 /** What the measured curves take the place of. */
@@ -170,6 +171,9 @@ function tablesWith(
       entry('guard', name.replace('smpi/', ''), settings[name] ?? 'default'),
     ),
     ...algorithmLines(result, chosen),
+    ...nodeEntries(result, near?.model).map(([words, ...curves]) =>
+      [entry(...words), ...curves.map(formatPoints)].join(' '),
+    ),
   ];
   return ({ xml, beside }) =>
     [entry('xml', xml), beside === undefined ? [] : entry('beside', beside), lines, ''].flat().join('\n');

@@ -51,6 +51,7 @@ export function describeTrust(validation: Validation): string {
       : `${start} ${judge(validation)}${untimed && `; but ${untimed}`}.`;
   return [
     sentence,
+    describeUnseen(validation) ?? [],
     ...new Set(doubts.map(({ remedy }) => remedy)),
     describeUnserved(validation) ?? [],
     ...sparse.map(({ message }) => message),
@@ -58,6 +59,16 @@ export function describeTrust(validation: Validation): string {
   ]
     .flat()
     .join(' ');
+}
+
+/** A fitted collective has its own time, so its score says little. */
+function describeUnseen({ unseenScores: scores }: Validation): string | undefined {
+  if (!scores) return undefined;
+  const heldOut =
+    scores.heldOut === null
+      ? 'No layout could be held out, which needs logs of two numbers of hosts above one'
+      : `Held out, that layout is typically ${formatOff(scores.heldOut)} off`;
+  return `Its collectives were measured up to ${scores.upTo}. ${heldOut}; and without their own timings, they are ${formatOff(scores.rulesAlone)} off.`;
 }
 
 function describeUnserved({ unserved }: Validation): string | undefined {

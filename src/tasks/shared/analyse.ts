@@ -87,6 +87,8 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     ...tuning,
     crowd: null,
     collectives: [],
+    measuredCollectives: [],
+    unseenScores: null,
     uncalibrated: [],
     simulateOn: 'xml',
     warnings: reporter.warnings,

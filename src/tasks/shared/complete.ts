@@ -62,6 +62,17 @@ export async function completeInSimgrid(
       Object.assign(result, await chooseCollectives(result, fixedPart, options, reporter));
     });
   }
+  if (result.model.layouts.length > 0 && fixedPart) {
+    const failure = {
+      code: 'selectors-failed',
+      message: 'The collectives could not be fitted to their timings in SimGrid.',
+      remedy: 'Mend SimGrid, and fit again.',
+    };
+    await orWarn(failure, reporter, async () => {
+      const { fitToTimings } = await import('../../check/collectives/measured.js');
+      Object.assign(result, await fitToTimings(result, fixedPart, options, reporter));
+    });
+  }
   if (!validates) return;
   const failure = {
     code: 'validation-failed',
@@ -76,7 +87,7 @@ export async function completeInSimgrid(
       {},
       options,
       reporter,
-      toBeScored(logs, false),
+      toBeScored(logs),
     );
   });
 }

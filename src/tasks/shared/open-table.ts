@@ -16,7 +16,7 @@ const MPIS: Record<MpiName, { version: string; rendezvousBytes: number }> = {
 };
 
 /** A step at other sizes is a packet's, or a cache's. */
-const SWITCH = { fromBytes: 1024, toBytes: 262_144, leastRatio: 1.25 };
+const SWITCH = { fromBytes: 1024, toBytes: 65_536, leastRatio: 1.25 };
 
 export function assertMpi(name: string | undefined): void {
   if (name === undefined || Object.hasOwn(MPIS, name)) return;

@@ -50,6 +50,7 @@ export function tune(fitted: Fitted, warn: Warn): Tuning {
       protocolChecks: [],
       programs: [],
       layouts: null,
+      unseenScores: null,
       unserved: [],
       doubts: [],
       ...scoreModel(model, thresholds, formula, undefined),
