@@ -7,7 +7,8 @@ const TSC = 'node_modules/typescript/bin/tsc';
 
 // Without the flag, npm leaves a link to this temporary clone in place of the package, and reports success.
 const { npm_config_global: isGlobal, npm_config_install_links: installsLinks } = process.env;
-if (isGlobal === 'true' && installsLinks !== 'true' && basename(process.cwd()).startsWith('git-clone')) {
+const isInstalling = basename(process.cwd()).startsWith('git-clone');
+if (isGlobal === 'true' && installsLinks !== 'true' && isInstalling) {
   console.error('npm can install globally from a git URL only with --install-links. Add that flag.');
   process.exit(1);
 }
@@ -19,7 +20,8 @@ try {
     execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 'ignore', 'inherit'] });
   }
   rmSync('dist', { recursive: true, force: true });
-  execFileSync(process.execPath, [TSC], { stdio: 'inherit' });
+  // A user who installs it need not wait for the types to be checked.
+  execFileSync(process.execPath, [TSC, ...(isInstalling ? ['--noCheck'] : [])], { stdio: 'inherit' });
 } catch {
   // The command has printed its errors.
   process.exit(1);

@@ -1,9 +1,12 @@
 // Runs the linters and the tests, side by side wherever no clock decides, and ends with one total.
 // Usage: node scripts/run-tests.js [--quick | FILE... [-m TITLE]...]
-import { readdirSync, statSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { execa } from 'execa';
 import pMap from 'p-map';
+import { NODE_FLAGS } from '../test/helpers/node.js';
 
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|files|fit|measure|check\/compare)/;
 /** These measure a real MPI, so each runs alone. */
@@ -11,7 +14,8 @@ const TIMED = /^test\/mpi\/(calibrate|conda|isend|known-answers|netpipe|slow-clu
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
 const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
 /** These only compute, so they pass however little of a core they get. */
-const PATIENT = /^test\/(\w+\.test\.js|fit|measure|platform\/compiled\/(right-data|rules|schedules))/;
+const PATIENT =
+  /^test\/(\w+\.test\.js|fit|measure|files\/(logs|runs|benchmarks)|tasks\/(logs|releases)|platform\/compiled\/(right-data|rules|schedules|transport|defaults))/;
 
 /** Without these, each launch of Open MPI looks for cards that a test machine lacks, and each abort waits. */
 const env = {
@@ -20,6 +24,9 @@ const env = {
   OMPI_MCA_osc: '^ucx',
   OMPI_MCA_odls_base_sigkill_timeout: '0',
 };
+
+env.SMPITUNE_TEST_BUILDS = mkdtempSync(join(tmpdir(), 'smpitune-builds-'));
+process.on('exit', () => rmSync(env.SMPITUNE_TEST_BUILDS, { recursive: true, force: true }));
 
 const options = { quick: { type: 'boolean' }, match: { type: 'string', short: 'm', multiple: true, default: [] } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -55,7 +62,13 @@ const yielding = (nice) => [
 async function run(job, nice) {
   const isTest = typeof job === 'string';
   const words = isTest
-    ? ['node', 'node_modules/ava/entrypoints/cli.mjs', job, ...values.match.map((title) => `--match=${title}`)]
+    ? [
+        'node',
+        ...NODE_FLAGS,
+        'node_modules/ava/entrypoints/cli.mjs',
+        job,
+        ...values.match.map((title) => `--match=${title}`),
+      ]
     : job;
   const [file, ...args] = [...(nice ? yielding(nice) : []), ...words].map(String);
   const {

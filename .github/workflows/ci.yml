@@ -13,8 +13,12 @@ permissions:
   contents: read
 
 jobs:
-  # The tests, the smoke test and Debian 13. Network namespaces and the second root need a privileged container.
+  # The parts of .ci/run, side by side. Network namespaces and the second root need a privileged container.
   test:
+    strategy:
+      fail-fast: false
+      matrix:
+        part: [test smoke, test-debian13]
     runs-on: ubuntu-latest
     timeout-minutes: 60
     container:
@@ -24,7 +28,18 @@ jobs:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$PWD"
       - uses: mamba-org/setup-micromamba@v2
-      - run: bash .ci/run
+      - run: bash .ci/run ${{ matrix.part }}
+
+  # Types, lint and the tests that need no MPI, which answer first.
+  quick:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: scripts/test --quick
 
   # One file for clusters. setup-node installs the build from nodejs.org, which runs on glibc 2.28.
   executable:

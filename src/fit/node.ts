@@ -92,14 +92,19 @@ export function streamGapsOf({ layouts }: Model, oneWayAt: (size: number) => num
     .sort((a, b) => a.sizeBytes - b.sizeBytes);
 }
 
-/** Straight on logarithmic scales between the samples. Level below them, and in proportion to the size above. */
+/**
+ * Between two samples, a latency and a rate give a straight line; where the time grows faster than the size, a power of
+ * it lies lower. Level below the samples, and in proportion to the size above them.
+ */
 export function interpolated(samples: readonly Sample[], size: number): number {
   const above = samples.findIndex(({ sizeBytes }) => sizeBytes >= size);
   if (above === 0) return at(samples, 0).seconds;
   if (above < 0) return (at(samples, -1).seconds * size) / Math.max(1, at(samples, -1).sizeBytes);
   const [low, high] = [at(samples, above - 1), at(samples, above)];
   const share = Math.log((size + 1) / (low.sizeBytes + 1)) / Math.log((high.sizeBytes + 1) / (low.sizeBytes + 1));
-  return low.seconds ** (1 - share) * high.seconds ** share;
+  const onLine =
+    low.seconds + ((high.seconds - low.seconds) * (size - low.sizeBytes)) / (high.sizeBytes - low.sizeBytes);
+  return Math.min(onLine, low.seconds ** (1 - share) * high.seconds ** share);
 }
 
 /** With each that lies between two of the samples. */

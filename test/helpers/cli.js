@@ -1,10 +1,22 @@
-import { randomUUID } from 'node:crypto';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash, randomUUID } from 'node:crypto';
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, parse } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
+import { NODE_FLAGS } from './node.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'dist/cli/bin/smpitune.js');
@@ -31,7 +43,7 @@ export function probeDir(t, name = 'probes') {
 /** Starts the CLI, after `prefix` if there is one. Every process that descends from it carries its `mark`. */
 export function smpitune(args, { prefix = [], env, ...options } = {}) {
   const mark = randomUUID();
-  const [file, ...rest] = [...prefix, process.execPath, BIN, ...args.map(String)];
+  const [file, ...rest] = [...prefix, process.execPath, ...NODE_FLAGS, BIN, ...args.map(String)];
   const child = execa(file, rest, {
     reject: false,
     stdin: 'ignore',
@@ -166,7 +178,25 @@ export function editedFixture(t, name, fields) {
 /** Builds a program of test/programs in the folder, and gives its path. */
 export async function buildProgram(folder, compiler, source, ...flags) {
   const path = join(folder, `${parse(source).name}-${compiler}`);
+  // The files of one run of the tests share what they build.
+  const builds = process.env.SMPITUNE_TEST_BUILDS;
+  const kept =
+    builds &&
+    join(
+      builds,
+      createHash('sha256')
+        .update([compiler, source, ...flags].join())
+        .digest('hex'),
+    );
+  if (kept && existsSync(kept)) {
+    copyFileSync(kept, path);
+    return path;
+  }
   await execa(compiler, ['-O2', join(ROOT, 'test/programs', source), '-o', path, ...flags], { cwd: folder });
+  if (kept) {
+    copyFileSync(path, `${kept}.${process.pid}`);
+    renameSync(`${kept}.${process.pid}`, kept);
+  }
   return path;
 }
 

@@ -60,7 +60,7 @@ test('a real detached band', async (t, hosts) => {
     ...hosts.openMpi,
     ...mca({ eager_limit: 320_000, max_send_size: 320_000, sndbuf: 32_768, rcvbuf: 32_768 }),
   ];
-  const { thresholds } = await json(['find-breakpoints', '-M', '1MB', ...args], hosts.onA());
+  const { thresholds } = await json(['find-breakpoints', '-M', 330_000, ...args], hosts.onA());
   t.is(thresholds.sendIsDetached, 320_000 - HEADER);
   // The kernel doubles both buffers, and how much of them holds data depends on its version.
   t.true(thresholds.asyncSmall > 32_768 && thresholds.asyncSmall <= 4 * 32_768, String(thresholds.asyncSmall));

@@ -10,7 +10,7 @@ import { withPowersOfTwo } from '../../fit/node.js';
 import { collectiveNames } from '../../platform/compiled/catalogue.js';
 import { typicalOffBy } from '../score/patterns.js';
 import { engineFor } from '../simulator/engine.js';
-import { simulateLayouts } from '../simulator/layouts.js';
+import { isEachToEach, simulateLayouts } from '../simulator/layouts.js';
 import { Setups } from '../simulator/setups.js';
 import { withSimulator, type SimulatorOptions } from '../simulator/simulate.js';
 
@@ -19,6 +19,8 @@ const STALL_RATIO = 1.5;
 
 /** Beyond this, the model has nothing that a factor could mend. */
 const MOST_RATIO = 200;
+
+const MOST_RANKS_TO_REFINE = 32;
 
 /** As in native/collectives/steps.hpp. */
 const EMPTY_BLOCK_SECONDS = 1e-8;
@@ -41,11 +43,19 @@ export async function fitToTimings(
   const all = timed.map(onEverySize);
   if (all.length === 0) return { measuredCollectives: [], unseenScores: null };
   reporter.stage('Fitting the collectives to their timings in SimGrid');
-  const engine = engineFor({ ...result, measuredCollectives: [] }, fixedPart);
-  const { seconds } = await withSimulator(options, reporter, (simulator) =>
-    simulateLayouts(simulator, all, new Setups(result), engine, reporter),
-  );
-  const measured = all.flatMap((series, index) => measuredFrom(series, emptyBlockOf(at(timed, index)), seconds));
+  const modelled = new Map<LayoutPoint, number>();
+  const fitted = (): MeasuredCollective[] =>
+    all.flatMap((series, index) => measuredFrom(series, emptyBlockOf(at(timed, index)), modelled));
+  await withSimulator(options, reporter, async (simulator) => {
+    // What a rank waits for the others to leave the barrier does not grow with the ratio. That shows only in short calls.
+    const short = all.filter((series) => !isEachToEach(series) || series.ranks <= MOST_RANKS_TO_REFINE);
+    for (const some of [all, short]) {
+      const engine = engineFor({ ...result, measuredCollectives: fitted() }, fixedPart);
+      const { seconds } = await simulateLayouts(simulator, some, new Setups(result), engine, reporter);
+      for (const [point, simulated] of seconds) modelled.set(point, simulated / (ratioOf(point, modelled) ?? 1));
+    }
+  });
+  const measured = fitted();
   return { measuredCollectives: [...measured, ...borrowed(measured)], unseenScores: unseenScoresOf(measured) };
 }
 
@@ -92,6 +102,11 @@ function emptyBlockOf({ pattern, ranks, points: [first] }: LayoutTimings): Measu
   return isTimed ? [{ sizeBytes: 0, ratio: significant(first.seconds / ranks / EMPTY_BLOCK_SECONDS, 4) }] : [];
 }
 
+function ratioOf(point: LayoutPoint, modelled: ReadonlyMap<LayoutPoint, number>): number | undefined {
+  const seconds = modelled.get(point);
+  return seconds === undefined ? undefined : Math.min(MOST_RATIO, Math.max(1 / MOST_RATIO, point.seconds / seconds));
+}
+
 function measuredFrom(
   series: LayoutTimings,
   empty: MeasuredCollective['ratios'],
@@ -99,8 +114,8 @@ function measuredFrom(
 ): MeasuredCollective[] {
   const hosts = hostCountOf(series);
   const ratios = series.points.flatMap((point) => {
-    const ratio = Math.min(MOST_RATIO, Math.max(1 / MOST_RATIO, point.seconds / (simulated.get(point) ?? NaN)));
-    return Number.isNaN(ratio) ? [] : { sizeBytes: point.sizeBytes, ratio: significant(ratio, 4) };
+    const ratio = ratioOf(point, simulated);
+    return ratio === undefined ? [] : { sizeBytes: point.sizeBytes, ratio: significant(ratio, 4) };
   });
   return ratios.length > 0
     ? [

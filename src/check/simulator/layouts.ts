@@ -93,7 +93,7 @@ function whyNot(series: LayoutTimings, { kind }: Engine): string | undefined {
   return isTooLong ? 'on the XML platform, so many ranks would take hours' : undefined;
 }
 
-function isEachToEach({ pattern }: LayoutTimings): boolean {
+export function isEachToEach({ pattern }: LayoutTimings): boolean {
   return /^All(toall|gather)/.test(pattern);
 }
 

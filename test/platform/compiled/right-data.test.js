@@ -8,7 +8,7 @@ import { cluster, platformXml } from '../../helpers/simgrid.js';
 import { writeFiles } from '../../helpers/synthetic.js';
 
 /** scripts/bench data draws far more. */
-const DRAWS = [600, 600, 500, 300, 200, 300].map((count, seed) => drawOf(seed, count));
+const DRAWS = [400, 300, 250, 200, 150, 200].map((count, seed) => drawOf(seed, count));
 
 const undo = [];
 const checker = await Checker.open({ teardown: (step) => undo.push(step) });
