@@ -16,7 +16,7 @@ static void complete(int way, MPI_Request *request) {
   }
 }
 
-/* SimGrid's own non-blocking collectives may let a test complete them early, so there only MPI_Wait does. */
+/* SimGrid's own non-blocking collectives may let a test complete them early, so there only MPI_Wait does. A rank that is alone may have those. */
 static int has_each_way(const char *name) { return getenv("EACH_WAY") != NULL && strcmp(name, "alltoallw") != 0; }
 
 /* Each function makes one drawn call, and gives whether this rank saw something wrong. */
@@ -24,7 +24,7 @@ static int has_each_way(const char *name) { return getenv("EACH_WAY") != NULL &&
   if (IS(#name) && made->is_immediate) {                                    \
     MPI_Request request;                                                    \
     MPI_I##name(__VA_ARGS__, made->comm, &request);                         \
-    complete(has_each_way(#name) ? made->salt + made->rank : 0, &request);  \
+    complete(made->size > 1 && has_each_way(#name) ? made->salt + made->rank : 0, &request);  \
   } else if (IS(#name)) MPI_##Name(__VA_ARGS__, made->comm)
 
 /* Of the blocks that differ, some are empty and some are half. */
