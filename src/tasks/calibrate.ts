@@ -20,6 +20,7 @@ import { resolveCalibration, type Calibration } from './calibrate/resolve-option
 import { resumeRun } from './calibrate/resume-run.js';
 import { startRun, type Part } from './calibrate/start-run.js';
 import { fitFlags } from './shared/model-options.js';
+import { assertKeepsLogs, keptLogs } from './shared/open-logs.js';
 import { publish } from './shared/publish.js';
 
 /** Searches, measures, fits, validates and writes the run's folder. */
@@ -39,6 +40,8 @@ async function calibrateAs(
   reporter: Reporter,
 ): Promise<CalibrationResult> {
   const { dir, prefix, writers, replaces, work, choices, topology, outputs } = calibration;
+  if (!('recorded' in work) && !options.force) assertKeepsLogs(outputs.files, [], '-d');
+  const logs = 'recorded' in work ? keptLogs(outputs.files) : [];
   const parts =
     'recorded' in work
       ? await resumeRun(work.recorded, calibration, reporter)
@@ -62,7 +65,11 @@ async function calibrateAs(
     const { manifest } = at(parts, 0);
     const isendThresholds = settleIsend(manifest.thresholds, manifest, calibration.given.isend);
     const job = { run: await read(reporter.warn), thresholds: manifest.thresholds, isendThresholds, choices, topology };
-    const result = await publish({ ...job, flags: 'recorded' in work ? fitFlags(options) : [] }, outputs, reporter);
+    const result = await publish(
+      { ...job, logs, flags: 'recorded' in work ? fitFlags(options) : [] },
+      outputs,
+      reporter,
+    );
     dropReplaced(outputs.files);
     return result;
   } catch (error) {

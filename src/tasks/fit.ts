@@ -7,10 +7,10 @@ import { FolderLock } from '../files/lock.js';
 import { RunWriter } from '../files/run-writer.js';
 import { isFolder } from '../files/source.js';
 import type { CalibrationResult } from '../base/schema/result.js';
-import { assertKeepsLogs, openInput } from './fit/open-input.js';
+import { openInput } from './fit/open-input.js';
 import type { FitJob } from './shared/analyse.js';
 import { checkModelOptions, fitChoices, fitFlags } from './shared/model-options.js';
-import { onFlags } from './shared/open-logs.js';
+import { assertKeepsLogs, onFlags } from './shared/open-logs.js';
 import { planOutputs, publish } from './shared/publish.js';
 
 import type { FitOptions } from './fit/options.js';
@@ -47,7 +47,7 @@ async function fitInto(
     );
   }
 
-  if (!options.force) assertKeepsLogs(files, job);
+  if (!options.force) assertKeepsLogs(files, job.logs ?? [], '-o');
   if (resolve(files.folder) !== resolve(run)) job.source = resolve(run);
   const edited = [new DerivedFiles(run, job.run.prefix), files].find((some) => some.state('breakpoints') === 'edited');
   if (edited && options.breakpointsFile === undefined && !options.autoBreakpoints) {

@@ -5,7 +5,6 @@ import { replay } from '../../dist/index.js';
 import {
   assertFails,
   buildProgram,
-  codes,
   copyOfFixture,
   editFile,
   json,

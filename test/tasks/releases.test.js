@@ -127,3 +127,18 @@ test('a run of the first release that was cut short fits, validates, applies and
   t.is(rowsOf(run, 'PingPong').length, 2 * sum(planned.map(([, , calls]) => calls)));
   t.false((await json(['compare', run, join(ROOT, 'test/fixtures/format-1-patterns'), '--tolerance', '2%'])).differs);
 });
+
+test("a table's folder opens from its stored logs alone", async (t) => {
+  const { model, sameHost, thresholds, mpiVersion } = await json([
+    'fit',
+    copyOfFixture(t, 'logs-1'),
+    '--xml',
+    '--no-report',
+    '--no-validate',
+  ]);
+  t.like(model.layouts, [{ title: 'IMB Alltoall', ranks: 8, perHost: 4 }, { title: 'IMB Sendrecv' }]);
+  t.deepEqual(
+    [sameHost.model.range.toBytes, thresholds.sendIsDetached, mpiVersion],
+    [2 ** 22, 8192, 'Open MPI v5.0 (assumed)'],
+  );
+});

@@ -1,20 +1,12 @@
 // All that a fit reads: a run or a table, and what is added to it.
 import { posix } from 'node:path';
-import { badOption, quote, SmpituneError } from '../../base/errors.js';
+import { badOption } from '../../base/errors.js';
 import { counted } from '../../base/format.js';
 import { Reporter } from '../../base/progress.js';
 import { hostCountOf } from '../../base/series.js';
-import { DerivedFiles } from '../../files/derived.js';
 import { chooseStem, findStems } from '../../files/run.js';
 import { holdsRun, openSource } from '../../files/source.js';
-import {
-  formatStoredLogs,
-  parseStoredLogs,
-  stemsWithLogs,
-  storedLogsIn,
-  type StoredLogs,
-} from '../../files/stored-logs.js';
-import { readText } from '../../files/text.js';
+import { stemsWithLogs, storedLogsIn, type StoredLogs } from '../../files/stored-logs.js';
 import type { FitJob } from '../shared/analyse.js';
 import { loadTopology } from '../shared/model-options.js';
 import { isAmong, joinedLogs, openLogs } from '../shared/open-logs.js';
@@ -57,7 +49,7 @@ export async function openInput(path: string, options: FitOptions, reporter: Rep
     sameHost: job.sameHost,
     options: { mpi, eagerThreshold, detachedThreshold, isendThreshold },
   };
-  return { ...job, logs, isOneHost, storedLogs: formatStoredLogs(logs, table) };
+  return { ...job, logs, isOneHost, table };
 }
 
 async function openMain(
@@ -68,7 +60,8 @@ async function openMain(
   if (!holdsRun(path)) return { job: await openBenchmark(path, options, isAmong(path, options.on), reporter) };
   const source = await openSource(path);
   const [runs, withLogs] = [findStems(source), stemsWithLogs(source)];
-  if (withLogs.some((stem) => !runs.includes(stem))) {
+  // Beside a run, a file of such a name may be the user's own.
+  if (withLogs.some((stem) => runs.length === 0 || stem === options.prefix)) {
     const stem = chooseStem(path, [...new Set([...runs, ...withLogs])], options.prefix);
     const stored = storedLogsIn(source, stem);
     if (stored?.table && !runs.includes(stem)) {
@@ -89,18 +82,4 @@ async function openMain(
 function withStored(options: FitOptions, stored: StoredLogs | undefined): FitOptions {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return { ...stored?.table?.options, ...Object.fromEntries(given) };
-}
-
-/** The logs that a folder keeps may be nowhere else by now. */
-export function assertKeepsLogs(files: DerivedFiles, { logs = [] }: FitJob): void {
-  if (files.state('logs') === 'absent') return;
-  const kept = parseStoredLogs(readText(files.path('logs'))).logs;
-  const lost = kept.find(({ checksum }) => !logs.some((log) => log.checksum === checksum));
-  if (!lost) return;
-  throw new SmpituneError(
-    'input',
-    'would-overwrite',
-    `${files.path('logs')} has the timings of ${quote(lost.name)}, which this fit lacks.`,
-    'To keep them, fit that folder itself. Or name another with -o, or replace them with --force.',
-  );
 }

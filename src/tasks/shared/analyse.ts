@@ -11,6 +11,7 @@ import type { Log } from '../../base/schema/layouts.js';
 import type { LoadTest } from '../../files/foreign/load-test.js';
 import { levelsIn, type Topology } from '../../files/foreign/topology.js';
 import type { Run } from '../../files/run.js';
+import type { StoredTable } from '../../files/stored-logs.js';
 import { layoutTimingsIn } from '../../fit/layouts.js';
 import { withLoad } from '../../fit/load.js';
 import { fitModel } from '../../fit/model.js';
@@ -41,8 +42,8 @@ export interface FitJob extends CallThresholds {
   isOneHost?: boolean;
   mpiVersion?: string | null;
   logs?: Log[];
-  /** The text of the file that keeps them. */
-  storedLogs?: string;
+  /** What is stored with them, where the run is a table. */
+  table?: StoredTable;
 }
 
 export const SAME_HOST_LABEL = 'Within a host';

@@ -1,11 +1,13 @@
 // The logs that --on names.
 import { join, resolve } from 'node:path';
-import { badOption } from '../../base/errors.js';
+import { badOption, quote, SmpituneError } from '../../base/errors.js';
 import { MAX_CORES, MAX_TIMINGS_BYTES } from '../../base/limits.js';
 import { Reporter } from '../../base/progress.js';
 import type { Log } from '../../base/schema/layouts.js';
 import { ON_FORM } from '../../base/series.js';
+import { DerivedFiles } from '../../files/derived.js';
 import { isFolder, listFolder } from '../../files/source.js';
+import { parseStoredLogs } from '../../files/stored-logs.js';
 import { readText } from '../../files/text.js';
 
 /** Benchmarks' logs of a job on so many hosts, with so many ranks on each. */
@@ -62,4 +64,20 @@ export function onFlags(on: readonly LogsOn[] = []): string[] {
     `${hosts}x${ranksPerHost}`,
     ...files.map((file) => resolve(file)),
   ]);
+}
+
+export function keptLogs(files: DerivedFiles): Log[] {
+  return files.state('logs') === 'absent' ? [] : parseStoredLogs(readText(files.path('logs'))).logs;
+}
+
+/** The logs that a folder keeps may be nowhere else by now. */
+export function assertKeepsLogs(files: DerivedFiles, logs: readonly Log[], flag: string): void {
+  const lost = keptLogs(files).find(({ checksum }) => !logs.some((log) => log.checksum === checksum));
+  if (!lost) return;
+  throw new SmpituneError(
+    'input',
+    'would-overwrite',
+    `${files.path('logs')} has the timings of ${quote(lost.name)}, which this fit lacks.`,
+    `To keep them, fit that folder itself. Or name another with ${flag}, or replace them with --force.`,
+  );
 }

@@ -7,6 +7,7 @@ import { doubtsAbout } from '../../check/score/doubts.js';
 import { formatBreakpoints } from '../../files/breakpoints-file.js';
 import type { DerivedFiles } from '../../files/derived.js';
 import { DERIVED, type Derived } from '../../files/names.js';
+import { formatStoredLogs } from '../../files/stored-logs.js';
 import { assertWritable } from '../../files/write.js';
 import { formatHostfile, formatOutputXml, formatPlatform, placementOf } from '../../platform/xml/write.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
@@ -72,7 +73,7 @@ export async function publish(
   const limits = result.model.curves.roundTrip.segments.slice(1).map(({ fromBytes }) => fromBytes);
   const texts: Record<Derived, string | Uint8Array | undefined> = {
     library: fixedPart && libraryOf(result, fixedPart),
-    logs: job.storedLogs,
+    logs: job.logs?.length ? formatStoredLogs(job.logs, job.table) : undefined,
     result: `${JSON.stringify(result, null, 1)}\n`,
     output: formatOutputXml(result.settings),
     platform: formatPlatform(result.route, result.settings, result.platform),
