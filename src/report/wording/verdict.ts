@@ -51,8 +51,8 @@ export function describeTrust(validation: Validation): string {
       : `${start} ${judge(validation)}${untimed && `; but ${untimed}`}.`;
   return [
     sentence,
-    describeUnseen(validation) ?? [],
     ...new Set(doubts.map(({ remedy }) => remedy)),
+    describeUnseen(validation) ?? [],
     describeUnserved(validation) ?? [],
     ...sparse.map(({ message }) => message),
     ...sparse.slice(0, 1).map(({ remedy }) => remedy),
