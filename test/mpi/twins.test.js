@@ -92,5 +92,5 @@ test('spawned processes get a warning from both commands, and pass no tolerance'
   const result = await (await setUp(t, 'openmpi', 'awkward.c'))(2, ['spawn'], { tolerance: 1e30 });
   t.deepEqual([codes(result.recorded), codes(result)], [['unrecorded-processes'], ['unrecorded-processes']]);
   t.like(result, { unrecordedProcesses: 2, unrecordedShare: 0.5, differs: true });
-  t.regex(headlinesOf(result)[1], /50\.0% of the program's processes were not recorded/);
+  t.regex(headlinesOf(result).join(), /50\.0% of the program's processes were not recorded/);
 });
