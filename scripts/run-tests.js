@@ -10,7 +10,9 @@ import { NODE_FLAGS } from '../test/helpers/node.js';
 
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|files|fit|measure|check\/compare)/;
 /** These measure a real MPI, so each runs alone. */
-const TIMED = /^test\/mpi\/(calibrate|conda|isend|known-answers|netpipe|slow-cluster|two-hosts)\./;
+const TIMED = /^test\/mpi\/(calibrate|conda|isend|known-answers|netpipe|two-hosts)\./;
+/** Its ranks yield the core as they wait, even to work of the lowest priority. So nothing runs beside it. */
+const LAST = /^test\/mpi\/slow-cluster\./;
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
 const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
 /** These only compute, so they pass however little of a core they get. */
@@ -85,11 +87,13 @@ async function run(job, nice) {
 }
 
 const lane = (jobs, concurrency, nice) => pMap(jobs, (job) => run(job, nice), { concurrency });
-const [timed, waiting, patient] = [TIMED, WAITING, PATIENT].map((kind) => files.filter((path) => kind.test(path)));
+const [timed, waiting, patient, last] = [TIMED, WAITING, PATIENT, LAST].map((kind) =>
+  files.filter((path) => kind.test(path)),
+);
 // Starting the longest first leaves no core idle at the end.
 const weightOf = (path) => statSync(path).size * (/package|scale|executable/.test(path) ? 10 : 1);
 const others = files
-  .filter((path) => ![...timed, ...waiting, ...patient].includes(path))
+  .filter((path) => ![...timed, ...waiting, ...patient, ...last].includes(path))
   .sort((a, b) => weightOf(b) - weightOf(a));
 
 // Or else the first tests would each compile the same programs.
@@ -98,6 +102,7 @@ await Promise.all([
   lane([...(positionals.length > 0 ? [] : linters), ...patient], values.quick ? 2 : 1, 19),
   Promise.all([lane(waiting, 1), lane(others, 2, 5)]).then(() => lane(timed, 1)),
 ]);
+await lane(last, 1);
 
 for (const title of skipped) console.log(`Skipped: ${title}`);
 for (const name of failures) console.log(`Failed: ${name}`);

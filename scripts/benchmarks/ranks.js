@@ -42,7 +42,7 @@ export default async function manyRanks(bench) {
   bench.figure('256 ranks, 200 steps', (await timed(256, 200))[0], 's');
   const alltoall = event('Alltoall', 'ALLTOALL', { comm: 2, bytes: 4096, computing: 2e-7 });
   bench.figure('256 ranks, 3 steps with an Alltoall of 4 KiB', (await timed(256, 3, [alltoall]))[0], 's');
-for (const ranks of [1024, 2048, 4096]) {
+  for (const ranks of [1024, 2048, 4096]) {
     const [seconds, user, system] = await timed(ranks, 5);
     bench.atMost(`${ranks} ranks`, seconds, 90, 's');
     if (before)

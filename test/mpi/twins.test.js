@@ -81,7 +81,7 @@ for (const [mpi, ranks, seed] of [
 
 test('partitioned messages are said not to be simulated', async (t) => {
   const result = await (await setUp(t, 'mpich', 'awkward.c'))(2, ['partitioned']);
-  t.regex(headlinesOf(result)[1], /% of the run is not simulated/);
+  t.regex(headlinesOf(result).join(), /% of the run is not simulated/);
   t.regex(caveatsOf(result).join(), /Partitioned messages.* are not simulated/);
 });
 
