@@ -28,5 +28,7 @@ check:
 		$(CXX) -std=c++17 $(CFLAGS) -fsyntax-only platform/platform.cpp
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null tools/survey.c
 	smpicc $(STANDARD) $(CFLAGS) -o /dev/null replay/*.c
+	folder=$$(mktemp -d) && echo '#define DECLARED_Send ~, STAND_IN' >$$folder/declared.h && \
+	smpicc $(STANDARD) $(CFLAGS) -D_GNU_SOURCE -I$$folder -o /dev/null observe/*.c record/sizes.c && rm -r $$folder
 	smpicc $(STANDARD) $(CFLAGS) -fsyntax-only ../test/programs/*.c
 	$(CC) $(STANDARD) $(CFLAGS) -fsyntax-only ../test/programs/checked/fences.c

@@ -53,11 +53,20 @@ static inline int32_t bytes_in(call *made, int count, int type) {
   return stored_size(bytes_of(made, elements, ARGUMENT(MPI_Datatype, type)));
 }
 
+/* For a collective on `size` ranks, of which this is `rank`: its root and its sizes. `list` holds twice `size`. */
+void read_collective(call *made, int rank, int size, int32_t *list);
+
 handler record_start, record_finish, record_other, record_message, record_exchange, record_restart, record_probe,
     record_matched, record_completion, record_test, record_peek, record_cancel, record_release, record_collective,
     record_new_comm, record_joined, record_free_comm;
 
 /* In the order of calls.h, and ending with a NULL name. */
 extern call_type CALL_TYPES[];
+
+static inline void place_arguments(void) {
+  for (call_type *type = CALL_TYPES; type->name != NULL; type++) {
+    for (unsigned char i = 0; type->arguments[i] != '\0'; i++) type->places[(int)type->arguments[i]] = i + 1;
+  }
+}
 
 #endif

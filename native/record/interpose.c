@@ -2,18 +2,10 @@
  * Stands in for each call of calls.h under both of its names, since Fortran's bindings may enter C by PMPI_. Each goes on
  * to the next function of its own name, which may be that of a profiler that the program is linked to.
  */
-#include <dlfcn.h>
-
-#include "call.h"
 #include "handles.h"
 #include "journal.h"
 #include "session.h"
-
-#define CALL(name, kind, action, arguments) CALL_##name,
-enum {
-#include "calls.h"
-};
-#undef CALL
+#include "stand-in.h"
 
 #define CALL(name, kind, action, arguments) {"MPI_" #name, record_##kind, action, arguments, {0}},
 call_type CALL_TYPES[] = {
@@ -21,13 +13,6 @@ call_type CALL_TYPES[] = {
     {NULL, NULL, NOTHING, NULL, {0}},
 };
 #undef CALL
-
-#define PARAMETERS word a, word b, word c, word d, word e, word f, word g, word h, word i, word j, word k, word l, word m
-typedef int function(PARAMETERS);
-
-static int run(function *real, const word *x) {
-  return real(x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], x[8], x[9], x[10], x[11], x[12]);
-}
 
 /* Keeps the handles that the call may free, and gives it somewhere to put the statuses that the program ignores. */
 static void prepare(call *made) {
@@ -48,8 +33,7 @@ static void prepare(call *made) {
   }
 }
 
-/* Not inlined: it has a thousand callers. */
-__attribute__((noinline)) static int observe(int number, int has_wide_counts, function *real, word *arguments) {
+static int observe(int number, int has_wide_counts, function *real, word *arguments) {
   /* An MPI, or a callback of the program, may call MPI from within a call. */
   static __thread int is_inside __attribute__((tls_model("initial-exec")));
   static int is_busy;
@@ -81,34 +65,8 @@ __attribute__((noinline)) static int observe(int number, int has_wide_counts, fu
   return error;
 }
 
-static function *find_real(const char *name) {
-  function *real;
-  void *const address = dlsym(RTLD_NEXT, name);
-  memcpy(&real, &address, sizeof real);
-  return real;
-}
-
-/* The labels give these the MPI's names, whose prototypes in mpi.h are others. */
-#define VISIBLE __attribute__((visibility("default")))
-#define ONE_NAME(ours, label, number, has_wide_counts)                                       \
-  VISIBLE function ours __asm__(label);                                                      \
-  int ours(PARAMETERS) {                                                                     \
-    static function *real;                                                                   \
-    word arguments[MAX_ARGUMENTS] = {a, b, c, d, e, f, g, h, i, j, k, l, m};                 \
-    if (real == NULL) real = find_real(label);                                               \
-    return real == NULL ? MPI_ERR_OTHER : observe(number, has_wide_counts, real, arguments); \
-  }
 #define STAND_IN(name, number, has_wide_counts) \
   ONE_NAME(ours_##name, "MPI_" #name, number, has_wide_counts) ONE_NAME(also_##name, "PMPI_" #name, number, has_wide_counts)
 
-/*
- * Only the calls that this MPI declares get a stand-in, or a program that looks for one would find what is not there. The
- * build defines DECLARED_name as "~, STAND_IN" for each, which moves that into the second place here.
- */
-#include "declared.h"
-#define SECOND(first, second, ...) second
-#define IF_DECLARED(mark) SECOND(mark, ABSENT, ~)
-#define ABSENT(name, number, has_wide_counts)
-#define CALL(name, kind, action, arguments) \
-  IF_DECLARED(DECLARED_##name)(name, CALL_##name, 0) IF_DECLARED(DECLARED_##name##_c)(name##_c, CALL_##name, 1)
+#define CALL CALL_STAND_IN
 #include "calls.h"

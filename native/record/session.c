@@ -124,9 +124,7 @@ void record_start(call *made) {
   PMPI_Comm_size(MPI_COMM_WORLD, &ranks);
   const int file = open(path_of("rank-%d.calls"), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file < 0 && errno == EEXIST) leave_note("again.note", "");
-  for (call_type *type = CALL_TYPES; type->name != NULL; type++) {
-    for (unsigned char i = 0; type->arguments[i] != '\0'; i++) type->places[(int)type->arguments[i]] = i + 1;
-  }
+  place_arguments();
   add_own_comm(MPI_COMM_WORLD, rank, ranks);
   add_own_comm(MPI_COMM_SELF, 0, 1);
 

@@ -41,6 +41,11 @@ export function parseSeconds(text: string): number | undefined {
   return parseQuantity(text, (unit) => SECONDS[unit.replace(/[µμ]/, 'u')]);
 }
 
+/** Reads operations a second, plain or in SimGrid's units: `4.3e10`, `43Gf`, `43Gflops`, `43 Gflop/s`. */
+export function parseFlops(text: string): number | undefined {
+  return parseQuantity(text, (unit) => prefixScale(unit.replace(/(ilo|ega|iga|era|eta|xa)?(f|flops?|flop\/s)$/i, '')));
+}
+
 /** Reads `0.1` or `10%`. */
 export function parseFraction(text: string): number | undefined {
   return parseQuantity(text, (unit) => ({ '': 1, '%': 0.01 })[unit]);

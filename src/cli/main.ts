@@ -58,6 +58,9 @@ export async function main(argv: string[], only?: CommandName): Promise<void> {
       terminal.json = ours.includes('--json');
       const wantsHelp = ours.includes('--help') || ours.includes('-h');
       if (!wantsHelp && refuseUnderLauncher(typedName)) return;
+    } else if (command?.name() === 'speed' && argv.includes('--')) {
+      [words, context.launcherArgs] = [argv.slice(0, argv.indexOf('--')), argv.slice(argv.indexOf('--') + 1)];
+      terminal.json = words.includes('--json');
     }
     // A command without that flag has no other way to show them.
     terminal.verbose = words.includes('--verbose') || !command?.options.some(({ long }) => long === '--verbose');

@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { badOption, quote } from '../base/errors.js';
 import { MAX_MESSAGE_BYTES } from '../base/limits.js';
 import { ON_FORM } from '../base/series.js';
-import { parseBandwidth, parseFraction, parseSeconds, parseSize } from '../base/units.js';
+import { parseBandwidth, parseFlops, parseFraction, parseSeconds, parseSize } from '../base/units.js';
 import { DEFAULT_TIMEOUT_SECONDS } from '../mpi/launch/options.js';
 import type { LogsOn } from '../tasks/shared/open-logs.js';
 
@@ -105,6 +105,14 @@ export function routeFlags(command: Command, fallback: string): void {
   command.option('--latency <l>', `the route's nominal latency (default: ${fallback})`, seconds);
 }
 
+export function flopsFlag(command: Command, fallback: string): void {
+  command.option(
+    '--flops <rate>',
+    `a core's rate in operations that a program counts itself (default: ${fallback})`,
+    parser(parseFlops, 'operations a second, such as 43Gf or 4.3e10'),
+  );
+}
+
 export function modelFlags(command: Command): void {
   flag(command, 'configFile', '-f, --filename <xml>', "the old tool's XML config; flags win over it");
   command.option('--auto-breakpoints', "find the thresholds (live only) and the segment limits, overriding a config's");
@@ -120,6 +128,7 @@ export function modelFlags(command: Command): void {
   );
   command.option('--nodes <n>', 'the hosts of the platform (default: as measured)', whole);
   command.option('--cores <n>', 'the cores of each (default: as measured)', whole);
+  flopsFlag(command, "our kernel's");
   command.option('--topology <file>', "Slurm's topology, for the switches (default: as measured)");
   xmlFlag(command);
   command.option('--no-report', 'write no HTML report');

@@ -7,6 +7,7 @@ import { max, min } from 'simple-statistics';
 import { badFile, SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import { recordingSchema, type Recording } from '../base/schema/recording.js';
+import { callsPath } from './events.js';
 import { parseJson } from './json.js';
 import { isFolder, listFolder } from './source.js';
 import { readText } from './text.js';
@@ -120,7 +121,7 @@ export class RecordingFolder {
         'Replay it on the kind of machine that recorded it.',
       );
     for (const [rank, { bytes, sha256 }] of recording.ranks.entries()) {
-      const path = this.#callsOf(rank);
+      const path = callsPath(this.path, rank);
       const found = await this.#fingerprint(rank).catch(() => undefined);
       if (!found) throw badFile(path, 'is missing, or cannot be read.', again);
       if (found.bytes < bytes) throw badFile(path, `is cut short: it has ${found.bytes} of ${bytes} bytes.`, again);
@@ -171,12 +172,8 @@ export class RecordingFolder {
 
   async #fingerprint(rank: number): Promise<{ bytes: number; sha256: string }> {
     const hash = createHash('sha256');
-    for await (const chunk of createReadStream(this.#callsOf(rank), { highWaterMark: 2 ** 20 }))
+    for await (const chunk of createReadStream(callsPath(this.path, rank), { highWaterMark: 2 ** 20 }))
       hash.update(chunk as Buffer);
-    return { bytes: statSync(this.#callsOf(rank)).size, sha256: hash.digest('hex') };
-  }
-
-  #callsOf(rank: number): string {
-    return join(this.path, `rank-${rank}.calls`);
+    return { bytes: statSync(callsPath(this.path, rank)).size, sha256: hash.digest('hex') };
   }
 }

@@ -24,11 +24,12 @@ import {
 import { checkApplied, checkLoads, type ApplyCheck } from './apply/check-output.js';
 import { compiledOutput, type Output } from './apply/compiled-output.js';
 import { routeFromFile, routeFromSimgrid } from './apply/find-route.js';
+import { withSpeed } from './apply/with-speed.js';
 import { loadForOutput } from './shared/load-result.js';
-import { checkRouteOptions, type ModelOptions } from './shared/model-options.js';
+import { checkFlops, checkRouteOptions, type ModelOptions } from './shared/model-options.js';
 
 export interface ApplyOptions
-  extends TaskOptions, SimulatorOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'force'> {
+  extends TaskOptions, SimulatorOptions, Pick<ModelOptions, 'prefix' | 'bandwidth' | 'latency' | 'flops' | 'force'> {
   /** The new platform; for a compiled one, a file of flags. */
   output: string;
   /** Write a .so: the XML platform under the compiled model. */
@@ -62,8 +63,9 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   checkOptions(options);
   const { output, hosts } = options;
   const reporter = new Reporter(options);
-  const platform = readPlatform(platformPath);
+  const input = readPlatform(platformPath);
   const { result } = await loadForOutput(run, options, reporter);
+  const { platform, settings: speed, isEdited } = withSpeed(input, result, options.flops, reporter);
   const request = {
     hosts,
     given: { bytesPerSecond: options.bandwidth, latencySeconds: options.latency },
@@ -73,11 +75,13 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
   };
   const { kept, covered } = chosenCollectives(platform);
   // Only the ratio of smpi/host-speed to the hosts' speed counts, so on the user's hosts ours would be wrong.
-  const settingsFor = (route: Route): Settings =>
-    rescale(without(result.settings, [HOST_SPEED, ...covered]), result.route, route);
+  const settingsFor = (route: Route): Settings => ({
+    ...rescale(without(result.settings, [HOST_SPEED, ...covered]), result.route, route),
+    ...speed,
+  });
 
   const outputOf = options.compiled
-    ? await compiledOutput(result, platform, options, reporter)
+    ? await compiledOutput(result, platform, { ...options, isEdited }, reporter)
     : (_: Route, settings: Settings): Output => configure(platform, settings);
 
   const checked = await withSimgridIfAny(options, reporter, async (simulator) => {
@@ -93,7 +97,9 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
     };
   });
   const { route, hosts: matched } = checked ?? routeFromFile(platform, request, reporter.warn);
-  misleadingIn(result, platform, route, checked?.pair[0]).forEach(reporter.warn);
+  misleadingIn(result, platform, route, checked?.pair[0])
+    .filter(({ code }) => code !== 'no-host-speed' || !(HOST_SPEED in speed))
+    .forEach(reporter.warn);
 
   if (checked) beyondMeasured(result, checked.nodes).forEach(reporter.warn);
 
@@ -122,6 +128,7 @@ export async function apply(run: string, platformPath: string, options: ApplyOpt
 
 function checkOptions(options: ApplyOptions): void {
   checkRouteOptions(options);
+  checkFlops(options);
   const { output, hosts } = options as Partial<ApplyOptions>;
   if (!output) throw badOption('The output has no name.', 'Name a new file with -o.');
   if (options.compiled && !output.endsWith('.so'))

@@ -29,7 +29,15 @@ export interface SpeedResult {
 /** Measures the machine that will simulate: its speed, with the kernel that measured the nodes, and its timer. */
 export async function speed(options: SpeedOptions = {}): Promise<SpeedResult> {
   const reporter = new Reporter(options);
-  const flopsPerSecond = (await measureSpeed(options.probeDir, reporter)) ?? UNMEASURED_FLOPS_PER_SECOND;
+  return flagsFor((await measureSpeed(options.probeDir, reporter)) ?? UNMEASURED_FLOPS_PER_SECOND, options, reporter);
+}
+
+/** Adds what is known of this machine to its speed. */
+export async function flagsFor(
+  flopsPerSecond: number,
+  options: SpeedOptions,
+  reporter: Reporter,
+): Promise<SpeedResult> {
   const timerFloorSeconds = await measureTimerFloor(options.probeDir, reporter);
   return {
     format: 1,

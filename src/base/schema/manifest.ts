@@ -42,6 +42,7 @@ const fitChoicesSchema = z.object({
   limits: z.array(bytesSchema).optional(),
   nodes: z.int().optional(),
   cores: z.int().optional(),
+  flops: z.number().optional(),
 });
 export type FitChoices = z.infer<typeof fitChoicesSchema>;
 

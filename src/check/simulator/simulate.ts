@@ -1,9 +1,10 @@
 // Runs the probe and our other programs under the real smpirun.
-import { accessSync, constants, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { accessSync, closeSync, constants, mkdtempSync, openSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import pMap from 'p-map';
 import { SmpituneError } from '../../base/errors.js';
+import { formatCommand } from '../../base/format.js';
 import type { Reporter } from '../../base/progress.js';
 import { writing } from '../../files/write.js';
 import { buildProgram } from '../../mpi/build/build.js';
@@ -34,6 +35,21 @@ export interface Simulator {
   run<T>(simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<T>): Promise<T>;
   /** Runs another program than the probe: on one rank, unless there are hosts. It finds `folder` as `input`. */
   runTool(program: Program, simulation: PlatformFile & Partial<Simulation>, run: ToolRun): ReturnType<typeof runJob>;
+  /** Runs a user's program in the user's folder, with a library of ours preloaded. That writes into `folder`. */
+  runUsersProgram(
+    preloaded: Program,
+    simulation: Simulation,
+    run: UserRun,
+  ): Promise<Awaited<ReturnType<typeof runJob>> & { folder: string; seconds: number }>;
+}
+
+export interface UserRun {
+  path: string;
+  args: readonly string[];
+  /** A file for its standard input. */
+  input: string | undefined;
+  /** What it may take beyond the timeout. */
+  extraSeconds: number;
 }
 
 interface ToolRun {
@@ -87,12 +103,41 @@ export async function withSimulator<T>(
       };
       return runJob(command, seconds, reporter.signal, onLine);
     },
+    async runUsersProgram(preloaded, simulation, run) {
+      const { launcher: smpirun, compiler } = toolchain;
+      const library = await buildProgram(preloaded, compiler, probeDir, reporter);
+      // The program leaves smpirun's folder, so its paths must be whole, and they still may have no space.
+      const handle = openSync(root, 'r');
+      const plainRoot = /^[\w/.+-]+$/.test(resolve(root)) ? resolve(root) : `/proc/${process.pid}/fd/${handle}`;
+      try {
+        const { cwd, args } = writeInputs(plainRoot, simulation, true);
+        writing(root, () => {
+          symlinkSync(library, join(cwd, 'preloaded.so'));
+          writeFileSync(join(cwd, 'enter'), wrapperScript(cwd, run));
+        });
+        const words = [...smpirun.args, '-wrapper', 'sh ./enter', ...args, run.path];
+        const seconds = timeout + run.extraSeconds;
+        const command = { file: smpirun.file, args: words, cwd, env: { TMPDIR: cwd } };
+        return { ...(await runJob(command, seconds, reporter.signal)), folder: join(root, basename(cwd)), seconds };
+      } finally {
+        closeSync(handle);
+      }
+    },
   };
   try {
     return await use(simulator);
   } finally {
     rmSync(root, { recursive: true, force: true });
   }
+}
+
+/** smpirun starts SimGrid through this, which adds the program's arguments, since smpirun would split them. */
+function wrapperScript(folder: string, { args, input = '/dev/null' }: UserRun): string {
+  return [
+    `cd ${formatCommand([process.cwd()])} || exit`,
+    `export SMPITUNE_OBSERVED=${folder} LD_PRELOAD="${folder}/preloaded.so\${LD_PRELOAD:+:$LD_PRELOAD}"`,
+    `exec "$@" ${formatCommand(args)} <${formatCommand([input])}\n`,
+  ].join('\n');
 }
 
 /** SimGrid loads the platform and a copy of the program from there, which a folder that is mounted noexec forbids. */
@@ -121,6 +166,7 @@ function allowsPrograms(program: string): boolean {
 function writeInputs(
   root: string,
   { platform, folder, settings = {}, hosts }: PlatformFile & Partial<Simulation>,
+  hasWholePaths = false,
 ): { cwd: string; args: string[] } {
   return writing(root, () => {
     const cwd = mkdtempSync(join(root, 'run-'));
@@ -129,15 +175,16 @@ function writeInputs(
     else symlinkSync(resolve(platform.library), join(cwd, name));
     if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'beside'));
     if (hosts) writeFileSync(join(cwd, 'hostfile'), formatHostfile(hosts));
-    const ranks = hosts ? ['-np', String(hosts.length), '-hostfile', 'hostfile'] : ['-np', '1'];
+    const pathOf = (file: string): string => (hasWholePaths ? join(cwd, file) : file);
+    const ranks = hosts ? ['-np', String(hosts.length), '-hostfile', pathOf('hostfile')] : ['-np', '1'];
     return {
       cwd,
       args: [
         ...QUIET,
         ...ranks,
         '-platform',
-        name,
-        ...formatFlags({ ...settings, ...(folder !== undefined && { path: 'beside' }) }),
+        pathOf(name),
+        ...formatFlags({ ...settings, ...(folder !== undefined && { path: pathOf('beside') }) }),
       ],
     };
   });

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ApplyOptions } from '../../tasks/apply.js';
 import type { Context } from '../context.js';
-import { examples, jsonFlag, prefixFlag, routeFlags, toolFlags } from '../options.js';
+import { examples, flopsFlag, jsonFlag, prefixFlag, routeFlags, toolFlags } from '../options.js';
 
 export function defineApply(command: Command, { terminal }: Context): void {
   command.description('Put the settings into a copy of your platform, rescaled to its links');
@@ -16,6 +16,7 @@ export function defineApply(command: Command, { terminal }: Context): void {
   );
   command.option('--compiled', 'write a .so: your XML platform under the compiled model');
   routeFlags(command, "the platform's");
+  flopsFlag(command, "as the run was fitted, or the platform's");
   prefixFlag(command);
   toolFlags(command, 'smpirun');
   command.option('--force', 'replace the output if it exists');

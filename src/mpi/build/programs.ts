@@ -33,6 +33,18 @@ export function recorderProgram(): Program {
   return { name: 'recorder', sources: readSources('native/record'), flags, declared: 'native/record/declared.h' };
 }
 
+/** The library that is preloaded into SimGrid, to see the calls of a user's program and its computing. */
+export function observerProgram(): Program {
+  const { sources, flags = [], declared } = recorderProgram();
+  const shared = [...sources].filter(([path]) => /(\.h|sizes\.c)$/.test(path));
+  return {
+    name: 'observer',
+    sources: new Map([...readSources('native/observe'), ...shared]),
+    flags: [...flags, '-DSMPI_NO_OVERRIDE_MALLOC'],
+    declared,
+  };
+}
+
 export function replayProgram(): Program {
   const events = [...readSources('native/record')].filter(([path]) => path.endsWith('events.h'));
   return { name: 'replay', sources: new Map([...readSources('native/replay'), ...events]) };

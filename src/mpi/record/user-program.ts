@@ -1,4 +1,5 @@
 // What can be known of a user's program before it is run.
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { badOption, SmpituneError } from '../../base/errors.js';
 import { firstBytes } from '../../base/first-bytes.js';
@@ -32,6 +33,23 @@ export function resolveProgram(
     throw new SmpituneError('input', 'static-program', message, 'Link it dynamically, without -static.');
   }
   return { words: [word, ...args], hasStandardAbi: hasName(path, /\0libmpi_abi\.so/) };
+}
+
+/** The whole path of a program that smpirun can load. Such a file need not be executable. */
+export function resolveSimulated(name: string): string {
+  const path = (name.includes('/') || existsSync(name) ? undefined : findProgram(name)) ?? resolve(name);
+  const refuse = (cause: string): SmpituneError =>
+    new SmpituneError(
+      'input',
+      'not-smpi-program',
+      `${name} ${cause}.`,
+      'Build the program from its source with smpicc, smpicxx or smpif90, and give that file.',
+    );
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) throw refuse('was not found');
+  if (hasName(path, /\0libsimgrid\.so/)) return path;
+  if (hasName(path, /\0libmpi\w*\.so/))
+    throw refuse('was built for a real MPI, as with mpicc, and SimGrid cannot load it');
+  throw refuse('is not a program that was built for SimGrid');
 }
 
 /** The program has been looked for there, and Open MPI 5 would look nowhere else for the shell that starts it. */

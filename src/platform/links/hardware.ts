@@ -13,7 +13,7 @@ import type { Model } from '../../base/schema/model.js';
 import type { Platform, Route } from '../../base/schema/platform.js';
 import { treeOf } from './tree.js';
 import { backboneLink, fitSaturation, totalRate } from './saturation.js';
-import { UNMEASURED_FLOPS_PER_SECOND } from '../settings/speed.js';
+import { kernelSpeed } from '../settings/speed.js';
 
 export interface Fitted {
   model: Model;
@@ -27,6 +27,7 @@ export interface Fitted {
   /** As the user chose. Default: as measured. */
   nodes?: number;
   cores?: number;
+  flops?: number;
 }
 
 /** Beyond this, what several senders gain over one is no noise. */
@@ -77,7 +78,7 @@ export function chooseHardware(fitted: Fitted, warn: Warn): Omit<Platform, 'limi
   const backbone = saturation?.backbone ? backboneLink(saturation.backbone, route) : null;
   const tree = treeOf(fitted, route, backbone?.bytesPerSecond);
   return {
-    flopsPerSecond: model.flopsPerSecond ?? UNMEASURED_FLOPS_PER_SECOND,
+    flopsPerSecond: fitted.flops ?? kernelSpeed(model),
     nodes,
     cores,
     ...(tree ? { backbone: null, tree } : { backbone }),

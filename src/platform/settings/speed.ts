@@ -1,5 +1,6 @@
 // SimGrid times the code between MPI calls, multiplies by smpi/host-speed, and divides by the host's speed.
 import { significant } from '../../base/format.js';
+import type { Model } from '../../base/schema/model.js';
 import type { Platform } from '../../base/schema/platform.js';
 import { formatNumber, type Settings } from './syntax.js';
 
@@ -10,6 +11,16 @@ export const UNMEASURED_FLOPS_PER_SECOND = 1e9;
 
 export function formatSpeed(flopsPerSecond: number): string {
   return `${significant(flopsPerSecond / 1e9, 3)}Gf`;
+}
+
+/** The nodes' speed in our kernel. It is the hosts' speed, unless the user gave another. */
+export function kernelSpeed({ flopsPerSecond }: Model): number {
+  return flopsPerSecond ?? UNMEASURED_FLOPS_PER_SECOND;
+}
+
+/** The hosts' speed, if it was given with --flops. */
+export function givenFlops({ model, platform }: { model: Model; platform: Platform }): number | undefined {
+  return platform.flopsPerSecond === kernelSpeed(model) ? undefined : platform.flopsPerSecond;
 }
 
 /** How fast the machine that fitted the run is, against the nodes. */

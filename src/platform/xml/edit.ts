@@ -52,14 +52,36 @@ export function withSettings(
     edits.push(insertAt(endOfStartTag(text, first), props));
   }
 
-  edits.sort((a, b) => a.start - b.start || a.end - b.end);
-  const pieces = edits.map(({ start, insert }, index) => text.slice(edits[index - 1]?.end ?? 0, start) + insert);
-  const edited = pieces.join('') + text.slice(edits.at(-1)?.end);
   // The result is written as UTF-8, whatever the input was.
   return {
-    text: edited.replace(/^\s*(<\?xml[^>]*?encoding\s*=\s*["'])(?!utf-8)[^"']*/i, '$1UTF-8'),
+    text: withEdits(text, edits).replace(/^\s*(<\?xml[^>]*?encoding\s*=\s*["'])(?!utf-8)[^"']*/i, '$1UTF-8'),
     replaced: [...new Set(old.map(idOf))],
   };
+}
+
+/** Gives an attribute that each of the elements has a new value, which must need no escape. */
+export function withAttribute(
+  text: string,
+  elements: readonly XmlElement[],
+  name: string,
+  valueOf: (element: XmlElement) => string,
+): string {
+  const edits = elements.map((element) => {
+    const [start, end] = [element.start, endOfStartTag(text, element)];
+    const insert = text
+      .slice(start, end)
+      .replace(/([^\s=]+)(\s*=\s*)(["'])[^]*?\3/g, (whole, key: string, equals: string, mark: string) =>
+        key.toLowerCase() === name ? key + equals + mark + valueOf(element) + mark : whole,
+      );
+    return { start, end, insert };
+  });
+  return withEdits(text, edits);
+}
+
+function withEdits(text: string, unsorted: readonly { start: number; end: number; insert: string }[]): string {
+  const edits = unsorted.toSorted((a, b) => a.start - b.start || a.end - b.end);
+  const pieces = edits.map(({ start, insert }, index) => text.slice(edits[index - 1]?.end ?? 0, start) + insert);
+  return pieces.join('') + text.slice(edits.at(-1)?.end);
 }
 
 function configProps(root: XmlElement): XmlElement[] {

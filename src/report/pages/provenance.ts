@@ -46,6 +46,7 @@ function measureAgain(
       '--outliers': choices.outliers,
       '--nodes': choices.nodes,
       '--cores': choices.cores,
+      '--flops': choices.flops,
       '--breakpoints': choices.limits && join(result.folder, result.prefix + SUFFIXES.breakpoints),
       '--launcher': launch.launcher,
       '--mpicc': launch.mpicc,

@@ -32,7 +32,7 @@ export interface Output {
 export async function compiledOutput(
   result: CalibrationResult,
   platform: UserPlatform,
-  options: SimulatorOptions & { output: string },
+  options: SimulatorOptions & { output: string; isEdited: boolean },
   reporter: Reporter,
 ): Promise<(route: Route, settings: Settings) => Output> {
   const { xml, path } = platform;
@@ -50,10 +50,12 @@ export async function compiledOutput(
     pair: engineFor(result, fixedPart).carry(new Setups({ ...result, hosts: [] }).pair),
     limiterBytesPerSecond: bothWaysOf(result).limiter,
   };
-  // The library reads the user's file at each start, which it cannot do with a pipe.
-  const isReadable = statSync(path).isFile();
+  // The library reads the user's file at each start, which it cannot do with a pipe, or once its hosts have another speed.
+  const isReadable = statSync(path).isFile() && !options.isEdited;
   if (!isReadable)
-    reporter.notice(`The output holds a copy of ${path}, which is no plain file. After an edit to it, apply again.`);
+    reporter.notice(
+      `The output holds a copy of ${path}, ${options.isEdited ? 'with the new speeds' : 'which is no plain file'}. After an edit to it, apply again.`,
+    );
   const folder = dirname(resolve(options.output));
   const beside = isReadable
     ? relative(existsSync(folder) ? realpathSync(folder) : folder, realpathSync(path))

@@ -70,10 +70,10 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
   const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
   const route = chooseRoute(model, choices, reporter.warn);
   const isOneHost = areOneHost(hosts);
-  const { nodes, cores } = choices;
+  const { nodes, cores, flops } = choices;
   const { launcher, mpicc, probeDir } = manifest?.launch ?? {};
   const { validation, ...tuning } = tune(
-    { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion, nodes, cores },
+    { model, thresholds, route, sameHost: sameHost?.model, isOneHost, mpiVersion, nodes, cores, flops },
     reporter.warn,
   );
   return {

@@ -7,7 +7,7 @@ import { toBeScored } from '../../check/score/layouts.js';
 import { findProgram } from '../../mpi/process/find-command.js';
 import type { Warning } from '../../base/schema/common.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
-import { formatSpeed, HOST_SPEED } from '../../platform/settings/speed.js';
+import { formatSpeed, givenFlops, HOST_SPEED, kernelSpeed } from '../../platform/settings/speed.js';
 import { withSimulator, type SimulatorOptions } from '../../check/simulator/simulate.js';
 import { engineFor } from '../../check/simulator/engine.js';
 import { localCpuThreshold, localProcessor, measureSpeed } from '../../check/simulator/this-machine.js';
@@ -20,17 +20,23 @@ export async function allowForThisMachine(
   reporter: Reporter,
 ): Promise<void> {
   Object.assign(result.settings, await localCpuThreshold(probeDir, reporter));
+  const flops = givenFlops(result);
+  if (flops !== undefined)
+    reporter.notice(
+      `The hosts' speed is ${formatSpeed(flops)}, and ${HOST_SPEED} moves with it. The flag of a plain smpitune speed would undo that: on another machine, fit again there, or give speed your program.`,
+    );
   if (result.model.flopsPerSecond === null || (nodes && nodes === localProcessor())) return;
   const failure = {
     code: 'speed-failed',
     message: 'This machine may differ from the nodes and could not be measured, so computing here takes its own time.',
-    remedy: 'Where you simulate, add the flag that smpitune speed prints.',
+    remedy: flops ? 'Fit again where you simulate.' : 'Where you simulate, add the flag that smpitune speed prints.',
   };
   await orWarn(failure, reporter, async () => {
-    const own = formatSpeed((await measureSpeed(probeDir, reporter)) ?? result.platform.flopsPerSecond);
+    const ratio = ((await measureSpeed(probeDir, reporter)) ?? kernelSpeed(result.model)) / kernelSpeed(result.model);
+    const own = formatSpeed(ratio * result.platform.flopsPerSecond);
     result.settings[HOST_SPEED] = own;
     reporter.notice(
-      `This machine's processor is not known to be the nodes' (${nodes || 'which has no name'}), so ${HOST_SPEED} is its own speed, ${own}.`,
+      `This machine's processor is not known to be the nodes' (${nodes || 'which has no name'}), so ${HOST_SPEED} is its own speed${flops ? ' on that scale' : ''}, ${own}.`,
     );
   });
 }

@@ -38,6 +38,8 @@ export interface ModelOptions extends TaskOptions {
   /** The hosts of the platform that is written, and the cores of each. Default: as measured. */
   nodes?: number;
   cores?: number;
+  /** The hosts' speed: what a core sustains in operations that a program counts itself. Computing that is run keeps its time. */
+  flops?: number;
   /** Slurm's `topology.conf` or `topology.yaml`, or the output of `scontrol show topology`, which gives the switches of a run on all the ranks. Default: as measured. */
   topology?: string;
   /** Use the classic platform, and compile nothing. */
@@ -67,9 +69,15 @@ export function checkModelOptions(options: ModelOptions): void {
   assertOrdered({ asyncSmall: eagerThreshold ?? 0, sendIsDetached: detachedThreshold ?? null });
   checkRouteOptions(options);
   assertPlatformSize(options);
+  checkFlops(options);
   if (outliers !== undefined && !(outliers >= 0 && outliers < 0.5)) {
     throw badOption(`--outliers is ${outliers}.`, 'Give the quantile to trim from each end, from 0 to below 0.5.');
   }
+}
+
+export function checkFlops({ flops }: Pick<ModelOptions, 'flops'>): void {
+  if (flops === undefined || (flops >= 1e6 && flops <= 1e18)) return;
+  throw badOption(`--flops is ${flops} flop/s.`, 'Give what one core sustains, with its unit, such as 43Gf.');
 }
 
 export function checkRouteOptions({ bandwidth, latency }: Pick<ModelOptions, 'bandwidth' | 'latency'>): void {
@@ -133,6 +141,7 @@ export function fitChoices(options: ModelOptions, recorded: FitChoices, warn: Wa
     latency: options.latency ?? recorded.latency,
     nodes: options.nodes ?? recorded.nodes,
     cores: options.cores ?? recorded.cores,
+    flops: options.flops ?? recorded.flops,
     limits: breakpointsFile === undefined ? earlierLimits : parseBreakpoints(readText(breakpointsFile), warn),
   };
   checkModelOptions(choices);
@@ -154,6 +163,7 @@ export function fitFlags(options: ModelOptions & { saturation?: string; sameHost
     '--outliers': options.outliers,
     '--nodes': options.nodes,
     '--cores': options.cores,
+    '--flops': options.flops,
     '--topology': whole(options.topology),
     '--saturation': whole(options.saturation),
     '--same-host': whole(options.sameHost),
