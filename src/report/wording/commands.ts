@@ -7,6 +7,7 @@ import { placementOf } from '../../platform/xml/write.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import { measuredSize } from '../../platform/links/hardware.js';
 import { SAFE_ALLTOALL } from '../../platform/settings/selectors.js';
+import { givenFlops } from '../../platform/settings/speed.js';
 import { formatFlags } from '../../platform/settings/syntax.js';
 
 export function platformSuffix({ simulateOn }: CalibrationResult): string {
@@ -68,6 +69,7 @@ function likelyFlags({ model, platform, thresholds }: CalibrationResult): string
     '--outliers': model.outliers !== DEFAULT_OUTLIERS && model.outliers,
     '--nodes': platform.nodes !== measured.nodes && platform.nodes,
     '--cores': platform.cores !== measured.cores && platform.cores,
+    '--flops': givenFlops({ model, platform }),
   });
 }
 
