@@ -12,6 +12,7 @@ import { ratiosOf, type Ratios } from '../check/computing/ratio.js';
 import { assertSimgrid, withSimulator, type SimulatorOptions } from '../check/simulator/simulate.js';
 import { readEvents } from '../files/events.js';
 import { RecordingFolder } from '../files/recording.js';
+import { observerProgram } from '../mpi/build/programs.js';
 import { resolveSimulated } from '../mpi/record/user-program.js';
 import { formatSpeed } from '../platform/settings/speed.js';
 import { doubtsOnRatio, lessFullWarning } from '../report/wording/computing.js';
@@ -64,17 +65,19 @@ export async function programSpeed(
   const simulation = (await openEngine(loaded, result, options, reporter)).carry(onRun(recording, result));
   const [ranks, hostSpeed] = [recording.ranks.length, formatSpeed(result.platform.flopsPerSecond)];
 
-  const { all, simgridVersion } = await withSimulator(options, reporter, async (simulator) => ({
-    simgridVersion: simulator.version,
-    all: await repeat(reporter, async () => {
+  const { all, simgridVersion } = await withSimulator(options, reporter, async (simulator) => {
+    // Or else compiling would use up the time for repeating.
+    await simulator.build(observerProgram());
+    const all = await repeat(reporter, async () => {
       const simulated = await observeProgram(simulator, simulation, program, recording);
       assertUnchanged();
       return ratiosOf(
         matchStretches(ranks, (rank) => readEvents(folder, rank, recording.callNames), simulated),
         ranks,
       );
-    }),
-  }));
+    });
+    return { all, simgridVersion: simulator.version };
+  });
   const ratios = all.map(({ ratio }) => ratio);
   const ratio = median(ratios);
   const found = { ...leastBy(all, (one) => Math.abs(one.ratio - ratio)), ratio, ratios };

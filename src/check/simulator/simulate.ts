@@ -33,6 +33,8 @@ export interface Simulator {
   /** A folder that goes away with it. */
   scratch: string;
   run<T>(simulation: Simulation, purpose: Purpose, use: (session: Session) => Promise<T>): Promise<T>;
+  /** Gives the path of one of our programs, which is compiled only the first time. */
+  build(program: Program): Promise<string>;
   /** Runs another program than the probe: on one rank, unless there are hosts. It finds `folder` as `input`. */
   runTool(program: Program, simulation: PlatformFile & Partial<Simulation>, run: ToolRun): ReturnType<typeof runJob>;
   /** Runs a user's program in the user's folder, with a library of ours preloaded. That writes into `folder`. */
@@ -74,7 +76,7 @@ export async function withSimulator<T>(
 ): Promise<T> {
   const options = { launcher, mpicc, probeDir, timeoutSeconds };
   const toolchain = await findToolchain(launcher, mpicc);
-  const timeout = timeoutOf(options);
+  const [smpirun, timeout] = [toolchain.launcher, timeoutOf(options)];
   const root = makeRoot(probeDir, reporter);
   // That is where smpirun copies the program for each rank.
   const env = { TMPDIR: '.' };
@@ -90,10 +92,10 @@ export async function withSimulator<T>(
         task,
       );
     },
+    build: (program) => buildProgram(program, toolchain.compiler, probeDir, reporter),
     async runTool(program, simulation, { args: own, env: more, folder, seconds = timeout, onLine }) {
-      const { launcher: smpirun, compiler } = toolchain;
       const { cwd, args } = writeInputs(root, simulation);
-      symlinkSync(await buildProgram(program, compiler, probeDir, reporter), join(cwd, program.name));
+      symlinkSync(await simulator.build(program), join(cwd, program.name));
       if (folder !== undefined) symlinkSync(resolve(folder), join(cwd, 'input'));
       const command = {
         file: smpirun.file,
@@ -104,8 +106,7 @@ export async function withSimulator<T>(
       return runJob(command, seconds, reporter.signal, onLine);
     },
     async runUsersProgram(preloaded, simulation, run) {
-      const { launcher: smpirun, compiler } = toolchain;
-      const library = await buildProgram(preloaded, compiler, probeDir, reporter);
+      const library = await simulator.build(preloaded);
       // The program leaves smpirun's folder, so its paths must be whole, and they still may have no space.
       const handle = openSync(root, 'r');
       const plainRoot = /^[\w/.+-]+$/.test(resolve(root)) ? resolve(root) : `/proc/${process.pid}/fd/${handle}`;
