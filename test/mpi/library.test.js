@@ -16,6 +16,7 @@ test('exports only what is promised', (t) => {
     'findBreakpoints',
     'fit',
     'openProber',
+    'programSpeed',
     'record',
     'replay',
     'speed',

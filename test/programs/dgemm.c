@@ -1,4 +1,5 @@
-/* Stands for cblas_dgemm in HPL. With MODELLED it counts the operations. Otherwise it does them, and prints their rate. */
+/* Stands for cblas_dgemm in HPL. With MODELLED it counts the operations. Otherwise it does them, and prints their rate.
+ */
 #include <stdio.h>
 #include <time.h>
 
@@ -6,8 +7,8 @@
 #include <mpi.h>
 #endif
 
-#define ARGUMENTS                                                                                                      \
-  int order, int turn_a, int turn_b, int m, int n, int k, double alpha, const double *a, int lda, const double *b,     \
+#define ARGUMENTS                                                                                                  \
+  int order, int turn_a, int turn_b, int m, int n, int k, double alpha, const double *a, int lda, const double *b, \
       int ldb, double beta, double *c, int ldc
 
 void cblas_dgemm(ARGUMENTS);
@@ -15,9 +16,7 @@ void counted_dgemm(ARGUMENTS);
 
 static double operations, seconds;
 
-static double now(void) {
-  return (double)clock() / CLOCKS_PER_SEC;
-}
+static double now(void) { return (double)clock() / CLOCKS_PER_SEC; }
 
 void counted_dgemm(ARGUMENTS) {
 #ifdef MODELLED

@@ -42,7 +42,9 @@ export async function observeProgram(
       `${name} did not end in SimGrid within ${formatSeconds(seconds)}, and was stopped.`,
       `${byHand} If it is only slow, raise --timeout.`,
     );
-  if (lines.some((line) => /Oops ?! Deadlock/.test(line)))
+  // The others wait for ever for a rank that has given up, but that is not the cause.
+  const says = (pattern: RegExp): boolean => lines.some((line) => pattern.test(line));
+  if (says(/Oops ?! Deadlock/) && !says(/process did not return 0/))
     throw failure('deadlock', `${name} deadlocks in SimGrid.`, 'Does it count on a send returning before its receive?');
   if (ended !== 'exit code 0') throw failure('program-failed', `${name} failed in SimGrid (${ended}).`, byHand);
   const unseen = ranks.findIndex((_, rank) => !existsSync(callsPath(folder, rank)));
