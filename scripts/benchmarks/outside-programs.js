@@ -13,7 +13,7 @@ export const PROGRAMS = {
   CoMD: {
     source: 'CoMD/src-mpi',
     async build(cwd, { c }, level) {
-      await execa('sh', ['generate_info_header', 'CoMD', c, level, ''], { cwd });
+      await execa('bash', ['generate_info_header', 'CoMD', c, level, ''], { cwd });
       const path = await compile(cwd, c, /\.c$/, level, '-DDOUBLE', '-DDO_MPI', '-lm');
       return [10, 15].map((cells) => [path, '-i', 2, '-x', cells, '-y', cells, '-z', cells, '-N', 20]);
     },
