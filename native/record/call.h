@@ -43,6 +43,13 @@ static inline word argument(const call *made, int letter) { return made->argumen
 static inline long long bytes_of(call *made, long long count, MPI_Datatype type) {
   MPI_Count size = 0, start, extent = 0;
   if (count > 0) PMPI_Type_size_x(type, &size);
+#ifdef SMPI_H
+  /* SimGrid counts the padding of the pairs for MPI_MINLOC and MPI_MAXLOC, and the standard does not. */
+  if (type == MPI_DOUBLE_INT) size = sizeof(double) + sizeof(int);
+  if (type == MPI_LONG_INT) size = sizeof(long) + sizeof(int);
+  if (type == MPI_SHORT_INT) size = sizeof(short) + sizeof(int);
+  if (type == MPI_LONG_DOUBLE_INT) size = sizeof(long double) + sizeof(int);
+#endif
   if (size > 0) (count > 1 ? PMPI_Type_get_extent_x : PMPI_Type_get_true_extent_x)(type, &start, &extent);
   if (extent != size) made->event.flags |= STRIDED;
   return count * size;

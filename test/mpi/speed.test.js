@@ -93,8 +93,8 @@ for (const [mode, status, code, message] of [
 test('a real recording is compared with the smpicc build, and the mpicc build is refused', async (t) => {
   const { cwd, recording, args } = await paced(t);
   const real = await buildProgram(cwd, 'mpicc.openmpi', 'paced.c');
-  await recordQuietly(cwd, MPIS.openmpi(2), [real, 'even']);
-  const found = await json(args('even', '--xml'));
+  await recordQuietly(cwd, MPIS.openmpi(2), [real, 'pairs']);
+  const found = await json(args('pairs', '--xml'));
   // The real ranks may have waited for a core, so there is only a lower bound.
   t.true(found.ratio > 0.8, String(found.ratio));
 

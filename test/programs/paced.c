@@ -41,6 +41,7 @@ int main(int argc, char** argv) {
 #endif
     MPI_Allreduce(own, sums, IS("other") && step == 4 ? 2 : 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   }
+  if (IS("pairs")) MPI_Allreduce(own, sums, 1, MPI_DOUBLE_INT, MPI_MAXLOC, MPI_COMM_WORLD);
   if (rank == 0) printf("%g\n", MPI_Wtime() - start);
   if (IS("checkpoint") && fclose(fopen("checkpoint", "w")) != 0) return 1;
   MPI_Finalize();
