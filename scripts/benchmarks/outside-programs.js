@@ -61,7 +61,7 @@ async function compile(cwd, compiler, pattern, ...flags) {
 }
 
 async function nas(name, size, cwd, { fortran }, level) {
-  const flags = `${level} -w -fallow-argument-mismatch`;
+  const flags = `${level} -w -fallow-argument-mismatch -fallow-invalid-boz`;
   const lines = [`MPIF77 = ${fortran}`, `FLINK = ${fortran}`, `FFLAGS = ${flags}`, 'CC = cc', 'BINDIR = ../bin'];
   writeFileSync(join(cwd, 'config/make.def'), `${[...lines, 'RAND = randi8'].join('\n')}\n`);
   mkdirSync(join(cwd, 'bin'), { recursive: true });
