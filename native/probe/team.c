@@ -23,6 +23,23 @@ static void choose_members(const host_map *hosts, team *chosen) {
   qsort(chosen->ranks, (size_t)wanted, sizeof(int), compare_ranks);
 }
 
+/* One host after the other, as a benchmark's ranks lie. */
+static void fill_hosts(const host_map *hosts, team *chosen) {
+  const int per_host = -chosen->name % TEAM_HOST;
+  const int wanted = -chosen->name / TEAM_HOST * per_host;
+  chosen->ranks = allocate(wanted, sizeof(int));
+  for (int host = 0; host < hosts->used && chosen->size < wanted; host++) {
+    if (hosts_rank(hosts, host, per_host - 1) == NOBODY) continue;
+    for (int place = 0; place < per_host; place++) chosen->ranks[chosen->size++] = hosts_rank(hosts, host, place);
+  }
+}
+
+static int is_world(const process *self) {
+  int member = 0;
+  while (member < self->team.size && self->team.ranks[member] == member) member++;
+  return member == self->ranks;
+}
+
 void team_join(process *self, int name) {
   team *const own = &self->team;
   if (own->name == name) return;
@@ -32,6 +49,8 @@ void team_join(process *self, int name) {
     own->ranks = allocate(2, sizeof(int));
     own->ranks[own->size++] = self->leader;
     own->ranks[own->size++] = self->partner;
+  } else if (name < 0) {
+    fill_hosts(&self->hosts, own);
   } else {
     choose_members(&self->hosts, own);
   }
@@ -43,7 +62,7 @@ void team_connect(process *self) {
   team *const own = &self->team;
   int kept = 0;
   while (kept < self->comms && self->comm_names[kept] != own->name) kept++;
-  if (own->size == self->ranks) {
+  if (is_world(self)) {
     own->comm = MPI_COMM_WORLD;
   } else if (kept < self->comms) {
     own->comm = self->kept_comms[kept];

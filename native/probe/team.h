@@ -4,8 +4,11 @@
 
 #include "process.h"
 
-/* Any other name is a number of ranks: the first of each host that is used, then the second of each, and so on. */
-enum { TEAM_PAIR = 0 };
+/*
+ * A name above 0 is a number of ranks: the first of each host that is used, then the second of each, and so on.
+ * A name below 0 is -(hosts * TEAM_HOST + ranks): so many ranks on each of the first hosts that have them.
+ */
+enum { TEAM_PAIR = 0, TEAM_HOST = 65536 };
 
 /* Makes it this rank's current team. Needs no other rank. */
 void team_join(process *self, int name);

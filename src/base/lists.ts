@@ -39,3 +39,10 @@ export function leastBy<T>(items: readonly T[], valueOf: (item: T) => number): T
     values.reduce((best, value, index) => (value < at(values, best) ? index : best), 0),
   );
 }
+
+/** 1, 2, 4 and so on, and the limit itself. */
+export function doublingUpTo(limit: number): number[] {
+  return limit < 1
+    ? []
+    : sortedUnique([...Array.from({ length: Math.log2(limit) + 1 }, (_, power) => 2 ** power), limit]);
+}

@@ -25,3 +25,6 @@ export function titleOfSeries(series: Placed & { title: string }): string {
 
 export const ON_FORM =
   'Give the hosts, the ranks on each, and then the logs, as in --on 4x128 alltoall.txt allreduce.txt.';
+
+/** Starts the title of what our own probe timed. */
+export const OWN_SERIES = 'smpitune ';

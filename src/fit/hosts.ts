@@ -25,7 +25,7 @@ interface Finding {
 }
 
 export function summariseHosts(layout: RankLayout, timings: Timings): Cluster {
-  const { hostOfRank, names, links = [], leftOut = [], halves } = layout;
+  const { hostOfRank, names, links = [], leftOut = [], halves, isOneMachine } = layout;
   const [trips, computing] = [timings.HostTrip, timings.HostCompute].map((rows = []) =>
     groupBy(rows, ({ scale }) => scale),
   );
@@ -46,6 +46,7 @@ export function summariseHosts(layout: RankLayout, timings: Timings): Cluster {
     hosts,
     hostOfRank,
     ...(halves && { halves }),
+    ...(isOneMachine !== undefined && { isOneMachine }),
     ...(layout.levels && { switches: switchesOf(layout, layout.levels) }),
   };
 }

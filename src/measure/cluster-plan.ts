@@ -1,7 +1,7 @@
 // What a run on all the ranks measures besides its pairs: each host, saturation, collectives and the score.
 import { max, sum } from 'simple-statistics';
 import { formatBytes } from '../base/format.js';
-import { at, groupBy, sortedUnique } from '../base/lists.js';
+import { at, doublingUpTo, groupBy, sortedUnique } from '../base/lists.js';
 import { firstRanks, UsedHosts, type Arrangement } from '../base/layout.js';
 import type { Warn } from '../base/progress.js';
 import type { FiniteThresholds } from '../base/protocols.js';
@@ -18,6 +18,7 @@ import type { Burst, Plan } from '../base/schema/manifest.js';
 import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
 import { CostModel } from './cost.js';
 import { plannedSizes, shuffleRound } from './plan.js';
+import { LEAST_RANKS_PER_HOST } from './whole-hosts.js';
 
 export interface ClusterChoices {
   layout: Arrangement;
@@ -31,6 +32,9 @@ export interface ClusterChoices {
 /** Of the budget. Without a pair inside a host, the other pair gets that share too. */
 const SHARES = { far: 0.38, sameHost: 0.17, cluster: 0.45 };
 const UNBUDGETED_SECONDS = 20;
+
+/** Of the cluster's share, where a host has enough ranks. */
+const WHOLE_HOSTS_SHARE = 0.4;
 
 /** Of the cluster's share: what the estimates may fill with each part. The rest is a margin. */
 const FILLED = { hosts: 0.07, saturation: 0.24, collectives: 0.61 };
@@ -66,10 +70,20 @@ export function sharesFor(layout: Arrangement): { far: number; sameHost: number 
   return second !== undefined && first > 1 ? SHARES : { far: SHARES.far + SHARES.sameHost, sameHost: 0 };
 }
 
+/** The time for the launch on whole hosts, or 0 if there is none, and that for the blocks on many ranks. */
+export function clusterSeconds(
+  layout: Arrangement,
+  budgetSeconds: number | null,
+): { wholeHosts: number; blocks: number } {
+  const seconds = budgetSeconds === null ? UNBUDGETED_SECONDS : SHARES.cluster * budgetSeconds;
+  const share = at(new UsedHosts(layout).perHost, 0) >= LEAST_RANKS_PER_HOST ? WHOLE_HOSTS_SHARE : 0;
+  return { wholeHosts: share * seconds, blocks: (1 - share) * seconds };
+}
+
 /** The pair's plan, with a block on many ranks in each launch. Waking them for each burst would cost more than it. */
 export function withCluster(plan: Plan, choices: ClusterChoices, warn: Warn): Plan {
   const { layout, budgetSeconds, simulated } = choices;
-  const seconds = budgetSeconds === null ? UNBUDGETED_SECONDS : SHARES.cluster * budgetSeconds;
+  const seconds = clusterSeconds(layout, budgetSeconds).blocks;
   const used = new UsedHosts(layout);
   const mostPerHost = Math.max(used.mostPerHost(mostRanksFor('Bcast')), Math.min(MAX_SENDERS, max(used.perHost)));
   const room = {
@@ -209,11 +223,4 @@ function loads(room: Room, seconds: number): Part {
   const bursts = burstsAt(size ?? at(SATURATION_SIZES, -1)).filter((_, index, some) => fits(some.slice(0, index + 1)));
   const next = all[bursts.length];
   return { bursts, dropped: next ? [`loads of ${next.scale} or more pairs or senders`] : [] };
-}
-
-/** 1, 2, 4 and so on, and the limit itself. */
-function doublingUpTo(limit: number): number[] {
-  return limit < 1
-    ? []
-    : sortedUnique([...Array.from({ length: Math.log2(limit) + 1 }, (_, power) => 2 ** power), limit]);
 }

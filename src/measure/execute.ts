@@ -2,7 +2,6 @@ import { SmpituneError } from '../base/errors.js';
 import { at } from '../base/lists.js';
 import { describeLayout, UsedHosts } from '../base/layout.js';
 import { finiteThresholds } from '../base/protocols.js';
-import { isFinished } from '../base/manifest.js';
 import type { Experiment } from '../base/experiments/table.js';
 import type { Timing, Timings } from '../base/experiments/timings.js';
 import { measureCpuShare, timingRequest, timingsFrom } from '../mpi/launch/requests.js';
@@ -11,10 +10,11 @@ import type { Target } from '../mpi/launch/target.js';
 import type { Burst, Manifest } from '../base/schema/manifest.js';
 import { CostModel } from './cost.js';
 import { Pace, stopwatch } from './pace.js';
-import { largestBuffer } from './plan.js';
+import { largestBuffer, plannedSizes } from './plan.js';
 import { refineRounds } from './refine.js';
 import { remainingBursts } from './remaining.js';
 import { RunClock } from './run-clock.js';
+import { timeWholeHosts, wholeHostSeries } from './whole-hosts.js';
 
 /** Where a run is kept while it goes on. */
 export interface Journal {
@@ -54,10 +54,33 @@ export class Execution {
   }
 
   async run(): Promise<void> {
-    while (!isFinished(this.manifest)) {
+    const { manifest } = this;
+    while (manifest.roundsDone < manifest.plan.rounds.length) {
       const launching = stopwatch();
       await Session.with(this.target, 'timings', (session) => this.#runRound(session, launching()));
     }
+    const { wholeHosts, layout, plan } = manifest;
+    if (!wholeHosts || wholeHosts.tables || !layout) return;
+    this.target.reporter.stage('Timing whole hosts');
+    const { tables, warning } = await Session.with(this.target, 'timings', (session) => {
+      this.#assertSameHosts(session);
+      return timeWholeHosts(session, wholeHostSeries(layout), wholeHosts.seconds, at(plannedSizes(plan), -1));
+    });
+    if (warning) {
+      this.target.reporter.warn(warning);
+      manifest.warnings.push(warning);
+    }
+    wholeHosts.tables = tables;
+    this.journal.save(manifest);
+  }
+
+  #assertSameHosts({ hello }: Session): void {
+    const { layout, partner } = this.manifest;
+    // A pair that is kept apart sees only its own host.
+    const hostCount = partner ? layout?.names.length : hello.hostCount;
+    if (!layout || (hello.ranks === layout.hostOfRank.length && hostCount === layout.names.length)) return;
+    const message = `The run has ${describeLayout(layout.hostOfRank)}, and this launch has ${hello.ranks} on ${hostCount}.`;
+    throw new SmpituneError('run', 'hosts-changed', message, 'Run inside one allocation, with all of its hosts up.');
   }
 
   async #runRound(session: Session, launchSeconds: number): Promise<void> {
@@ -96,16 +119,7 @@ export class Execution {
     const { manifest, timings } = this;
     const { plan, roundsDone } = manifest;
     const elapsed = stopwatch();
-    const { ranks } = session.hello;
-    // A pair that is kept apart sees only its own host.
-    const hostCount = manifest.partner ? manifest.layout?.names.length : session.hello.hostCount;
-    if (
-      manifest.layout &&
-      (ranks !== manifest.layout.hostOfRank.length || hostCount !== manifest.layout.names.length)
-    ) {
-      const message = `The run has ${describeLayout(manifest.layout.hostOfRank)}, and this launch has ${ranks} on ${hostCount}.`;
-      throw new SmpituneError('run', 'hosts-changed', message, 'Run inside one allocation, with all of its hosts up.');
-    }
+    this.#assertSameHosts(session);
     if (session.hello.hosts.join() !== manifest.hosts.join()) {
       this.#warn(
         'hosts-changed',

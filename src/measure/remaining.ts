@@ -24,6 +24,7 @@ export function remainingBursts({ plan, launches, roundsDone }: Manifest, timing
 }
 
 export function plannedSecondsLeft(manifest: Manifest): number {
-  const { plan, roundsDone } = manifest;
-  return new CostModel(plan.pilot, finiteThresholds(manifest)).bursts(plan.rounds.slice(roundsDone).flat());
+  const { plan, roundsDone, wholeHosts } = manifest;
+  const rounds = new CostModel(plan.pilot, finiteThresholds(manifest)).bursts(plan.rounds.slice(roundsDone).flat());
+  return rounds + (wholeHosts && !wholeHosts.tables ? wholeHosts.seconds : 0);
 }

@@ -12,6 +12,7 @@ import {
   tripSchema,
   warningSchema,
 } from './common.js';
+import { logSchema } from './layouts.js';
 import { searchSchema } from './search.js';
 
 /** An experiment, its size in bytes, its number of calls, and any scale. A tuple, because a plan holds thousands. */
@@ -70,6 +71,7 @@ const layoutSchema = z.object({
   halves: halvesSchema.optional(),
   /** The rate of a flow within a leaf, over that of one across an uplink. */
   leafGain: z.number().positive().optional(),
+  isOneMachine: z.boolean().optional(),
 });
 export type RankLayout = z.infer<typeof layoutSchema>;
 
@@ -107,5 +109,7 @@ export const manifestSchema = z.object({
   launches: z.array(z.object({ round: z.int(), startSeconds: z.number(), cpuShare: z.number() })),
   roundsDone: z.int(),
   plan: planSchema,
+  /** Where a host has enough ranks, a last launch times whole hosts for so long. The tables come once it has ended. */
+  wholeHosts: z.object({ seconds: z.number().positive(), tables: logSchema.shape.tables.optional() }).optional(),
 });
 export type Manifest = z.infer<typeof manifestSchema>;

@@ -76,6 +76,7 @@ const clusterSchema = z.object({
   hostOfRank: hostOfRankSchema,
   halves: halvesSchema.optional(),
   switches: switchesSchema.optional().describe('Absent if they were not looked for.'),
+  isOneMachine: z.boolean().optional().describe('Do the hosts run on one kernel? Absent if that was not asked.'),
 });
 export type Cluster = z.infer<typeof clusterSchema>;
 
@@ -96,7 +97,10 @@ export const modelSchema = z.object({
     .partialRecord(z.enum(PATTERN_NAMES), z.array(patternPointSchema))
     .default({})
     .describe('The time of a step of each measured pattern.'),
-  layouts: z.array(layoutTimingsSchema).default([]).describe("Timings on whole hosts, from benchmarks' logs."),
+  layouts: z
+    .array(layoutTimingsSchema)
+    .default([])
+    .describe("Timings on whole hosts, from the probe or from benchmarks' logs."),
   flopsPerSecond: z
     .number()
     .positive()

@@ -1,4 +1,4 @@
-// How much longer a send to another host takes when all the ranks are at work, and not only the pair.
+// How much longer a send to another host takes when all the ranks are at work, where the hosts are one machine.
 import { countHosts } from '../../base/layout.js';
 import type { CalibrationResult } from '../../base/schema/result.js';
 import { predict } from '../../fit/line.js';
@@ -16,6 +16,8 @@ export async function fitCrowd(
   result: CalibrationResult,
   fixedPart: Buffer,
 ): Promise<CalibrationResult['crowd']> {
+  // Hosts of their own do not slow each other's calls, and what one host's ranks share is in the rules of a node.
+  if (result.model.cluster?.isOneMachine === false) return null;
   const point = result.model.patterns.Crowd?.at(-1);
   const setup = new Setups(result).ranks('Crowd', point?.scale);
   if (!point?.scale || point.scale <= 2 || countHosts(setup.hosts) === 1) return null;

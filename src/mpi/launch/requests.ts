@@ -91,6 +91,19 @@ export async function askLayout(session: Session): Promise<RankLayout> {
   return { hostOfRank, names: names.map((bytes) => Buffer.from(bytes).toString()) };
 }
 
+/** Do the hosts share their processors, as containers on one machine do? */
+export async function askIfOneMachine(session: Session, hosts: number): Promise<boolean> {
+  const answers = await session.run([
+    { experiment: 'one-machine', sizeBytes: 0, calls: 1, holdSeconds: 0, team: hosts },
+  ]);
+  return at(at(answers, 0), 0) === 1;
+}
+
+/** The team that fills one host after the other, as native/probe/team.h names it. */
+export function filledTeam(hosts: number, perHost: number): number {
+  return -(hosts * 65_536 + perHost);
+}
+
 /** The share of a core that each rank gets while both want one. */
 export async function measureCpuShare(session: Session): Promise<number> {
   const answers = await session.run([

@@ -9,6 +9,7 @@ import { MAX_LOADABLE_RANKS } from '../../base/experiments/capacity.js';
 import { hostCountOf } from '../../base/series.js';
 import { predict } from '../../fit/line.js';
 import { loneFlow, timedLoneFlow } from '../../fit/load.js';
+import { cardOf } from '../../fit/node.js';
 import type { Model } from '../../base/schema/model.js';
 import type { Platform, Route } from '../../base/schema/platform.js';
 import { treeOf } from './tree.js';
@@ -125,7 +126,8 @@ function warnOfSlowLoneFlow(model: Model, warn: Warn): void {
 
 function warnOfSenders(model: Model, warn: Warn): void {
   const [lone, most] = [loneFlow(model), model.patterns.Senders?.at(-1)];
-  if (!lone || !most) return;
+  // With timings of whole hosts, the card has the rate of all its ranks.
+  if (!lone || !most || cardOf(model).length > 0) return;
   const [[, alone], [flows, together]] = [
     totalRate('Pairs', lone, lone.seconds),
     totalRate('Senders', most, most.seconds),
@@ -135,6 +137,6 @@ function warnOfSenders(model: Model, warn: Warn): void {
     code: 'link-not-filled',
     message: `One flow does not fill a host's link: ${flows} ranks together sent ${formatBandwidth(together)}, and one alone ${formatBandwidth(alone)}.`,
     remedy:
-      "The platform's links have the lone flow's rate, so many ranks of a host that send at once simulate too slowly.",
+      "The platform's links have the lone flow's rate, so many ranks of a host that send at once simulate too slowly. Calibrate with --cluster on full hosts.",
   });
 }

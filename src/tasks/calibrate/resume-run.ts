@@ -3,7 +3,7 @@ import { SmpituneError } from '../../base/errors.js';
 import { formatCommand } from '../../base/format.js';
 import { countHosts, describeLayout } from '../../base/layout.js';
 import { at } from '../../base/lists.js';
-import { isFinished } from '../../base/manifest.js';
+import { isFinished, launchCountOf } from '../../base/manifest.js';
 import type { Reporter } from '../../base/progress.js';
 import { formatCallThresholds, formatThresholds, THRESHOLD_KEYS } from '../../base/protocols.js';
 import { compareSides } from '../../check/compare/compare.js';
@@ -62,7 +62,7 @@ async function resumeTarget(manifest: Manifest, options: LaunchOptions, reporter
     reporter,
   );
   reporter.notice(
-    `Resuming the recorded plan at launch ${manifest.roundsDone + 1} of ${manifest.plan.rounds.length}: ${formatCommand(target.command)}`,
+    `Resuming the recorded plan at launch ${manifest.roundsDone + 1} of ${launchCountOf(manifest)}: ${formatCommand(target.command)}`,
   );
 
   const { site, layout } = await Session.with(target, 'timings', async (session) => ({

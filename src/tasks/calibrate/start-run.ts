@@ -8,10 +8,11 @@ import { finiteThresholds, formatCallThresholds, settleIsend, type FiniteThresho
 import { levelsIn, type Topology } from '../../files/foreign/topology.js';
 import { warnOfFaultyLinks } from '../../fit/hosts.js';
 import { unusedHosts } from '../../mpi/launch/placement.js';
-import { askLayout, timingRequest } from '../../mpi/launch/requests.js';
+import { askIfOneMachine, askLayout, timingRequest } from '../../mpi/launch/requests.js';
 import { Session } from '../../mpi/launch/session.js';
 import { Target } from '../../mpi/launch/target.js';
-import { sharesFor, withCluster } from '../../measure/cluster-plan.js';
+import { typicalPartner } from '../../measure/cores.js';
+import { clusterSeconds, sharesFor, withCluster } from '../../measure/cluster-plan.js';
 import { runPilot } from '../../measure/pilot.js';
 import { largestBuffer, makePlan } from '../../measure/plan.js';
 import type { PlanRequest } from '../../measure/request.js';
@@ -39,13 +40,12 @@ export async function startRun(work: NewRun, calibration: Given, reporter: Repor
   if (!work.request.cluster)
     return [await startPart(work, calibration, await Target.prepare(calibration.launch, reporter))];
   const far = await Target.prepare({ ...calibration.launch, pairing: 'far' }, reporter);
-  const layout = await surveyAllocation(far, calibration.topology);
+  const { layout, partner } = await surveyAllocation(far, calibration.topology);
   const { hostOfRank, names, leftOut = [] } = layout;
   Object.assign(far, { leftOut, halves: layout.halves });
   const main = await startPart(work, calibration, far, layout);
   if (sharesFor(layout).sameHost === 0) return [main];
-  // Rank 0 reads the requests, and only a launch that sees all hosts can find out that it must spread the ranks.
-  const partner = leftOut.includes(0) || far.isSpread ? undefined : hostOfRank.indexOf(0, 1);
+
   const sameHost = await Target.prepare(
     { ...calibration.launch, pairing: 'near', leftOut, partner },
     reporter.within(SAME_HOST_LABEL),
@@ -56,18 +56,31 @@ export async function startRun(work: NewRun, calibration: Given, reporter: Repor
   ];
 }
 
-/** Where the ranks are, what switches they share, and which hosts to leave out. */
-async function surveyAllocation(target: Target, topology: Topology | undefined): Promise<RankLayout> {
+/** Where the ranks are, what switches they share, which hosts to leave out, and rank 0's partner within its host. */
+async function surveyAllocation(
+  target: Target,
+  topology: Topology | undefined,
+): Promise<{ layout: RankLayout; partner: number | undefined }> {
   const { reporter, toolchain } = target;
   reporter.stage('Checking the hosts');
-  const layout = await Session.with(target, 'timings', async (session) => {
+  const { layout, partner } = await Session.with(target, 'timings', async (session) => {
     const placed = await askLayout(session);
-    return screenHosts(session, placed, topology && levelsIn(topology, placed.names));
+    const isOneMachine = placed.names.length === 1 || (await askIfOneMachine(session, placed.names.length));
+    const layout = await screenHosts(
+      session,
+      { ...placed, isOneMachine },
+      topology && levelsIn(topology, placed.names),
+    );
+    const own = layout.hostOfRank.flatMap((host, rank) => (host === 0 ? rank : []));
+    // Rank 0 reads the requests, and only a launch that sees all hosts can find out that it must spread the ranks.
+    if (layout.leftOut?.includes(0) || target.isSpread) return { layout, partner: undefined };
+    const hasChoice = own.length > 2 && layout.names.length > 1;
+    return { layout, partner: hasChoice ? await typicalPartner(session, own, reporter) : own[1] };
   });
   reporter.notice(`Using ${describeLayout(layout.hostOfRank)}.`);
   unusedHosts(toolchain.family, target.command.slice(1), process.env, layout.names).forEach(reporter.warn);
   warnOfFaultyLinks(layout, reporter.warn);
-  return layout;
+  return { layout, partner };
 }
 
 async function startPart(
@@ -106,7 +119,7 @@ async function planOn(
   request: PlanRequest,
   thresholds: FiniteThresholds,
   layout: RankLayout | undefined,
-): Promise<Pick<Manifest, 'hosts' | 'mpiVersion' | 'command' | 'processor' | 'layout' | 'plan'>> {
+): Promise<Pick<Manifest, 'hosts' | 'mpiVersion' | 'command' | 'processor' | 'layout' | 'plan' | 'wholeHosts'>> {
   const { pairing, reporter } = target;
   const { budgetSeconds } = request;
   const site = { ...siteOf(target, session.hello), processor: session.hello.processor };
@@ -117,7 +130,13 @@ async function planOn(
   await session.run([timingRequest(['PingPong', largestBuffer(plan.rounds.flat()), 0])]);
   if (pairing !== 'far' || !layout) return { ...site, layout, plan };
   const simulated = site.mpiVersion.startsWith('SMPI');
-  return { ...site, layout, plan: withCluster(plan, { layout, thresholds, budgetSeconds, simulated }, reporter.warn) };
+  const seconds = clusterSeconds(layout, budgetSeconds).wholeHosts;
+  return {
+    ...site,
+    layout,
+    plan: withCluster(plan, { layout, thresholds, budgetSeconds, simulated }, reporter.warn),
+    ...(seconds > 0 && { wholeHosts: { seconds } }),
+  };
 }
 
 /** Searches for whichever threshold is not given. */

@@ -6,7 +6,7 @@ import { VERSION } from '../../base/package.js';
 import { areOneHost } from '../../base/layout.js';
 import type { Reporter, Warn } from '../../base/progress.js';
 import { finiteThresholds, THRESHOLD_KEYS, type CallThresholds, type FiniteThresholds } from '../../base/protocols.js';
-import { isFinished, launchStartsOf } from '../../base/manifest.js';
+import { isFinished, launchCountOf, launchStartsOf } from '../../base/manifest.js';
 import type { Log } from '../../base/schema/layouts.js';
 import type { LoadTest } from '../../files/foreign/load-test.js';
 import { levelsIn, type Topology } from '../../files/foreign/topology.js';
@@ -64,7 +64,7 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     if (!given.some((key) => concernsThreshold(warning, key))) reporter.warn(warning);
   });
   const loaded = load ? withLoad(own, load.hosts, load.timings, (message) => reporter.notice(message)) : own;
-  const model = { ...loaded, layouts: layoutTimingsIn(job.logs ?? []) };
+  const model = { ...loaded, layouts: layoutTimingsIn(logsOf(job)) };
   const hosts = manifest?.hosts ?? (job.isOneHost ? ['one host', 'one host'] : []);
   const mpiVersion = manifest?.mpiVersion ?? job.mpiVersion ?? null;
   const sameHost = job.sameHost ?? sameHostOf(run, choices, reporter.within(SAME_HOST_LABEL));
@@ -104,6 +104,12 @@ export function analyse(job: FitJob, folder: string, reporter: Reporter): Calibr
     sameHost,
     validation,
   };
+}
+
+/** The run's own timings on whole hosts, and those of benchmarks. */
+export function logsOf({ run, logs = [] }: FitJob): Log[] {
+  const tables = run.manifest?.wholeHosts?.tables;
+  return tables ? [{ name: run.prefix, checksum: '', tables, leftOut: [] }, ...logs] : logs;
 }
 
 function withTopology(run: Run, topology: Topology | undefined): Run {
@@ -153,7 +159,7 @@ function warnAboutRun(manifest: Manifest, warn: Warn): void {
   if (!isFinished(manifest)) {
     warn({
       code: 'partial-run',
-      message: `The run is partial: ${manifest.roundsDone} of its ${manifest.plan.rounds.length} launches finished.`,
+      message: `The run is partial: ${manifest.roundsDone} of its ${launchCountOf(manifest)} launches finished.`,
       remedy: 'Finish it: give calibrate --resume, and its folder with -d.',
     });
   }

@@ -15,7 +15,7 @@ import { poorFits } from '../../check/score/poor-fit.js';
 import { fixedPartIfAny } from '../../check/simulator/compile.js';
 import { refitCommand } from '../../report/wording/commands.js';
 import { uncalibratedIn } from '../../report/wording/uncalibrated.js';
-import { analyse, type FitJob } from './analyse.js';
+import { analyse, logsOf, type FitJob } from './analyse.js';
 import { allowForThisMachine, completeInSimgrid, isKnownToLoad } from './complete.js';
 import { libraryOf } from '../../check/simulator/engine.js';
 import type { ModelOptions } from './model-options.js';
@@ -59,7 +59,7 @@ export async function publish(
   // Only now, when nothing is being timed.
   const options = { probeDir, xml: !kinds.includes('library') };
   let fixedPart = await fixedPartIfAny(options, `, then run: ${refitCommand(result, files.folder)}`, reporter);
-  await completeInSimgrid(result, job.logs ?? [], fixedPart, validates, options, reporter);
+  await completeInSimgrid(result, logsOf(job), fixedPart, validates, options, reporter);
   const replacesLibrary = files.state('library') !== 'absent';
   if (fixedPart && replacesLibrary && !(await isKnownToLoad(result, fixedPart, options, reporter)))
     fixedPart = undefined;
