@@ -70,22 +70,25 @@ class Messages {
     const bool has_card = on_node > 0 && !direction.is_local();
     const double filling_here = has_card ? std::min(alone_here, on_node) : alone_here;
     const double load_bytes = filling_here * direction.route.bytes_per_second;
+    double turn = 0;
+    if (on_node > 0) {
+      turn = rules::wait_for_turn(has_card ? direction.node->card_from : direction.node->memory_from, on_node, now);
+    }
+    // A flow comes at a message's end, where those that had their turn early would meet. So they are only booked.
+    const bool is_early = has_card && turn > 0 && rules::beyond_own_pace(turn, alone_here, on_node) == 0;
+    const bool is_flow = !is_early && rules::is_flow(direction, is_rendezvous, now);
     Trip trip = rules::on_route(rules::wire_time(message, is_opposed), filling, direction);
-    const double flowing = rules::is_flow(direction, is_rendezvous, now) ? std::min(trip.transfer, filling_here) : 0;
+    const double flowing = is_flow ? std::min(trip.transfer, filling_here) : 0;
     trip = {trip.delay + trip.transfer - flowing, flowing};
 
-    double wait = rules::wait_in_queues(direction, load_bytes, filling_here, is_rendezvous, now);
-    if (is_rendezvous) {
-      wait = std::max(wait, rules::wait_for_clear_to_send(direction, turns_, now));
-      wait = std::max(wait, rules::wait_for_turn(direction.flows_from, filling_here, now));
-    }
+    double wait = rules::wait_in_queues(direction, load_bytes, filling_here, is_rendezvous && !is_early, now);
+    if (is_rendezvous) wait = std::max(wait, rules::wait_for_turn(direction.flows_from, filling_here, now));
+    if (has_card) wait = rules::beyond_own_pace(wait, alone_here, on_node);
+    wait = std::max(wait, rules::beyond_own_pace(turn, alone_here, on_node));
+    if (is_rendezvous) wait = std::max(wait, rules::wait_for_clear_to_send(direction, turns_, now));
     if (message.sender != nullptr && (!is_rendezvous || has_card)) {
       const double gap = message.ratio * times.gap(message.size) + alone_here - filling;
       wait = std::max(wait, rules::wait_for_turn(message.sender->sends_from[direction.is_local()], gap, now));
-    }
-    if (on_node > 0) {
-      Node& node = *direction.node;
-      wait = std::max(wait, rules::wait_for_turn(has_card ? node.card_from : node.memory_from, on_node, now));
     }
     trip.delay += wait;
     *direction.last_flow = is_rendezvous ? &direction : nullptr;

@@ -93,6 +93,12 @@ inline double card_time(const NodeTimes& node, double size, const Direction& dir
   return node.card(size) * direction.reference.bytes_per_second / direction.route.bytes_per_second;
 }
 
+// One rank is slower than the memory or the card, so a message that waits for its turn there loses nothing at first:
+// k ranks take the longer of one rank's time and k turns. Source: the same model.
+inline double beyond_own_pace(double wait, double alone, double on_node) {
+  return std::max(0.0, wait - std::max(0.0, alone - on_node));
+}
+
 // A vendor's collective uses shared memory and hardware in ways that no list of algorithms has. So where one was timed,
 // its messages take as much longer as it did. Between the layouts, the ratio is interpolated on logarithmic scales, and
 // beyond them it stays. Towards one rank on each host, or two on one, it fades, since a pair was timed by itself.
