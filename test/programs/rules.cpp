@@ -147,7 +147,10 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.there.back = &w.there;
        w.there.node = &w.node;
        const double first = w.trip(w.there, EAGER, 0, w.sender);
-       return {{w.trip(w.there, EAGER, 0, w.other) - first, 5},
+       const double first_turn = w.node.memory_from;
+       const double second = w.trip(w.there, EAGER, 0, w.other);
+       return {{w.node.memory_from - first_turn, 5},
+               {second - first, 0},
                {rules::memory_time(w.shared, 4, EAGER, 1000), 2 * EAGER},
                {rules::memory_time(w.shared, 6, EAGER / 10, 0), (4 * 5 + 8 * 4) / 2.0 / 6}};
      }},
@@ -159,7 +162,18 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        const double first = w.trip(w.there, EAGER, 0, w.sender);
        const double second = w.trip(w.there, EAGER, 0, w.other);
        w.there.route.bytes_per_second = 0.5;
-       return {{first, 30 - 4}, {second - first, 7}, {rules::card_time(w.shared, EAGER, w.there), 14}};
+       return {{first, 30 - 4}, {second - first, 2 * 7 - 10}, {rules::card_time(w.shared, EAGER, w.there), 14}};
+     }},
+    {"beyond_own_pace: ranks that share a memory take the longer of one rank's time and all their turns",
+     [](World& w) -> Pairs {
+       w.shared.memory[4] = {line(4), {}};
+       w.node.ranks = 4;
+       w.there.back = &w.there;
+       w.there.node = &w.node;
+       Rank third;
+       const double first = w.trip(w.there, EAGER, 0, w.sender);
+       const double second = w.trip(w.there, EAGER, 0, w.other);
+       return {{second - first, 0}, {w.trip(w.there, EAGER, 0, third) - first, 3 * 4 - 10}};
      }},
     {"as_measured: the ratio of the nearest layouts holds, and fades towards a pair",
      [](World&) -> Pairs {

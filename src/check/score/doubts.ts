@@ -11,7 +11,7 @@ export function doubtsAbout({ model, platform, sameHost, hosts }: CalibrationRes
   const { nodes, cores } = platform;
   const measured = measuredSize(model);
   const hasPairWithin = sameHost !== null || areOneHost(hosts);
-  const timedCores = Math.max(measured.cores, hasPairWithin ? 2 : 1);
+  const timedCores = Math.max(hasPairWithin ? 2 : 1, ...model.layouts.map(({ perHost }) => perHost));
   const collectiveRanks = patternsIn('collectives').flatMap((name) => [
     ...(model.patterns[name]?.map(({ scale = 2 }) => scale) ?? []),
     ...model.layouts.flatMap(({ pattern, ranks }) => (pattern === name ? ranks : [])),

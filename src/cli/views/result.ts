@@ -8,6 +8,7 @@ import type { CalibrationResult } from '../../base/schema/result.js';
 import type { Validation } from '../../base/schema/validation.js';
 import { describeIsendOnXml } from '../../measure/search/warnings.js';
 import { describeRoute } from '../../platform/links/nominal.js';
+import { OWN_SERIES } from '../../base/series.js';
 import { describeRows, layoutTable } from '../../report/wording/layouts.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../report/wording/commands.js';
@@ -85,11 +86,15 @@ function viewUncertainty({ model }: CalibrationResult): string[] {
 export function viewValidation(validation: Validation, { verbose }: ViewFlags): string {
   const scores = verbose ? allScores(validation) : leadingScores(validation, ROWS);
   const { layouts } = validation;
+  // The probe's own tables are many, and all were fitted.
+  const listed = layouts?.scores.filter(({ title }) => verbose || !title.startsWith(OWN_SERIES)) ?? [];
   const summary = [
     wrapped(describeTrust(validation)),
     formatTable(summaryTable(validation, scores, verbose)),
     describeClassic(validation) ?? [],
-    layouts ? ['', formatTable(layoutTable(layouts)), wrapped(describeRows(layouts))] : [],
+    layouts && (listed.length > 0 || layouts.leftOut.length > 0)
+      ? ['', formatTable(layoutTable({ ...layouts, scores: listed })), wrapped(describeRows(layouts))]
+      : [],
   ].flat();
   if (!verbose) return [...summary, 'With --verbose you see every test, and what was not calibrated.'].join('\n');
   return [

@@ -66,7 +66,7 @@ function describeUnseen({ unseenScores: scores }: Validation): string | undefine
   if (!scores) return undefined;
   const heldOut =
     scores.heldOut === null
-      ? 'No layout could be held out, which needs logs of two numbers of hosts above one'
+      ? 'No layout could be held out, which needs timings on two numbers of hosts above one'
       : `Held out, that layout is typically ${formatOff(scores.heldOut)} off`;
   return `Its collectives were measured up to ${scores.upTo}. ${heldOut}; and without their own timings, they are ${formatOff(scores.rulesAlone)} off.`;
 }
