@@ -14,7 +14,7 @@ const TIMED = /^test\/mpi\/(calibrate|conda|isend|known-answers|netpipe|two-host
 /** Its ranks yield the core as they wait, even to work of the lowest priority. So nothing runs beside it. */
 const LAST = /^test\/mpi\/slow-cluster\./;
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
-const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm)\./;
+const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm|speed|whole-hosts)\./;
 /** These only compute, so they pass however little of a core they get. */
 const PATIENT =
   /^test\/(\w+\.test\.js|fit|measure|files\/(logs|runs|benchmarks)|tasks\/(logs|releases)|platform\/compiled\/(right-data|rules|schedules|transport|defaults))/;
