@@ -3,14 +3,19 @@
 
 #include "../native/probe/experiments.h"
 
+/* Its first digits, or 0 if it is not known. */
+static unsigned boot_id(void) {
+  FILE* const file = fopen("/proc/sys/kernel/random/boot_id", "r");
+  if (file == NULL) return 0;
+  unsigned id = 0;
+  if (fscanf(file, "%x", &id) != 1) id = 0;
+  fclose(file);
+  return id;
+}
+
 void probe_one_machine(const process* self, const request* asked, outcome* out) {
   (void)asked;
-  unsigned boot = 0;
-  FILE* const file = SIMULATED ? NULL : fopen("/proc/sys/kernel/random/boot_id", "r");
-  if (file != NULL) {
-    if (fscanf(file, "%x", &boot) != 1) boot = 0;
-    fclose(file);
-  }
+  const unsigned boot = SIMULATED ? 0 : boot_id();
   const double largest = team_max(self, boot);
   const double least = -team_max(self, -(double)boot);
   outcome_add(out, least > 0 && least == largest);
