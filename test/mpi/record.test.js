@@ -5,6 +5,7 @@ import test from 'ava';
 import { execa } from 'execa';
 import fc from 'fast-check';
 import { sum } from 'simple-statistics';
+import { readEvents } from '../../dist/files/events.js';
 import { replay } from '../../dist/index.js';
 import {
   assertFails,
@@ -172,9 +173,18 @@ test('failed polls take constant room, and a recording stops cleanly at its limi
   t.true(cut.bytes <= 40_000 && cut.bytes > 39_000);
   const first = await replay(join(cwd, 'cut'), RUN);
   t.true(codes(first).includes('recording-limit'));
-  t.true(first.realSeconds <= cut.realSeconds && replayedTotals(first).Sendrecv[0] <= cut.calls);
-  const { count, simulatedSeconds } = first.calls.find(({ call }) => call === 'MPI_Sendrecv');
-  t.true(count > 100 && first.simulatedSeconds > simulatedSeconds, 'the calls before the cut are replayed');
+  t.true(first.realSeconds <= cut.realSeconds);
+  // How many calls lie before the cut depends on where the ranks were held up, so the recording must say it.
+  const { callNames, realSeconds } = readJson(cwd, 'cut/recording.json');
+  const before = [0, 1].flatMap((rank) => {
+    let now = 0;
+    return [...readEvents(join(cwd, 'cut'), rank, callNames)].filter(({ computing, seconds, continues }) => {
+      now = now + computing + seconds;
+      return now <= realSeconds && !continues;
+    });
+  });
+  t.is(replayedTotals(first).Sendrecv?.[0] ?? 0, before.length, 'the calls before the cut are replayed');
+  t.true(before.length === 0 || first.simulatedSeconds > 0);
 });
 
 test('what cannot be recorded is explained, and leaves no recording and no process', async (t) => {
