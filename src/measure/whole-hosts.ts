@@ -89,7 +89,7 @@ export async function timeWholeHosts(
   let left = budgetSeconds;
   for (let turns = turnsOf(tables); turns.length > 0;) {
     const kept = affordable(turns, (SHARE_OF_A_TURN * left) / repeats);
-    left -= await timeTurns(session, kept, repeats);
+    if (kept.length > 0) left -= await timeTurns(session, kept, repeats);
     turns = turnsOf(kept.map(({ table }) => table));
   }
   return { tables, warning: cutWarning(turnsOf(tables)) };

@@ -21,8 +21,9 @@ test('its leaves are found in a shuffled hostfile, with a latency for each switc
     '--xml',
   ];
   const options = onSlowCluster({ hosts: '3,2', shuffle: 4, rate: 100 });
-  const { hosts, switches } = (await json(['calibrate', '--cluster', '-d', scratch(t), ...flags], options)).model
-    .cluster;
+  const { model } = await json(['calibrate', '--cluster', '-d', scratch(t), ...flags], options);
+  const { hosts, switches, isOneMachine } = model.cluster;
+  t.true(isOneMachine);
   const isFirst = hosts.map(({ name }) => name <= 'host3');
   t.notDeepEqual(
     hosts.map(({ name }) => name),
