@@ -1,4 +1,4 @@
-/* Gives 1 if all the members run on one kernel, as containers and network namespaces do, whatever their hosts' names. */
+/* Gives 1 if all the members run on one kernel, as containers and network namespaces do under any host name. */
 #include <stdio.h>
 
 #include "../native/probe/experiments.h"

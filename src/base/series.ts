@@ -28,3 +28,7 @@ export const ON_FORM =
 
 /** Starts the title of what our own probe timed. */
 export const OWN_SERIES = 'smpitune ';
+
+export function isOwnSeries({ title }: Pick<Series, 'title'>): boolean {
+  return title.startsWith(OWN_SERIES);
+}

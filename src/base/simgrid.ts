@@ -14,3 +14,8 @@ export const PRECISION_SECONDS = 1e-9;
 
 /** Acknowledgements put this share of a flow's rate on the links of the way back. */
 export const CROSS_TRAFFIC = 0.05;
+
+/** Did SimGrid stand for the MPI that gave this version? */
+export function isSimulatedMpi(mpiVersion: string | null | undefined): boolean {
+  return mpiVersion?.startsWith('SMPI') === true;
+}

@@ -9,6 +9,9 @@ export const CALLS_PER_BURST = 10;
 /** One call in each of three launches. */
 export const MIN_BURSTS = 3;
 
+/** For what a budget has cut from the sizes on many ranks. */
+export const RAISE_BUDGET = 'Raise --budget: twice the time allows about twice the size.';
+
 /** Before sizes are dropped, each keeps at least this share of an even split of the time. */
 const MIN_SHARE = 0.25;
 

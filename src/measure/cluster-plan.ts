@@ -15,10 +15,10 @@ import {
   type PatternName,
 } from '../base/experiments/table.js';
 import type { Burst, Plan } from '../base/schema/manifest.js';
-import { CALLS_PER_BURST, MIN_BURSTS } from './budget.js';
+import { CALLS_PER_BURST, MIN_BURSTS, RAISE_BUDGET } from './budget.js';
 import { CostModel } from './cost.js';
 import { plannedSizes, shuffleRound } from './plan.js';
-import { LEAST_RANKS_PER_HOST } from './whole-hosts.js';
+import { wholeHostSeries } from './whole-hosts.js';
 
 export interface ClusterChoices {
   layout: Arrangement;
@@ -76,7 +76,7 @@ export function clusterSeconds(
   budgetSeconds: number | null,
 ): { wholeHosts: number; blocks: number } {
   const seconds = budgetSeconds === null ? UNBUDGETED_SECONDS : SHARES.cluster * budgetSeconds;
-  const share = at(new UsedHosts(layout).perHost, 0) >= LEAST_RANKS_PER_HOST ? WHOLE_HOSTS_SHARE : 0;
+  const share = wholeHostSeries(layout).length > 0 ? WHOLE_HOSTS_SHARE : 0;
   return { wholeHosts: share * seconds, blocks: (1 - share) * seconds };
 }
 
@@ -119,7 +119,7 @@ export function withCluster(plan: Plan, choices: ClusterChoices, warn: Warn): Pl
   ];
   if (dropped.length > 0) {
     const message = `To keep to the budget, these are not measured: ${dropped.join('; ')}.`;
-    warn({ code: 'budget-cut', message, remedy: 'Raise --budget: twice the time allows about twice the size.' });
+    warn({ code: 'budget-cut', message, remedy: RAISE_BUDGET });
   }
 
   const teamSize = ([name, , , scale]: Burst): number => teamOf(name, scale, used.perHost) ?? 0;

@@ -1,9 +1,8 @@
 // Finds two cores of a host that are a typical distance apart. The first two often share a cache, or else no socket.
-import { min } from 'simple-statistics';
 import { formatSeconds } from '../base/format.js';
 import { at, doublingUpTo } from '../base/lists.js';
 import type { Reporter } from '../base/progress.js';
-import { filledTeam, runTimings } from '../mpi/launch/requests.js';
+import { filledTeam, quickestTrips } from '../mpi/launch/requests.js';
 import type { Session } from '../mpi/launch/session.js';
 
 /** Less than this between the nearest and the farthest core may be noise. */
@@ -12,13 +11,10 @@ const FAR_APART = 1.25;
 /** `ranks` are those of the leader's host. Halos and trees reach 1, 2, 4 and more ranks on, so the median of those counts. */
 export async function typicalPartner(session: Session, ranks: readonly number[], reporter: Reporter): Promise<number> {
   const partners = doublingUpTo(ranks.length - 1).map((place) => at(ranks, place));
-  const trip = { experiment: 'link', sizeBytes: 8, calls: 32, holdSeconds: 0, team: filledTeam(1, ranks.length) };
-  const timings = await runTimings(
-    session,
-    partners.map((rank) => ({ ...trip, ranks: [rank, at(ranks, 0)] })),
-  );
-  const byDistance = timings
-    .map((calls, index) => ({ rank: at(partners, index), seconds: min(calls.map(({ seconds }) => seconds)) }))
+  const pairs = partners.map((rank) => [rank, at(ranks, 0)]);
+  const trips = await quickestTrips(session, pairs, { sizeBytes: 8, calls: 32, team: filledTeam(1, ranks.length) });
+  const byDistance = trips
+    .map((seconds, index) => ({ rank: at(partners, index), seconds }))
     .sort((a, b) => a.seconds - b.seconds);
   const [near, far] = [at(byDistance, 0), at(byDistance, -1)];
   if (far.seconds <= FAR_APART * near.seconds) return at(partners, 0);

@@ -59,6 +59,12 @@ export class Execution {
       const launching = stopwatch();
       await Session.with(this.target, 'timings', (session) => this.#runRound(session, launching()));
     }
+    await this.#timeWholeHosts();
+  }
+
+  /** In a last launch of its own, where the plan has one that is not done. */
+  async #timeWholeHosts(): Promise<void> {
+    const { manifest } = this;
     const { wholeHosts, layout, plan } = manifest;
     if (!wholeHosts || wholeHosts.tables || !layout) return;
     this.target.reporter.stage('Timing whole hosts');

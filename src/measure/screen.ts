@@ -5,7 +5,7 @@ import { at } from '../base/lists.js';
 import type { HostLink, RankLayout } from '../base/schema/manifest.js';
 import { halvesFor, inTreeOrder, type Levels } from '../base/tree.js';
 import { standingOut } from '../fit/hosts.js';
-import { runTimings } from '../mpi/launch/requests.js';
+import { quickestTrips } from '../mpi/launch/requests.js';
 import type { Session } from '../mpi/launch/session.js';
 import { findLevels, Trips, type Pair } from './switches.js';
 
@@ -33,15 +33,9 @@ export async function screenHosts(
   const ranks = firstRanks(layout.hostOfRank);
   const { length } = ranks;
   if (length < MIN_HOSTS) return { ...layout, links: [], leftOut: [] };
-  const quickest = async (pairs: Pair[], size: typeof SMALL): Promise<number[]> => {
-    const requests = pairs.map((hosts) => ({
-      experiment: 'link',
-      ...size,
-      holdSeconds: 0,
-      team: length,
-      ranks: hosts.map((host) => at(ranks, host)),
-    }));
-    return (await runTimings(session, requests)).map((calls) => min(calls.map(({ seconds }) => seconds)));
+  const quickest = (pairs: Pair[], size: typeof SMALL): Promise<number[]> => {
+    const ends = pairs.map((hosts) => hosts.map((host) => at(ranks, host)));
+    return quickestTrips(session, ends, { ...size, team: length });
   };
   const trips = new Trips((pairs) => quickest(pairs, SMALL), session.resident ? SCANNED_AT_ONCE : length);
   const levels = given ?? (await findLevels(length, trips));

@@ -1,21 +1,23 @@
 // Times what the ranks of a host share: rings within it, streams through its card, and collectives on whole hosts.
 import { median, sum } from 'simple-statistics';
-import { MAX_HOST_BYTES, mostRanksFor } from '../base/experiments/capacity.js';
-import { PATTERNS, patternsIn, type PatternName } from '../base/experiments/table.js';
+import { fitsHost, mostRanksFor } from '../base/experiments/capacity.js';
+import { patternsIn, type PatternName } from '../base/experiments/table.js';
 import { formatBytes } from '../base/format.js';
 import { UsedHosts, type Arrangement } from '../base/layout.js';
 import { at, doublingUpTo, groupBy, leastBy } from '../base/lists.js';
 import type { Warning } from '../base/schema/common.js';
 import type { Log, Method, Series } from '../base/schema/layouts.js';
 import { hostCountOf, OWN_SERIES, titleOfSeries } from '../base/series.js';
+import { isSimulatedMpi } from '../base/simgrid.js';
 import type { Request } from '../mpi/launch/protocol.js';
 import { filledTeam, timingRequest } from '../mpi/launch/requests.js';
 import type { Session } from '../mpi/launch/session.js';
+import { RAISE_BUDGET } from './budget.js';
 
 type Table = Log['tables'][number];
 
 /** Two ranks of a host are a pair, which is timed by itself. */
-export const LEAST_RANKS_PER_HOST = 3;
+const LEAST_RANKS_PER_HOST = 3;
 
 const SIZES = [8, 64, 512, 2048, 8192, 32_768, 131_072, 262_144, 524_288, 2 ** 20, 2 ** 21, 2 ** 22, 2 ** 23];
 
@@ -81,7 +83,7 @@ export async function timeWholeHosts(
 ): Promise<{ tables: Table[]; warning?: Warning }> {
   const tables = all.map((series): Table => ({ ...series, rows: [] }));
   // A simulation has no noise.
-  const isSimulated = session.hello.mpiVersion.startsWith('SMPI');
+  const isSimulated = isSimulatedMpi(session.hello.mpiVersion);
   const repeats = isSimulated ? 1 : REPEATS;
   const turnsOf = (some: readonly Table[]): Turn[] =>
     some.flatMap((table) => nextTurn(table, topBytes, isSimulated ? STEPS.least : STEPS.most) ?? []);
@@ -113,7 +115,7 @@ function nextTurn(table: Table, topBytes: number, mostSteps: number): Turn | und
   const sizes = pattern === 'Barrier' ? [0] : pattern in METHODS ? SIZES : COLLECTIVE_SIZES;
   const [sizeBytes, last] = [sizes[rows.length], rows.at(-1)];
   if (sizeBytes === undefined || (last && sizeBytes > topBytes)) return undefined;
-  if (sizeBytes * PATTERNS[pattern].slots(ranks) * perHost > MAX_HOST_BYTES) return undefined;
+  if (!fitsHost(pattern, { sizeBytes, scale: ranks }, perHost)) return undefined;
   if (!last) return { table, sizeBytes, steps: Math.min(mostSteps, 8), seconds: 0 };
   const step = (last.seconds * sizeBytes) / last.sizeBytes;
   const steps = Math.max(STEPS.least, Math.min(mostSteps, Math.floor(STEPS.seconds / last.seconds)));
@@ -148,6 +150,6 @@ function cutWarning(cut: readonly Turn[]): Warning | undefined {
   return {
     code: 'budget-cut',
     message: `To keep to the budget, ${cut.length} of the tables on whole hosts lack their largest sizes, at worst ${titleOfSeries(table)} from ${formatBytes(sizeBytes)}.`,
-    remedy: 'Raise --budget: twice the time allows about twice the size.',
+    remedy: RAISE_BUDGET,
   };
 }

@@ -173,7 +173,8 @@ test('failed polls take constant room, and a recording stops cleanly at its limi
   t.true(cut.bytes <= 40_000 && cut.bytes > 39_000);
   const first = await replay(join(cwd, 'cut'), RUN);
   t.true(codes(first).includes('recording-limit'));
-  t.true(first.realSeconds <= cut.realSeconds);
+  const sent = first.calls.find(({ call }) => call === 'MPI_Sendrecv');
+  t.true(first.realSeconds <= cut.realSeconds && (sent?.count ?? 0) <= cut.calls);
   // How many calls lie before the cut depends on where the ranks were held up, so the recording must say it.
   const { callNames, realSeconds } = readJson(cwd, 'cut/recording.json');
   const before = [0, 1].flatMap((rank) => {
@@ -184,7 +185,7 @@ test('failed polls take constant room, and a recording stops cleanly at its limi
     });
   });
   t.is(replayedTotals(first).Sendrecv?.[0] ?? 0, before.length, 'the calls before the cut are replayed');
-  t.true(before.length === 0 || first.simulatedSeconds > 0);
+  t.true(before.length === 0 || first.simulatedSeconds > sent.simulatedSeconds);
 });
 
 test('what cannot be recorded is explained, and leaves no recording and no process', async (t) => {

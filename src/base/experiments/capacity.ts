@@ -42,10 +42,13 @@ export function teamOf(
 }
 
 /** `mostPerHost` is the most ranks that any team has on one host. A rank keeps its largest buffer. */
+export function fitsHost(name: PatternName, { sizeBytes, scale = 2 }: Step, mostPerHost: number): boolean {
+  return sizeBytes * PATTERNS[name].slots(scale) * mostPerHost <= MAX_HOST_BYTES;
+}
+
 export function canMeasure(name: PatternName, step: Step, mostPerHost: number): boolean {
-  const { slots, flows } = PATTERNS[name];
-  const fitsHost = step.sizeBytes * slots(step.scale ?? 2) * mostPerHost <= MAX_HOST_BYTES;
-  return fitsHost && (flows !== undefined || stepBytes(name, step) <= MAX_STEP_BYTES.measured);
+  const isLoad = PATTERNS[name].flows !== undefined;
+  return fitsHost(name, step, mostPerHost) && (isLoad || stepBytes(name, step) <= MAX_STEP_BYTES.measured);
 }
 
 export function canSimulate(name: PatternName, step: Step): boolean {

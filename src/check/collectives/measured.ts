@@ -5,7 +5,7 @@ import { at, groupBy, leastBy } from '../../base/lists.js';
 import { Reporter } from '../../base/progress.js';
 import type { LayoutPoint, LayoutTimings } from '../../base/schema/layouts.js';
 import type { CalibrationResult, MeasuredCollective } from '../../base/schema/result.js';
-import { hostCountOf, OWN_SERIES } from '../../base/series.js';
+import { hostCountOf, isOwnSeries } from '../../base/series.js';
 import { withPowersOfTwo } from '../../fit/node.js';
 import { collectiveNames } from '../../platform/compiled/catalogue.js';
 import { typicalOffBy } from '../score/patterns.js';
@@ -61,18 +61,18 @@ export async function fitToTimings(
 
 /** One series for each collective and layout. Where our own probe timed the same, that counts. */
 function timedCollectives({ model }: CalibrationResult): LayoutTimings[] {
-  const isOwn = ({ title }: LayoutTimings): boolean => title.startsWith(OWN_SERIES);
   const usable = model.layouts.filter(
     (series) =>
       series.ranks > 2 &&
       collectiveNames().includes(collectiveOf(series.pattern)) &&
-      (isOwn(series) || !model.patterns[series.pattern]?.some(({ scale }) => scale === series.ranks)),
+      (isOwnSeries(series) || !model.patterns[series.pattern]?.some(({ scale }) => scale === series.ranks)),
   );
   const alike = groupBy(usable, (series) =>
     [series.pattern, hostCountOf(series), Math.ceil(series.ranks / hostCountOf(series))].join(),
   );
   return [...alike.values()].map(
-    (some) => some.find(isOwn) ?? leastBy(some, ({ points, method }) => -points.length - (method.hasBarrier ? 100 : 0)),
+    (some) =>
+      some.find(isOwnSeries) ?? leastBy(some, ({ points, method }) => -points.length - (method.hasBarrier ? 100 : 0)),
   );
 }
 

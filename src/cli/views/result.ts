@@ -8,7 +8,7 @@ import type { CalibrationResult } from '../../base/schema/result.js';
 import type { Validation } from '../../base/schema/validation.js';
 import { describeIsendOnXml } from '../../measure/search/warnings.js';
 import { describeRoute } from '../../platform/links/nominal.js';
-import { OWN_SERIES } from '../../base/series.js';
+import { isOwnSeries } from '../../base/series.js';
 import { describeRows, layoutTable } from '../../report/wording/layouts.js';
 import type { DryRun } from '../../tasks/calibrate/dry-run.js';
 import { platformSuffix, recordCommand, replayCommand, simulateCommand } from '../../report/wording/commands.js';
@@ -87,7 +87,7 @@ export function viewValidation(validation: Validation, { verbose }: ViewFlags): 
   const scores = verbose ? allScores(validation) : leadingScores(validation, ROWS);
   const { layouts } = validation;
   // The probe's own tables are many, and all were fitted.
-  const listed = layouts?.scores.filter(({ title }) => verbose || !title.startsWith(OWN_SERIES)) ?? [];
+  const listed = layouts?.scores.filter((score) => verbose || !isOwnSeries(score)) ?? [];
   const summary = [
     wrapped(describeTrust(validation)),
     formatTable(summaryTable(validation, scores, verbose)),

@@ -59,6 +59,16 @@ export async function runTimings(session: Session, requests: readonly Request[])
   return answers.map((values, index) => timingsFrom(at(requests, index), values));
 }
 
+/** The quickest round trip between each pair of a team's ranks, one pair at a time. */
+export async function quickestTrips(
+  session: Session,
+  pairs: readonly (readonly number[])[],
+  trip: Pick<Request, 'sizeBytes' | 'calls' | 'team'>,
+): Promise<number[]> {
+  const requests = pairs.map((ranks) => ({ experiment: 'link', ...trip, holdSeconds: 0, ranks }));
+  return (await runTimings(session, requests)).map((calls) => min(calls.map(({ seconds }) => seconds)));
+}
+
 /** Runs all the bursts `passes` times over. Gives each one's median call, echo included, in its quickest pass. */
 export async function quickestMedians(session: Session, bursts: readonly Burst[], passes: number): Promise<number[]> {
   const requests = bursts.map((burst) => timingRequest(burst));

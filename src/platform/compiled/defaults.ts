@@ -1,5 +1,6 @@
 // The algorithms that each MPI takes by itself, by the ranks and the bytes. The limits are facts from each one's source.
 import { at, groupBy } from '../../base/lists.js';
+import { isSimulatedMpi } from '../../base/simgrid.js';
 import { familyOf } from '../settings/selectors.js';
 import { TWO_LEVEL } from './catalogue.js';
 
@@ -209,7 +210,7 @@ export function isGroupedFor(mpiVersion: string | null, collective: string, host
 }
 
 function tablesOf(mpiVersion: string | null): [apart: Table, grouped: Table] {
-  if (mpiVersion?.startsWith('SMPI')) return [SIMGRID, {}];
+  if (isSimulatedMpi(mpiVersion)) return [SIMGRID, {}];
   if (familyOf(mpiVersion) !== 'openMpi') return [MPICH, GROUPED.mpich];
   const version = Number(/Open MPI v?(\d+\.\d)/.exec(mpiVersion ?? '')?.[1] ?? 4.1);
   return [version < 4.1 ? MPICH : OPEN_MPI, version < 5 ? {} : GROUPED.openMpi5];

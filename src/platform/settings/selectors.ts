@@ -1,6 +1,7 @@
 // The algorithms that the XML gives SimGrid for its collectives. Each gives the right data wherever SimGrid's default does, and
 // runs at every size and layout: test/platform/compiled/right-data.test.js checks all that are named here.
 import type { Warning } from '../../base/schema/common.js';
+import { isSimulatedMpi } from '../../base/simgrid.js';
 import { formatFlags, type Settings } from './syntax.js';
 
 interface Choices {
@@ -50,7 +51,7 @@ export function describeLinearReductions(ranks: number): string | undefined {
 
 /** Most other MPIs descend from MPICH. */
 export function familyOf(mpiVersion: string | null | undefined): 'openMpi' | 'mpich' | undefined {
-  if (!mpiVersion || mpiVersion.startsWith('SMPI')) return undefined;
+  if (!mpiVersion || isSimulatedMpi(mpiVersion)) return undefined;
   return /Open MPI|Spectrum/.test(mpiVersion) ? 'openMpi' : 'mpich';
 }
 

@@ -1,6 +1,7 @@
 // The commands that we advise. Each must run as it is pasted.
 import { isAbsolute } from 'node:path';
 import { flagsOf, formatCommand } from '../../base/format.js';
+import { isSimulatedMpi } from '../../base/simgrid.js';
 import { DEFAULT_PREFIX, SUFFIXES } from '../../files/names.js';
 import { DEFAULT_OUTLIERS } from '../../fit/summary.js';
 import { placementOf } from '../../platform/xml/write.js';
@@ -34,7 +35,7 @@ export function simulateCommand(
 
 /** With the launcher as it measured, so that the program's ranks go where the probe's did. */
 export function recordCommand({ command, mpiVersion, tools, model }: CalibrationResult): string {
-  const isReal = command !== null && !mpiVersion?.startsWith('SMPI');
+  const isReal = command !== null && !isSimulatedMpi(mpiVersion);
   const [name = 'mpirun', ...args] = isReal ? command : [];
   const { launcher = name, mpicc, probeDir }: CalibrationResult['tools'] = isReal ? tools : {};
   // A launcher that was given with arguments has those among the command's.

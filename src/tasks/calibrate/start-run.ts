@@ -5,6 +5,7 @@ import { formatBytes } from '../../base/format.js';
 import { describeLayout } from '../../base/layout.js';
 import type { Reporter } from '../../base/progress.js';
 import { finiteThresholds, formatCallThresholds, settleIsend, type FiniteThresholds } from '../../base/protocols.js';
+import { isSimulatedMpi } from '../../base/simgrid.js';
 import { levelsIn, type Topology } from '../../files/foreign/topology.js';
 import { warnOfFaultyLinks } from '../../fit/hosts.js';
 import { unusedHosts } from '../../mpi/launch/placement.js';
@@ -129,7 +130,7 @@ async function planOn(
   // No calls: this only finds out, before anything is written, whether the ranks have the memory.
   await session.run([timingRequest(['PingPong', largestBuffer(plan.rounds.flat()), 0])]);
   if (pairing !== 'far' || !layout) return { ...site, layout, plan };
-  const simulated = site.mpiVersion.startsWith('SMPI');
+  const simulated = isSimulatedMpi(site.mpiVersion);
   const seconds = clusterSeconds(layout, budgetSeconds).wholeHosts;
   return {
     ...site,
