@@ -11,8 +11,8 @@ import { NODE_FLAGS } from '../test/helpers/node.js';
 const NEEDS_NOTHING = /^test\/(\w+\.test\.js|files|fit|measure|check\/compare)/;
 /** These measure a real MPI, so each runs alone. */
 const TIMED = /^test\/mpi\/(calibrate|conda|isend|known-answers|netpipe|two-hosts)\./;
-/** Its ranks yield the core as they wait, even to work of the lowest priority. So nothing runs beside it. */
-const LAST = /^test\/mpi\/slow-cluster\./;
+/** Even work of the lowest priority disturbs these: ranks yield their core to it, or a check refuses its noise. */
+const LAST = /^test\/mpi\/(nightly|slow-cluster)\./;
 /** These mostly wait for a launcher, and must get a core as soon as they want one. */
 const WAITING = /^test\/mpi\/(failures|launchers|library|resume|slurm|speed|whole-hosts)\./;
 /** These only compute, so they pass however little of a core they get. */

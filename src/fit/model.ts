@@ -91,7 +91,7 @@ export function fitModel(input: FitInput, warn: Warn): Model {
   return model;
 }
 
-function fitCurve(summaries: readonly SizeSummary[], { thresholds, limits, heldOut }: FitInput): Curve {
+function fitCurve(summaries: readonly SizeSummary[], { thresholds, limits, heldOut, outliers }: FitInput): Curve {
   const wanted = new Set(heldOut);
   // A run that was cut short may have too few sizes to spare any.
   const spare = summaries.filter(({ sizeBytes }) => !wanted.has(sizeBytes)).length >= summaries.length / 2 + 1;
@@ -102,7 +102,7 @@ function fitCurve(summaries: readonly SizeSummary[], { thresholds, limits, heldO
     segments: lines.map((line, index) => {
       const end = lines[index + 1]?.fromBytes ?? Infinity;
       const inside = fitted.filter(({ sizeBytes }) => sizeBytes >= line.fromBytes && sizeBytes < end);
-      return { ...line, uncertainty: levelUncertainty(inside) };
+      return { ...line, uncertainty: levelUncertainty(inside, outliers) };
     }),
     points: summaries.map((summary) => ({
       sizeBytes: summary.sizeBytes,

@@ -30,9 +30,11 @@ export function summarise(
   return [...groupBy(samples, ({ sizeBytes }) => sizeBytes)]
     .sort(([a], [b]) => a - b)
     .map(([sizeBytes, timings]) => {
-      const kept = trim(timings, outliers);
+      const kept = trim(secondsOf(timings), outliers);
       const launches = launchStarts.length > 1 ? groupBy(timings, (timing) => launchOf(timing, launchStarts)) : [];
-      const byLaunch = new Map([...launches].map(([launch, some]) => [launch, positiveMean(trim(some, outliers))]));
+      const byLaunch = new Map(
+        [...launches].map(([launch, some]) => [launch, positiveMean(trim(secondsOf(some), outliers))]),
+      );
       return { sizeBytes, seconds: positiveMean(kept), kept, byLaunch };
     });
 }
@@ -50,12 +52,17 @@ export function launchNoise({ byLaunch }: SizeSummary): number | null {
   return differences.length > 0 ? median(differences) : null;
 }
 
-function trim(timings: readonly Timing[], outliers: number): number[] {
-  const sorted = timings.map(({ seconds }) => seconds).sort((a, b) => a - b);
+/** The values in order, without that share at each end. */
+export function trim(values: readonly number[], outliers: number): number[] {
+  const sorted = values.toSorted((a, b) => a - b);
   // The budget leaves large messages as few as three calls, and one stall among them must not set the mean.
   const isFew = outliers > 0 && sorted.length >= 3 && sorted.length < FEW_TIMINGS;
   const cut = Math.max(Math.floor(sorted.length * outliers + 1e-9), isFew ? 1 : 0);
   return sorted.slice(cut, Math.max(cut + 1, sorted.length - cut));
+}
+
+function secondsOf(timings: readonly Timing[]): number[] {
+  return timings.map(({ seconds }) => seconds);
 }
 
 function positiveMean(values: number[]): number {

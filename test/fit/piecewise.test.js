@@ -85,6 +85,23 @@ test('trims the quantile from both ends', (t) => {
 
 test('takes the uncertainty from the spread between launches', (t) => {
   const timings = [0.9, 1, 1.1].map((seconds, startSeconds) => ({ sizeBytes: 1, startSeconds, seconds }));
-  t.true(Math.abs(levelUncertainty(summarise(timings, 0, [0, 1, 2])) - (4.3 * 0.1) / Math.sqrt(3)) < 1e-9);
-  t.is(levelUncertainty(summarise(timings, 0, [])), null);
+  t.true(Math.abs(levelUncertainty(summarise(timings, 0, [0, 1, 2]), 0) - (4.3 * 0.1) / Math.sqrt(3)) < 1e-9);
+  t.is(levelUncertainty(summarise(timings, 0, []), 0), null);
+});
+
+test('a stall that the fit leaves out adds no uncertainty, but a slow launch does', (t) => {
+  const uncertaintyWith = (factorOf) => {
+    const timings = [1, 2, 3, 4, 5].flatMap((sizeBytes) =>
+      [0, 1, 2].map((launch) => ({
+        sizeBytes,
+        startSeconds: launch,
+        seconds: sizeBytes * factorOf(sizeBytes, launch),
+      })),
+    );
+    return levelUncertainty(summarise(timings, 0.1, [0, 1, 2]), 0.1);
+  };
+  const ofStall = uncertaintyWith((size, launch) => (size === 3 && launch === 1 ? 10 : 1));
+  const ofSlowLaunch = uncertaintyWith((_, launch) => (launch === 1 ? 1.3 : 1));
+  t.is(ofStall, 0);
+  t.true(Math.abs(ofSlowLaunch - 0.43) < 1e-9);
 });

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import test from 'ava';
 import { both, buildProgram, json, QUIET, rowsOf, scratch, smpitune } from '../helpers/cli.js';
-import { bisect, nightlyCheck, onUcx } from '../helpers/thresholds.js';
-import { onTwoHosts } from '../helpers/two-hosts.js';
+import { bisect, onUcx } from '../helpers/thresholds.js';
 
 const UCX = ['-np', 2, ...onUcx({ UCX_TLS: 'sm,self', UCX_RNDV_SEND_NBR_THRESH: 50_000 })];
 const LAUNCHER = ['--launcher', 'mpirun.openmpi', '--', ...UCX];
@@ -37,16 +36,6 @@ test("on UCX, a calibration finds each call's threshold, and measures and breaks
   t.true(breaksAt('isend', isend) && breaksAt('send', 50_000));
   for (const size of [isend - 1, isend]) t.true(rowsOf(run, 'Isend').some(([, bytes]) => Number(bytes) === size));
   t.regex((await smpitune(['probe', 100, isend, ...LAUNCHER])).stdout, /^100 +eager\n\d+ +eager +with MPI_Isend: \w+$/);
-});
-
-onTwoHosts(test)("the manual's nightly check, as printed, fails on a link at half the rate", async (t, hosts) => {
-  const check = await nightlyCheck(t, hosts);
-  hosts.control('shape', '400mbit', '2k');
-  t.regex((await check(hosts.openMpi.slice(1))).all, /Stored the baseline/);
-  hosts.control('shape', '200mbit', '2k');
-  const { exitCode, all } = await check(hosts.openMpi.slice(1));
-  t.is(exitCode, 3, all);
-  t.regex(all, /DIFFERENT[^]*The nodes have changed/);
 });
 
 test('sends that hang above some size are named with it, and --max-size then works', async (t) => {
