@@ -1,4 +1,4 @@
-/* Four exchanges as one step. In a row the ranks fall out of step, and a go-ahead can then queue behind the other's data. */
+/* Four exchanges as one step. Once the ranks are out of step, a clear-to-send can wait behind the other's data. */
 #include "../native/probe/experiments.h"
 
 enum { EXCHANGES = 4 };
@@ -13,6 +13,18 @@ static void step(const process *self, const request *asked, int turn) {
   }
 }
 
+/*
+ * A program's ranks are seldom in step, but an idle pair may stay so by chance. Where a send returns once its data is
+ * buffered, this puts the leader ahead by one message. Where it does not, the two stay together.
+ */
+static void one_way(const process *self, const request *asked, int turn) {
+  (void)turn;
+  messages some;
+  messages_begin(&some, self, asked);
+  (self->leads ? messages_send : messages_irecv)(&some, 0, self->other);
+  messages_wait(&some);
+}
+
 void probe_exchange_row(const process *self, const request *asked, outcome *out) {
-  loop_steady(self, asked, out, step);
+  loop_out_of_step(self, asked, out, step, one_way);
 }

@@ -81,17 +81,17 @@ class Messages {
     const double flowing = is_flow ? std::min(trip.transfer, filling_here) : 0;
     trip = {trip.delay + trip.transfer - flowing, flowing};
 
+    const double until_clear = is_rendezvous ? rules::wait_for_clear_to_send(direction, turns_, now) : 0;
     double wait = rules::wait_in_queues(direction, load_bytes, filling_here, is_rendezvous && !is_early, now);
     if (is_rendezvous) wait = std::max(wait, rules::wait_for_turn(direction.flows_from, filling_here, now));
     if (has_card) wait = rules::beyond_own_pace(wait, alone_here, on_node);
-    wait = std::max(wait, rules::beyond_own_pace(turn, alone_here, on_node));
-    if (is_rendezvous) wait = std::max(wait, rules::wait_for_clear_to_send(direction, turns_, now));
+    wait = std::max({wait, rules::beyond_own_pace(turn, alone_here, on_node), until_clear});
     if (message.sender != nullptr && (!is_rendezvous || has_card)) {
       const double gap = message.ratio * times.gap(message.size) + alone_here - filling;
       wait = std::max(wait, rules::wait_for_turn(message.sender->sends_from[direction.is_local()], gap, now));
     }
     trip.delay += wait;
-    *direction.last_flow = is_rendezvous ? &direction : nullptr;
+    if (!direction.is_local()) direction.node->is_in_row = is_rendezvous;
     if (occupies) direction.busy_until = std::max(direction.busy_until, now + trip.delay + trip.transfer);
     return trip;
   }
@@ -107,7 +107,6 @@ class Messages {
 
  private:
   double node_time(const Message& message, const Direction& direction) const {
-    if (direction.node == nullptr) return 0;
     if (!direction.is_local()) return node_.card.empty() ? 0 : rules::card_time(node_, message.size, direction);
     return rules::memory_time(node_, direction.node->ranks, message.size, message.footprint);
   }

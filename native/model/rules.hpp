@@ -146,11 +146,14 @@ inline bool is_flow(const Direction& direction, bool is_rendezvous, double now) 
   return is_rendezvous || std::any_of(direction.queues.begin(), direction.queues.end(), has_flow);
 }
 
-// In a row of large exchanges with one partner, the clear-to-send for one message waits behind the data that goes the
-// other way, on the one connection that the two have. Source: the pattern exchange-row, against exchange.
+// In a row of large exchanges, the clear-to-send for one message waits behind the data that goes the other way, on the
+// one connection that the two have. That data takes as long as all that its rank sends, which is a share of what the
+// host does. Source: the pattern exchange-row, against exchange.
 inline double wait_for_clear_to_send(const Direction& direction, double turns, double now) {
-  if (*direction.last_flow != &direction) return 0;
-  return turns * std::max(0.0, direction.back->busy_until - now);
+  const Direction& back = *direction.back;
+  if (!direction.node->is_in_row || back.busy_until <= now + PRECISION_SECONDS) return 0;
+  const double on_link = back.queues.empty() ? 0 : back.queues.front()->flows_until - now;
+  return turns * std::max(back.busy_until - now, on_link / std::max(1, back.node->ranks));
 }
 
 // An eager message travels before its receive is posted. If it has met a flow, it gets half of the link meanwhile.

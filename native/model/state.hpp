@@ -30,6 +30,7 @@ struct Node {
   int ranks = 0;
   double memory_from = 0;  // when its memory can take the next message
   double card_from = 0;    // the same for its network card
+  bool is_in_row = false;  // its last message to another was a rendezvous
 };
 
 // Of a link that its messages share.
@@ -105,8 +106,6 @@ struct Direction {
   std::multimap<std::pair<double, double>, Message> unmatched;  // by size, and then by when they leave
   double busy_until = 0;
   double flows_from = 0;  // when its next rendezvous may leave
-  const Direction* own_last = nullptr;
-  const Direction** last_flow = &own_last;  // of its first host: that of its last message to another, if a rendezvous
 
   double noise_place = -1;  // from 0 to below 1, once it is sampled
   std::optional<double> reply_size;

@@ -186,7 +186,6 @@ class Network {
     path.node = &node_of(from);
     path.reference = from == to ? times_.within().reference.value_or(path.route) : reference_between();
     if (from == to) return path;
-    path.last_flow = &last_flows_[from];
     for (const s4u::Link* link : links) {
       if (link->get_sharing_policy() == s4u::Link::SharingPolicy::FATPIPE) continue;
       const double rate = link->get_bandwidth();
@@ -242,7 +241,6 @@ class Network {
   std::unordered_map<Ends, Path, HashOfEnds> paths_;
   std::unordered_map<const s4u::Link*, SharedLink> shared_links_;
   std::unordered_map<const s4u::Link*, Queue> queues_;
-  std::unordered_map<const s4u::Host*, const Direction*> last_flows_;
   std::unordered_map<const s4u::Host*, const s4u::Host*> last_matched_;  // the sender, by the receiver
 };
 

@@ -54,7 +54,8 @@ static void loop_as_benchmark(const process *self, const request *asked, outcome
 }
 
 /* Either the steps follow each other, and a row is the members' mean; or all start each at once, and it is the slowest's time. */
-static void loop_together(const process *self, const request *asked, outcome *out, loop_step *step, int is_steady) {
+static void loop_together(const process *self, const request *asked, outcome *out, loop_step *step, int is_steady,
+                          loop_step *upset) {
   double starts[MAX_CALLS + 1], took[MAX_CALLS];
   buffer_write(self, asked, asked->slots);
   if (asked->method.steps > 0) {
@@ -63,6 +64,7 @@ static void loop_together(const process *self, const request *asked, outcome *ou
   }
   /* An untimed step opens the connections, and leaves the ranks as each later step will find them. */
   if (is_steady) team_align(self);
+  if (upset != NULL) upset(self, asked, 0);
   if (is_steady || self->team.size > 2) step(self, asked, 1);
   starts[0] = clock_now();
   for (int call = 0; call < asked->calls; call++) {
@@ -75,11 +77,15 @@ static void loop_together(const process *self, const request *asked, outcome *ou
 }
 
 void loop_steady(const process *self, const request *asked, outcome *out, loop_step *step) {
-  loop_together(self, asked, out, step, self->team.size > 2 || asked->size_bytes <= STEADY_BYTES);
+  loop_together(self, asked, out, step, self->team.size > 2 || asked->size_bytes <= STEADY_BYTES, NULL);
+}
+
+void loop_out_of_step(const process *self, const request *asked, outcome *out, loop_step *step, loop_step *upset) {
+  loop_together(self, asked, out, step, 1, upset);
 }
 
 void loop_rooted(const process *self, const request *asked, outcome *out, loop_step *step) {
-  loop_together(self, asked, out, step, self->team.size == 2 && asked->size_bytes <= STEADY_BYTES);
+  loop_together(self, asked, out, step, self->team.size == 2 && asked->size_bytes <= STEADY_BYTES, NULL);
 }
 
 static void loop_apart(const process *self, const request *asked, outcome *out, loop_step *step, int sends, int computes) {

@@ -18,6 +18,9 @@ void loop_add_rows(const process *self, outcome *out, const double *starts, doub
  */
 void loop_steady(const process *self, const request *asked, outcome *out, loop_step *step);
 
+/* The same at any size, where `upset` first makes the ranks fall out of step. */
+void loop_out_of_step(const process *self, const request *asked, outcome *out, loop_step *step, loop_step *upset);
+
 /* For a step in which a member that is no root could run ahead. */
 void loop_rooted(const process *self, const request *asked, outcome *out, loop_step *step);
 

@@ -60,13 +60,13 @@ async function compile(cwd, compiler, pattern, ...flags) {
   return join(cwd, 'program');
 }
 
-async function nas(name, size, cwd, { fortran }, level) {
+export async function nas(name, size, cwd, { fortran }, level, ranks = 2) {
   const flags = `${level} -w -fallow-argument-mismatch -fallow-invalid-boz`;
   const lines = [`MPIF77 = ${fortran}`, `FLINK = ${fortran}`, `FFLAGS = ${flags}`, 'CC = cc', 'BINDIR = ../bin'];
   writeFileSync(join(cwd, 'config/make.def'), `${[...lines, 'RAND = randi8'].join('\n')}\n`);
   mkdirSync(join(cwd, 'bin'), { recursive: true });
-  await execa('make', [name, `CLASS=${size}`, 'NPROCS=2'], { cwd });
-  return join(cwd, `bin/${name}.${size}.2`);
+  await execa('make', [name, `CLASS=${size}`, `NPROCS=${ranks}`], { cwd });
+  return join(cwd, `bin/${name}.${size}.${ranks}`);
 }
 
 /** HPL on 1 by 2 ranks, with test/programs/dgemm.c for its matrix product. $BLAS holds the linker's flags. */

@@ -8,6 +8,7 @@ import { replay } from '../../dist/index.js';
 import { offBy, typicalOffBy } from '../../dist/check/score/patterns.js';
 import { hpcc, lammps, mpi4py } from '../../test/helpers/programs.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
+import { copyOfSource, nas, REAL, SOURCES } from './outside-programs.js';
 import { Site, SITES } from './site.js';
 
 const NAS = join(process.env.SMPITUNE_SIMGRID_SOURCE ?? '', 'examples/smpi/NAS');
@@ -88,6 +89,10 @@ async function programsFor(bench, { name, folder, ranks, cluster }) {
     ...(existsSync(NAS)
       ? { 'NAS IS': [await integerSort(folder), ranks, isShared || cluster ? 'S' : 'W'] }
       : bench.skip("NAS IS needs SimGrid's source; set SMPITUNE_SIMGRID_SOURCE")),
+    ...(cluster &&
+      (SOURCES
+        ? { 'NAS FT': [await nas('ft', 'S', copyOfSource('NPB3.3-MPI', join(folder, 'npb')), REAL, '-O2', ranks)] }
+        : bench.skip('NAS FT needs its source; set SMPITUNE_PROGRAMS'))),
   };
 }
 

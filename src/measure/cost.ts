@@ -68,8 +68,9 @@ export class CostModel {
   }
 
   burst([experiment, sizeBytes, calls, scale]: Burst): number {
-    // On many ranks, a burst starts with an untimed step.
-    const steps = scale === undefined || experiment === 'HostCompute' ? calls : calls + 1;
+    // On many ranks, and for a row of exchanges, a burst starts with an untimed step.
+    const isOpened = scale === undefined ? experiment === 'ExchangeRow' : experiment !== 'HostCompute';
+    const steps = isOpened ? calls + 1 : calls;
     // The ranks of a pattern also agree on its start, and gather their times.
     const meetings = isPattern(experiment) ? 3 * Math.log2(Math.max(2, scale ?? 2)) : 1;
     return BURST_OVERHEAD_SECONDS + meetings * this.roundTrip(0) + steps * this.call(experiment, sizeBytes, scale);

@@ -1,7 +1,7 @@
 // The bursts that time whole patterns, collectives and computing, for each launch.
 import { sum } from 'simple-statistics';
 import { at, sortedUnique } from '../base/lists.js';
-import { switchSizes, type FiniteThresholds } from '../base/protocols.js';
+import { switchSizes, thresholdsOf, type FiniteThresholds } from '../base/protocols.js';
 import {
   COMPUTING_MICROSECONDS,
   KERNEL_FLOPS,
@@ -63,7 +63,10 @@ export function planPatterns(choices: PatternChoices, cost: CostModel): Burst[][
 function sizesFor(name: PatternName, { sizes, heldOut, thresholds }: PatternChoices): number[] {
   const { group, slots, sizes: fixed } = PATTERNS[name];
   const top = at(sizes, -1);
-  if (fixed) return ownSizes(name, top).filter((size) => group !== 'exchanges' || size <= top);
+  // A row of exchanges tells of the rendezvous, so a range that ends early gives it its last size if that is one.
+  if (fixed && group === 'exchanges' && at(fixed, 0) > top)
+    return top >= thresholdsOf('isend', thresholds).sendIsDetached ? [top] : [];
+  if (fixed) return ownSizes(name, top);
   const limit = Math.min(MAX_PATTERN_BYTES, Math.max(top, MIN_BUFFER_BYTES) / slots(2));
   const usable = sizes.filter((size) => size > 0 && size <= limit);
   const [unseen, seen] = [new Set(heldOut), usable.filter((size) => !heldOut.includes(size))];

@@ -35,6 +35,13 @@ test('has sizes beside each threshold, and enough in every range', (t) => {
   t.true(heldOut.length > sizes.length / 8 && heldOut.length < sizes.length / 4);
 });
 
+test('times a row of exchanges wherever the range has a rendezvous', (t) => {
+  const rowSizes = (maxBytes) => [
+    ...new Set(plan({ maxBytes }).bursts.flatMap(([name, size]) => (name === 'ExchangeRow' ? size : []))),
+  ];
+  t.deepEqual([60_000, 70_000, 200_000].map(rowSizes), [[], [70_000], [2 ** 17]]);
+});
+
 test('is log-uniform, up to 1 GB on request', (t) => {
   const { sizes } = plan({ maxBytes: 1e9, budgetSeconds: 60 }, 1e12, { asyncSmall: 0, sendIsDetached: 0 });
   t.is(sizes.at(-1), 1e9);

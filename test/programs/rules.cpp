@@ -21,6 +21,7 @@ struct World {
     times.eager_bytes = DETACHED;
     times.rendezvous_bytes = RENDEZVOUS;
     for (Direction* direction : {&there, &back, &beside}) direction->route = direction->reference = {20, 1};
+    there.node = beside.node = &node, back.node = &far_node;
     there.back = &back, back.back = &there, beside.back = &back;
   }
 
@@ -39,7 +40,7 @@ struct World {
   Direction there, back, beside;
   Queue link{1};
   NodeTimes shared;
-  Node node;
+  Node node, far_node;
   Messages messages{0.5, shared, "1"};
 };
 
@@ -110,9 +111,22 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        const double first = w.match(w.back, RENDEZVOUS, 2000).delay;
        return {{first, 20}, {w.match(w.there, RENDEZVOUS, 2000).delay, 20 + 0.5 * 1020}};
      }},
-    {"wait_for_clear_to_send: a message to another host ends the row",
+    {"wait_for_clear_to_send: the row goes on with another partner",
      [](World& w) -> Pairs {
-       w.beside.last_flow = w.there.last_flow;
+       w.match(w.beside, RENDEZVOUS, 0), w.match(w.back, RENDEZVOUS, 2000);
+       return {{w.match(w.there, RENDEZVOUS, 2000).delay, 20 + 0.5 * 1020}};
+     }},
+    {"wait_for_clear_to_send: the data that it waits behind shares its link, but data to others alone holds up nothing",
+     [](World& w) -> Pairs {
+       Direction away = w.back;
+       away.back = &w.beside, away.queues = w.back.queues = {&w.link};
+       w.match(w.there, RENDEZVOUS, 0), w.match(away, RENDEZVOUS, 2000);
+       const double behind_others = rules::wait_for_clear_to_send(w.there, 1, 2000);
+       w.match(w.back, RENDEZVOUS, 2000);
+       return {{behind_others, 0}, {rules::wait_for_clear_to_send(w.there, 1, 2000), 2 * 1000}};
+     }},
+    {"wait_for_clear_to_send: a small message ends the row",
+     [](World& w) -> Pairs {
        w.match(w.there, RENDEZVOUS, 0), w.match(w.beside, EAGER, 0), w.match(w.back, RENDEZVOUS, 2000);
        return {{w.match(w.there, RENDEZVOUS, 2000).delay, 20}};
      }},
@@ -145,7 +159,6 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.shared.memory[8] = {line(4), {}};
        w.node.ranks = 4;
        w.there.back = &w.there;
-       w.there.node = &w.node;
        const double first = w.trip(w.there, EAGER, 0, w.sender);
        const double first_turn = w.node.memory_from;
        const double second = w.trip(w.there, EAGER, 0, w.other);
@@ -157,7 +170,6 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
     {"card_time: two senders take turns at the card, which is faster than one of them and follows the bandwidth",
      [](World& w) -> Pairs {
        w.shared.card = line(2, 0.5);
-       w.there.node = &w.node;
        w.there.queues = {&w.link};
        const double first = w.trip(w.there, EAGER, 0, w.sender);
        const double second = w.trip(w.there, EAGER, 0, w.other);
@@ -169,7 +181,6 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.shared.memory[4] = {line(4), {}};
        w.node.ranks = 4;
        w.there.back = &w.there;
-       w.there.node = &w.node;
        Rank third;
        const double first = w.trip(w.there, EAGER, 0, w.sender);
        const double second = w.trip(w.there, EAGER, 0, w.other);
