@@ -81,6 +81,7 @@ class Messages {
     const double flowing = is_flow ? std::min(trip.transfer, filling_here) : 0;
     trip = {trip.delay + trip.transfer - flowing, flowing};
 
+    // Before this message enters the queues, or it would wait for itself on a link that both directions share.
     const double until_clear = is_rendezvous ? rules::wait_for_clear_to_send(direction, turns_, now) : 0;
     double wait = rules::wait_in_queues(direction, load_bytes, filling_here, is_rendezvous && !is_early, now);
     if (is_rendezvous) wait = std::max(wait, rules::wait_for_turn(direction.flows_from, filling_here, now));

@@ -125,6 +125,13 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.match(w.back, RENDEZVOUS, 2000);
        return {{behind_others, 0}, {rules::wait_for_clear_to_send(w.there, 1, 2000), 2 * 1000}};
      }},
+    {"wait_for_clear_to_send: of what a host sends, only one rank's share counts, and always the opposite data",
+     [](World& w) -> Pairs {
+       w.back.queues = {&w.link};
+       w.node.is_in_row = true, w.back.busy_until = 1000, w.link.flows_until = 4000;
+       const auto wait_with = [&w](int ranks) { return w.far_node.ranks = ranks, rules::wait_for_clear_to_send(w.there, 1, 0); };
+       return {{wait_with(1), 4000}, {wait_with(2), 2000}, {wait_with(8), 1000}};
+     }},
     {"wait_for_clear_to_send: a small message ends the row",
      [](World& w) -> Pairs {
        w.match(w.there, RENDEZVOUS, 0), w.match(w.beside, EAGER, 0), w.match(w.back, RENDEZVOUS, 2000);
