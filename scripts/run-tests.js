@@ -27,8 +27,8 @@ const env = {
   OMPI_MCA_odls_base_sigkill_timeout: '0',
 };
 
-env.SMPITUNE_TEST_BUILDS = mkdtempSync(join(tmpdir(), 'smpitune-builds-'));
-process.on('exit', () => rmSync(env.SMPITUNE_TEST_BUILDS, { recursive: true, force: true }));
+/** Node.js parses these certificates at each start, which takes longer than all the rest of it. Only npm needs them. */
+const withoutCertificates = { NODE_EXTRA_CA_CERTS: undefined };
 
 const options = { quick: { type: 'boolean' }, match: { type: 'string', short: 'm', multiple: true, default: [] } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
@@ -73,12 +73,13 @@ async function run(job, nice) {
       ]
     : job;
   const [file, ...args] = [...(nice ? yielding(nice) : []), ...words].map(String);
+  const name = isTest ? job : job.join(' ');
+  const own = { ...env, ...(!name.startsWith('test/package/') && withoutCertificates) };
   const {
     all: output,
     failed,
     durationMs,
-  } = await execa(file, args, { env, all: true, reject: false, stdin: 'ignore' });
-  const name = isTest ? job : job.join(' ');
+  } = await execa(file, args, { env: own, all: true, reject: false, stdin: 'ignore' });
   totals.passed += output.match(/^ +✔ /gm)?.length ?? 0;
   totals.failed += output.match(/^ +✘ \[fail\]/gm)?.length ?? Number(failed);
   skipped.push(...(output.match(/(?<=^ +- \[skip\] ).*/gm) ?? []).map((title) => `${name}: ${title}`));
@@ -97,7 +98,11 @@ const others = files
   .sort((a, b) => weightOf(b) - weightOf(a));
 
 // Or else the first tests would each compile the same programs.
-if (!values.quick) await run(['node', 'test/helpers/warm-up.js']);
+if (!values.quick) {
+  env.SMPITUNE_TEST_BUILDS = mkdtempSync(join(tmpdir(), 'smpitune-builds-'));
+  process.on('exit', () => rmSync(env.SMPITUNE_TEST_BUILDS, { recursive: true, force: true }));
+  await run(['node', 'test/helpers/warm-up.js']);
+}
 await Promise.all([
   lane([...(positionals.length > 0 ? [] : linters), ...patient], values.quick ? 2 : 1, 19),
   Promise.all([lane(waiting, 1), lane(others, 2, 5)]).then(() => lane(timed, 1)),

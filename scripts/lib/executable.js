@@ -5,7 +5,6 @@ import {
   copyFileSync,
   mkdirSync,
   mkdtempSync,
-  readdirSync,
   readFileSync,
   renameSync,
   rmSync,
@@ -13,7 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { build } from 'esbuild';
+import { bundle } from './bundle.js';
 
 const OLDEST_GLIBC = 28;
 const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
@@ -27,34 +26,9 @@ function assertPortableNode() {
   );
 }
 
-/** Stands in for src/base/package.ts, which reads the package's folder. */
-function packageModule() {
-  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-  const paths = ['native', 'probes'].flatMap((folder) =>
-    readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
-  );
-  const sources = paths
-    .filter((path) => /\.([ch]|[ch]pp|def)$/.test(path))
-    .sort()
-    .map((path) => [path, readFileSync(path, 'utf8')]);
-  return `export const VERSION = ${JSON.stringify(version)};
-    const SOURCES = ${JSON.stringify(sources)};
-    export const readSources = (folder) => new Map(SOURCES.filter(([path]) => path.replace(/\\/[^/]*$/, '') === folder));`;
-}
-
 async function writeExecutable(file, scratch) {
   const [main, output, config, draft] = ['main.cjs', 'blob', 'sea.json', 'draft'].map((name) => join(scratch, name));
-  const embed = (bundler) =>
-    bundler.onLoad({ filter: /src\/base\/package\.ts$/ }, () => ({ contents: packageModule() }));
-  await build({
-    entryPoints: ['src/cli/bin/executable.ts'],
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    outfile: main,
-    logLevel: 'warning',
-    plugins: [{ name: 'embed', setup: embed }],
-  });
+  await bundle(main);
   writeFileSync(config, JSON.stringify({ main: 'main.cjs', output, disableExperimentalSEAWarning: true }));
   execFileSync(process.execPath, ['--experimental-sea-config', config], { cwd: scratch, stdio: 'pipe' });
   copyFileSync(process.execPath, draft);

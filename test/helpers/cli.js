@@ -40,10 +40,14 @@ export function probeDir(t, name = 'probes') {
   return folder;
 }
 
+/** What the files of one run of the tests share. A file that runs by itself has none. */
+const BUILDS = process.env.SMPITUNE_TEST_BUILDS;
+const QUICK_START = BUILDS ? [join(ROOT, 'test/helpers/quick-start.cjs')] : [];
+
 /** Starts the CLI, after `prefix` if there is one. Every process that descends from it carries its `mark`. */
 export function smpitune(args, { prefix = [], env, ...options } = {}) {
   const mark = randomUUID();
-  const [file, ...rest] = [...prefix, process.execPath, ...NODE_FLAGS, BIN, ...args.map(String)];
+  const [file, ...rest] = [...prefix, process.execPath, ...NODE_FLAGS, ...QUICK_START, BIN, ...args.map(String)];
   const child = execa(file, rest, {
     reject: false,
     stdin: 'ignore',
@@ -178,12 +182,10 @@ export function editedFixture(t, name, fields) {
 /** Builds a program of test/programs in the folder, and gives its path. */
 export async function buildProgram(folder, compiler, source, ...flags) {
   const path = join(folder, `${parse(source).name}-${compiler}`);
-  // The files of one run of the tests share what they build.
-  const builds = process.env.SMPITUNE_TEST_BUILDS;
   const kept =
-    builds &&
+    BUILDS &&
     join(
-      builds,
+      BUILDS,
       createHash('sha256')
         .update([compiler, source, ...flags].join())
         .digest('hex'),
