@@ -18,21 +18,23 @@ const MIN_GAIN = 1e-4;
 /** Finds values from 0 to `highs` with the least squared residuals, near `start`. They should be of the order of 1. */
 export function minimise(residualsOf: (values: number[]) => number[], start: number[], highs: number[]): Solution {
   const bounded = (values: number[]): number[] => values.map((value, i) => Math.min(at(highs, i), Math.max(0, value)));
-  const solution = (values: number[]): Solution => ({ values, loss: sumOfSquares(residualsOf(values)) });
+  const solution = (values: number[]): Solution & { residuals: number[] } => {
+    const residuals = residualsOf(values);
+    return { values, residuals, loss: dot(residuals, residuals) };
+  };
   let best = solution(bounded(start));
   let damping = DAMPING.first;
 
   for (let step = 0; step < MAX_STEPS; step++) {
-    const { values, loss } = best;
-    const residuals = residualsOf(values);
+    const { values, residuals, loss } = best;
     const slopes = values.map((value, i) => {
       const slope = residualsOf(values.with(i, value + NUDGE)).map((moved, k) => (moved - at(residuals, k)) / NUDGE);
-      const pull = slope.reduce((sum, one, k) => sum - one * at(residuals, k), 0);
+      const pull = -dot(slope, residuals);
       // A value that is pulled against its bound stays there, and must not bend the others' step.
       return (value <= 0 && pull < 0) || (value >= at(highs, i) && pull > 0) ? slope.fill(0) : slope;
     });
-    const jacobian = new Matrix(slopes);
-    const [normal, gradient] = [jacobian.mmul(jacobian.transpose()), jacobian.mmul(Matrix.columnVector(residuals))];
+    const normal = new Matrix(slopes.map((row) => slopes.map((column) => dot(row, column))));
+    const gradient = Matrix.columnVector(slopes.map((slope) => dot(slope, residuals)));
     if (!Number.isFinite(normal.sum() + loss)) break;
 
     for (; best.loss >= loss && damping < DAMPING.most; damping *= DAMPING.factor) {
@@ -49,6 +51,8 @@ export function minimise(residualsOf: (values: number[]) => number[], start: num
   return best;
 }
 
-function sumOfSquares(values: number[]): number {
-  return values.reduce((sum, value) => sum + value * value, 0);
+function dot(a: readonly number[], b: readonly number[]): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += (a[k] ?? 0) * (b[k] ?? 0);
+  return sum;
 }

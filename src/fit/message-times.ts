@@ -2,7 +2,7 @@
 import { median } from 'simple-statistics';
 import { ownSizes, WINDOW, type PatternName } from '../base/experiments/table.js';
 import type { Sample } from '../base/experiments/timings.js';
-import { leastBy } from '../base/lists.js';
+import { groupBy, leastBy } from '../base/lists.js';
 import { protocolAt, thresholdsOf, type FiniteThresholds } from '../base/protocols.js';
 import type { SendCall } from '../base/schema/common.js';
 import type { Model } from '../base/schema/model.js';
@@ -60,14 +60,15 @@ export function messageTimes(
   // The reading of the clock between Send and Recv delays a blocking echo. Otherwise it hides behind the flight.
   const oneWayAt = (size: number): number =>
     netOfClock(predict(roundTrip, size), (protocolAt(both, size) === 'blocking' ? 2 : 1) * clock) / 2;
+  const protocolsAt = (size: number): string =>
+    `${protocolAt(both, size)} ${protocolAt(thresholdsOf('isend', both), size)}`;
   const patternAt = (name: PatternName, timeOf: (step: Sample) => number): ((size: number) => number | undefined) => {
     const points = (model.patterns[name] ?? []).filter(({ heldOut, sizeBytes }) => !heldOut && sizeBytes > 0);
+    const byProtocols = groupBy(points, ({ sizeBytes }) => protocolsAt(sizeBytes));
     return (size) => {
       const distance = ({ sizeBytes }: Sample): number => Math.abs(Math.log(sizeBytes / Math.max(1, size)));
-      const alike = points.filter(({ sizeBytes }) =>
-        [both, thresholdsOf('isend', both)].every((some) => protocolAt(some, sizeBytes) === protocolAt(some, size)),
-      );
-      if (alike.length === 0) return undefined;
+      const alike = byProtocols.get(protocolsAt(size));
+      if (!alike) return undefined;
       const first = Math.max(0, Math.min(alike.indexOf(leastBy(alike, distance)) - 1, alike.length - NEAREST));
       const ratios = alike
         .slice(first, first + NEAREST)

@@ -57,13 +57,15 @@ export class Notebook {
 
   /** A slow link explains a no too, unless a message at least as large made it in about half the time. */
   #contradictions(question: QuestionKind): Observation[] {
-    return this.evidence.filter(
-      ({ question: asked, answer, sizeBytes, holdSeconds, lagSeconds }) =>
-        asked === question &&
-        !answer &&
-        holdSeconds >= LONGEST_HOLD_SECONDS &&
-        lagSeconds < PROMPT_SHARE * holdSeconds &&
-        this.shortestHoldFor(question, sizeBytes) < 0.55 * holdSeconds,
+    const own = this.evidence.filter((some) => some.question === question);
+    const prompt = own.filter(
+      ({ answer, holdSeconds, lagSeconds }) =>
+        !answer && holdSeconds >= LONGEST_HOLD_SECONDS && lagSeconds < PROMPT_SHARE * holdSeconds,
     );
+    const largestYesWithin = (seconds: number): number =>
+      Math.max(-1, ...own.filter(({ answer, holdSeconds }) => answer && holdSeconds < seconds).map(sizeOf));
+    const holds = [...new Set(prompt.map(({ holdSeconds }) => holdSeconds))];
+    const largestByHold = new Map(holds.map((hold) => [hold, largestYesWithin(0.55 * hold)]));
+    return prompt.filter(({ sizeBytes, holdSeconds }) => sizeBytes <= (largestByHold.get(holdSeconds) ?? -1));
   }
 }

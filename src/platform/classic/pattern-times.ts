@@ -50,13 +50,17 @@ function window(
 ): number {
   // All flows advance alike, so one number says how far: a flow ends when that has grown by `transfer` since its start.
   const ends: number[] = [];
-  let [now, advanced, finished, received] = [0, 0, 0, sendsToo ? count * gap : 0];
+  let now = 0;
+  let advanced = 0;
+  let finished = 0;
+  let received = sendsToo ? count * gap : 0;
   while (finished < count) {
     const rate = Math.min(1, capacity / Math.max(1, ends.length - finished));
     const nextStart = ends.length < count ? (ends.length + 1) * gap + latency : Infinity;
     const nextEnd = now + ((ends[finished] ?? Infinity) - advanced) / rate;
     const next = Math.min(nextStart, nextEnd);
-    [advanced, now] = [advanced + (next - now) * rate, next];
+    advanced += (next - now) * rate;
+    now = next;
     if (nextStart < nextEnd) {
       ends.push(advanced + transfer);
     } else {

@@ -1,5 +1,5 @@
 // Splits one span's one-way time, and chooses its ois, so that SimGrid comes closest to the patterns measured there.
-import { at, leastBy } from '../../base/lists.js';
+import { at, leastBy, sortedUnique } from '../../base/lists.js';
 import { minimise } from '../../fit/least-squares.js';
 import { NO_TIME, scaleLine, subtractLine, timeOn, type Line } from '../../fit/line.js';
 import { ENVELOPE_BYTES } from '../../base/simgrid.js';
@@ -54,20 +54,20 @@ export function fitSpan(
 ): SpanFit {
   const time = timeOn(span.oneWay, span.middle);
   const slight = SLIGHT.ofOneWay * time;
+  const sizes = sortedUnique(observations.map(({ sizeBytes }) => sizeBytes));
   const residuals = (values: number[]): number[] => {
     const split = splitOf(span, values);
-    const [callErrors, wire] = [callErrorsOf(span, split), timeOn(split.wire, span.middle) / time];
-    return [
-      ...observations.map(({ pattern, sizeBytes, seconds }) =>
-        tempered(
-          Math.log((PATTERN_TIMES[pattern](costsOf(span, split, sizeBytes), conditions) + slight) / (seconds + slight)),
-        ),
-      ),
-      ...callErrors.map((error, index) => at(WEIGHTS.calls, index % 3) * error),
-      ...(neighbour?.callErrors.map((other, index) => WEIGHTS.neighbour * (at(callErrors, index) - other)) ?? []),
-      WEIGHTS.wire * (1 - wire),
-      WEIGHTS.queued * split.queued * wire,
-    ];
+    const callErrors = callErrorsOf(span, split);
+    const wire = timeOn(split.wire, span.middle) / time;
+    const costs = sizes.map((size) => costsOf(span, split, size));
+    const errors = observations.map(({ pattern, sizeBytes, seconds }) => {
+      const simulated = PATTERN_TIMES[pattern](at(costs, sizes.indexOf(sizeBytes)), conditions);
+      return tempered(Math.log((simulated + slight) / (seconds + slight)));
+    });
+    callErrors.forEach((error, index) => errors.push(at(WEIGHTS.calls, index % 3) * error));
+    neighbour?.callErrors.forEach((other, index) => errors.push(WEIGHTS.neighbour * (at(callErrors, index) - other)));
+    errors.push(WEIGHTS.wire * (1 - wire), WEIGHTS.queued * split.queued * wire);
+    return errors;
   };
   // A blocking message has no overheads, so where such messages queue for a core only the wire can slow a stream.
   const mayQueue = span.protocol === 'blocking' && !span.isLast;
@@ -141,15 +141,14 @@ function costsOf(span: Span, split: Split, size: number): Costs {
 /** At both ends of the span. Only an eager message's receive shows `or` alone. */
 function callErrorsOf(span: Span, { os, or, ois }: Split): number[] {
   const { protocol, low, high } = span;
-  return [low, high].flatMap((size) => {
-    const error = (given: Line, measured: Line): number => {
-      const slight = SLIGHT.ofCall * timeOn(measured, size) + SLIGHT.ofOneWay * timeOn(span.oneWay, size);
-      return Math.log((timeOn(given, size) + slight) / (timeOn(measured, size) + slight));
-    };
-    return [
-      protocol === 'blocking' ? 0 : error(os, span.send),
-      protocol === 'eager' ? error(or, span.recv) : 0,
-      error(ois, span.isend),
-    ];
-  });
+  const error = (given: Line, measured: Line, size: number): number => {
+    const slight = SLIGHT.ofCall * timeOn(measured, size) + SLIGHT.ofOneWay * timeOn(span.oneWay, size);
+    return Math.log((timeOn(given, size) + slight) / (timeOn(measured, size) + slight));
+  };
+  const errorsAt = (size: number): number[] => [
+    protocol === 'blocking' ? 0 : error(os, span.send, size),
+    protocol === 'eager' ? error(or, span.recv, size) : 0,
+    error(ois, span.isend, size),
+  ];
+  return errorsAt(low).concat(errorsAt(high));
 }

@@ -48,17 +48,28 @@ export function rangesFor({ mpiVersion, collectives }: Choices, collective: stri
   );
 }
 
+type RangesByRanks = readonly [ranks: number, ranges: readonly Range[]][];
+
+/** A fit writes the tables for dozens of simulations, and few choices differ among them. */
+const knownRanges = new Map<string, RangesByRanks>();
+
 /** The ranges from each number of ranks at which they change. */
-export function rangesByRanks(choices: Choices, collective: string, isGrouped: boolean): [number, Range[]][] {
-  const measured = choices.collectives.find((choice) => choice.collective === collective)?.teams ?? [];
+export function rangesByRanks(choices: Choices, collective: string, isGrouped: boolean): RangesByRanks {
+  const choice = choices.collectives.find((some) => some.collective === collective);
+  const key = JSON.stringify([choices.mpiVersion, collective, isGrouped, choice]);
+  const known = knownRanges.get(key);
+  if (known) return known;
+  const measured = choice?.teams ?? [];
   const powers = Array.from({ length: Math.log2(MOST_RANKS) }, (_, power) => 2 ** (power + 1));
   const counts = sortedUnique([
     ...powers.flatMap((ranks) => [ranks, ranks + 1, 1.5 * ranks]),
     ...measured.flatMap(({ ranks }) => [Math.floor(ranks / NEAR_FACTOR) + 1, ranks, ranks * NEAR_FACTOR]),
   ]);
-  return counts
+  const changes = counts
     .map((ranks): [number, Range[]] => [ranks, rangesFor(choices, collective, { ranks, isGrouped })])
     .filter(([, ranges], index, all) => JSON.stringify(ranges) !== JSON.stringify(all[index - 1]?.[1]));
+  knownRanges.set(key, changes);
+  return changes;
 }
 
 /** For a simulation in which a collective has this algorithm at every size. */
