@@ -64,18 +64,17 @@ class Messages {
     const bool occupies = is_rendezvous || direction.is_local();
     const bool is_opposed = occupies && direction.back->busy_until > now + PRECISION_SECONDS;
     const double filling = message.ratio * times.link(message.size);
-    const double alone_here = filling * direction.reference.bytes_per_second / direction.route.bytes_per_second;
+    const double slower = direction.reference.bytes_per_second / direction.route.bytes_per_second;
+    const double alone = filling * slower;
     const double on_node = message.ratio * node_time(message, direction);
     // What one rank takes longer than the card, it leaves to the others.
     const bool has_card = on_node > 0 && !direction.is_local();
-    const double filling_here = has_card ? std::min(alone_here, on_node) : alone_here;
+    const double filling_here = has_card ? std::min(alone, on_node) : alone;
     const double load_bytes = filling_here * direction.route.bytes_per_second;
-    double turn = 0;
-    if (on_node > 0) {
-      turn = rules::wait_for_turn(has_card ? direction.node->card_from : direction.node->memory_from, on_node, now);
-    }
-    // A flow comes at a message's end, where those that had their turn early would meet. So they are only booked.
-    const bool is_early = has_card && turn > 0 && rules::beyond_own_pace(turn, alone_here, on_node) == 0;
+    Turns& turns = has_card ? direction.node->card : direction.node->memory;
+    const double turn = on_node > 0 ? rules::wait_at_node(turns, on_node, message.is_rendezvous(), now) : 0;
+    const double ahead = has_card ? std::max(turn, direction.latest(&Queue::flows_until) - now) : 0;
+    const bool is_early = ahead > 0 && rules::beyond_own_pace(ahead, alone, on_node) == 0;
     const bool is_flow = !is_early && rules::is_flow(direction, is_rendezvous, now);
     Trip trip = rules::on_route(rules::wire_time(message, is_opposed), filling, direction);
     const double flowing = is_flow ? std::min(trip.transfer, filling_here) : 0;
@@ -83,12 +82,19 @@ class Messages {
 
     // Before this message enters the queues, or it would wait for itself on a link that both directions share.
     const double until_clear = is_rendezvous ? rules::wait_for_clear_to_send(direction, turns_, now) : 0;
-    double wait = rules::wait_in_queues(direction, load_bytes, filling_here, is_rendezvous && !is_early, now);
-    if (is_rendezvous) wait = std::max(wait, rules::wait_for_turn(direction.flows_from, filling_here, now));
-    if (has_card) wait = rules::beyond_own_pace(wait, alone_here, on_node);
-    wait = std::max({wait, rules::beyond_own_pace(turn, alone_here, on_node), until_clear});
+    const bool is_queued = is_flow || !is_rendezvous;
+    double wait = is_queued ? rules::wait_in_queues(direction, load_bytes, filling_here, is_rendezvous, now) : 0;
+    if (is_rendezvous) {
+      wait = std::max({wait, rules::wait_for_turn(direction.flows_from, filling_here, now),
+                       rules::wait_for_early(direction, load_bytes, alone, is_early, now)});
+    }
+    if (has_card) wait = rules::beyond_own_pace(wait, alone, on_node);
+    // Flows share the host's own link as they would its card, and in no order that would make them meet further on.
+    const bool shares_card = is_rendezvous && on_node <= alone && direction.is_first_link_slowest();
+    wait = std::max({wait, shares_card ? 0 : rules::beyond_own_pace(turn, alone, on_node), until_clear});
     if (message.sender != nullptr && (!is_rendezvous || has_card)) {
-      const double gap = message.ratio * times.gap(message.size) + alone_here - filling;
+      const double measured = message.ratio * times.gap(message.size);
+      const double gap = measured + std::min(measured, filling) * (slower - 1);
       wait = std::max(wait, rules::wait_for_turn(message.sender->sends_from[direction.is_local()], gap, now));
     }
     trip.delay += wait;

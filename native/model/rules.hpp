@@ -93,10 +93,34 @@ inline double card_time(const NodeTimes& node, double size, const Direction& dir
   return node.card(size) * direction.reference.bytes_per_second / direction.route.bytes_per_second;
 }
 
+// The memory and the card take short messages in order, and a piece of each rendezvous in turn. So a message waits for
+// no more of a rendezvous than it takes itself. Source: processor sharing, Kleinrock (1967).
+inline double wait_at_node(Turns& turns, double seconds, bool is_long, double now) {
+  while (!turns.long_ends.empty() && turns.long_ends.top() <= now) turns.long_ends.pop();
+  if (turns.long_ends.empty()) turns.all_until = turns.short_until;
+  const double for_short = wait_for_turn(turns.short_until, is_long ? 0 : seconds, now);
+  const double for_long = seconds * static_cast<double>(turns.long_ends.size());
+  const double wait = std::min(wait_for_turn(turns.all_until, seconds, now), for_short + for_long);
+  if (is_long) turns.long_ends.push(now + wait + seconds);
+  return wait;
+}
+
 // One rank is slower than the memory or the card, so a message that waits for its turn there loses nothing at first:
 // k ranks take the longer of one rank's time and k turns. Source: the same model.
 inline double beyond_own_pace(double wait, double alone, double on_node) {
   return std::max(0.0, wait - std::max(0.0, alone - on_node));
+}
+
+// The first few rendezvous through a card go side by side, each at its own pace. They are no flows, since those come at
+// a message's end, where all would meet. A later one waits for them, by no more than its own time, and then shares the
+// links. Source: the same model.
+inline double wait_for_early(const Direction& direction, double load_bytes, double alone, bool is_early, double now) {
+  if (!is_early) return std::clamp(direction.latest(&Queue::early_until) - now, 0.0, alone);
+  for (Queue* queue : direction.queues) {
+    wait_for_turn(queue->early_until, load_bytes / queue->bytes_per_second, now);
+    wait_for_turn(queue->flows_until, load_bytes / queue->bytes_per_second, now);
+  }
+  return 0;
 }
 
 // A vendor's collective uses shared memory and hardware in ways that no list of algorithms has. So where one was timed,
@@ -142,8 +166,7 @@ inline double wait_in_queues(const Direction& direction, double load_bytes, doub
 // A rendezvous is a flow, whose packets take turns with those of others. So is any message that meets one.
 // Source: SimGrid's model of flows, Velho, Schnorr, Casanova and Legrand (2013).
 inline bool is_flow(const Direction& direction, bool is_rendezvous, double now) {
-  const auto has_flow = [now](const Queue* queue) { return queue->flows_until > now + PRECISION_SECONDS; };
-  return is_rendezvous || std::any_of(direction.queues.begin(), direction.queues.end(), has_flow);
+  return is_rendezvous || direction.latest(&Queue::flows_until) > now + PRECISION_SECONDS;
 }
 
 // In a row of large exchanges, the clear-to-send for one message waits behind the data that goes the other way, on the

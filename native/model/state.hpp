@@ -26,10 +26,16 @@ struct Rank {
   }
 };
 
+// Of the messages at a node's memory or its network card.
+struct Turns {
+  double all_until = 0;
+  double short_until = 0;  // of those that are no rendezvous
+  std::priority_queue<double, std::vector<double>, std::greater<>> long_ends;
+};
+
 struct Node {
   int ranks = 0;
-  double memory_from = 0;  // when its memory can take the next message
-  double card_from = 0;    // the same for its network card
+  Turns memory, card;
   bool is_in_row = false;  // its last message to another was a rendezvous
 };
 
@@ -68,6 +74,7 @@ class Queue {
 
   double bytes_per_second;
   double flows_until = 0;  // a rendezvous books nothing, since flows share the link
+  double early_until = 0;  // the same for those rendezvous alone that are no flows
 
  private:
   std::map<double, double> booked_;  // ends by starts
@@ -111,6 +118,17 @@ struct Direction {
   std::optional<double> reply_size;
 
   bool is_local() const { return back == this; }
+
+  // The latest of its queues.
+  double latest(double Queue::*instant) const {
+    double found = 0;
+    for (const Queue* queue : queues) found = std::max(found, queue->*instant);
+    return found;
+  }
+
+  bool is_first_link_slowest() const {
+    return !queues.empty() && queues.front()->bytes_per_second < (1 + 2 * CROSS_TRAFFIC) * route.bytes_per_second;
+  }
 };
 
 }  // namespace smpitune

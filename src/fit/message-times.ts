@@ -122,11 +122,15 @@ export function messageTimes(
       exchange === undefined ? 0 : Math.min(MOST_UNTIMED * (isend + timed), exchange - Math.max(oneWay, isend + timed));
     const recv = Math.min(MOST * oneWay, Math.max(0, timed + beyond));
     const wire = Math.min(oneWay, size / rate);
-    const gap = Math.min(2 * MOST * oneWay, Math.max(wire, gapAt(size) ?? (blocks ? 0 : send)));
+    // A stream may outrun a lone message, where several of one rank's are under way at once.
+    const gap = Math.min(2 * MOST * oneWay, gapAt(size) ?? Math.max(wire, blocks ? 0 : send));
     // The receiver keeps up with a stream, and in a stream both ways each rank makes both calls for each message.
     const nextRecv = Math.max(0, Math.min(recv, gapAt(size) ?? recv, (bothWaysGapAt(size) ?? Infinity) - isend));
     // The part of the gap that neither end's call explains is the link's, with its headers.
-    const link = blocks ? Math.min(oneWay, gap) : Math.max(Math.min(gap, size / rate), gap - Math.max(send, recv));
+    const link = Math.max(
+      wire,
+      blocks ? Math.min(oneWay, gap) : Math.max(Math.min(gap, size / rate), gap - Math.max(send, recv)),
+    );
     return { oneWay, bothWays: blocks ? (exchange ?? 0) : 0, send, isend, recv, nextRecv, gap, link };
   };
 }

@@ -17,19 +17,34 @@ export interface Memory {
 /** With fewer ranks on each host, an Alltoall waits for its latencies, and not for the card. */
 const LEAST_RANKS_FOR_CARD = 4;
 
+/** A ring that takes this much longer than one message has waited for the memory. */
+const FILLED_RATIO = 1.1;
+
 /** Up to this size, a message's bytes take the card no time to speak of. */
 const SMALL_BYTES = 16;
 
 /** For each number of ranks at which a ring was timed within one host. */
 export function memoriesOf({ layouts }: Model, pairWithin: Model | undefined): Memory[] {
-  const measured = measuredMemories(layouts);
+  const measured = measuredMemories(layouts).sort((a, b) => a.ranks - b.ranks);
   if (measured.length === 0 || !pairWithin) return measured;
   // A ring of two takes what one message does. Emptier nodes lie between that and the measured.
   const message = pairWithin.curves.roundTrip.points.map(({ sizeBytes, seconds }) => ({
     sizeBytes,
     seconds: seconds / 4,
   }));
-  return [{ ranks: 2, message, perByte: [] }, ...measured];
+  const pair = { ranks: 2, message, perByte: [] };
+  return [pair, ...measured.map((_, index) => whereFilled(measured.slice(index), pair))];
+}
+
+/** A ring that is no slower than a pair has not filled the memory. There its time is that of the first one that has. */
+function whereFilled(fuller: readonly Memory[], pair: Memory): Memory {
+  const own = at(fuller, 0);
+  const message = own.message.map(({ sizeBytes, seconds }) => {
+    const timeOf = (memory: Memory): number => interpolated(memory.message, sizeBytes);
+    const filled = fuller.find((memory) => memory.ranks * timeOf(memory) > FILLED_RATIO * pair.ranks * timeOf(pair));
+    return { sizeBytes, seconds: Math.min(seconds, filled ? timeOf(filled) : seconds) };
+  });
+  return { ...own, message };
 }
 
 function measuredMemories(layouts: readonly LayoutTimings[]): Memory[] {

@@ -18,7 +18,8 @@ export function simulatedNodes(t, seed, count, cores, ...flags) {
 }
 
 function drawNodes(seed, count) {
-  const random = randomLcg(seed);
+  // Near seeds would begin with nearly the same draws.
+  const random = randomLcg(Math.imul(seed, 0x9e3779b9));
   const between = (low, high) => low + random() * (high - low);
   const [copy, flow] = [between(3, 8), between(2, 5)];
   const rate = (gigabytes, latency, policy) =>
@@ -39,18 +40,19 @@ function drawNodes(seed, count) {
   return zone(hostsNamed(...names) + links.join('') + routes.join(''));
 }
 
-const METHOD = { figure: 'slowest', hasBarrier: false, rootMoves: false, warmsUp: true, steps: 4 };
+const METHOD = { figure: 'slowest', hasBarrier: false, rootMoves: false };
 const WORK = ['Sendrecv', 'Halo'].flatMap((name) => [200_000, 1_500_000].map((size) => [name, size]));
 
 /** Calibrated over true time of large rings and exchanges. Dealt in turn, a rank has its neighbours on other hosts. */
-export async function ratiosOnNodes({ original, run }, layouts) {
+export async function ratiosOnNodes({ original, run }, layouts, steps) {
+  const benchmark = { ...METHOD, steps, warmsUp: steps > 1 };
   const compiled = { platform: readFileSync(join(run, 'calibration_platform.so')) };
   const ratios = {};
   for (const [count, perHost] of layouts) {
     const filled = hostsFor(Array(count).fill(perHost));
     const dealt = filled.map((_, rank) => filled[(rank % count) * perHost]);
     for (const [order, hosts] of Object.entries(count > 1 ? { filled, dealt } : { filled })) {
-      const requests = WORK.map((work) => ({ ...timingRequest([...work, 4, hosts.length]), benchmark: METHOD }));
+      const requests = WORK.map((work) => ({ ...timingRequest([...work, steps, hosts.length]), benchmark }));
       const timesOn = (platform) => inSimgrid(platform, (session) => session.run(requests), hosts);
       const [truth, ours] = await Promise.all([original, compiled].map(timesOn));
       WORK.forEach(([name, size], index) => {

@@ -76,7 +76,14 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.times.gap = line(50);
        return {{w.trip(w.there, EAGER, 0, w.sender), 26}, {w.trip(w.beside, EAGER, 4, w.sender), 26 + 50 - 4}};
      }},
-    {"wait_for_turn: so do the blocking messages of a way",
+    {"wait_for_turn: a gap that is shorter than a lone message follows the bandwidth in proportion",
+     [](World& w) -> Pairs {
+       w.times.gap = line(5);
+       w.there.route.bytes_per_second = 0.5;
+       const double first = w.trip(w.there, EAGER, 0, w.sender);
+       return {{w.trip(w.there, EAGER, 0, w.sender) - first, 10}};
+     }},
+    {"wait_for_turn: the rendezvous of one direction leave one after the other",
      [](World& w) -> Pairs { return {{w.match(w.there, RENDEZVOUS, 0).delay, 20}, {w.match(w.there, RENDEZVOUS, 0).delay, 1020}}; }},
     {"wait_in_queues: the messages of many senders queue at a link that they share",
      [](World& w) -> Pairs {
@@ -167,9 +174,9 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        w.node.ranks = 4;
        w.there.back = &w.there;
        const double first = w.trip(w.there, EAGER, 0, w.sender);
-       const double first_turn = w.node.memory_from;
+       const double first_turn = w.node.memory.all_until;
        const double second = w.trip(w.there, EAGER, 0, w.other);
-       return {{w.node.memory_from - first_turn, 5},
+       return {{w.node.memory.all_until - first_turn, 5},
                {second - first, 0},
                {rules::memory_time(w.shared, 4, EAGER, 1000), 2 * EAGER},
                {rules::memory_time(w.shared, 6, EAGER / 10, 0), (4 * 5 + 8 * 4) / 2.0 / 6}};
@@ -182,6 +189,24 @@ const std::vector<std::pair<const char*, std::function<Pairs(World&)>>> CASES = 
        const double second = w.trip(w.there, EAGER, 0, w.other);
        w.there.route.bytes_per_second = 0.5;
        return {{first, 30 - 4}, {second - first, 2 * 7 - 10}, {rules::card_time(w.shared, EAGER, w.there), 14}};
+     }},
+    {"wait_at_node: messages of one length go in order, and a short one waits for only a piece of each long one",
+     [](World&) -> Pairs {
+       Turns turns;
+       const auto wait = [&turns](double seconds, double now) { return rules::wait_at_node(turns, seconds, seconds > 1, now); };
+       return {{wait(100, 0), 0}, {wait(100, 0), 100}, {wait(1, 0), 2}, {wait(1, 0), 3}, {wait(100, 50), 152},
+               {wait(10, 50), 30}, {wait(1, 1000), 0}, {wait(1, 1000), 1}};
+     }},
+    {"wait_for_early: rendezvous that a card carries side by side are no flows, and a later one shares the link after them",
+     [](World& w) -> Pairs {
+       w.shared.card = line(0, 0.4);
+       w.there.queues = w.beside.queues = {&w.link};
+       w.beside.node = &w.far_node;
+       const Trip first = w.match(w.there, RENDEZVOUS, 0), from_other_card = w.match(w.beside, RENDEZVOUS, 0);
+       const Trip third = w.match(w.there, RENDEZVOUS, 0);
+       return {{first.delay, 620}, {first.transfer, 400}, {from_other_card.delay, 1020}, {from_other_card.transfer, 0},
+               {third.delay, 620}, {third.transfer, 400},
+               {rules::wait_for_early(w.there, 0, 1000, false, 100), 300}, {rules::wait_for_early(w.there, 0, 50, false, 100), 50}};
      }},
     {"beyond_own_pace: ranks that share a memory take the longer of one rank's time and all their turns",
      [](World& w) -> Pairs {

@@ -10,8 +10,13 @@ test("learns a node's memory and card, and finishes a run that was cut before it
   const whole = await json(cluster.args);
   t.like(whole, { crowd: null, model: { cluster: { isOneMachine: false } }, unseenScores: { upTo: '2x8' } });
   t.false(codes(whole).includes('link-not-filled'));
-  for (const [name, ratio] of Object.entries(await ratiosOnNodes(cluster, [[2, 8]])))
-    t.true(Math.abs(Math.log(ratio)) < Math.log(1.25), `${name}: ${ratio}`);
+  const layouts = [
+    [2, 8],
+    [1, 4],
+    [1, 6],
+  ];
+  for (const [name, ratio] of Object.entries(await ratiosOnNodes(cluster, layouts, 20)))
+    t.true(Math.abs(Math.log(ratio)) < Math.log(1.15), `${name}: ${ratio}`);
 
   const { wholeHosts, ...manifest } = readJson(run, 'calibration_run.json');
   editFile(join(run, 'calibration_run.json'), () =>
