@@ -1,6 +1,7 @@
 // Repeats a run's experiments in a simulation. That has no noise, so one call of each is enough.
+import { mean } from 'simple-statistics';
 import { at, sortedUnique } from '../../base/lists.js';
-import { PATTERN_NAMES, type PatternName } from '../../base/experiments/table.js';
+import { PATTERN_NAMES, PATTERNS, type PatternName } from '../../base/experiments/table.js';
 import { perOperation, samplesOf, type Timings } from '../../base/experiments/timings.js';
 import { predict } from '../../fit/line.js';
 import { runTimings, timingRequest, timingsFrom } from '../../mpi/launch/requests.js';
@@ -58,16 +59,21 @@ export class PatternSimulation {
 
   async run(session: Session): Promise<PatternPredictor> {
     const requests = this.#asked.map(({ name, sizeBytes, scale, holdSeconds }) =>
-      timingRequest([name, sizeBytes, 1, scale], holdSeconds),
+      timingRequest([name, sizeBytes, stepsOf(name, scale), scale], holdSeconds),
     );
     await session.run(requests, {
       onValues: (index, values) => {
         const [one, steps] = [at(this.#asked, index), timingsFrom(at(requests, index), values)];
-        this.#seconds.set(keyOf(one.name, one), at(steps, 0).seconds);
+        this.#seconds.set(keyOf(one.name, one), mean(steps.map(({ seconds }) => seconds)));
       },
     });
     return this.predict;
   }
+}
+
+/** Where two ranks of a halo share a host's link, a short step and a long one take turns. */
+function stepsOf(name: PatternName, ranks = 2): number {
+  return PATTERNS[name].probe === 'halo' && ranks > 2 ? 2 : 1;
 }
 
 function keyOf(name: string, { sizeBytes, scale }: Pick<PatternPoint, 'sizeBytes' | 'scale'>): string {
