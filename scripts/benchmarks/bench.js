@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { execa } from 'execa';
 import { median } from 'simple-statistics';
 import { BIN, processesOf, scratch } from '../../test/helpers/cli.js';
@@ -47,13 +48,25 @@ export class Bench {
 
 export const cli = (...args) => [process.execPath, BIN, ...args.map(String)];
 
+/** The command that simulates on a run's compiled platform and hostfile, or on those that are given. */
+export function smpirun(run, ranks, words, { prefix = 'calibration', platform, hostfile } = {}) {
+  platform ??= join(run, `${prefix}_platform.so`);
+  hostfile ??= join(run, `${prefix}_hostfile`);
+  return ['smpirun', '-np', ranks, '-platform', platform, '-hostfile', hostfile, ...words].map(String);
+}
+
+/** Runs a command to its end, with no input. */
+export function runCommand([file, ...args], options) {
+  return execa(file, args.map(String), { stdin: 'ignore', ...options });
+}
+
 /** The median seconds of each command. They take turns, so that the machine's load falls on all alike. */
 export async function sideBySide(commands, rounds) {
   const seconds = commands.map(() => []);
   // The first round fills the caches, the probe's included, and does not count.
   for (let round = 0; round <= rounds; round++) {
-    for (const [index, [file, ...args]] of commands.entries()) {
-      const { durationMs } = await execa(file, args, { stdin: 'ignore' });
+    for (const [index, command] of commands.entries()) {
+      const { durationMs } = await runCommand(command);
       if (round > 0) seconds[index].push(durationMs / 1000);
     }
   }

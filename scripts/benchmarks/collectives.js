@@ -14,6 +14,7 @@ import { forced } from '../../dist/platform/compiled/algorithms.js';
 import { formatHostfile, hostsFor } from '../../dist/platform/xml/write.js';
 import { timedOn } from '../../test/helpers/collectives.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
+import { runCommand, smpirun } from './bench.js';
 import { signed, typical, worst } from './programs.js';
 import { CLUSTERS, Site } from './site.js';
 
@@ -76,15 +77,10 @@ export async function score(bench, [, name, typicalTarget, worstTarget], run, si
   const output = join(site.folder, 'grown');
   await fit(run, { outputDir: output, nodes: hosts, report: false, validate: false, force: true });
   writeFiles(output, { hosts: formatHostfile(hostsFor(Array(hosts).fill(CLUSTERS[name].ranks))) });
-  const platform = [
-    '-platform',
-    './calibration_platform.so',
-    '-hostfile',
-    'hosts',
-    '--cfg=smpi/simulate-computation:no',
-  ];
-  const words = ['-np', String(site.ranks), ...platform, join(IMB, 'smpi'), ...argumentsOn(site)];
-  const simulated = timesIn(await execa('smpirun', words, { cwd: output, stdin: 'ignore' }));
+  const words = ['--cfg=smpi/simulate-computation:no', join(IMB, 'smpi'), ...argumentsOn(site)];
+  const simulated = timesIn(
+    await runCommand(smpirun(output, site.ranks, words, { hostfile: 'hosts' }), { cwd: output }),
+  );
 
   const rows = Object.keys(real[0]);
   const ratioOf = (row) => simulated[row] / geometricMean(real.map((times) => times[row]));

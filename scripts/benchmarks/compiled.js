@@ -5,7 +5,7 @@ import { offBy } from '../../dist/check/score/patterns.js';
 import { copyOfFixture, ROOT } from '../../test/helpers/cli.js';
 import { exportPlatform, noisyRatios } from '../../test/helpers/cpp.js';
 import { HAS_PUBLIC_DATA, PUBLIC_RUNS } from '../../test/helpers/public-data.js';
-import { cli, sideBySide } from './bench.js';
+import { cli, sideBySide, smpirun } from './bench.js';
 
 export default async function compiled(bench) {
   const run = copyOfFixture(bench, 'format-1-hosts');
@@ -23,19 +23,7 @@ export default async function compiled(bench) {
   await execa('smpicc', ['-O2', join(ROOT, 'test/programs/stencil.c'), '-o', program]);
   const libraries = [join(run, 'calibration_platform.so'), (await exportPlatform(bench, run, true)).platform.library];
   // Next to no computing, so that the messages are all of the cost.
-  const simulate = (platform) => [
-    'smpirun',
-    '-np',
-    '64',
-    '-platform',
-    platform,
-    '-hostfile',
-    join(run, 'calibration_hostfile'),
-    program,
-    '16',
-    '2',
-    '300',
-  ];
+  const simulate = (platform) => smpirun(run, 64, [program, 16, 2, 300], { platform });
   const [xml, plain, noisy] = await sideBySide([join(run, 'calibration_platform.xml'), ...libraries].map(simulate), 5);
   bench.figure('a stencil on 64 ranks, with XML', xml, 's');
   bench.atMost('on the compiled platform', plain / xml, 1.3, 'times');

@@ -1,10 +1,9 @@
 // How well a default calibration predicts its own patterns, and small programs that run with the printed command.
-import { join } from 'node:path';
-import { execa } from 'execa';
 import { median } from 'simple-statistics';
 import { offBy, typicalOffBy } from '../../dist/check/score/patterns.js';
 import { buildProgram, json } from '../../test/helpers/cli.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
+import { runCommand, smpirun } from './bench.js';
 import { PAIR_SITES, Site } from './site.js';
 
 const RUNS = 7;
@@ -38,18 +37,8 @@ function patterns(bench, name, { method, summary, programs, patterns: scores, pr
   if (name === 'TCP') bench.atMost(`${name}: a small MPI_Send`, off, 30, '%');
 }
 
-const smpirun = (run, prefix) => [
-  'smpirun',
-  '-np',
-  2,
-  '-platform',
-  join(run, `${prefix}_platform.so`),
-  '-hostfile',
-  join(run, `${prefix}_hostfile`),
-];
-
-async function secondsOf([file, ...args]) {
-  return Number(/seconds ([^,\s]+)/.exec((await execa(file, args.map(String), { stdin: 'ignore' })).stdout)[1]);
+async function secondsOf(command) {
+  return Number(/seconds ([^,\s]+)/.exec((await runCommand(command)).stdout)[1]);
 }
 
 /** Real and simulated runs take turns. A core changes its speed, so a loop that computes counts against computing alone. */
@@ -59,7 +48,7 @@ async function printedCommand(bench, site) {
       ['mpicc.openmpi', 'smpicc'].map((compiler) => buildProgram(site.folder, compiler, source)),
     );
     return async (...args) =>
-      (await secondsOf([...smpirun(site.run, 'calibration'), simulated, ...args])) /
+      (await secondsOf(smpirun(site.run, 2, [simulated, ...args]))) /
       (await secondsOf([...site.mpirun, real, ...args]));
   };
   const [loops, stencil] = [await timerOf('loops.c'), await timerOf('stencil.c')];
@@ -86,12 +75,7 @@ async function fromTable(bench) {
   const { folder } = await json(['fit', 'osu.txt', '--eager-threshold', 16_384, '--detached-threshold', 16_384], {
     cwd,
   });
-  const seconds = await secondsOf([
-    ...smpirun(folder, 'osu'),
-    await buildProgram(cwd, 'smpicc', 'loops.c'),
-    'ping-pong',
-    1,
-    20_000,
-  ]);
+  const program = [await buildProgram(cwd, 'smpicc', 'loops.c'), 'ping-pong', 1, 20_000];
+  const seconds = await secondsOf(smpirun(folder, 2, program, { prefix: 'osu' }));
   bench.atMost("with the printed command: a ping-pong of 1 B, from OSU's table", 100 * offBy(seconds / 4e-6), 15, '%');
 }

@@ -2,11 +2,11 @@
 // SMPITUNE_IMB names a folder with IMB-MPI1 as "smpi", and SMPITUNE_OSU one with OSU's programs, all built with smpicc.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { execa } from 'execa';
 import { fit, validate } from '../../dist/index.js';
 import { formatHostfile, hostsFor } from '../../dist/platform/xml/write.js';
 import { copyOfFixture } from '../../test/helpers/cli.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
+import { runCommand, smpirun } from './bench.js';
 
 const [IMB, OSU] = [process.env.SMPITUNE_IMB ?? '', process.env.SMPITUNE_OSU ?? ''];
 const [HOSTS, RANKS_PER_HOST] = [3, 4];
@@ -21,17 +21,10 @@ export default async function realBenchmarks(bench) {
       hosts: formatHostfile(hostsFor(Array(hosts).fill(ranksPerHost))),
       sizes: '4\n64\n1024\n16384\n131072\n',
     });
-    const platform = [
-      '-platform',
-      join(run, 'calibration_platform.so'),
-      '-hostfile',
-      'hosts',
-      '--cfg=smpi/simulate-computation:no',
-    ];
-    const { stdout } = await execa('smpirun', ['-np', hosts * ranksPerHost, ...platform, ...words].map(String), {
-      cwd,
-      stdin: 'ignore',
+    const command = smpirun(run, hosts * ranksPerHost, ['--cfg=smpi/simulate-computation:no', ...words], {
+      hostfile: 'hosts',
     });
+    const { stdout } = await runCommand(command, { cwd });
     return { hosts, ranksPerHost, files: [join(writeFiles(cwd, { log: `${stdout}\n` }), 'log')] };
   };
   const score = async (name, on) => {

@@ -4,6 +4,7 @@ import { execa } from 'execa';
 import { median } from 'simple-statistics';
 import { json } from '../../test/helpers/cli.js';
 import { writeFiles } from '../../test/helpers/synthetic.js';
+import { runCommand, smpirun } from './bench.js';
 import { buildHpl, copyOfSource, PROGRAMS, REAL, SIMULATED, SOURCES } from './outside-programs.js';
 import { signed, typical, worst } from './programs.js';
 import { Site } from './site.js';
@@ -39,11 +40,9 @@ function prepared(site, command) {
   return command.map(String);
 }
 
-function smpirun(site, run, ranks, ...words) {
-  const files = ['-platform', join(run, 'calibration_platform.so'), '-hostfile', join(run, 'calibration_hostfile')];
-  return execa('smpirun', ['-np', String(ranks), ...files, '--cfg=smpi/display-timing:yes', ...words], {
+function simulate(site, run, ranks, ...words) {
+  return runCommand(smpirun(run, ranks, ['--cfg=smpi/display-timing:yes', ...words]), {
     cwd: site.folder,
-    stdin: 'ignore',
     timeout: 300_000,
     env: { OPENBLAS_NUM_THREADS: '1' },
   });
@@ -58,7 +57,7 @@ async function predict(site, ranks, real, simulated) {
     await record(real[0]);
     const own = await json(['speed', 'recording', site.run, '--', ...prepared(site, simulated[0])], site.options);
     for (const [key, { flag }] of Object.entries({ own, kernel: await json(['speed']) })) {
-      const { stderr } = await smpirun(site, site.run, ranks, flag, ...prepared(site, simulated[1]));
+      const { stderr } = await simulate(site, site.run, ranks, flag, ...prepared(site, simulated[1]));
       seconds[key].push(Number(/Simulated time: (\S+)/.exec(stderr)[1]));
     }
     seconds.real.push((await record(real[1])).realSeconds);
@@ -71,7 +70,7 @@ async function countedOperations(bench, site) {
   const built = (...given) => buildHpl(copyOfSource('hpl', bench.folder()), ...given);
   const [real, run, modelled] = [await built(REAL), await built(SIMULATED), await built(SIMULATED, '-DMODELLED')];
   const secondsOf = async (command, folder) =>
-    Number(/^WR\S+(?: +\d+){4} +(\S+)/m.exec((await smpirun(site, folder, 2, ...prepared(site, command))).stdout)[1]);
+    Number(/^WR\S+(?: +\d+){4} +(\S+)/m.exec((await simulate(site, folder, 2, ...prepared(site, command))).stdout)[1]);
   const [rates, withRate, ratios] = [[], join(site.folder, 'with-rate'), { given: [], kernel: [] }];
   for (let turn = 0; turn < TURNS; turn++) {
     const [file, ...args] = [...site.mpirun, ...prepared(site, real)];
