@@ -2,14 +2,23 @@
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
+import { mean } from 'simple-statistics';
+import { PatternSimulation } from '../../../dist/check/simulator/experiments.js';
 import { predict } from '../../../dist/fit/line.js';
 import { sustainedRate } from '../../../dist/fit/rate.js';
 import { exportRun, fit } from '../../../dist/index.js';
+import { runTimings, timingRequest } from '../../../dist/mpi/launch/requests.js';
 import { formatPlatform, hostsFor } from '../../../dist/platform/xml/write.js';
 import { formulaFor } from '../../../dist/platform/classic/formula.js';
-import { buildProgram, editFile, scratch } from '../../helpers/cli.js';
+import { buildProgram, copyOfFixture, editFile, scratch } from '../../helpers/cli.js';
 import { compiledOf } from '../../helpers/cpp.js';
-import { assertClose, simulatePatterns, simulateProgram, simulateRoundTrips } from '../../helpers/simgrid.js';
+import {
+  assertClose,
+  inSimgrid,
+  simulatePatterns,
+  simulateProgram,
+  simulateRoundTrips,
+} from '../../helpers/simgrid.js';
 import { logSizes, oneWay, patternFiles, PLAIN, runFiles, writeFiles } from '../../helpers/synthetic.js';
 
 const SAME_HOST = ['node-1', 'node-1'];
@@ -198,4 +207,27 @@ test("nor with the settings that export takes from an earlier release's result",
   editFile(join(folder, 'run_result.json'), (text) => text.replace(/("smpi\/bw-factor": "[^"]*:)[^:"]+/, '$1150'));
   const { settings } = await exportRun(folder, { format: 'cfg' });
   assertClose(t, [1e9], [formulaFor(settings, route)('roundTrip', 1e9)], [2e9 / sustainedRate(model)], 0.03);
+});
+
+test('a halo whose steps are short and long in turn is scored as a long row of them', async (t) => {
+  const result = await fit(copyOfFixture(t, 'format-1-collectives'), {
+    nodes: 4,
+    cores: 2,
+    report: false,
+    validate: false,
+  });
+  const [platform, hosts, point] = [await compiledOf(result), hostsFor([2, 2, 2, 2]), { sizeBytes: 8192, scale: 8 }];
+  const [row] = await inSimgrid(
+    platform,
+    (session) => runTimings(session, [timingRequest(['WholeHalo', 8192, 20, 8])]),
+    hosts,
+  );
+  const steps = row.map(({ seconds }) => seconds);
+  t.true(Math.max(...steps) > 1.1 * Math.min(...steps));
+  const scored = await inSimgrid(
+    platform,
+    (session) => new PatternSimulation({ WholeHalo: [point] }).run(session),
+    hosts,
+  );
+  assertClose(t, [8192], [scored('WholeHalo', point)], [mean(steps)], 0.01);
 });
