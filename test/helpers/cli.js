@@ -207,3 +207,6 @@ export const WITHOUT_SIMGRID = { env: { PATH: '' } };
 
 /** For a fit whose report and check in SimGrid a test does not need. */
 export const QUIET = ['--no-report', '--no-validate'];
+
+/** Nor the compiled platform, whose choice of collectives takes half of a simulated cluster's calibration. */
+export const ONLY_XML = [...QUIET, '--xml'];

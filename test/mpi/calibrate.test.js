@@ -189,6 +189,21 @@ test('a dry run gives the same plan for the same seed', async (t) => {
 });
 
 test('warns when the ranks share a core', async (t) => {
-  const args = ['calibrate', '-d', scratch(t), '-M', 4, '-n', 1, ...FAST, '--', '-np', 2, '--bind-to', 'none'];
+  const args = [
+    'calibrate',
+    '-d',
+    scratch(t),
+    '-M',
+    4,
+    '--quick',
+    '--budget',
+    1,
+    ...FAST,
+    '--',
+    '-np',
+    2,
+    '--bind-to',
+    'none',
+  ];
   t.true(codes(await json(args, { prefix: ['taskset', '-c', '0'] })).includes('oversubscribed'));
 });

@@ -36,7 +36,7 @@ for (const name of CONDA_MPIS) {
 
   test(`${title}: two hosts are calibrated, and a program is recorded and replayed on them`, async (t) => {
     const [mpi, cwd] = [condaMpi(name, hosts), scratch(t)];
-    const result = await json(['calibrate', '--quick', '--no-report', '-d', 'run', ...mpi.args], {
+    const result = await json(['calibrate', '--quick', '--budget', 2, '--no-report', '-d', 'run', ...mpi.args], {
       ...mpi.options,
       cwd,
     });

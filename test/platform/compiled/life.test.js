@@ -12,6 +12,8 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { Reporter } from '../../../dist/base/progress.js';
+import { buildFixedPart } from '../../../dist/check/simulator/compile.js';
 import { fit, replay } from '../../../dist/index.js';
 import { findProgram } from '../../../dist/mpi/process/find-command.js';
 import { rack, setUp } from '../../helpers/apply.js';
@@ -19,6 +21,7 @@ import {
   assertFails,
   copyOfFixture,
   json,
+  ONLY_XML,
   paste,
   probeDir,
   readJson,
@@ -70,16 +73,22 @@ test('a library that does not load replaces none that does', async (t) => {
 test('a file of the cache that was cut short is built again', async (t) => {
   const { run, library } = await compiledRun(t);
   const cache = probeDir(t);
+  // The real compiler would take a quarter of a minute to give the same bytes.
+  const built = join(writeFiles(scratch(t), { built: await buildFixedPart({}, new Reporter()) }), 'built');
+  const { env } = withScripts(t, { 'c++': `case $* in *"-o program"*) cp '${built}' program;; esac` });
+  const refit = () => smpitune(['fit', run, ...QUIET, ...THRESHOLD_FLAGS], { env: { ...env, XDG_CACHE_HOME: cache } });
+  await refit();
   const [folder] = readdirSync(cache);
   for (const name of readdirSync(join(cache, folder)).filter((some) => /^(platform|survey)-/.test(some)))
     truncateSync(join(cache, folder, name), 5000);
-  await json(['fit', run, ...QUIET, ...THRESHOLD_FLAGS], { env: { XDG_CACHE_HOME: cache } });
+  rmSync(library);
+  await refit();
   assertClose(t, [5000], await simulateRoundTrips({ platform: { library } }, [5000]), [2 * oneWay(5000)], 0.01);
 });
 
 test('a run that calibrate --force replaces is kept until the new one is whole', async (t) => {
   const [run, stopped] = [scratch(t), join(scratch(t), 'stopped')];
-  const args = ['calibrate', '-d', run, '-M', 2000, '-n', 1, '--quick', '--xml', ...QUIET, ...THRESHOLD_FLAGS];
+  const args = ['calibrate', '-d', run, '-M', 2000, '-n', 1, '--quick', ...ONLY_XML, ...THRESHOLD_FLAGS];
   await json([...args, ...smpirunArgs(t)]);
   const timings = readFileSync(join(run, 'calibration_PingPong.csv'), 'utf8');
   const aside = join(run, '.smpitune-replaced-calibration');
@@ -95,7 +104,7 @@ test('a run that calibrate --force replaces is kept until the new one is whole',
   t.is(readFileSync(join(aside, 'calibration_PingPong.csv'), 'utf8'), timings);
   t.like(JSON.parse((await smpitune(['compare', '--json', aside, aside])).stdout), { differs: false });
   mkdirSync(stopped);
-  await json(['calibrate', '--resume', '-d', run, '--xml', ...QUIET], breaking);
+  await json(['calibrate', '--resume', '-d', run, ...ONLY_XML], breaking);
   t.false(existsSync(aside));
 });
 
@@ -122,7 +131,7 @@ test('the size of the platform decides neither the collectives nor what is simul
   const large = await json(['fit', run, '--nodes', 100_000, '--no-report', '--xml'], options);
   t.true(Math.max(...readFileSync(log, 'utf8').match(/\d+/g).map(Number)) < 1000);
   t.regex(readFileSync(join(run, 'calibration_platform.xml'), 'utf8'), /-99999"/);
-  t.deepEqual(large.settings, (await json(['fit', run, ...QUIET, '--xml'])).settings);
+  t.deepEqual(large.settings, (await json(['fit', run, ...ONLY_XML])).settings);
 });
 
 test('the advised fit runs from any folder, and gives the same result', async (t) => {

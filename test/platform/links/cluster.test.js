@@ -6,7 +6,19 @@ import { calibrate } from '../../../dist/index.js';
 import { formatHostfile, formatPlatform, hostsFor } from '../../../dist/platform/xml/write.js';
 import { PLAIN_PLATFORM } from '../../../dist/base/schema/platform.js';
 import { fit } from '../../../dist/tasks/fit.js';
-import { assertFails, both, codes, json, readJson, ROOT, rowsOf, scratch, smpitune, QUIET } from '../../helpers/cli.js';
+import {
+  assertFails,
+  both,
+  codes,
+  json,
+  ONLY_XML,
+  readJson,
+  ROOT,
+  rowsOf,
+  scratch,
+  smpitune,
+  QUIET,
+} from '../../helpers/cli.js';
 import { FEW_SIZES, simulateAlltoall, simulatedCluster } from '../../helpers/cluster.js';
 import { assertClose, cluster, simulatePatterns, simulateRoundTrips } from '../../helpers/simgrid.js';
 import { PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../../helpers/synthetic.js';
@@ -35,7 +47,7 @@ test('the loop closes on 8 two-core hosts, with drawn links', async (t) => {
 });
 
 test('says up to what load no backbone was reached and that cores were not seen, and extrapolates on request', async (t) => {
-  const { args, run, written } = simulatedCluster(t, cluster(undefined, 5), Array(5).fill(1), ...QUIET);
+  const { args, run, written } = simulatedCluster(t, cluster(undefined, 5), Array(5).fill(1), ...ONLY_XML);
   const result = await json(args);
   t.is(result.platform.backbone, null);
   t.regex(gapsOf(result).backbone, /none was reached up to 4 flows/);
@@ -58,9 +70,8 @@ test('a link between two halves is written as one, and compare sees it change', 
       formatPlatform({ bytesPerSecond: 1e9, latencySeconds: 8e-6 }, undefined, platform),
     )[0];
   };
-  const [wide, narrow] = [2.2e9, 1.3e9].map((rate) =>
-    simulatedCluster(t, halves(rate), Array(6).fill(1), '--no-report'),
-  );
+  const wide = simulatedCluster(t, halves(2.2e9), Array(6).fill(1), ...ONLY_XML);
+  const narrow = simulatedCluster(t, halves(1.3e9), Array(6).fill(1), '--no-report');
   await json(wide.args);
   const { platform, validation } = await json(narrow.args);
   t.true(platform.backbone.duplex);
@@ -80,7 +91,7 @@ test('a run that is stopped in its pair within a host resumes there, with one pr
     if (rowsOf(within, 'PingPong').length > 0) controller.abort(new Error('Stopped'));
   };
   const launcherArgs = args.slice(args.indexOf('--') + 1).map(String);
-  const options = { dir: run, launcher: 'smpirun', launcherArgs, report: false, validate: false };
+  const options = { dir: run, launcher: 'smpirun', launcherArgs, report: false, validate: false, xml: true };
   await t.throwsAsync(
     calibrate({
       ...options,

@@ -1,7 +1,7 @@
 // calibrate --cluster on full nodes, with the real SimGrid standing for the cluster.
 import test from 'ava';
 import { join } from 'node:path';
-import { codes, editFile, json, QUIET, readJson } from '../../helpers/cli.js';
+import { codes, editFile, json, ONLY_XML, readJson } from '../../helpers/cli.js';
 import { ratiosOnNodes, simulatedNodes } from '../../helpers/nodes.js';
 
 test("learns a node's memory and card, and finishes a run that was cut before it timed them", async (t) => {
@@ -22,9 +22,9 @@ test("learns a node's memory and card, and finishes a run that was cut before it
   editFile(join(run, 'calibration_run.json'), () =>
     JSON.stringify({ ...manifest, wholeHosts: { seconds: wholeHosts.seconds } }),
   );
-  const partial = await json(['fit', run, '--xml', ...QUIET]);
+  const partial = await json(['fit', run, ...ONLY_XML]);
   t.true(['partial-run', 'link-not-filled'].every((code) => codes(partial).includes(code)));
   t.true(partial.validation.doubts.some(({ code }) => code === 'untimed-cores'));
-  const resumed = await json(['calibrate', '--resume', '-d', run, '--xml', ...QUIET]);
+  const resumed = await json(['calibrate', '--resume', '-d', run, ...ONLY_XML]);
   t.deepEqual(resumed.model.layouts, whole.model.layouts);
 });

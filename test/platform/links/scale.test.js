@@ -10,6 +10,7 @@ import {
   codes,
   copyOfFixture,
   json,
+  ONLY_XML,
   rowsOf,
   scratch,
   script,
@@ -50,7 +51,7 @@ for (const [host, attributes, figure] of [
 }
 
 test('a host that is too little slower to stand out makes no backbone, since the other pairs keep their times', async (t) => {
-  const { args, run } = simulatedCluster(t, star({ 15: 'bandwidth="0.82GBps" latency="3us"' }), SIXTEEN, ...QUIET);
+  const { args, run } = simulatedCluster(t, star({ 15: 'bandwidth="0.82GBps" latency="3us"' }), SIXTEEN, ...ONLY_XML);
   const result = await json(args);
   t.deepEqual([result.platform.backbone, codes(result).includes('odd-host')], [null, false]);
   const shares = rowsOf(run, 'Pairs')
@@ -67,7 +68,7 @@ test('a true backbone is found with 5% noise on the timings', async (t) => {
     t,
     cluster('bw="1GBps" lat="3us" bb_bw="4GBps" bb_lat="0s"', 16),
     SIXTEEN,
-    ...QUIET,
+    ...ONLY_XML,
   );
   const exact = (await json(args)).platform.backbone.bytesPerSecond;
   const loads = ['Pairs', 'PairsBothWays', 'Shift'].map((name) => [name, rowsOf(run, name)]);
@@ -84,7 +85,7 @@ test('a true backbone is found with 5% noise on the timings', async (t) => {
 
 test('a fat tree gets its own times back under other names, near and far, by apply and by install', async (t) => {
   const tree = cluster('bw="1GBps" lat="4us" topology="FAT_TREE" topo_parameters="2;4,2;1,4;1,1"', 8);
-  const { args, run, original } = simulatedCluster(t, tree, Array(8).fill(1), ...QUIET);
+  const { args, run, original } = simulatedCluster(t, tree, Array(8).fill(1), ...ONLY_XML);
   await json(args);
   writeFiles(run, {
     'mine.xml': platformXml(tree.replace('node-', 'other')),

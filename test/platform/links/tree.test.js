@@ -9,6 +9,7 @@ import {
   copyOfFixture,
   editFile,
   json,
+  ONLY_XML,
   readJson,
   scratch,
   smpitune,
@@ -142,11 +143,12 @@ test('levels that the latency does not show get no switch, unless --topology giv
     ONE_EACH,
     ...QUIET,
   );
-  t.regex((await smpitune(args)).stdout, /^Switches: no second one shows/m);
+  t.regex((await smpitune(args.toSpliced(1, 0, '--xml'))).stdout, /^Switches: no second one shows/m);
   t.is(readJson(run, 'calibration_result.json').platform.tree, undefined);
 
   const topology = join(writeFiles(scratch(t), { 'topology.conf': TOPOLOGY }), 'topology.conf');
-  t.deepEqual((await fit(run, { topology, report: false, validate: false })).platform.tree.levels, [LEAVES]);
+  const onlyXml = { report: false, validate: false, xml: true };
+  t.deepEqual((await fit(run, { topology, ...onlyXml })).platform.tree.levels, [LEAVES]);
   const given = await json(args.toSpliced(1, 0, '--force', '--topology', topology));
   t.like(given.model.cluster.switches, { source: 'topology', levels: [LEAVES] });
   assertClose(
@@ -156,11 +158,7 @@ test('levels that the latency does not show get no switch, unless --topology giv
     [await simulateAlltoall(original, ONE_EACH, 2e5)],
     0.1,
   );
-  t.deepEqual(
-    (await fit(run, { report: false, validate: false })).platform.tree,
-    given.platform.tree,
-    'the run keeps it',
-  );
+  t.deepEqual((await fit(run, onlyXml)).platform.tree, given.platform.tree, 'the run keeps it');
 
   assertFails(
     t,
@@ -173,7 +171,7 @@ test('levels that the latency does not show get no switch, unless --topology giv
 });
 
 test('a pair that sends both ways as quickly as one way gets no limiter, however slow a ring is', async (t) => {
-  const { args, run } = simulatedCluster(t, cluster('bw="1GBps" lat="5us"', 4), [1, 1, 1, 1], ...QUIET);
+  const { args, run } = simulatedCluster(t, cluster('bw="1GBps" lat="5us"', 4), [1, 1, 1, 1], ...ONLY_XML);
   await json(args);
   const slower = (text) => text.replace(/^((?:[^,]*,){3})([^,\n]*)/gm, (_, start, seconds) => start + 1.8 * seconds);
   for (const name of ['Shift', 'Exchange']) editFile(join(run, `calibration_${name}.csv`), slower);
