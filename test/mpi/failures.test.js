@@ -8,6 +8,7 @@ import {
   assertNothingLeft,
   codes,
   json,
+  ONLY_XML,
   paste,
   processesOf,
   ranksOf,
@@ -196,7 +197,7 @@ test('a host that dies mid-run gives a clear error and no orphan, and the run re
   assertFails(t, await run, 1, /A rank died or was killed/, /calibrate --resume/);
   await assertNothingLeft(t, run);
 
-  const resume = ['calibrate', '--resume', '-d', folder, '--no-report', '--no-validate'];
+  const resume = ['calibrate', '--resume', '-d', folder, ...ONLY_XML];
   assertFails(
     t,
     await withJson([...resume, ...launcherArgs.with(2, 3)], hosts.onA()),
