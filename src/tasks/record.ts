@@ -73,19 +73,27 @@ export async function record(program: readonly string[], options: RecordOptions)
   let draft: RecordingFolder | undefined;
   try {
     await lock.take(folder.path, '', '-o');
-    draft = folder.draft(force);
-    await recorder.checkNodes(draft.path, at(words, 0));
+    const written = (draft = folder.draft(force));
+    await recorder.checkNodes(written.path, at(words, 0));
     const about = {
       version: VERSION,
       recordedAt: new Date().toISOString(),
       program: basename(at(words, 0)),
       command: recorder.command,
     };
-    const exitCode = await recorder.run(words, draft.path, maxBytes, STREAMS[stdio]);
-    const ends = checkedEnds(draft, about.program, exitCode, recorder.toolchain, reporter);
-    const recording = await draft.seal(ends, { ...about, mpiVersion: shortVersion(at(ends, 0).version) });
-    folder.adopt(draft);
-    return { ...resultOf(recording, maxBytes, reporter), folder: folder.path, exitCode };
+    const keep = async (exitCode: number): Promise<Recording> => {
+      const ends = checkedEnds(written, about.program, exitCode, recorder.toolchain, reporter);
+      const recording = await written.seal(ends, { ...about, mpiVersion: shortVersion(at(ends, 0).version) });
+      folder.adopt(written);
+      return recording;
+    };
+    const exitCode = await recorder.run(words, written.path, maxBytes, STREAMS[stdio]).catch(async (stop: unknown) => {
+      // Some MPIs hang in MPI_Finalize, and must be stopped. By then the recording is whole.
+      if (await keep(0).catch(() => undefined))
+        reporter.notice(`Every rank had reached MPI_Finalize, so the recording is whole. It is in ${folder.path}.`);
+      throw stop;
+    });
+    return { ...resultOf(await keep(exitCode), maxBytes, reporter), folder: folder.path, exitCode };
   } finally {
     draft?.discard();
     lock.release();

@@ -6,6 +6,7 @@ import { execa } from 'execa';
 import fc from 'fast-check';
 import { sum } from 'simple-statistics';
 import { readEvents } from '../../dist/files/events.js';
+import { RecordingFolder } from '../../dist/files/recording.js';
 import { replay } from '../../dist/index.js';
 import {
   assertFails,
@@ -217,6 +218,18 @@ test('Ctrl-C ends the program', async (t) => {
   assertFails(t, await run, 130, /Stopped by SIGINT/);
   await assertNothingLeft(t, run);
   t.false(readdirSync(cwd).includes('recording'));
+});
+
+test('Ctrl-C keeps the recording once every rank has reached MPI_Finalize', async (t) => {
+  const [cwd, program] = await behave(t);
+  const run = recordIn(cwd, MPIS.openmpi(2), [program, 'linger']);
+  await new Promise((resolve) => run.stdout.on('data', (text) => String(text).includes('lingering') && resolve()));
+  run.kill('SIGINT');
+  assertFails(t, await run, 130, /the recording is whole/, /Stopped by SIGINT/);
+  await assertNothingLeft(t, run);
+  t.deepEqual(readdirSync(join(cwd, 'recording')).sort(), ['rank-0.calls', 'rank-1.calls', 'recording.json']);
+  const { ranks } = await new RecordingFolder(join(cwd, 'recording')).open();
+  t.like(ranks, [{ calls: 2 }, { calls: 2 }]);
 });
 
 test('a script that starts MPI twice has its first program recorded', async (t) => {

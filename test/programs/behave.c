@@ -1,4 +1,4 @@
-/* Usage: behave echo|crash|hang|threads|polls|calls|nothing [COUNT], on two ranks. */
+/* Usage: behave echo|crash|hang|linger|threads|polls|calls|nothing [COUNT], on two ranks. */
 #include <mpi.h>
 #include <pthread.h>
 #include <signal.h>
@@ -15,6 +15,15 @@ static int rank, count;
 static void *send_to_self(void *unused) {
   MPI_Ssend(NULL, 0, MPI_BYTE, rank, 0, MPI_COMM_WORLD);
   return unused;
+}
+
+/* Over UCX's TCP, MPICH 4.0 hangs in MPI_Finalize if one rank gets to the launcher's barrier before it has answered the
+   other's flush. On a busy machine, that is one launch in twenty. */
+enum { FINALIZE_PATIENCE_SECONDS = 10 };
+
+static void give_up(int number) {
+  (void)number;
+  _exit(0);
 }
 
 int main(int argc, char **argv) {
@@ -44,6 +53,8 @@ int main(int argc, char **argv) {
   for (int i = 0; i < (IS("nothing") ? count : 0); i++) MPI_Send(NULL, 0, MPI_BYTE, MPI_PROC_NULL, 0, MPI_COMM_WORLD);
   if (!IS("echo")) printf("seconds %g\n", MPI_Wtime() - start);
   MPI_Barrier(MPI_COMM_WORLD);
+  if (getenv("UCX_TLS") != NULL) fflush(stdout), signal(SIGALRM, give_up), alarm(FINALIZE_PATIENCE_SECONDS);
   MPI_Finalize();
+  if (IS("linger")) puts("lingering"), fflush(stdout), pause();
   return IS("echo") ? count : 0;
 }
