@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path';
 import { sum } from 'simple-statistics';
-import { badOption, SmpituneError } from '../base/errors.js';
+import { badOption, causeOf, SmpituneError } from '../base/errors.js';
 import { formatBytes, formatSeconds } from '../base/format.js';
 import { at } from '../base/lists.js';
 import { VERSION } from '../base/package.js';
@@ -89,8 +89,12 @@ export async function record(program: readonly string[], options: RecordOptions)
     };
     const exitCode = await recorder.run(words, written.path, maxBytes, STREAMS[stdio]).catch(async (stop: unknown) => {
       // Some MPIs hang in MPI_Finalize, and must be stopped. By then the recording is whole.
-      if (await keep(0).catch(() => undefined))
-        reporter.notice(`Every rank had reached MPI_Finalize, so the recording is whole. It is in ${folder.path}.`);
+      if (!written.readEnds()) throw stop;
+      const outcome = await keep(0).then(
+        () => `so the recording is whole. It is in ${folder.path}.`,
+        (error: unknown) => `but the recording cannot be kept. ${causeOf(error)}`,
+      );
+      reporter.notice(`Every rank had reached MPI_Finalize, ${outcome}`);
       throw stop;
     });
     return { ...resultOf(await keep(exitCode), maxBytes, reporter), folder: folder.path, exitCode };

@@ -1,5 +1,5 @@
 // Real programs, recorded with a real MPI and replayed in SimGrid.
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execa } from 'execa';
@@ -220,10 +220,24 @@ test('Ctrl-C ends the program', async (t) => {
   t.false(readdirSync(cwd).includes('recording'));
 });
 
-test('Ctrl-C keeps the recording once every rank has reached MPI_Finalize', async (t) => {
+/** A program that stays once every rank has reached MPI_Finalize. */
+async function lingering(t) {
   const [cwd, program] = await behave(t);
   const run = recordIn(cwd, MPIS.openmpi(2), [program, 'linger']);
   await new Promise((resolve) => run.stdout.on('data', (text) => String(text).includes('lingering') && resolve()));
+  return { cwd, run };
+}
+
+test('Ctrl-C says why a whole recording cannot be kept', async (t) => {
+  const { cwd, run } = await lingering(t);
+  mkdirSync(join(cwd, 'recording/recording.json'));
+  run.kill('SIGINT');
+  assertFails(t, await run, 130, /cannot be kept\. \S+recording cannot be written/, /Stopped by SIGINT/);
+  await assertNothingLeft(t, run);
+});
+
+test('Ctrl-C keeps the recording once every rank has reached MPI_Finalize', async (t) => {
+  const { cwd, run } = await lingering(t);
   run.kill('SIGINT');
   assertFails(t, await run, 130, /the recording is whole/, /Stopped by SIGINT/);
   await assertNothingLeft(t, run);
