@@ -83,8 +83,9 @@ async function run(job, nice) {
   totals.passed += output.match(/^ +✔ /gm)?.length ?? 0;
   totals.failed += output.match(/^ +✘ \[fail\]/gm)?.length ?? Number(failed);
   skipped.push(...(output.match(/(?<=^ +- \[skip\] ).*/gm) ?? []).map((title) => `${name}: ${title}`));
-  if (failed) failures.push(name);
-  console.log(`${name} (${Math.round(durationMs / 1000)} s)\n${failed ? output : output.replace(/\n +─[^]*/, '')}\n`);
+  const [list, ...causes] = output.split(/\n +─\n/);
+  console.log(`${name} (${Math.round(durationMs / 1000)} s)\n${list}\n`);
+  if (failed) failures.push(`${name}\n${causes.join('\n') || output}`);
 }
 
 const lane = (jobs, concurrency, nice) => pMap(jobs, (job) => run(job, nice), { concurrency });
@@ -110,7 +111,8 @@ await Promise.all([
 await lane(last, 1);
 
 for (const title of skipped) console.log(`Skipped: ${title}`);
-for (const name of failures) console.log(`Failed: ${name}`);
+// The causes come last, because a long log is often cut to its end.
+for (const failure of failures) console.log(`Failed: ${failure}`);
 console.log(
   `${totals.passed} passed, ${totals.failed} failed, ${skipped.length} skipped, in ${Math.round(process.uptime())} s`,
 );
