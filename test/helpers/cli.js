@@ -40,6 +40,14 @@ export function probeDir(t, name = 'probes') {
   return folder;
 }
 
+/**
+ * For a file whose tests run `speed`. That replaces the reading of this machine's timer in the cache, and so would
+ * change smpi/cpu-threshold between two fits that another file compares.
+ */
+export function useOwnCache() {
+  process.env.XDG_CACHE_HOME = probeDir({ teardown: (remove) => process.on('exit', remove) });
+}
+
 /** What the files of one run of the tests share. A file that runs by itself has none. */
 const BUILDS = process.env.SMPITUNE_TEST_BUILDS;
 const QUICK_START = BUILDS ? [join(ROOT, 'test/helpers/quick-start.cjs')] : [];

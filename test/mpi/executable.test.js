@@ -2,11 +2,13 @@ import { existsSync, readFileSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
 import { execa } from 'execa';
-import { advisedIn, both, buildProgram, copyOfFixture, readJson, ROOT, scratch } from '../helpers/cli.js';
+import { advisedIn, both, buildProgram, copyOfFixture, readJson, ROOT, scratch, useOwnCache } from '../helpers/cli.js';
 import { SHARED } from '../helpers/open-mpi.js';
 import { cluster, platformXml } from '../helpers/simgrid.js';
 import { writeFiles } from '../helpers/synthetic.js';
 import { CAN_MAKE_HOSTS } from '../helpers/two-hosts.js';
+
+useOwnCache();
 
 /** Hiding takes mounts, and so root. */
 const test = CAN_MAKE_HOSTS ? ava : ava.skip;

@@ -15,12 +15,15 @@ import {
   QUIET,
   scratch,
   smpitune,
+  useOwnCache,
   withJson,
 } from '../helpers/cli.js';
 import { MPIS, recordQuietly } from '../helpers/record.js';
 import { event, writeRecording } from '../helpers/recordings.js';
 import { platformXml } from '../helpers/simgrid.js';
 import { PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../helpers/synthetic.js';
+
+useOwnCache();
 
 const STEPS = 12;
 

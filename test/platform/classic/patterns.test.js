@@ -10,9 +10,11 @@ import { PLAIN_PLATFORM } from '../../../dist/base/schema/platform.js';
 import { formulaFor, patternFormulaFor } from '../../../dist/platform/classic/formula.js';
 import { FITTED_PATTERNS } from '../../../dist/platform/classic/pattern-times.js';
 import { fit } from '../../../dist/tasks/fit.js';
-import { codes, json, scratch, smpitune } from '../../helpers/cli.js';
+import { codes, json, scratch, smpitune, useOwnCache } from '../../helpers/cli.js';
 import { assertClose, cluster, platformXml, simulatePatterns, smpirunArgs } from '../../helpers/simgrid.js';
 import { oneWay, patternFiles, PLAIN, runFiles, writeFiles } from '../../helpers/synthetic.js';
+
+useOwnCache();
 
 const SIZES = [1, 8, 300, 5000, 19_999, 20_000, 60_000, 149_999, 150_000, 800_000];
 

@@ -15,10 +15,13 @@ import {
   readJson,
   scratch,
   smpitune,
+  useOwnCache,
   WITHOUT_SIMGRID,
 } from '../../helpers/cli.js';
 import { assertClose, simulatePatterns } from '../../helpers/simgrid.js';
 import { oneWay, PLAIN, runFiles, THRESHOLD_FLAGS, writeFiles } from '../../helpers/synthetic.js';
+
+useOwnCache();
 
 const THRESHOLD = 'smpi/cpu-threshold';
 
