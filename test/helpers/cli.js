@@ -33,11 +33,18 @@ export function scratch(t) {
   return folder;
 }
 
+/** Leaves out the drafts of other tests, which may go while they are copied. */
+export function copyCache(folder) {
+  cpSync(process.env.XDG_CACHE_HOME, folder, {
+    recursive: true,
+    filter: (path) => !/\/(build|\.smpitune)-/.test(path),
+  });
+  return folder;
+}
+
 /** A folder for --probe-dir that already has what the shared cache has compiled. */
 export function probeDir(t, name = 'probes') {
-  const [folder, shared] = [join(scratch(t), name), process.env.XDG_CACHE_HOME];
-  cpSync(shared, folder, { recursive: true, filter: (path) => !path.includes('/build-') });
-  return folder;
+  return copyCache(join(scratch(t), name));
 }
 
 /**

@@ -1,5 +1,5 @@
 // A real Slurm on the two test hosts.
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import ava from 'ava';
@@ -10,6 +10,7 @@ import {
   BIN,
   both,
   buildProgram,
+  copyCache,
   json,
   processesOf,
   ranksOf,
@@ -63,8 +64,7 @@ async function underWay(t) {
 ava.before(() => {
   if (!CAN_MAKE_HOSTS) return;
   hosts = makeHosts();
-  cpSync(process.env.XDG_CACHE_HOME, join(hosts.folder, 'only-on-a'), { recursive: true });
-  hosts.control('hide', join(hosts.folder, 'only-on-a'));
+  hosts.control('hide', copyCache(join(hosts.folder, 'only-on-a')));
   hosts.startSlurm();
 });
 

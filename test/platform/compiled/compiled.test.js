@@ -15,7 +15,6 @@ import {
   editFile,
   json,
   paste,
-  probeDir,
   readJson,
   RECORDING,
   rowsOf,
@@ -44,15 +43,13 @@ async function printedFor(cwd, args) {
 test('it is the default, each result says so, and --xml compiles nothing', async (t) => {
   const run = writeFiles(scratch(t), runFiles());
   const library = join(run, 'run_platform.so');
-  // Other tests measure SimGrid's timer into the shared cache, which would change the settings between two fits.
-  const env = { XDG_CACHE_HOME: probeDir(t) };
-  const { simulateOn, validation, settings } = await json(['fit', run, '--no-report', ...THRESHOLD_FLAGS], { env });
+  const { simulateOn, validation, settings } = await json(['fit', run, '--no-report', ...THRESHOLD_FLAGS]);
   t.deepEqual([simulateOn, validation.platform, existsSync(library)], ['compiled', 'compiled', true]);
   t.is(validation.classic[0].group, 'roundTrip');
   t.is((await replay(RECORDING, run)).platform, 'compiled');
 
   const asked = join(run, 'asked');
-  const options = { env: { ...env, ...withScripts(t, { 'c++': `: >'${asked}'; exit 1` }).env } };
+  const options = withScripts(t, { 'c++': `: >'${asked}'; exit 1` });
   t.like(await json(['fit', run, '--xml', ...QUIET, ...THRESHOLD_FLAGS], options), { simulateOn: 'xml', settings });
   t.like((await json(['validate', run, '--xml'], options)).validation, { platform: 'xml', classic: [] });
   t.is((await json(['replay', RECORDING, run, '--xml'], options)).platform, 'xml');
